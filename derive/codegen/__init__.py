@@ -1,0 +1,1 @@
+"""From expressions to straight-line programs, and from those to source files."""

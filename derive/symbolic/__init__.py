@@ -1,0 +1,1 @@
+"""The mathematics: stable forms, entropies, symmetries and Bayes rules."""

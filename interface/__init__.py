@@ -1,0 +1,1 @@
+"""Entropy estimates for censored lifetime data."""

@@ -1,0 +1,1 @@
+"""Estimation on generated kernels. Nothing here knows a family's name or formula."""

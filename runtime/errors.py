@@ -1,0 +1,28 @@
+"""The errors that entrofit raises for bad input."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class EntrofitError(ValueError):
+    """Bad input, or a question with no answer. The message names the cause and the cure."""
+
+
+class DataError(EntrofitError):
+    """A sample or a data file cannot be used."""
+
+
+class SpecError(EntrofitError):
+    """A specification or a formula cannot be used."""
+
+
+class NoMaximumError(EntrofitError):
+    """The likelihood has no finite maximum."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """The message for a name that is not among the known ones, with the nearest of them."""
+    names = list(known)
+    nearest = get_close_matches(str(name).lower(), names, n=1, cutoff=0.5)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    return f"Unknown {kind} {name!r}.{hint} Choose from: {', '.join(names)}."

@@ -1,0 +1,1 @@
+"""The functions that generated kernels call, and the options they are compiled with."""
