@@ -1,1 +1,14 @@
 """Samples and censoring schemes."""
+
+from entrofit.runtime.samples.sample import Sample
+from entrofit.runtime.samples.schemes import (
+    Adaptive,
+    Arbitrary,
+    Complete,
+    Progressive,
+    Scheme,
+    TypeI,
+    TypeII,
+)
+
+__all__ = ["Adaptive", "Arbitrary", "Complete", "Progressive", "Sample", "Scheme", "TypeI", "TypeII"]

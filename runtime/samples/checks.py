@@ -1,0 +1,156 @@
+"""What each argument of a sample must satisfy.
+
+Good input costs one or two array passes. The position and the message are worked out on failure only.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from entrofit.runtime.arrays import Flags, Floats
+from entrofit.runtime.errors import DataError
+from entrofit.runtime.samples.conversion import as_floats, as_number, as_vector
+from entrofit.runtime.samples.errors import EntryError
+
+# Below this, float64 holds every whole number and so every sum of counts is exact.
+MAX_UNITS = 2.0**53
+
+_BOOL = np.dtype(np.bool_)
+
+
+def times(values: ArrayLike, *, allow_empty: bool = False) -> Floats:
+    """Finite times, of either sign: the support is the model's business."""
+    array = as_floats("times", values)
+    if not (array.size or allow_empty):
+        raise DataError("The sample is empty. Give at least one time.")
+    finite = np.isfinite(array)
+    if np.count_nonzero(finite) != array.size:
+        _require("times", array, ~np.isnan(array), "which is a missing value. Drop that row, or fill it in.")
+        _require(
+            "times",
+            array,
+            finite,
+            "but a time must be finite. Record a unit that never failed as censored when it was last seen.",
+        )
+    return array
+
+
+def ordered_times(values: ArrayLike) -> Floats:
+    """Failure times in the order they happened. Sorting them here would misplace the removals."""
+    array = times(values)
+    in_order = np.concatenate(([True], array[1:] >= array[:-1]))
+    cure = "List the failures in increasing order, each with its own removals."
+    _require("times", array, in_order, f"which is earlier than the failure before it. {cure}")
+    return array
+
+
+def within_limit(failures: Floats, limit: object) -> float:
+    """The finite time at which a test stopped, no earlier than any of its failures."""
+    end = as_number("limit", limit)
+    if math.isinf(end):
+        raise DataError(f"limit is {end}. Pass the finite time at which the test stopped.")
+    cure = "List only the failures up to the limit; the other units are counted through n."
+    _require("times", failures, failures <= end, f"which is past the limit {_show(end)}. {cure}")
+    return end
+
+
+def bounds(lower: ArrayLike, upper: ArrayLike) -> tuple[Floats, Floats]:
+    """The ends of intervals, each of which has a finite end and lower <= upper."""
+    low, high = as_floats("lower", lower), as_floats("upper", upper)
+    _same_length("upper", high.size, low.size)
+    if not low.size:
+        raise DataError("The sample is empty. Give at least one interval.")
+    _require("lower", low, low < np.inf, "but must be a finite time, or -inf for an open end.")
+    _require("upper", high, high > -np.inf, "but must be a finite time, or inf for an open end.")
+    _require("lower", low, low <= high, "which is above its upper end. Swap or correct the two.")
+    informative = np.isfinite(low) | np.isfinite(high)
+    _require("lower", low, informative, "and the upper end is open too, which says nothing. Drop that row.")
+    return low, high
+
+
+def failure_flags(failed: ArrayLike | None, censored: ArrayLike | None, rows: int) -> Flags:
+    """Which rows are failures, from exactly one of the two ways of saying so."""
+    if censored is None and failed is not None:
+        return _flags("failed", failed, rows)
+    if failed is None and censored is not None:
+        return ~_flags("censored", censored, rows)
+    raise DataError(
+        "Pass exactly one of failed= (1 marks a failure) and censored= (1 marks a censored unit)."
+    )
+
+
+def units(name: str, values: ArrayLike, rows: int) -> Floats:
+    """A whole, non-negative number of units for each row."""
+    array = as_floats(name, values)
+    _same_length(name, array.size, rows)
+    whole = (array >= 0) & (array < MAX_UNITS) & (array == np.floor(array))
+    _require(name, array, whole, "but counts units. Give a whole number, 0 or more and below 2^53.")
+    return array
+
+
+def survivors(n: object, failures: int) -> int:
+    """How many of the n units on test did not fail."""
+    total = _units_on_test(n)
+    if total < failures:
+        raise DataError(f"n is {total}, but there are {failures} failures. n counts every unit put on test.")
+    return total - failures
+
+
+def removals(name: str, values: ArrayLike, failures: int, n: object) -> Floats:
+    """The units removed at each failure. With the failures they must add up to n, if that is given."""
+    array = units(name, values, failures)
+    removed = int(array.sum())
+    if n is not None and (total := _units_on_test(n)) != failures + removed:
+        raise DataError(
+            f"The {failures} failures and {removed} removals add up to {failures + removed} units, "
+            f"but n is {total}. Correct {name} or n."
+        )
+    return array
+
+
+def total_units(counts: Floats) -> int:
+    """The sum of the counts, which must be positive and exact."""
+    total = counts.sum()
+    if total == 0:
+        raise DataError("The sample is empty, as every count is 0. Give at least one unit.")
+    if total >= MAX_UNITS:
+        raise DataError(f"The sample has {total:g} units, and the limit is 2^53. Check the counts.")
+    return int(total)
+
+
+def _units_on_test(n: object) -> int:
+    number = as_number("n", n)
+    if not (1 <= number < MAX_UNITS and number.is_integer()):
+        raise DataError(f"n is {_show(number)}. Pass the number of units on test, a whole number from 1 up.")
+    return int(number)
+
+
+def _flags(name: str, values: ArrayLike, rows: int) -> Flags:
+    array = as_vector(name, values)
+    _same_length(name, array.size, rows)
+    if array.dtype is _BOOL:
+        return array  # type: ignore[return-value]
+    numbers = array if array.dtype.kind in "iuf" else as_floats(name, array, booleans=True)
+    ones: Flags = numbers == 1
+    if np.count_nonzero(ones) != np.count_nonzero(numbers):
+        cure = f"Recode it so that 1 means {name} and 0 means not."
+        _require(name, numbers.astype(np.float64), ones | (numbers == 0), f"but a flag is 0 or 1. {cure}")
+    return ones
+
+
+def _same_length(name: str, length: int, rows: int) -> None:
+    if length != rows:
+        raise DataError(
+            f"{name} has length {length}, but the sample has {rows} rows. Give one entry per row."
+        )
+
+
+def _require(name: str, values: Floats, good: Flags, complaint: str) -> None:
+    if np.count_nonzero(good) != good.size:
+        index = int(good.argmin())
+        raise EntryError(name, index, f"is {_show(values[index])}, {complaint}")
+
+
+def _show(value: float) -> str:
+    return "NaN" if math.isnan(value) else repr(float(value)).removesuffix(".0")
