@@ -1,0 +1,81 @@
+"""LLVM operations that Python cannot spell. Only compiled code can call them.
+
+Each declares float64 arguments, so Numba converts an integer on the way in.
+"""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+from numba import types
+from numba.extending import intrinsic
+
+_REAL = types.float64
+_CONTRACT = ("contract",)
+
+
+def _select(_typing: Any, condition: Any, a: Any, b: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.select(*args)
+
+    return _REAL(types.boolean, _REAL, _REAL), emit
+
+
+def _accumulate(_typing: Any, total: Any, weight: Any, value: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        product = builder.fmul(args[1], args[2], flags=_CONTRACT)
+        return builder.fadd(args[0], product, flags=("reassoc", *_CONTRACT))
+
+    return _REAL(_REAL, _REAL, _REAL), emit
+
+
+def _emit_bitcast(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return builder.bitcast(args[0], context.get_value_type(signature.return_type))
+
+
+def _to_bits(_typing: Any, x: Any) -> Any:
+    return types.int64(_REAL), _emit_bitcast
+
+
+def _from_bits(_typing: Any, bits: Any) -> Any:
+    return _REAL(types.int64), _emit_bitcast
+
+
+def _shift_right(_typing: Any, bits: Any, places: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.lshr(*args)
+
+    return types.int64(types.int64, types.int64), emit
+
+
+def _emit_horner(builder: Any, x: Any, coefficients: list[Any]) -> Any:
+    total = coefficients[-1]
+    for coefficient in reversed(coefficients[:-1]):
+        total = builder.fadd(builder.fmul(total, x, flags=_CONTRACT), coefficient, flags=_CONTRACT)
+    return total
+
+
+def _polynomial(_typing: Any, x: Any, coefficients: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        constant, *rest = (builder.extract_value(args[1], i) for i in range(len(coefficients)))
+        # Two chains in x^2 halve the latency. The constant goes in last, so it is rounded only once.
+        square = builder.fmul(args[0], args[0], flags=_CONTRACT)
+        chains = [_emit_horner(builder, square, rest[start::2]) for start in (0, 1)]
+        return _emit_horner(builder, args[0], [constant, *chains])
+
+    return _REAL(_REAL, types.UniTuple(_REAL, len(coefficients))), emit
+
+
+select = cast(Callable[[bool, float, float], float], intrinsic(_select))
+"""`a if condition else b` without a branch. Both are evaluated, and a NaN in the other does no harm."""
+
+accumulate = cast(Callable[[float, float, float], float], intrinsic(_accumulate))
+"""`total + weight * value`. This addition alone may be reordered, which lets a sum be vectorised."""
+
+to_bits = cast(Callable[[float], int], intrinsic(_to_bits))
+from_bits = cast(Callable[[int], float], intrinsic(_from_bits))
+
+shift_right = cast(Callable[[int, int], int], intrinsic(_shift_right))
+"""A shift that fills with zeros. AVX2 has no packed form of the signed `>>`."""
+
+polynomial = cast(Callable[[float, tuple[float, ...]], float], intrinsic(_polynomial))
+"""The polynomial with three or more coefficients, constant term first, unrolled."""
