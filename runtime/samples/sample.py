@@ -34,6 +34,8 @@ class Sample:
     """
 
     __slots__ = ("_lower", "_n", "_ones", "_scheme", "_tally", "_upper", "_weights")
+    _ones: Floats | None
+    _tally: _Tally | None
 
     def __init__(self, times: ArrayLike, counts: ArrayLike | None = None) -> None:
         exact = checks.times(times)
@@ -242,12 +244,12 @@ class Sample:
             if self._n != counts.size:
                 counts.setflags(write=False)
                 self._weights = counts
-        lower.setflags(False)  # By position, as the keyword doubles the cost of the call.
-        upper.setflags(False)
+        lower.setflags(write=False)
+        upper.setflags(write=False)
         self._lower, self._upper = lower, upper
         self._scheme = scheme or (_COMPLETE if lower is upper else _ARBITRARY)
-        self._ones: Floats | None = None
-        self._tally: _Tally | None = None
+        self._ones = None
+        self._tally = None
 
     def _tallied(self) -> _Tally:
         if self._tally is None:
