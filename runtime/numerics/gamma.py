@@ -54,20 +54,25 @@ def log_gamma(a: float) -> float:
 
 
 @compiled
+def _polygamma(n: int, a: float) -> float:
+    """The asymptotic series at a shifted argument, and the recurrence (5.15.5) back down to a."""
+    steps = int(max(11.0 + n - a, 0.0))
+    r = 1.0 / (a + steps)
+    leading = _FACTORIAL[n - 1] if n else -math.log(a + steps)
+    total = (leading + r * (0.5 * _FACTORIAL[n] + r * polynomial(r * r, _ASYMPTOTIC[n]))) * r**n
+    for k in range(steps - 1, -1, -1):
+        total += _FACTORIAL[n] / (a + k) ** (n + 1)
+    return total if n % 2 else -total
+
+
+@compiled
 def polygamma(n: int, a: float) -> float:
     """Derivative n + 1 of log Gamma, for n in 0..5 and a > 0, and otherwise NaN.
 
     Near the root of the digamma function, 1.46, the error is absolute.
     """
-    if not (0 <= n <= 5 and a > 0.0):
-        return math.nan
-    steps = int(max(11.0 + n - a, 0.0))
-    r = 1.0 / (a + steps)
-    leading = math.log(r) if n == 0 and r > 1e-300 else -math.log(a) if n == 0 else _FACTORIAL[n - 1]
-    total = (leading + r * (0.5 * _FACTORIAL[n] + r * polynomial(r * r, _ASYMPTOTIC[n]))) * r**n
-    for k in range(steps - 1, -1, -1):
-        total += _FACTORIAL[n] / (a + k) ** (n + 1)
-    return total if n % 2 else -total
+    # The conversions stop Numba from compiling the work again for each literal n.
+    return _polygamma(int(n), float(a)) if 0 <= n <= 5 and a > 0.0 else math.nan
 
 
 @compiled
@@ -118,6 +123,17 @@ def _log_prefactor(log_gamma_a: float, a: float, t: float, x: float) -> float:
 
 
 @inline
+def _log_factorial_jet(a: float) -> Jet:
+    """log Gamma(1 + a) for a <= 1/2. The recurrence from `log_gamma_jet(a)` would cancel to nothing."""
+    return (
+        polynomial(a, _LOG_GAMMA),
+        polynomial(a, _DIGAMMA),
+        polynomial(a, _TRIGAMMA),
+        polynomial(a, _TETRAGAMMA),
+    )
+
+
+@inline
 def _small_shape_lower(a: float, t: float, x: float) -> Jet:
     """log P for a < 1/2 and x < 2, where P may be within a of 1.
 
@@ -136,12 +152,8 @@ def _small_shape_lower(a: float, t: float, x: float) -> Jet:
         if abs(term) <= _TOLERANCE * abs(s0):
             break
     series = _log_jet(math.log1p(a * s0), (1.0 + a * s0, s1, s2, s3))
-    return (
-        a * t - polynomial(a, _LOG_GAMMA) + series[0],
-        t - polynomial(a, _DIGAMMA) + series[1],
-        series[2] - polynomial(a, _TRIGAMMA),
-        series[3] - polynomial(a, _TETRAGAMMA),
-    )
+    jet = _log_factorial_jet(a)
+    return a * t - jet[0] + series[0], t - jet[1] + series[1], series[2] - jet[2], series[3] - jet[3]
 
 
 @inline
@@ -205,16 +217,18 @@ def _upper_fraction(a: float, x: float) -> Taylor:
 
 
 @inline
-def _complement(tail: Jet) -> Jet:
-    """log(1 - p) from log p."""
+def _complement(tail: Jet, pole: float) -> Jet:
+    """log(1 - p) from log p. With pole = 1/a, the derivatives given are those of log(p / a)."""
     log_p, d1, d2, d3 = tail
     p = math.exp(log_p)
     if p == 0.0:
         return -0.0, 0.0, 0.0, 0.0
     q = 1.0 - p if p < 0.5 else -math.expm1(log_p)
     odds = p / q
+    m2 = d2 + d1 * d1
+    m3 = d3 + d1 * (2.0 * d2 + m2)
     first, second, third = _log_derivatives(
-        -odds * d1, -odds * (d2 + d1 * d1), -odds * (d3 + d1 * (3.0 * d2 + d1 * d1))
+        -odds * (d1 + pole), -odds * (m2 + 2.0 * pole * d1), -odds * (m3 + 3.0 * pole * m2)
     )
     return math.log1p(-p) if p < 0.5 else math.log(q), first, second, third
 
@@ -225,22 +239,28 @@ def _log_tail(jet: Jet, a: float, t: float, upper: bool) -> Jet:
     if not 0.0 < a < math.inf or math.isnan(t):
         return _UNDEFINED
     x = math.exp(t)
-    beyond = x - a >= 1.5 if a >= 0.5 else x >= 2.0
     if x == math.inf:
-        tail = -math.inf, t - jet[1], -jet[2], -jet[3]
-    elif a < 0.5 and not beyond:
+        return (-math.inf, t - jet[1], -jet[2], -jet[3]) if upper else (-0.0, 0.0, 0.0, 0.0)
+    beyond = x - a >= 1.5 if a >= 0.5 else x >= 2.0
+    pole = 0.0
+    if a < 0.5 and not beyond:
         tail = _small_shape_lower(a, t, x)
     else:
+        _, digamma, trigamma, tetragamma = jet
+        if a < 0.5 and not upper:
+            # Q is nearly proportional to a, and the poles of log a would cancel in the complement.
+            pole = 1.0 / a
+            _, digamma, trigamma, tetragamma = _log_factorial_jet(a)
         f = _upper_fraction(a, x) if beyond else _lower_series(a, x)
         sign = -1.0 if beyond else 1.0
         factor = _log_jet(math.log(f[0]), f)
         tail = (
             sign * factor[0] + _log_prefactor(jet[0], a, t, x),
-            sign * factor[1] + (t - jet[1]),
-            sign * factor[2] - jet[2],
-            sign * factor[3] - jet[3],
+            sign * factor[1] + (t - digamma),
+            sign * factor[2] - trigamma,
+            sign * factor[3] - tetragamma,
         )
-    return tail if beyond == upper else _complement(tail)
+    return tail if beyond == upper else _complement(tail, pole)
 
 
 @compiled
@@ -249,6 +269,7 @@ def log_lower_gamma(jet: Jet, a: float, t: float) -> Jet:
 
     All four are NaN where the expansion is given up: for a > 1e7, from about e^t = 0.8 a to just above a.
     """
+    # The conversions let both tails share one compilation.
     return _log_tail(jet, float(a), float(t), bool(0))
 
 

@@ -7,7 +7,7 @@ from entrofit.runtime.numerics.intrinsics import from_bits, polynomial, select, 
 from entrofit.runtime.numerics.jit import inline
 
 # fmt: off
-# (x + 1/2) erfcx(x) in powers of (x - 4) / (x + 4), for all x >= 0: the map of Shepherd and Laframboise
+# (x + 1/2) erfcx(x) in powers of (x - 4) / (x + 4), for all x >= 0
 _ERFCX = (
     0.6164975593127763, -0.06981055842028125, 0.007689826051305081, 0.0340485271273431,
     -0.05051953301792647, 0.04686641749932586, -0.033165182910251834, 0.0185837577659216,
@@ -87,10 +87,12 @@ def inverse_mills(z: float) -> float:
     x = abs(z) * _SQRT_HALF
     numerator = _erfcx_numerator(x)
     gaussian = _gaussian(abs(z), 0.5)
-    left = z < 0.0
     cdf = 1.0 - 0.5 * numerator / (x + 0.5) * gaussian
+    left = z < 0.0
     top = select(left, _INVERSE_SQRT_PI * abs(z) + _PEAK_DENSITY, _PEAK_DENSITY * gaussian)
-    return top / select(left, numerator, cdf)
+    ratio = top / select(left, numerator, cdf)
+    # The ratio exceeds -z, and far to the left rounding must not take it below.
+    return select(ratio < -z, -z, ratio)
 
 
 @inline
