@@ -1,0 +1,51 @@
+"""From the text of a spec to the text of its module: read, check, derive, print."""
+
+from collections.abc import Callable
+
+from .codegen.kernel import KernelBuilder
+from .codegen.loss_source import loss_context
+from .codegen.model_kernels import model_kernels
+from .codegen.prior_kernels import prior_kernels
+from .codegen.render import render
+from .specs.loss import read_loss
+from .specs.model import read_model
+from .specs.prior import read_prior
+from .specs.target import read_target
+from .specs.validity import check_model
+from .symbolic.bayes_rule import derive_rule
+from .symbolic.derivation import derive_model
+from .symbolic.probes import Probes
+from .symbolic.stable import Stabiliser
+
+
+def model_source(text: str) -> str:
+    spec = read_model(text)
+    check_model(spec)
+    derivation = derive_model(spec)
+    kernels = model_kernels(derivation)
+    return render("model", text=text, kernels=kernels, **vars(derivation))
+
+
+def loss_source(text: str) -> str:
+    rule = derive_rule(read_loss(text))
+    return render("loss", text=text, spec=rule.spec, **loss_context(rule))
+
+
+def prior_source(text: str) -> str:
+    spec = read_prior(text)
+    return render("prior", spec=spec, kernels=prior_kernels(spec))
+
+
+def target_source(text: str) -> str:
+    spec = read_target(text)
+    probes, builder = Probes(spec.parameters), KernelBuilder(spec.parameters)
+    builder.add("target", "The target.", "once", [Stabiliser(probes).value(spec.target)], 2)
+    return render("target", text=text, kernels=builder.kernels, positive=bool(spec.target.is_positive))
+
+
+COMPILERS: dict[str, Callable[[str], str]] = {
+    "models": model_source,
+    "losses": loss_source,
+    "priors": prior_source,
+    "targets": target_source,
+}

@@ -1,0 +1,175 @@
+"""Formulas from text, through an allow-list. Nothing here evaluates text as Python."""
+
+import ast
+import operator
+import re
+import warnings
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+
+import sympy as sp
+
+from ...runtime.errors import SpecError, unknown
+from ..symbolic import functions as fn
+from ..symbolic.numeric import evaluate, mp
+
+MAX_LENGTH = 2000
+MAX_DEPTH = 40
+MAX_EXPONENT = 100
+MAX_DIGITS = 300
+
+Function = tuple[int, Callable[..., sp.Expr]]
+
+FUNCTIONS: dict[str, Function] = {
+    "exp": (1, sp.exp),
+    "expm1": (1, lambda t: sp.exp(t) - 1),
+    "log": (1, sp.log),
+    "ln": (1, sp.log),
+    "log1p": (1, lambda t: sp.log(1 + t)),
+    "sqrt": (1, sp.sqrt),
+    "sinh": (1, lambda t: (sp.exp(t) - sp.exp(-t)) / 2),
+    "cosh": (1, lambda t: (sp.exp(t) + sp.exp(-t)) / 2),
+    "tanh": (1, lambda t: (1 - sp.exp(-2 * t)) / (1 + sp.exp(-2 * t))),
+    "sin": (1, sp.sin),
+    "cos": (1, sp.cos),
+    "tan": (1, sp.tan),
+    "asin": (1, sp.asin),
+    "acos": (1, sp.acos),
+    "atan": (1, sp.atan),
+    "arctan": (1, sp.atan),
+    "erf": (1, sp.erf),
+    "erfc": (1, sp.erfc),
+    "Phi": (1, fn.NormalCdf),
+    "gamma": (1, sp.gamma),
+    "Gamma": (1, sp.gamma),
+    "loggamma": (1, sp.loggamma),
+    "digamma": (1, lambda a: sp.polygamma(0, a)),
+    "beta": (2, lambda a, b: sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b)),
+    "gamma_p": (2, fn.GammaP),
+    "gamma_q": (2, fn.GammaQ),
+    "lowergamma": (2, lambda a, z: sp.gamma(a) * fn.GammaP(a, z)),
+    "uppergamma": (2, lambda a, z: sp.gamma(a) * fn.GammaQ(a, z)),
+}
+CONSTANTS: dict[str, sp.Expr] = {"pi": sp.pi, "e": sp.E, "E": sp.E, "EulerGamma": sp.EulerGamma}
+
+_OPERATORS: dict[type, Callable[[sp.Expr, sp.Expr], sp.Expr]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+}
+_TOKEN = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)|([A-Za-z_]\w*)|(\*\*|[-+*/^(),])|(\S)", re.ASCII)
+
+
+def parse(
+    text: str, symbols: Mapping[str, sp.Expr], field: str, functions: Mapping[str, Function] = FUNCTIONS
+) -> sp.Expr:
+    """The expression that `text` spells. Errors name `field`, where the text came from."""
+    try:
+        return _Reader(text, symbols, functions).read()
+    except SpecError as error:
+        raise SpecError(f"{field}: {error}") from None
+
+
+class _Reader:
+    """Python's grammar finds the structure. It sees only operators and numbered placeholders."""
+
+    def __init__(self, text: str, symbols: Mapping[str, sp.Expr], functions: Mapping[str, Function]) -> None:
+        if len(text) > MAX_LENGTH:
+            raise SpecError(f"the formula has {len(text)} characters, and the limit is {MAX_LENGTH}.")
+        self.symbols, self.functions = symbols, functions
+        self.words: list[str] = []
+        self.source = " ".join(self._placeholder(token) for token in _TOKEN.finditer(text))
+
+    def _placeholder(self, token: re.Match[str]) -> str:
+        number, name, sign, other = token.groups()
+        if other:
+            raise SpecError(f"{other!r} at position {token.start() + 1} is not allowed in a formula.")
+        if sign:
+            return sign.replace("^", "**")
+        self.words.append(number or name)
+        return f"w{len(self.words) - 1}"
+
+    def read(self) -> sp.Expr:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                tree = ast.parse(self.source, mode="eval")
+        except (SyntaxError, RecursionError, MemoryError):
+            raise SpecError(
+                "this is not a formula. Check that brackets match and nest at most "
+                f"{MAX_DEPTH} deep, and write every product with *."
+            ) from None
+        return self._walk(tree.body, 0)
+
+    def _walk(self, node: ast.expr, depth: int) -> sp.Expr:
+        if depth > MAX_DEPTH:
+            raise SpecError(f"the formula nests more than {MAX_DEPTH} deep, which is the limit.")
+        return _checked(self._build(node, lambda child: self._walk(child, depth + 1)))
+
+    def _build(self, node: ast.expr, walk: Callable[[ast.expr], sp.Expr]) -> sp.Expr:
+        match node:
+            case ast.Name(id=placeholder):
+                return self._atom(self.words[int(placeholder[1:])])
+            case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
+                return -walk(operand) if isinstance(sign, ast.USub) else walk(operand)
+            case ast.BinOp(left=left, op=ast.Pow(), right=right):
+                return _power(walk(left), walk(right))
+            case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
+                return _OPERATORS[type(op)](walk(left), walk(right))
+            case ast.Call(func=ast.Name(id=placeholder), args=args, keywords=[]):
+                return self._call(self.words[int(placeholder[1:])], [walk(arg) for arg in args])
+        raise SpecError("use only numbers, names, + - * / ^ and functions, and write every product with *.")
+
+    def _atom(self, word: str) -> sp.Expr:
+        if word[0].isdigit() or word[0] == ".":
+            return _number(word)
+        names = {**CONSTANTS, **self.symbols}
+        if word not in names:
+            raise SpecError(unknown("symbol", word, [*self.symbols, "pi"]))
+        return names[word]
+
+    def _call(self, name: str, args: list[sp.Expr]) -> sp.Expr:
+        arity, function = self.functions.get(name, (None, None))
+        if len(args) != arity and (name in self.symbols or not name[0].isalpha()):
+            raise SpecError(f"{name} is not a function. For a product, write {name}*(...).")
+        if function is None:
+            raise SpecError(unknown("function", name, self.functions))
+        if len(args) != arity:
+            raise SpecError(f"{name} takes {arity} argument(s), not {len(args)}.")
+        # SymPy turns exp(n*log(a)) into a**n, and gamma(n) into a factorial.
+        for arg in args:
+            if (name.startswith(("exp", "sinh", "cosh", "tanh")) and arg.has(sp.log)) or (
+                name.lower().endswith(("gamma", "beta")) and arg.is_number
+            ):
+                _check_exponent(arg)
+        return function(*args)
+
+
+def _number(word: str) -> sp.Expr:
+    digits, _, exponent = word.lower().partition("e")
+    if len(digits) > MAX_DIGITS or abs(int(exponent or 0)) > MAX_DIGITS:
+        raise SpecError(f"the number {word[:20]} is past the limit of {MAX_DIGITS} digits.")
+    return sp.Rational(Fraction(word))
+
+
+def _check_exponent(exponent: sp.Expr) -> None:
+    if any(abs(number) > MAX_EXPONENT for number in exponent.atoms(sp.Rational)):
+        raise SpecError(f"a power or factorial is too large: the limit for its numbers is {MAX_EXPONENT}.")
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    _check_exponent(exponent)
+    power = base**exponent
+    for inner in power.atoms(sp.Pow):
+        _check_exponent(inner.exp)
+    return power
+
+
+def _checked(expr: sp.Expr) -> sp.Expr:
+    if any(max(abs(number.p), number.q) > 10**MAX_DIGITS for number in expr.atoms(sp.Rational)):
+        raise SpecError(f"a number is past the limit of {MAX_DIGITS} digits.")
+    if expr.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I):
+        raise SpecError("part of the formula has no real value, as with 1/0 or log(-1).")
+    if expr.is_number and not abs(evaluate(expr, {})) <= mp.mpf(10) ** MAX_DIGITS:
+        raise SpecError(f"a constant has no real value, or is past the limit of {MAX_DIGITS} digits.")
+    return expr

@@ -1,0 +1,86 @@
+"""What the TOML of every kind of specification has in common."""
+
+import re
+import tomllib
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from ...runtime.errors import SpecError, unknown
+from ..symbolic.functions import Expit
+
+Table = Mapping[str, Any]
+
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,47}")
+DOMAINS = ("positive", "real", "unit")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    domain: str
+
+    @property
+    def symbol(self) -> sp.Symbol:
+        if self.domain in ("real", "nonzero"):
+            return sp.Symbol(self.name, real=True)
+        return sp.Symbol(self.name, positive=True)
+
+    def constrain(self, u: sp.Expr) -> sp.Expr:
+        """The parameter's value at the unconstrained coordinate u."""
+        return Expit(u) if self.domain == "unit" else sp.exp(u) if self.symbol.is_positive else u
+
+
+def load(text: str, fields: Collection[str]) -> Table:
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise SpecError(f"this is not valid TOML: {error}") from None
+    for key in table:
+        if key not in fields:
+            raise SpecError(unknown("field", key, fields))
+    return table
+
+
+def identifier(value: object, field: str) -> str:
+    """Names reach generated source, so they are held to a strict pattern."""
+    if not isinstance(value, str) or not _NAME.fullmatch(value):
+        raise SpecError(
+            f"{field}: {value!r} is not a name. Use a letter, then up to 47 letters, digits or underscores."
+        )
+    return value
+
+
+def string(table: Table, field: str, default: str | None = None) -> str:
+    value = table.get(field, default)
+    if value is None:
+        raise SpecError(f'{field}: this field is missing. Add {field} = "...".')
+    if not isinstance(value, str):
+        raise SpecError(f"{field}: expected text in quotes, not {value!r}.")
+    return value
+
+
+def subtable(table: Table, field: str) -> Table:
+    value = table.get(field, {})
+    if not isinstance(value, dict):
+        raise SpecError(f"{field}: expected a table, with a [{field}] line and then one name = value a line.")
+    return value
+
+
+def declarations(
+    table: Table, field: str, reserved: Collection[str], domains: Collection[str] = DOMAINS
+) -> tuple[Parameter, ...]:
+    """The names that a table declares, with their domains, in order."""
+    declared = subtable(table, field)
+    for name, domain in declared.items():
+        if identifier(name, field) in reserved:
+            raise SpecError(f"{field}: {name} is the formula's variable. Choose another name.")
+        if not isinstance(domain, str) or domain not in domains:
+            raise SpecError(f"{field}.{name}: {unknown('domain', domain, domains)}")
+    return tuple(Parameter(name, domain) for name, domain in declared.items())
+
+
+def symbols(parameters: tuple[Parameter, ...]) -> dict[str, sp.Expr]:
+    return {parameter.name: parameter.symbol for parameter in parameters}

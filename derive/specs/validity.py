@@ -1,0 +1,147 @@
+"""Checks that a spec describes a distribution, and that its hints describe the same one."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import sympy as sp
+
+from ...runtime.errors import SpecError
+from ..symbolic.forms import complete
+from ..symbolic.numeric import Point, Real, agree, evaluate, mp
+from ..symbolic.probes import parameter_points
+from ..symbolic.support import T
+from .model import PROBABILITY, ModelSpec
+
+_TOLERANCE = 1e-6
+_PLACES = [mp.sinh(v / 8) for v in range(-32, 33)]
+_HINT_PLACES = (-1.5, -0.4, 0.3, 1.1)
+
+
+def check_model(spec: ModelSpec) -> None:
+    """Raises a SpecError that names the field, the fault and the parameters at which it shows."""
+    for point in parameter_points(spec.parameters, 4, 1.5):
+        for field, fault in _faults(spec, point):
+            values = ", ".join(f"{symbol} = {_show(value)}" for symbol, value in point.items())
+            raise SpecError(f"{field}: with {values}, {fault}")
+
+
+def _show(value: Real) -> str:
+    return str(mp.nstr(value, 7))
+
+
+def _faults(spec: ModelSpec, point: Point) -> Iterator[tuple[str, str]]:
+    field = spec.defined_by
+    family = _Family(spec, point)
+    for fault in family.faults():
+        yield field, fault
+    for hint in list(spec.forms)[1:]:
+        for t in _HINT_PLACES:
+            given, implied = family.at(spec.forms[hint], t), family.implied(hint, t)
+            if mp.isfinite(implied) and not agree(given, implied, 1e-9):
+                where = f"at x = {family.x(t)} it is {_show(given)}, and the {field} gives {_show(implied)}"
+                yield hint, f"this hint contradicts the {field}: {where}. Correct it or remove it."
+    for p in (0.1, 0.5, 0.9) if spec.quantile is not None else ():
+        reached = family.cdf_at(evaluate(spec.quantile, {**point, PROBABILITY: p}))
+        if not agree(reached, p, 1e-9):
+            where = f"at p = {p} it gives an x whose CDF is {_show(reached)}"
+            yield "quantile", f"this hint contradicts the {field}: {where}. Correct it or remove it."
+
+
+class _Family:
+    """The defining formula at one point in the parameters."""
+
+    def __init__(self, spec: ModelSpec, point: Point) -> None:
+        self.support, self.point, self.field = spec.support, point, spec.defined_by
+        self.formula = spec.forms[self.field]
+        self.forms = complete({self.field: self.formula}, spec.support.x)
+        self.jacobian = spec.support.position.diff(T)
+
+    def at(self, expr: sp.Expr, t: Real) -> Real:
+        x = evaluate(self.support.position, {T: t})
+        return evaluate(expr, {**self.point, self.support.x: x, T: t})
+
+    def x(self, t: Real) -> str:
+        return _show(self.at(self.support.x, t))
+
+    def faults(self) -> Iterator[str]:
+        rate = self.forms.get("pdf", self.formula)
+        for t in sorted(_PLACES, key=abs):
+            if mp.isnan(self.at(self.formula, t)) and abs(t) < 10:
+                yield f"it has no real value at x = {self.x(t)}. Check the formula and the support."
+            if self.at(rate, t) < -1e-30:
+                fault = "the CDF falls" if "cdf" in self.forms else "it is negative"
+                yield f"{fault} at x = {self.x(t)}. Check the signs, and that the field is the right one."
+        if "cdf" in self.forms:
+            yield from self._end_faults()
+        elif self.field == "pdf":
+            if not abs((total := self._integral(mp.inf)) - 1) <= _TOLERANCE:
+                yield f"the density integrates to {_show(total)}, not 1. Check its constant and the support."
+        elif not mp.isfinite(self._integral(0)):
+            yield f"its integral from x = {self.support.low} is infinite, so every unit would fail at once."
+        elif (total := self._integral(mp.inf)) < 30:
+            yield f"it integrates to {_show(total)}, not infinity, so some units would never fail."
+
+    def _end_faults(self) -> Iterator[str]:
+        for side, wanted, end in ((-1, 0, self.support.low), (1, 1, self.support.high)):
+            values = [self.at(self.forms["cdf"], side * mp.mpf(10) ** k) for k in (9, 6, 4, 2, 1.5)]
+            limit = next((value for value in values if not mp.isnan(value)), mp.nan)
+            if not abs(limit - wanted) <= _TOLERANCE:
+                yield (
+                    f"the CDF tends to {_show(limit)} at x = {end}, not {wanted}. Check the formula and "
+                    "the support, which cannot depend on a parameter."
+                )
+
+    def _integral(self, upper: Real) -> Real:
+        integrand = self.formula * self.jacobian
+        return _integrate(lambda t: self.at(integrand, t), upper)
+
+    def _survival(self, t: Real) -> Real:
+        if "survival" in self.forms:
+            return self.at(self.forms["survival"], t)
+        return 1 - self._integral(t) if self.field == "pdf" else mp.exp(-self._integral(t))
+
+    def implied(self, form: str, t: Real) -> Real:
+        """The value of another form, or NaN where too little mass is left to tell."""
+        survival = self._survival(t)
+        if not survival > 1e-3:
+            return mp.nan
+        pdf = self.at(self.forms["pdf"], t) if "pdf" in self.forms else self.at(self.formula, t) * survival
+        values = {"cdf": 1 - survival, "survival": survival, "pdf": pdf, "hazard": pdf / survival}
+        return values.get(form, -mp.log(survival))
+
+    def cdf_at(self, x: Real) -> Real:
+        low, high = (mp.mpf(float(end)) for end in (self.support.low, self.support.high))
+        if not low < x < high:
+            return mp.nan
+        if self.support.kind != "line":
+            x = mp.log(x - low) - (mp.log(high - x) if self.support.kind == "interval" else 0)
+        return 1 - self._survival(x)
+
+
+def _integrate(function: Callable[[Real], Real], upper: Real) -> Real:
+    """The integral from minus infinity, or infinity if the function does not die away."""
+    from scipy.integrate import quad
+
+    def value(t: float) -> float:
+        y = function(t)
+        return 0.0 if mp.isnan(y) else float(min(y, 1e300))
+
+    grid = [t for t in np.sinh(np.arange(-18, 18.1, 0.25)) if t < upper] + [float(min(upper, 4e7))]
+    masses = np.array([min(value(t), 1e290) * (1 + abs(t)) for t in grid])
+    if masses[0] > _TOLERANCE or (mp.isinf(upper) and masses[-1] > _TOLERANCE) or masses.max() > 1e100:
+        return mp.inf
+    inside = np.flatnonzero(masses >= 1e-20 * masses.max())
+    edges = grid[max(inside[0] - 1, 0) : inside[-1] + 2]
+    points = edges[1:-1][1::4]
+    return mp.mpf(
+        quad(
+            value,
+            edges[0],
+            edges[-1],
+            points=points or None,
+            limit=200,
+            epsabs=1e-11,
+            epsrel=1e-11,
+            full_output=True,
+        )[0]
+    )

@@ -1,0 +1,25 @@
+"""Everything that follows from a model spec, as expressions."""
+
+from dataclasses import dataclass
+
+from ..specs.model import ModelSpec
+from .entropy import PowerIntegral, power_integral
+from .forms import Forms, derive_forms
+from .probes import Probes
+from .symmetry import Symmetry, find_symmetry
+
+
+@dataclass(frozen=True)
+class Derivation:
+    spec: ModelSpec
+    forms: Forms
+    power_integral: PowerIntegral | None
+    symmetry: Symmetry
+
+
+def derive_model(spec: ModelSpec) -> Derivation:
+    probes = Probes(spec.parameters)
+    forms = derive_forms(spec, probes)
+    log_rate = forms.log_integrand if forms.integrates else forms.log_pdf + forms.log_jacobian
+    symmetry = find_symmetry(log_rate, spec.parameters, spec.support.kind)
+    return Derivation(spec, forms, power_integral(forms, probes), symmetry)

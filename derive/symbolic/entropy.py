@@ -1,0 +1,44 @@
+"""The closed form from which every entropy follows: K(r), the log of the integral of f^r.
+
+Renyi's entropy is K(r) / (1 - r), and Shannon's is its limit, -K'(1).
+"""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from .forms import Forms
+from .laws import match, tidy
+from .numeric import agree, evaluate
+from .probes import Probes
+from .stable import Stabiliser
+
+ORDER = sp.Symbol("_order", positive=True)
+
+
+@dataclass(frozen=True)
+class PowerIntegral:
+    log: sp.Expr
+    conditions: tuple[sp.Expr, ...]
+    """The integral converges where all of these are positive."""
+
+    @property
+    def slope(self) -> sp.Expr:
+        return tidy(self.log.diff(ORDER))
+
+    @property
+    def shannon(self) -> sp.Expr:
+        return tidy(sp.expand_func(-self.slope.subs(ORDER, 1)))
+
+    @property
+    def renyi(self) -> sp.Expr:
+        return self.log / (1 - ORDER)
+
+
+def power_integral(forms: Forms, probes: Probes) -> PowerIntegral | None:
+    if forms.integrates == "hazard":
+        return None
+    for law in match(ORDER * forms.log_pdf + forms.log_jacobian, Stabiliser(probes)):
+        if all(agree(evaluate(law.log_total, {**point, ORDER: 1}), 0) for point in probes.points[:4]):
+            return PowerIntegral(tidy(law.log_total), tuple(c for c in law.conditions if not c.is_positive))
+    return None

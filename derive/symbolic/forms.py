@@ -1,0 +1,104 @@
+"""From any one form of a distribution to the logs of all of them, as functions of T."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import sympy as sp
+
+from ..specs.model import ModelSpec
+from . import antiderivatives, inverse
+from . import functions as fn
+from .numeric import agree, evaluate
+from .probes import Probes
+from .stable import Stabiliser
+from .support import T
+
+# With no closed form, the runtime integrates and passes exp(OFFSET) * MASS to the kernel. For a
+# density that is the smaller tail, and SIDE is positive when it is the upper one.
+OFFSET, SIDE, MASS = sp.symbols("_offset _side _mass", real=True)
+LEVEL = sp.Symbol("_level", real=True)
+
+
+@dataclass(frozen=True)
+class Forms:
+    log_jacobian: sp.Expr
+    """log dx/dT."""
+    log_pdf: sp.Expr
+    log_cdf: sp.Expr
+    log_survival: sp.Expr
+    log_cumulative_hazard: sp.Expr
+    """One function that keeps its digits in both tails."""
+    quantile: sp.Expr | None
+    """The T at which the log cumulative hazard equals LEVEL."""
+    integrates: str | None = None
+    """What the runtime must integrate numerically: "pdf", "hazard" or nothing."""
+    log_integrand: sp.Expr | None = None
+
+
+def complete(given: Mapping[str, sp.Expr], x: sp.Symbol) -> dict[str, sp.Expr]:
+    """The given forms, with those that follow from them without integration."""
+    forms = dict(given)
+    if "cumulative_hazard" in forms:
+        forms.setdefault("survival", sp.exp(-forms["cumulative_hazard"]))
+    if "survival" in forms:
+        forms.setdefault("cdf", 1 - forms["survival"])
+    if "cdf" in forms:
+        forms.setdefault("survival", 1 - forms["cdf"])
+        slope = forms["hazard"] * forms["survival"] if "hazard" in forms else forms["cdf"].diff(x)
+        forms.setdefault("pdf", slope)
+    return forms
+
+
+def derive_forms(spec: ModelSpec, probes: Probes) -> Forms:
+    stabiliser = Stabiliser(probes)
+    jacobian = spec.support.position.diff(T)
+    forms = {name: spec.support.on_line(f) for name, f in complete(spec.forms, spec.support.x).items()}
+    if "cdf" not in forms:
+        forms = _integrated(forms, jacobian, probes)
+    if "cdf" not in forms:
+        return _numerical(forms, stabiliser.log(jacobian), stabiliser)
+    log_pdf, log_cdf, log_survival = (stabiliser.log(forms[name]) for name in ("pdf", "cdf", "survival"))
+    level = _log_cumulative_hazard(log_cdf, log_survival, stabiliser)
+    return Forms(stabiliser.log(jacobian), log_pdf, log_cdf, log_survival, level, _quantile(level, probes))
+
+
+def _integrated(forms: dict[str, sp.Expr], jacobian: sp.Expr, probes: Probes) -> dict[str, sp.Expr]:
+    if "pdf" in forms and "hazard" in forms:
+        survival = forms["pdf"] / forms["hazard"]
+        return {**forms, "survival": survival, "cdf": 1 - survival}
+    if "pdf" in forms:
+        tails = antiderivatives.tails(forms["pdf"] * jacobian, probes)
+        return forms if tails is None else {**forms, "cdf": tails[0], "survival": tails[1]}
+    total = antiderivatives.cumulative(forms["hazard"] * jacobian, probes)
+    if total is None:
+        return forms
+    survival = sp.exp(-total)
+    return {"pdf": forms["hazard"] * survival, "survival": survival, "cdf": 1 - survival}
+
+
+def _numerical(forms: Mapping[str, sp.Expr], log_jacobian: sp.Expr, stabiliser: Stabiliser) -> Forms:
+    ((name, form),) = forms.items()
+    log_form, log_integral = stabiliser.log(form), OFFSET + sp.log(MASS)
+    if name == "hazard":
+        level, log_pdf = log_integral, log_form - sp.exp(log_integral)
+    else:
+        smaller = sp.log(-log_integral)
+        level, log_pdf = fn.Select(SIDE, smaller, fn.OtherTail(smaller)), log_form
+    log_cdf, log_survival = fn.LogGumbelCdf(level), -sp.exp(level)
+    return Forms(log_jacobian, log_pdf, log_cdf, log_survival, level, None, name, log_form + log_jacobian)
+
+
+def _log_cumulative_hazard(log_cdf: sp.Expr, log_survival: sp.Expr, stabiliser: Stabiliser) -> sp.Expr:
+    direct = stabiliser.log(log_survival)
+    if not any(term.has(T) for term in direct.atoms(sp.log)):
+        return direct
+    # The log of log S underflows with F, so the lower tail is taken from log F.
+    return fn.Select(log_cdf + 1, sp.log(-log_survival), fn.OtherTail(sp.log(-log_cdf)))
+
+
+def _quantile(level: sp.Expr, probes: Probes) -> sp.Expr | None:
+    solution = inverse.solve(level, T, LEVEL)
+    if solution is None:
+        return None
+    points = [{**point, LEVEL: evaluate(level, point)} for point in probes.points[:4]]
+    return solution if all(agree(evaluate(solution, point), point[T]) for point in points) else None

@@ -1,0 +1,105 @@
+"""How a family's parameters follow a change of units, or of origin on the real line.
+
+With this the runtime fits standardised times, so that every data set looks the same to Newton's
+method whatever its units. The rule is found numerically and then checked to 25 digits.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import sympy as sp
+
+from ..specs.table import Parameter
+from .numeric import Point, agree, evaluate, mp
+from .probes import parameter_points
+from .support import T
+
+ORIGIN, LOG_UNIT = sp.symbols("_origin _log_unit", real=True)
+
+_STEP = sp.Symbol("_step", real=True)
+_PLACES = (-1.4, -1.0, -0.6, -0.2, 0.1, 0.4, 0.7, 1.0)
+
+
+@dataclass(frozen=True)
+class Symmetry:
+    coordinates: tuple[sp.Expr, ...]
+    """The unconstrained parameters of ORIGIN + exp(LOG_UNIT) * X, from those of X."""
+
+    @property
+    def shifts(self) -> bool:
+        return any(coordinate.has(ORIGIN) for coordinate in self.coordinates)
+
+    @property
+    def follows(self) -> tuple[tuple[int, ...], ...]:
+        us = unconstrained(len(self.coordinates))
+        return tuple(tuple(i for i, u in enumerate(us) if moved.has(u)) for moved in self.coordinates)
+
+    @property
+    def scales(self) -> bool:
+        return any(coordinate.has(LOG_UNIT) for coordinate in self.coordinates)
+
+
+def unconstrained(count: int) -> tuple[sp.Symbol, ...]:
+    return tuple(sp.Symbol(f"u{i}", real=True) for i in range(count))
+
+
+def constrained(parameters: Sequence[Parameter]) -> dict[sp.Symbol, sp.Expr]:
+    """Each parameter in terms of its unconstrained coordinate."""
+    return {p.symbol: p.constrain(u) for p, u in zip(parameters, unconstrained(len(parameters)), strict=True)}
+
+
+def find_symmetry(log_rate: sp.Expr, parameters: Sequence[Parameter], kind: str) -> Symmetry:
+    """`log_rate` is the log of a density or a hazard in T, and `kind` that of the support."""
+    finder = _Finder(log_rate, parameters)
+    if kind == "interval":
+        return Symmetry(finder.us)
+    shifted = finder.flow(T + _STEP)
+    if kind == "half_line":
+        return Symmetry(tuple(u.subs(_STEP, LOG_UNIT) for u in shifted))
+    scaled = {
+        u: v.subs(_STEP, LOG_UNIT) for u, v in zip(finder.us, finder.flow(T * sp.exp(_STEP)), strict=True)
+    }
+    return Symmetry(tuple(u.xreplace(scaled).subs(_STEP, ORIGIN) for u in shifted))
+
+
+class _Finder:
+    def __init__(self, log_rate: sp.Expr, parameters: Sequence[Parameter]) -> None:
+        self.us = unconstrained(len(parameters))
+        values = constrained(parameters)
+        self.log_rate = log_rate.xreplace(values)
+        positive = [values[p.symbol] for p in parameters if p.domain == "positive"]
+        self.basis = [sp.S.One, *values.values(), *(1 / value for value in positive)]
+        real = [Parameter(u.name, "real") for u in self.us]
+        self.points = parameter_points(real, len(self.basis) + 2, 0.8)
+
+    def flow(self, moved: sp.Expr) -> tuple[sp.Expr, ...]:
+        """The parameters of `moved` as a function of the step, or the same ones if there are none."""
+        image = self.log_rate.subs(T, moved) + sp.log(moved.diff(T))
+        velocities = np.array([self._velocity(image, point) for point in self.points])
+        if not np.isfinite(velocities).all():
+            return self.us
+        design = np.array([[float(evaluate(term, point)) for term in self.basis] for point in self.points])
+        weights = np.linalg.lstsq(design, velocities)[0].T
+        flows = tuple(self._integrate(u, row) for u, row in zip(self.us, weights, strict=True))
+        difference = image.xreplace(dict(zip(self.us, flows, strict=True))) - self.log_rate
+        tests = [{**point, T: t, _STEP: 0.7} for point, t in zip(self.points, _PLACES, strict=False)]
+        return flows if all(agree(evaluate(difference, point), 0) for point in tests) else self.us
+
+    def _velocity(self, image: sp.Expr, point: Point) -> Sequence[float]:
+        """The change in the parameters that undoes a small step."""
+        places = [{**point, T: t, _STEP: 0} for t in _PLACES]
+        slopes = np.array([[_slope(image, place, v) for v in (_STEP, *self.us)] for place in places])
+        if not np.isfinite(slopes).all():
+            return [np.nan] * len(self.us)
+        return list(np.linalg.lstsq(slopes[:, 1:], -slopes[:, 0])[0])
+
+    def _integrate(self, u: sp.Symbol, weights: Sequence[float]) -> sp.Expr:
+        exact = (sp.Rational(weight).limit_denominator(12) for weight in weights)
+        velocity = sp.Add(*(weight * term for weight, term in zip(exact, self.basis, strict=True)))
+        return u * sp.exp(_STEP * velocity / u) if (velocity / u).is_number else u + _STEP * velocity
+
+
+def _slope(expr: sp.Expr, point: Point, symbol: sp.Symbol) -> float:
+    step = mp.mpf(10) ** -20
+    return float((evaluate(expr, {**point, symbol: point[symbol] + step}) - evaluate(expr, point)) / step)
