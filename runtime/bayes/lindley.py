@@ -1,0 +1,70 @@
+"""Lindley's (1980) expansion of a posterior mean about the maximum-likelihood estimate.
+
+The expansion is the same in any coordinates, so it is taken in the well-conditioned working ones.
+"""
+
+import numpy as np
+
+from entrofit.runtime.arrays import Flags, Floats
+from entrofit.runtime.bayes.belief import Belief, Doubts, Term
+from entrofit.runtime.bayes.posterior import Posterior
+from entrofit.runtime.bayes.priors import Prior
+from entrofit.runtime.compiled.likelihood import log_likelihoods
+from entrofit.runtime.estimation.delta import standard_error
+from entrofit.runtime.estimation.fit import Fit
+from entrofit.runtime.estimation.likelihood import Likelihood
+from entrofit.runtime.families.targets import Target
+from entrofit.runtime.jets import Jet, layout
+
+# The expansion sees only the neighbourhood of the maximum: this many standard errors of it.
+_NEIGHBOURHOOD = 2.0
+
+
+def displacement(covariance: Floats, third: Floats, prior_slope: Floats) -> Floats:
+    """The posterior mean of u less its maximum-likelihood estimate, for a batch."""
+    pull = prior_slope + np.einsum("nijk,nij->nk", third, covariance) / 2
+    return np.asarray(np.einsum("nij,nj->ni", covariance, pull))
+
+
+class LindleyBelief(Belief):
+    """By the chain rule, the expansion for any U(H) needs only the drift and the spread of H."""
+
+    undefined = "the sample is too small for Lindley's expansion, which gives a mean of an impossible sign"
+
+    def __init__(self, target: Target, jet: Jet, covariance: Floats, moved: Floats) -> None:
+        self._target, self.centre, self._moved = target, jet.value, moved
+        self._drift = (jet.gradient * moved).sum(axis=1) + (jet.hessian * covariance).sum(axis=(1, 2)) / 2
+        self._spread = standard_error(jet.gradient, covariance)
+
+    def check(self, doubts: Doubts) -> None:
+        doubts.add(
+            ~np.isfinite(self._moved.sum(axis=1)), "the prior is zero or not smooth at the fitted parameters"
+        )
+        if (lost := ~np.isfinite(self.centre + self._drift + self._spread)).any():
+            doubts.add(lost, f"at the fitted parameters {self._target.fault(self.centre[lost][0])}")
+
+    def mean(self, term: Term, origin: Floats, unit: Floats) -> Floats:
+        value, slope, curvature = term((self.centre - origin) / unit)
+        return np.asarray(value + slope * (self._drift / unit) + curvature * (self._spread / unit) ** 2 / 2)
+
+    def reaches_zero(self) -> Flags:
+        return abs(self.centre) <= _NEIGHBOURHOOD * self._spread
+
+    def deviation(self) -> Floats:
+        return self._spread
+
+
+class Lindley(Posterior):
+    method = "lindley"
+
+    def __init__(self, likelihood: Likelihood, prior: Prior, fit: Fit | None) -> None:
+        super().__init__(likelihood, prior, fit)
+        self._members, self._covariance = self._fit._members(2), self._fit._covariance[None]
+        third = log_likelihoods(likelihood.problem(3), self._members.us)[
+            :, layout(self._covariance.shape[1], 3)
+        ]
+        height, slope = prior.log_density(self._members)
+        self._moved = displacement(self._covariance, third, slope + 0 * height[:, None])
+
+    def _belief(self, target: Target) -> Belief:
+        return LindleyBelief(target, target(self._members), self._covariance, self._moved)

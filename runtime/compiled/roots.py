@@ -1,0 +1,51 @@
+"""Quantiles by root finding, for families that have no formula for them."""
+
+import numpy as np
+
+from entrofit.runtime.arrays import Floats, Ints
+from entrofit.runtime.compiled.calls import run
+from entrofit.runtime.numerics.jit import compiled
+
+
+@compiled
+def find_level(kernel: Ints, theta: Floats, level: float, cell: Floats) -> float:
+    """The t at which the rising `level` kernel has the given value, or NaN. `cell` is scratch of size 2.
+
+    Secant steps are fast because the kernel is nearly linear. A bracket keeps them safe.
+    """
+    low, high, t = -np.inf, np.inf, 0.0
+    last, last_miss, reach, width = np.nan, np.nan, 1.0, np.inf
+    for step in range(400):
+        cell[0] = t
+        run(kernel, theta, cell, cell, cell, 1, cell[1:])
+        miss = cell[1] - level
+        if abs(miss) <= 4e-16 * max(1.0, abs(level)):
+            return t
+        # A formula that has overflowed is far out in the tail towards which the search was moving.
+        low, high = (t, high) if miss < 0 or (miss != miss and t < last) else (low, t)
+        guess = t - miss * (t - last) / (miss - last_miss)
+        if abs(guess - t) <= 1e-15 * abs(t) and abs(miss) < 1e-9:
+            return float(guess)
+        if high - low <= 4e-16 * abs(t):
+            return t if abs(miss) < 1e-3 else np.nan
+        if high - low == np.inf:
+            guess = (
+                guess
+                if low < guess < high and abs(guess - t) < reach
+                else t + (reach if t == low else -reach)
+            )
+            reach *= 4
+        elif not low < guess < high or (step % 6 == 5 and high - low > width / 2):
+            guess = (low + high) / 2
+        width = high - low if step % 6 == 5 else width
+        last, last_miss, t = t, miss, guess
+    return np.nan
+
+
+@compiled
+def find_levels(kernel: Ints, thetas: Floats, levels: Floats) -> Floats:
+    """`thetas` has one row for each level, or one for all of them."""
+    ts, cell = np.empty(len(levels)), np.empty(2)
+    for i in range(len(levels)):
+        ts[i] = find_level(kernel, thetas[min(i, len(thetas) - 1)], levels[i], cell)
+    return ts

@@ -1,0 +1,158 @@
+"""A maximum-likelihood fit."""
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from entrofit.runtime.arrays import Floats
+from entrofit.runtime.errors import EntrofitError, unknown
+from entrofit.runtime.estimate import Estimate
+from entrofit.runtime.estimation.delta import delta_interval, standard_error
+from entrofit.runtime.estimation.likelihood import Likelihood
+from entrofit.runtime.estimation.maximum import find_maximum
+from entrofit.runtime.families.distribution import Distribution
+from entrofit.runtime.families.members import Members
+from entrofit.runtime.families.model import Model
+from entrofit.runtime.families.targets import resolve_target
+from entrofit.runtime.samples import Sample
+from entrofit.runtime.spelling import number
+
+if TYPE_CHECKING:
+    from entrofit.runtime.bayes.posterior import Posterior
+
+
+class Fit:
+    """A model fitted to a sample. `entrofit.fit` returns one.
+
+    >>> import entrofit as ef
+    >>> fit = ef.fit("exponential", ef.Sample([1, 2, 5]))
+    >>> round(fit.params["rate"], 3), round(fit.estimate("shannon").value, 3)
+    (0.375, 1.981)
+    """
+
+    method = "mle"
+
+    def __init__(self, likelihood: Likelihood) -> None:
+        self._likelihood = likelihood
+        self.loglik, self._table = find_maximum(likelihood)
+
+    @property
+    def model(self) -> Model:
+        return self._likelihood.model
+
+    @property
+    def sample(self) -> Sample:
+        return self._likelihood.sample
+
+    @property
+    def n(self) -> int:
+        return self.sample.n
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        return dict(self._likelihood.fixed)
+
+    @property
+    def params(self) -> dict[str, float]:
+        """The estimates by name, fixed parameters included."""
+        return self._by_name(1) | self._likelihood.fixed
+
+    @property
+    def stderr(self) -> dict[str, float]:
+        """Standard errors from the observed information. A fixed parameter's is 0."""
+        return self._by_name(2)
+
+    @property
+    def problem(self) -> str | None:
+        """Why a parameter is NaN. Targets such as the entropy are not affected."""
+        lost = [name for name, value in self.params.items() if math.isnan(value)]
+        return (
+            f"{', '.join(lost)} is past the range of floating point; change the unit of time"
+            if lost
+            else None
+        )
+
+    @property
+    def cov(self) -> Floats:
+        """The estimates' covariance, in the model's order. A fixed parameter's row and column are 0."""
+        stderr = np.array(list(self.stderr.values()))
+        with np.errstate(all="ignore"):
+            return np.asarray(self._table[3 + len(stderr) :] * stderr[:, None] * stderr)
+
+    @property
+    def observed_information(self) -> Floats:
+        """Minus the log-likelihood's Hessian at the maximum, in the free parameters."""
+        free = self._likelihood.free
+        stderr, correlation = self._table[2, free], self._table[3 + self._table.shape[1] :]
+        with np.errstate(all="ignore"):
+            return np.asarray(np.linalg.inv(correlation[np.ix_(free, free)]) / stderr[:, None] / stderr)
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self._likelihood.free) - 2 * self.loglik
+
+    @property
+    def bic(self) -> float:
+        """With n the number of units on test, censored ones included."""
+        return len(self._likelihood.free) * math.log(self.n) - 2 * self.loglik
+
+    @property
+    def distribution(self) -> Distribution:
+        return Distribution(self._members(0), self.params)
+
+    def estimate(
+        self, target: str = "shannon", interval: str | None = "delta", level: float = 0.95
+    ) -> Estimate:
+        """The target at the fitted parameters, with its standard error and interval."""
+        wanted, level = resolve_target(self.model, target), number(level, "The level", "unit")
+        if interval not in ("delta", None):
+            raise EntrofitError(unknown("interval", interval, ["delta"]))
+        jet = wanted(self._members(2))
+        with np.errstate(all="ignore"):
+            stderr = standard_error(jet.gradient, self._covariance)
+            if not np.isfinite(jet.value + stderr)[0]:
+                return Estimate(
+                    wanted.name, self.method, problem=f"at the fitted parameters {wanted.fault(jet.value[0])}"
+                )
+            ends = [end.item() for end in delta_interval(jet.value, stderr, wanted.bounds, level)]
+        if interval is None:
+            return Estimate(wanted.name, self.method, None, jet.value.item(), stderr.item())
+        return Estimate(
+            wanted.name,
+            self.method,
+            None,
+            jet.value.item(),
+            stderr.item(),
+            ends[0],
+            ends[1],
+            None,
+            interval,
+            level,
+        )
+
+    def posterior(self, prior: Mapping[str, str], method: str = "lindley") -> "Posterior":
+        """The posterior under a prior for each free parameter, such as {"shape": "gamma(1, 1)"}."""
+        from entrofit.runtime.bayes.methods import make_posterior
+
+        return make_posterior(self._likelihood, prior, method, self)
+
+    @property
+    def _covariance(self) -> Floats:
+        """Of the working coordinates."""
+        return self._table[3 : 3 + self._table.shape[1]]
+
+    def _members(self, order: int) -> Members:
+        return self._likelihood.members(self._table[:1], order)
+
+    def _by_name(self, row: int) -> dict[str, float]:
+        model, values = self._likelihood.model, self._table[row].tolist()
+        for i, estimate in enumerate(self._table[1].tolist()):
+            if not 1e-307 < estimate < 1e307 and model.domains[model.parameters[i]] != "real":
+                values[i] = math.nan
+        return dict(zip(model.parameters, values, strict=True))
+
+    def __repr__(self) -> str:
+        params = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())
+        return f"<Fit of {self.model.name} to {self.n} units: {params}; loglik={self.loglik:.6g}>"

@@ -1,0 +1,1 @@
+"""A family of distributions, and the quantities that its kernels give."""
