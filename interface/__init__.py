@@ -1,1 +1,74 @@
-"""Entropy estimates for censored lifetime data."""
+"""Entropy estimates for censored lifetime data, derived from one formula.
+
+>>> import entrofit as ef
+>>> round(ef.fit("weibull", ef.Sample([3, 5, 8, 13])).estimate("shannon").value, 4)
+2.6843
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from entrofit.runtime.errors import DataError, EntrofitError, NoMaximumError, SpecError
+
+if TYPE_CHECKING:
+    from entrofit import losses, priors, targets
+    from entrofit.estimation import fit
+    from entrofit.families import define_model, model, models
+    from entrofit.readers import read_sample
+    from entrofit.runtime.bayes.posterior import Posterior
+    from entrofit.runtime.estimate import Estimate
+    from entrofit.runtime.estimation.fit import Fit
+    from entrofit.runtime.families.distribution import Distribution
+    from entrofit.runtime.families.model import Model
+    from entrofit.runtime.samples import Sample
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "DataError",
+    "Distribution",
+    "EntrofitError",
+    "Estimate",
+    "Fit",
+    "Model",
+    "NoMaximumError",
+    "Posterior",
+    "Sample",
+    "SpecError",
+    "define_model",
+    "fit",
+    "losses",
+    "model",
+    "models",
+    "priors",
+    "read_sample",
+    "targets",
+]
+
+# Names load on first use, so that `entrofit --help` need not wait for Numba.
+_HOMES = {
+    "Distribution": "runtime.families.distribution",
+    "Estimate": "runtime.estimate",
+    "Fit": "runtime.estimation.fit",
+    "Model": "runtime.families.model",
+    "Posterior": "runtime.bayes.posterior",
+    "Sample": "runtime.samples",
+    "define_model": "families",
+    "fit": "estimation",
+    "model": "families",
+    "models": "families",
+    "read_sample": "readers",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'entrofit' has no attribute {name!r}")
+        home = import_module(f"entrofit.{_HOMES.get(name, name)}")
+        globals()[name] = getattr(home, name) if name in _HOMES else home
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,1 +1,37 @@
-"""The command line."""
+"""The command line. Each command imports what it needs when it runs, so that --help is instant."""
+
+from typing import Any
+
+import click
+
+from entrofit import __version__
+from entrofit.cli.fit import fit
+from entrofit.cli.generate import generate
+from entrofit.cli.models import models
+from entrofit.runtime.errors import EntrofitError
+
+
+class _BadInput(click.ClickException):
+    exit_code = 2
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except EntrofitError as error:
+            raise _BadInput(str(error)) from None
+
+
+@click.group(
+    cls=_Commands, commands=[fit, generate, models], context_settings={"help_option_names": ["-h", "--help"]}
+)
+@click.version_option(__version__, prog_name="entrofit")
+def main() -> None:
+    """Entropy estimates for censored lifetime data, derived from one formula.
+
+    \b
+    Examples:
+      entrofit fit times.csv --model weibull
+      entrofit models
+    """

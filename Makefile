@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench
+
+demo: .venv/installed
+	$(BIN)/entrofit fit examples/guinea_pigs.csv --model inverse_weibull --target shannon --target "renyi(1.5)" \
+	    --prior "beta=gamma(0,0)" --prior "lam=gamma(0,0)" --loss squared --loss "linex(0.5)" --method lindley
+
+test: .venv/installed-test
+	$(BIN)/pytest -q -n auto
+
+# mypy needs the folders under their installed names, so it reads a copy built as a wheel.
+lint: .venv/installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build
+	$(BIN)/pip install -q --no-deps --target build/installed .
+	cd build/installed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p entrofit
+	rm -rf build
+
+bench: .venv/installed-bench
+	$(BIN)/python benchmarks/speed.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q -e .
+	touch $@
+
+.venv/installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q -e ".[$*]"
+	touch $@ .venv/installed

@@ -1,0 +1,83 @@
+"""What the commands share: their consoles, their notices and their NAME=VALUE options."""
+
+import json
+import logging
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from entrofit.runtime.errors import EntrofitError
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+
+def console(stderr: bool = False) -> "Console":
+    """Markup is off, so that a user's text stays text. A pipe gets whole rows however wide they are."""
+    from rich.console import Console
+
+    screen = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not screen.is_terminal:
+        screen.width = 200
+    return screen
+
+
+def print_json(value: object) -> None:
+    click.echo(json.dumps(_without_nan(value), indent=2, allow_nan=False))
+
+
+def _without_nan(value: object) -> object:
+    if isinstance(value, dict):
+        return {key: _without_nan(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_nan(entry) for entry in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def assignments(option: str, texts: Iterable[str], example: str) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for text in texts:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not equals:
+            raise EntrofitError(f"{option} takes NAME=VALUE, as in {option} {example}, not {text!r}.")
+        if name in values:
+            raise EntrofitError(f"{option} gives {name} twice. Keep one.")
+        values[name] = value
+    return values
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(record.getMessage(), err=True)
+
+
+@contextmanager
+def notices() -> Iterator[None]:
+    """Says on standard error when a spec is derived or kernels are compiled, as both take a while."""
+    from numba.core import event
+
+    log, handler = logging.getLogger("entrofit"), _Notices()
+
+    class FirstCompilation(event.Listener):  # type: ignore[misc]
+        said = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.said:
+                self.said = True
+                log.info("Compiling kernels for this processor. Later runs reuse them.")
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    level = log.level
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        with event.install_listener("numba:compile", FirstCompilation()):
+            yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)

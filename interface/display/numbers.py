@@ -1,0 +1,21 @@
+"""Numbers and names as text."""
+
+import math
+
+MISSING = "-"
+
+
+def decimal(value: float) -> str:
+    """Four decimals, as the field's tables have, or five significant digits where those would not do."""
+    if math.isnan(value):
+        return MISSING
+    return f"{value:.4f}" if value == 0 or 0.01 <= abs(value) < 1e7 else f"{value:.4e}"
+
+
+def span(lower: float, upper: float) -> str:
+    return MISSING if math.isnan(lower) and math.isnan(upper) else f"({decimal(lower)}, {decimal(upper)})"
+
+
+def printable(text: str) -> str:
+    """Without the control characters by which a spec's title could drive a terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
