@@ -14,10 +14,11 @@ test: .venv/installed-test
 lint: .venv/installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	rm -rf build
-	$(BIN)/pip install -q --no-deps --target build/installed .
-	cd build/installed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p entrofit
-	rm -rf build
+	copy=$$(mktemp -d) && trap 'rm -rf "$$copy"' EXIT \
+	    && cp -r derive generated interface runtime templates pyproject.toml README.md "$$copy" \
+	    && $(BIN)/pip install -q --no-deps --target "$$copy/installed" "$$copy" \
+	    && cd "$$copy/installed" \
+	    && "$(CURDIR)/$(BIN)/mypy" --config-file ../pyproject.toml --cache-dir "$(CURDIR)/.mypy_cache" -p entrofit
 
 bench: .venv/installed-bench
 	$(BIN)/python benchmarks/speed.py

@@ -12,7 +12,7 @@ from entrofit.runtime.estimation.likelihood import Likelihood
 METHODS = {"lindley": Lindley}
 
 
-def make_posterior(likelihood: Likelihood, prior: object, method: str, fit: Fit | None) -> Posterior:
+def make_posterior(likelihood: Likelihood, fit: Fit | None, prior: object, method: str) -> Posterior:
     if method not in METHODS:
         raise EntrofitError(unknown("method", method, METHODS))
     with np.errstate(all="ignore"):

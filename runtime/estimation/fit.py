@@ -136,7 +136,11 @@ class Fit:
         """The posterior under a prior for each free parameter, such as {"shape": "gamma(1, 1)"}."""
         from entrofit.runtime.bayes.methods import make_posterior
 
-        return make_posterior(self._likelihood, prior, method, self)
+        return make_posterior(*self._for_bayes(), prior, method)
+
+    def _for_bayes(self) -> "tuple[Likelihood, Fit | None]":
+        """The likelihood, and its maximum if this fit is that."""
+        return self._likelihood, self
 
     @property
     def _covariance(self) -> Floats:

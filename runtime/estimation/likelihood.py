@@ -10,12 +10,10 @@ from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.compiled import rows
 from entrofit.runtime.compiled.likelihood import Problem
 from entrofit.runtime.errors import DataError
+from entrofit.runtime.estimation.objectives import Rows, likelihood_rows
 from entrofit.runtime.families.members import Members
 from entrofit.runtime.families.model import Model
 from entrofit.runtime.samples import Sample
-
-# The lower ends, the upper ends and the weights, which are all 1 if there are none.
-Rows = tuple[Floats, Floats, Floats]
 
 
 @cache
@@ -34,7 +32,7 @@ class Likelihood:
         self.fixed = {name: float(value) for name, value in fixed.items()} if fixed else {}
         # A fixed parameter must stay fixed when the times are standardised.
         framed = not held or all(j in held for i in held for j in module.FOLLOWS[i])
-        lower, upper, weights = given or (sample.lower, sample.upper, sample.weights)
+        lower, upper, weights = given or likelihood_rows(sample, model.support)
         self.data, self.starts, self.present, self.origin, self.log_unit = rows.build_rows(
             lower, upper, weights, low, high, framed and module.SHIFTS, framed and module.SCALES
         )
@@ -51,7 +49,7 @@ class Likelihood:
     def standardise(self, coordinates: Floats) -> Floats:
         """Rows of unconstrained parameters in the data's units, as working coordinates."""
         inverse = Members(self.model, coordinates, -self.origin * math.exp(-self.log_unit), -self.log_unit)
-        return np.stack([coordinate.value for coordinate in inverse.coordinates()], 1)
+        return inverse.coordinate_values()
 
     def _held(self, held: Mapping[int, float]) -> tuple[Ints, Floats]:
         places = range(len(self.model.parameters))

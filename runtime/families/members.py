@@ -58,6 +58,10 @@ class Members:
         size = results.shape[1] // self.us.shape[1]
         return [self.unpack(results[:, start:]) for start in range(0, results.shape[1], size)]
 
+    def coordinate_values(self) -> Floats:
+        results = self.results("coordinates", self.origin, self.log_unit)
+        return np.ascontiguousarray(results[:, :: results.shape[1] // self.us.shape[1]])
+
     def parameter(self, name: str) -> Jet:
         coordinate, domain = self.coordinates()[self.model._index(name)], self.model.domains[name]
         return (

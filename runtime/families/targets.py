@@ -109,9 +109,7 @@ def _expression(model: Model, text: str) -> Target:
     module = model._derive("targets", f"target = {quoted(text)}\n{parameters_table(model)}")
 
     def evaluate(members: Members) -> Jet:
-        coordinates = members.coordinates()
-        values = np.stack([coordinate.value for coordinate in coordinates], 1)
-        results = run_each(kernels_of(module)["target"], values, members.column(0.0))
-        return members.unpack(results).through(coordinates)
+        results = run_each(kernels_of(module)["target"], members.coordinate_values(), members.column(0.0))
+        return members.unpack(results).through(members.coordinates())
 
     return Target(text, evaluate, _POSITIVE if module.POSITIVE else _LINE, "it is infinite")

@@ -69,6 +69,31 @@ def bounds(lower: ArrayLike, upper: ArrayLike) -> tuple[Floats, Floats]:
     return low, high
 
 
+def window(lower: Floats, upper: Floats, left: ArrayLike, right: ArrayLike) -> tuple[Floats, Floats]:
+    """Truncation times, between which every row could have been seen."""
+    ends = [_window_end(name, end, lower.size) for name, end in (("left", left), ("right", right))]
+    low, high = (end.copy() for end in np.broadcast_arrays(*ends))
+    exact, survived = lower == upper, upper == np.inf
+    cure = "Check the truncation times, which must enclose every observation."
+    lefts, rights = np.broadcast_to(low, lower.shape), np.broadcast_to(high, lower.shape)
+    _require("left", lefts, lefts < rights, f"which is not below the right end. {cure}")
+    seen = np.where(exact | survived, lefts <= lower, lefts < upper)
+    _require("left", lefts, seen, f"which is after the time in that row. {cure}")
+    seen = np.where(exact, rights >= upper, rights > lower)
+    _require("right", rights, seen, f"which is before that unit could have failed. {cure}")
+    low.setflags(write=False)
+    high.setflags(write=False)
+    return low, high
+
+
+def _window_end(name: str, end: ArrayLike, rows: int) -> Floats:
+    array = as_floats(name, end) if hasattr(end, "__len__") else np.array([as_number(name, end)])
+    if array.size != 1:
+        _same_length(name, array.size, rows)
+    _require(name, array, ~np.isnan(array), "which is a missing value. Use -inf or inf for no truncation.")
+    return array
+
+
 def failure_flags(failed: ArrayLike | None, censored: ArrayLike | None, rows: int) -> Flags:
     """Which rows are failures, from exactly one of the two ways of saying so."""
     if censored is None and failed is not None:

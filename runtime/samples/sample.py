@@ -33,9 +33,10 @@ class Sample:
     <Sample of 4 units (complete): 4 failed>
     """
 
-    __slots__ = ("_lower", "_n", "_ones", "_scheme", "_tally", "_upper", "_weights")
+    __slots__ = ("_lower", "_n", "_ones", "_scheme", "_tally", "_truncation", "_upper", "_weights")
     _ones: Floats | None
     _tally: _Tally | None
+    _truncation: tuple[Floats, Floats] | None
 
     def __init__(self, times: ArrayLike, counts: ArrayLike | None = None) -> None:
         exact = checks.times(times)
@@ -136,6 +137,26 @@ class Sample:
         removals[-1] += plan.sum() - removals.sum()
         return cls._with_removals(failures, removals, scheme)
 
+    def truncated(self, left: ArrayLike | None = None, right: ArrayLike | None = None) -> Self:
+        """The same rows, from a study that could only see lifetimes between `left` and `right`.
+
+        Each is one time for all rows, or one for each row, as with delayed entry.
+
+        >>> Sample([5, 8, 9]).truncated(left=[0, 6, 2])
+        <Sample of 3 units (complete, truncated): 3 failed>
+        """
+        sample = self._from_rows(*self._arguments())
+        before = self._truncation or (-np.inf, np.inf)
+        ends = (before[0] if left is None else left, before[1] if right is None else right)
+        window = checks.window(self._lower, self._upper, *ends)
+        sample._truncation = window if any(np.isfinite(end).any() for end in window) else None
+        return sample
+
+    @property
+    def truncation(self) -> tuple[Floats, Floats] | None:
+        """The left and right ends of the window. Both have one entry, or both one for each row."""
+        return self._truncation
+
     @property
     def lower(self) -> Floats:
         """Each row's lower end."""
@@ -196,7 +217,8 @@ class Sample:
         labels = ("failed", "right censored", "left censored", "interval censored")
         parts = [f"{units} {label}" for units, label in zip(self._tallied(), labels, strict=True) if units]
         noun = "unit" if self._n == 1 else "units"
-        return f"<Sample of {self._n} {noun} ({self._scheme.name}): {', '.join(parts)}>"
+        kind = self._scheme.name + ", truncated" * (self._truncation is not None)
+        return f"<Sample of {self._n} {noun} ({kind}): {', '.join(parts)}>"
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Sample):
@@ -206,6 +228,7 @@ class Sample:
             and np.array_equal(self._lower, other._lower)
             and np.array_equal(self._upper, other._upper)
             and np.array_equal(self._weights, other._weights)
+            and np.array_equal(self._truncation or (), other._truncation or ())
         )
 
     def __hash__(self) -> int:
@@ -213,8 +236,17 @@ class Sample:
 
     def __reduce__(self) -> tuple[object, ...]:
         # Arrays come out of a pickle writable, so they go through the constructor again.
-        counts = self._weights if self._weights.size else None
-        return self._from_rows, (self._lower, self._upper, counts, self._scheme)
+        return self._restore, (self._arguments(), self._truncation)
+
+    def _arguments(self) -> "tuple[Floats, Floats, Floats | None, Scheme]":
+        return self._lower, self._upper, self._weights if self._weights.size else None, self._scheme
+
+    @classmethod
+    def _restore(
+        cls, rows: "tuple[Floats, Floats, Floats | None, Scheme]", truncation: tuple[Floats, Floats] | None
+    ) -> Self:
+        sample = cls._from_rows(*rows)
+        return sample.truncated(*truncation) if truncation else sample
 
     @classmethod
     def _stopped(cls, failures: Floats, end: float, n: int, scheme: Scheme) -> Self:
@@ -250,6 +282,7 @@ class Sample:
         self._scheme = scheme or (_COMPLETE if lower is upper else _ARBITRARY)
         self._ones = None
         self._tally = None
+        self._truncation = None
 
     def _tallied(self) -> _Tally:
         if self._tally is None:
