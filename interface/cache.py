@@ -45,7 +45,8 @@ def derived_module(kind: str, text: str) -> ModuleType:
 
 
 def derive_source(kind: str, text: str) -> str:
-    _log.info("Deriving the formulas of a new spec. Later runs reuse them.")
+    # Python shows a warning on standard error even where logging is not set up.
+    _log.warning("Deriving the formulas of a new spec. Later runs reuse them.")
     command = [sys.executable, "-P", "-m", "entrofit.derive", kind]
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     try:
@@ -69,9 +70,15 @@ def derive_source(kind: str, text: str) -> str:
 def _cached_file(name: str, kind: str, text: str) -> Path:
     """A file's first line is a checksum of the rest, so that a damaged one is derived again."""
     path = _folder() / f"{name}.py"
-    if not _intact(path):
-        source = derive_source(kind, text).encode()
+    if _intact(path):
+        return path
+    source = derive_source(kind, text).encode()
+    try:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         write_atomically(path, _checksum(source) + source, replace=not _intact(path))
+    except OSError:  # a read-only or full disk costs only the reuse
+        path = _temporary_folder() / path.name
+        write_atomically(path, _checksum(source) + source)
     return path
 
 
@@ -80,7 +87,10 @@ def _checksum(source: bytes) -> bytes:
 
 
 def _intact(path: Path) -> bool:
-    first, newline, source = (path.read_bytes() if path.is_file() else b"").partition(b"\n")
+    try:
+        first, newline, source = path.read_bytes().partition(b"\n")
+    except OSError:
+        return False
     return first + newline == _checksum(source)
 
 
@@ -93,13 +103,7 @@ def _load(name: str, path: Path) -> None:
 
 
 def _folder() -> Path:
-    folder = Path(os.environ.get("ENTROFIT_CACHE") or platformdirs.user_cache_dir("entrofit"))
-    try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return _temporary_folder()
-    return folder
+    return Path(os.environ.get("ENTROFIT_CACHE") or platformdirs.user_cache_dir("entrofit")).absolute()
 
 
 @cache

@@ -62,9 +62,17 @@ def define_model(
         raise SpecError('parameters: give each one its domain, as in {"shape": "positive"}.')
     ends = list(map(str, support)) if isinstance(support, Sequence) else []
     lines = [f"name = {quoted(str(name))}", f"support = [{', '.join(map(quoted, ends))}]"]
-    lines += [f"{quoted(field)} = {quoted(str(formula))}" for field, formula in formulas.items()]
+    lines += [f"{quoted(field)} = {quoted(_text(formula))}" for field, formula in formulas.items()]
     lines += ["", "[parameters]", *(f"{quoted(str(p))} = {quoted(str(d))}" for p, d in parameters.items())]
     return from_text("\n".join(lines) + "\n")
+
+
+def _text(formula: object) -> str:
+    if not hasattr(formula, "free_symbols"):
+        return str(formula)
+    from entrofit.derive.specs.spelling import spell
+
+    return spell(formula)
 
 
 def from_text(text: str) -> Model:

@@ -16,6 +16,7 @@ _CALLS: dict[type, str] = {
     sp.loggamma: "log_gamma",
     sp.polygamma: "polygamma",
     fn.Expm1: "expm1",
+    fn.Arccot: "math.atan2",
     fn.Expit: "expit",
     fn.Softplus: "softplus",
     fn.LogGumbelCdf: "log_gumbel_cdf",
@@ -134,6 +135,8 @@ class _Printer:
             return f"{args[0]}[{int(expr.args[1])}]"
         if isinstance(expr, fn.Select):
             args[0] += " > 0"
+        if isinstance(expr, fn.Arccot):
+            args.insert(0, "1.0")
         if isinstance(expr, sp.polygamma):
             args[0] = str(int(expr.args[0]))
         return f"{_CALLS[expr.func]}({', '.join(args)})"

@@ -109,6 +109,8 @@ class Program:
     def _lower(self, expr: sp.Expr) -> sp.Expr:
         if isinstance(expr, fn.Composite):
             return self.lower(expr.guarded())
+        if isinstance(expr, sp.cot):
+            return self._ratio(sp.S.One, self._function(sp.tan, [self.lower(expr.args[0])]))
         if isinstance(expr, sp.log) and isinstance(expr.args[0], sp.exp | fn.Expit):
             (inner,) = expr.args[0].args
             return self.lower(inner if isinstance(expr.args[0], sp.exp) else -fn.Softplus(-inner))

@@ -17,6 +17,7 @@ MAX_LENGTH = 2000
 MAX_DEPTH = 40
 MAX_EXPONENT = 100
 MAX_DIGITS = 300
+MAX_ROOT_BITS = 10**6
 
 Function = tuple[int, Callable[..., sp.Expr]]
 
@@ -30,9 +31,20 @@ FUNCTIONS: dict[str, Function] = {
     "sinh": (1, lambda t: (sp.exp(t) - sp.exp(-t)) / 2),
     "cosh": (1, lambda t: (sp.exp(t) + sp.exp(-t)) / 2),
     "tanh": (1, lambda t: (1 - sp.exp(-2 * t)) / (1 + sp.exp(-2 * t))),
+    "sech": (1, lambda t: 2 / (sp.exp(t) + sp.exp(-t))),
+    "csch": (1, lambda t: 2 / (sp.exp(t) - sp.exp(-t))),
+    "coth": (1, lambda t: (1 + sp.exp(-2 * t)) / (1 - sp.exp(-2 * t))),
+    "asinh": (1, lambda t: sp.log(t + sp.sqrt(1 + t**2))),
+    "atanh": (1, lambda t: (sp.log(1 + t) - sp.log(1 - t)) / 2),
     "sin": (1, sp.sin),
     "cos": (1, sp.cos),
     "tan": (1, sp.tan),
+    "cot": (1, sp.cot),
+    "sec": (1, lambda t: 1 / sp.cos(t)),
+    "csc": (1, lambda t: 1 / sp.sin(t)),
+    "acot": (1, lambda t: sp.atan(1 / t)),
+    "arcsin": (1, sp.asin),
+    "arccos": (1, sp.acos),
     "asin": (1, sp.asin),
     "acos": (1, sp.acos),
     "atan": (1, sp.atan),
@@ -42,6 +54,7 @@ FUNCTIONS: dict[str, Function] = {
     "Phi": (1, fn.NormalCdf),
     "gamma": (1, sp.gamma),
     "Gamma": (1, sp.gamma),
+    "factorial": (1, lambda n: sp.gamma(n + 1)),
     "loggamma": (1, sp.loggamma),
     "digamma": (1, lambda a: sp.polygamma(0, a)),
     "beta": (2, lambda a, b: sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b)),
@@ -52,6 +65,7 @@ FUNCTIONS: dict[str, Function] = {
 }
 CONSTANTS: dict[str, sp.Expr] = {"pi": sp.pi, "e": sp.E, "E": sp.E, "EulerGamma": sp.EulerGamma}
 
+_EXPONENTIALS = ("exp", "expm1", "sinh", "cosh", "tanh", "sech", "csch", "coth")
 _OPERATORS: dict[type, Callable[[sp.Expr, sp.Expr], sp.Expr]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -138,9 +152,9 @@ class _Reader:
             raise SpecError(f"{name} takes {arity} argument(s), not {len(args)}.")
         # SymPy turns exp(n*log(a)) into a**n, and gamma(n) into a factorial.
         for arg in args:
-            if (name.startswith(("exp", "sinh", "cosh", "tanh")) and arg.has(sp.log)) or (
-                name.lower().endswith(("gamma", "beta")) and arg.is_number
-            ):
+            if name in _EXPONENTIALS:
+                _check_logs(arg)
+            elif name.lower().endswith(("gamma", "beta", "factorial")):
                 _check_exponent(arg)
         return function(*args)
 
@@ -153,12 +167,33 @@ def _number(word: str) -> sp.Expr:
 
 
 def _check_exponent(exponent: sp.Expr) -> None:
-    if any(abs(number) > MAX_EXPONENT for number in exponent.atoms(sp.Rational)):
+    """Only the constant term is ever multiplied out, so x**(1000*a) is as cheap as x**a."""
+    if abs(exponent.as_coeff_Add()[0]) > MAX_EXPONENT:
         raise SpecError(f"a power or factorial is too large: the limit for its numbers is {MAX_EXPONENT}.")
 
 
-def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+def _check_power(base: sp.Expr, exponent: sp.Expr) -> None:
     _check_exponent(exponent)
+    # To simplify a root of a number, SymPy raises its factors to powers as large as the root's degree.
+    numbers = [factor.as_base_exp()[0] for factor in sp.Mul.make_args(base)]
+    bits = sum((abs(n.p) * n.q).bit_length() - 1 for n in numbers if n.is_Rational)
+    if bits * exponent.as_coeff_Add()[0].q > MAX_ROOT_BITS:
+        raise SpecError("a power of a number has more decimals than the limit. Round the exponent.")
+
+
+def _check_logs(exponent: sp.Expr) -> None:
+    for product in exponent.atoms(sp.Mul):
+        number, rest = product.as_coeff_Mul()
+        for factor in sp.Mul.make_args(rest):
+            if isinstance(factor, sp.log) and (rest == factor or factor.is_number):
+                _check_power(factor.args[0], number)
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    if base.as_base_exp()[0] == sp.E:
+        _check_logs(base.as_base_exp()[1] * exponent)
+    else:
+        _check_power(base, exponent)
     power = base**exponent
     for inner in power.atoms(sp.Pow):
         _check_exponent(inner.exp)

@@ -1,18 +1,19 @@
 """Checks that a spec describes a distribution, and that its hints describe the same one."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-import numpy as np
 import sympy as sp
 
 from ...runtime.errors import SpecError
 from ..symbolic.forms import complete
+from ..symbolic.integration import integrate
 from ..symbolic.numeric import Point, Real, agree, evaluate, mp
 from ..symbolic.probes import parameter_points
 from ..symbolic.support import T
 from .model import PROBABILITY, ModelSpec
 
 _TOLERANCE = 1e-6
+_RESOLUTION = 1e-48  # nearer than this to an end, x has too few digits left to differ from it
 _PLACES = [mp.sinh(v / 8) for v in range(-32, 33)]
 _HINT_PLACES = (-1.5, -0.4, 0.3, 1.1)
 
@@ -54,10 +55,13 @@ class _Family:
         self.support, self.point, self.field = spec.support, point, spec.defined_by
         self.formula = spec.forms[self.field]
         self.forms = complete({self.field: self.formula}, spec.support.x)
+        self.ends = [evaluate(end, {}) for end in (spec.support.low, spec.support.high) if end.is_finite]
         self.jacobian = spec.support.position.diff(T)
 
     def at(self, expr: sp.Expr, t: Real) -> Real:
         x = evaluate(self.support.position, {T: t})
+        if any(abs(x - end) < _RESOLUTION * abs(end) for end in self.ends):
+            return mp.nan
         return evaluate(expr, {**self.point, self.support.x: x, T: t})
 
     def x(self, t: Real) -> str:
@@ -82,8 +86,9 @@ class _Family:
             yield f"it integrates to {_show(total)}, not infinity, so some units would never fail."
 
     def _end_faults(self) -> Iterator[str]:
+        powers = (100, 9, 6, 4, 2, 1.5) if self.support.kind == "line" else (9, 6, 4, 2, 1.5)
         for side, wanted, end in ((-1, 0, self.support.low), (1, 1, self.support.high)):
-            values = [self.at(self.forms["cdf"], side * mp.mpf(10) ** k) for k in (9, 6, 4, 2, 1.5)]
+            values = (self.at(self.forms["cdf"], side * mp.mpf(10) ** k) for k in powers)
             limit = next((value for value in values if not mp.isnan(value)), mp.nan)
             if not abs(limit - wanted) <= _TOLERANCE:
                 yield (
@@ -93,7 +98,9 @@ class _Family:
 
     def _integral(self, upper: Real) -> Real:
         integrand = self.formula * self.jacobian
-        return _integrate(lambda t: self.at(integrand, t), upper)
+        if self.support.kind == "line":  # a tail that is a power of x is exponential in asinh(x)
+            return integrate(lambda s: self.at(integrand, mp.sinh(s)) * mp.cosh(s), mp.asinh(upper))
+        return integrate(lambda t: self.at(integrand, t), upper)
 
     def _survival(self, t: Real) -> Real:
         if "survival" in self.forms:
@@ -116,32 +123,3 @@ class _Family:
         if self.support.kind != "line":
             x = mp.log(x - low) - (mp.log(high - x) if self.support.kind == "interval" else 0)
         return 1 - self._survival(x)
-
-
-def _integrate(function: Callable[[Real], Real], upper: Real) -> Real:
-    """The integral from minus infinity, or infinity if the function does not die away."""
-    from scipy.integrate import quad
-
-    def value(t: float) -> float:
-        y = function(t)
-        return 0.0 if mp.isnan(y) else float(min(y, 1e300))
-
-    grid = [t for t in np.sinh(np.arange(-18, 18.1, 0.25)) if t < upper] + [float(min(upper, 4e7))]
-    masses = np.array([min(value(t), 1e290) * (1 + abs(t)) for t in grid])
-    if masses[0] > _TOLERANCE or (mp.isinf(upper) and masses[-1] > _TOLERANCE) or masses.max() > 1e100:
-        return mp.inf
-    inside = np.flatnonzero(masses >= 1e-20 * masses.max())
-    edges = grid[max(inside[0] - 1, 0) : inside[-1] + 2]
-    points = edges[1:-1][1::4]
-    return mp.mpf(
-        quad(
-            value,
-            edges[0],
-            edges[-1],
-            points=points or None,
-            limit=200,
-            epsabs=1e-11,
-            epsrel=1e-11,
-            full_output=True,
-        )[0]
-    )

@@ -8,6 +8,7 @@ import sympy as sp
 from ..specs.model import ModelSpec
 from . import antiderivatives, inverse
 from . import functions as fn
+from .accuracy import Accuracy
 from .numeric import agree, evaluate
 from .probes import Probes
 from .stable import Stabiliser
@@ -56,8 +57,17 @@ def derive_forms(spec: ModelSpec, probes: Probes) -> Forms:
     if "cdf" not in forms:
         forms = _integrated(forms, jacobian, probes)
     if "cdf" not in forms:
-        return _numerical(forms, stabiliser.log(jacobian), stabiliser)
-    log_pdf, log_cdf, log_survival = (stabiliser.log(forms[name]) for name in ("pdf", "cdf", "survival"))
+        ((name, form),) = forms.items()
+        return _numerical(name, stabiliser.log(form), stabiliser.log(jacobian))
+    accuracy = Accuracy(forms["cdf"], probes)
+    log_pdf, log_cdf, log_survival = (accuracy.log(forms[name]) for name in ("pdf", "cdf", "survival"))
+    if log_pdf is None:
+        log_pdf = stabiliser.log(forms["pdf"])
+    elif log_cdf is None or log_survival is None:
+        # Integrating the density is slower than a closed form, but it has no cancellation.
+        return _numerical("pdf", log_pdf, stabiliser.log(jacobian))
+    log_cdf = stabiliser.log(forms["cdf"]) if log_cdf is None else log_cdf
+    log_survival = stabiliser.log(forms["survival"]) if log_survival is None else log_survival
     level = _log_cumulative_hazard(log_cdf, log_survival, stabiliser)
     return Forms(stabiliser.log(jacobian), log_pdf, log_cdf, log_survival, level, _quantile(level, probes))
 
@@ -76,9 +86,8 @@ def _integrated(forms: dict[str, sp.Expr], jacobian: sp.Expr, probes: Probes) ->
     return {"pdf": forms["hazard"] * survival, "survival": survival, "cdf": 1 - survival}
 
 
-def _numerical(forms: Mapping[str, sp.Expr], log_jacobian: sp.Expr, stabiliser: Stabiliser) -> Forms:
-    ((name, form),) = forms.items()
-    log_form, log_integral = stabiliser.log(form), OFFSET + sp.log(MASS)
+def _numerical(name: str, log_form: sp.Expr, log_jacobian: sp.Expr) -> Forms:
+    log_integral = OFFSET + sp.log(MASS)
     if name == "hazard":
         level, log_pdf = log_integral, log_form - sp.exp(log_integral)
     else:

@@ -63,6 +63,13 @@ class Softplus(Primitive):
         return Expit(self.args[0])
 
 
+class Arccot(Primitive):
+    """pi/2 - atan(z), which is small and accurate for a large z."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return -1 / (1 + self.args[0] ** 2)
+
+
 class LogGumbelCdf(Primitive):
     """log(1 - exp(-exp(t))): the log of one tail, from the log of minus the log of the other."""
 
@@ -113,7 +120,7 @@ class LogGammaTail(Primitive):
         k, a, t = self.args
         if argindex == 2:
             return self.func(k + 1, a, t)
-        shape = sp.Symbol("shape", positive=True)
+        shape = sp.Symbol("_shape", positive=True)
         slope = self.sign * sp.exp(shape * t - sp.exp(t) - sp.loggamma(shape) - self.func(0, shape, t))
         return slope.diff(shape, k).subs(shape, a)
 
@@ -128,6 +135,10 @@ class LogUpperGamma(LogGammaTail):
 
 class Select(Primitive):
     """Arguments (test, a, b): a where the test is positive, else b. The other one may be NaN."""
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        test, a, b = self.args
+        return Select(test, a.diff(symbol), b.diff(symbol))
 
 
 class Clamp(Primitive):

@@ -100,8 +100,11 @@ class Stabiliser:
             return self._plain_log(expr)
         first, rest = larger.as_independent(T, as_Add=True)
         first, rest = (first, rest) if first != 0 else rest.as_two_terms()
-        base = self.log(first, nesting)
-        return base + fn.Softplus(self.log(rest, nesting) - base)
+        base, other = self.log(first, nesting), self.log(rest, nesting)
+        # A term that can be zero, as z**2 in 1 + z**2, has a log with a pole that the sum's has not.
+        if base.has(fn.Select) or other.has(fn.Select):
+            return self._plain_log(expr)
+        return base + fn.Softplus(other - base)
 
     def _log_difference(self, larger: sp.Expr, smaller: sp.Expr, nesting: int) -> sp.Expr | None:
         if not (larger + smaller).has(sp.exp, sp.Pow, fn.NormalCdf, fn.GammaP, fn.GammaQ, fn.Expit):
@@ -122,7 +125,7 @@ class Stabiliser:
         constant = expr.as_independent(T, as_Add=True)[0]
         for term in expr.args:
             coefficient, function = term.as_independent(T, as_Add=False)
-            other = _complement(function)
+            other = complement(function)
             if other is not None and constant != 0 and coefficient == -constant:
                 return expr - term - constant + constant * other
         if not self._is_mixed(expr):
@@ -150,7 +153,7 @@ def _has_sum_below(term: sp.Expr) -> bool:
     return any(f.is_Pow and f.base.is_Add and f.exp in (-1, -2) for f in sp.Mul.make_args(term))
 
 
-def _complement(probability: sp.Expr) -> sp.Expr | None:
+def complement(probability: sp.Expr) -> sp.Expr | None:
     """1 - probability, where that has a name of its own."""
     if isinstance(probability, fn.NormalCdf | fn.Expit):
         return probability.func(-probability.args[0])
