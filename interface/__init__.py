@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from entrofit.runtime.families.distribution import Distribution
     from entrofit.runtime.families.model import Model
     from entrofit.runtime.samples import Sample
+    from entrofit.sheets import formulas
 
 __version__ = "0.1.0"
 
@@ -37,6 +38,7 @@ __all__ = [
     "SpecError",
     "define_model",
     "fit",
+    "formulas",
     "losses",
     "model",
     "models",
@@ -55,6 +57,7 @@ _HOMES = {
     "Sample": "runtime.samples",
     "define_model": "families",
     "fit": "estimation",
+    "formulas": "sheets",
     "model": "families",
     "models": "families",
     "read_sample": "readers",

@@ -6,6 +6,7 @@ import click
 
 from entrofit import __version__
 from entrofit.cli.fit import fit
+from entrofit.cli.formulas import formulas
 from entrofit.cli.generate import generate
 from entrofit.cli.models import models
 from entrofit.runtime.errors import EntrofitError
@@ -24,7 +25,9 @@ class _Commands(click.Group):
 
 
 @click.group(
-    cls=_Commands, commands=[fit, generate, models], context_settings={"help_option_names": ["-h", "--help"]}
+    cls=_Commands,
+    commands=[fit, formulas, generate, models],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="entrofit")
 def main() -> None:

@@ -1,0 +1,1 @@
+"""The derivation of a family as a document for people to read."""

@@ -1,0 +1,23 @@
+"""From the text of a spec to its sheet."""
+
+from collections.abc import Sequence
+
+from ..specs.model import read_model
+from ..symbolic.derivation import derive_model
+from .bayes import bayes_sections
+from .document import Sheet
+from .entropies import entropy_sections
+from .family import family_section
+from .likelihood import likelihood_sections
+from .losses import ChosenLoss
+from .writer import Writer
+
+
+def compose(text: str, losses: Sequence[ChosenLoss]) -> Sheet:
+    """The spec must be one that `check_model` accepts."""
+    spec = read_model(text)
+    writer = Writer(derive_model(spec))
+    # Written first, so that the losses keep their usual letters and the abbreviations give way.
+    bayes = list(bayes_sections(writer, losses))
+    sections = (family_section(writer), *likelihood_sections(writer), *entropy_sections(writer), *bayes)
+    return Sheet(spec.title, sections, tuple(p.name for p in spec.parameters), writer.index, writer.dummy)

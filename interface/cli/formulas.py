@@ -1,0 +1,73 @@
+"""entrofit formulas"""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from entrofit.cli.terminal import notices
+from entrofit.runtime.atomic import write_atomically
+from entrofit.runtime.errors import EntrofitError
+
+_SUFFIXES = {".tex": "latex", ".md": "markdown"}
+
+
+@click.command()
+@click.argument("model")
+@click.option(
+    "--format",
+    type=click.Choice(["text", "markdown", "latex"]),
+    help="By default text, or what an --output ending in .md or .tex implies.",
+)
+@click.option("--output", type=click.Path(dir_okay=False, path_type=Path), help="The file to write.")
+@click.option(
+    "--loss",
+    "losses",
+    multiple=True,
+    help="A loss to show: linex, linex(0.5), a formula in d and H, a spec file, or all (the default).",
+)
+def formulas(model: str, format: str | None, output: Path | None, losses: Sequence[str]) -> None:
+    """Print the likelihoods, entropies and Bayes rules of MODEL, with their derivatives.
+
+    MODEL is a name from `entrofit models`, or a spec file.
+
+    \b
+    Examples:
+      entrofit formulas inverse_weibull
+      entrofit formulas my_family.toml --loss linex --output appendix.tex
+    """
+    import entrofit as ef
+
+    if output is not None:
+        _check_not_a_spec(output, model, losses)
+    implied = _SUFFIXES.get(output.suffix.lower(), "text") if output else "text"
+    with notices():
+        sheet = ef.formulas(model, format or implied, losses=losses or "all")
+    if output is None:
+        click.echo(sheet, nl=False)
+    else:
+        _write(output, sheet)
+
+
+def _check_not_a_spec(output: Path, model: str, losses: Sequence[str]) -> None:
+    from entrofit.derive.sheet.losses import choose_losses
+
+    inputs = [model, *(loss.path for loss in choose_losses(losses) if loss.path)]
+    specs = [path for path in inputs if not path.isidentifier() and os.path.exists(path)]
+    is_input = os.path.exists(output) and any(output.samefile(path) for path in specs)
+    if is_input or output.suffix.lower() == ".toml":
+        raise EntrofitError(
+            f"{output} names a spec, which the sheet must not replace. Choose another --output."
+        )
+
+
+def _write(output: Path, sheet: str) -> None:
+    try:
+        # A rename would replace a link, a pipe or a device, where the user means to write through it.
+        if output.exists() and not output.is_file():
+            output.write_bytes(sheet.encode())
+        else:
+            write_atomically(Path(os.path.realpath(output)), sheet.encode())
+    except OSError as error:
+        raise EntrofitError(f"Cannot write {output}: {error.strerror}. Choose another --output.") from None
