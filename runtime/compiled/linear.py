@@ -1,12 +1,21 @@
 """Linear algebra on an information matrix of a few rows, where a call to LAPACK would be the whole cost."""
 
 import math
+from typing import cast
+
+import numba
 
 from entrofit.runtime.arrays import Floats, Ints
-from entrofit.runtime.numerics.jit import compiled, inline
+from entrofit.runtime.numerics.jit import Function, _compile, compiled, inline
 
 # A pivot below this share of its diagonal entry has lost nearly all of its digits.
 _SINGULAR = 1e-13
+
+
+def internal(function: Function) -> Function:
+    """For compiled callers only, and may not allocate. It compiles faster than a `compiled` function."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, _compile(numba.njit, function, **options))
 
 
 @inline
@@ -48,3 +57,24 @@ def solve(factor: Floats, vector: Floats) -> None:
         for j in range(i + 1, size):
             vector[i] -= factor[j, i] * vector[j]
         vector[i] /= factor[i, i]
+
+
+@internal
+def copy(source: Floats, target: Floats) -> None:
+    """Assigning to a slice would compile NumPy's broadcasting, which takes seconds."""
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@internal
+def invert(factor: Floats, free: Ints, column: Floats, covariance: Floats) -> float:
+    """Puts the inverse in the free rows and columns of `covariance`, and returns its trace."""
+    trace = 0.0
+    for i in range(len(free)):
+        for j in range(len(free)):
+            column[j] = i == j
+        solve(factor, column)
+        for j in range(len(free)):
+            covariance[free[i], free[j]] = column[j]
+        trace += column[i]
+    return trace

@@ -3,46 +3,130 @@
 import math
 
 import numpy as np
+from numba.extending import register_jitable
 
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.compiled.calls import RESULTS, run
 from entrofit.runtime.compiled.likelihood import Problem
-from entrofit.runtime.compiled.linear import factorise, solve
-from entrofit.runtime.compiled.newton import CONVERGED, DRIFTED, UNDEFINED, climb
+from entrofit.runtime.compiled.linear import copy, factorise, internal, invert, second
+from entrofit.runtime.compiled.newton import (
+    CONVERGED,
+    DRIFTED,
+    TRIAL_JET,
+    UNDEFINED,
+    Work,
+    ascend,
+    height_at,
+    rounding_noise,
+    workspace,
+)
 from entrofit.runtime.compiled.rows import RIGHT, WEIGHT
 from entrofit.runtime.numerics.jit import compiled
 
 POSITIVE, REAL, UNIT = range(3)
 
-# In one or two dimensions, a maximum this sharp has no rival worth looking for.
-_SHARP_VARIANCE = 0.25
-# A standard error of a thousand in a logarithm marks a plateau, and one of 1e-13 a spike.
-_FLAT_VARIANCE, _SPIKE_VARIANCE = 1e6, 1e-26
-_STARTS_PER_PARAMETER = 8
+# In one or two dimensions, a maximum whose variances add up to less has no rival worth looking for.
+SHARP_VARIANCE = 0.3
+# A standard error of a million in a logarithm marks a plateau, and one of 1e-13 a spike. Along a ridge
+# the curvature is a difference of large numbers, and a thousand is already too much.
+_FLAT_VARIANCE, _RIDGE_VARIANCE, _SPIKE_INFORMATION = 1e12, 1e6, 1e26
+_SCATTERED_PER_PARAMETER, _PROFILE_REACH = 5, 7
+# The climbs before those from the profiles.
+_FROM_START, _FROM_AXES = -2, -1
 # Square roots of primes, whose multiples spread the starting points evenly.
 _STRIDES = np.sqrt(np.array([2.0, 3.0, 5.0, 7.0, 11.0]))
-_RADII = np.array([1.5, 3.0, 3.0, 6.0, 1.5, 3.0, 12.0, 40.0])
+_RADII = np.array([1.5, 3.0, 6.0, 3.0, 12.0])
 
 
-@compiled
-def _climb(problem: Problem, u: Floats, free: Ints, jet: Floats, covariance: Floats) -> tuple[int, float]:
-    """Climbs, and inverts the information at the top. Returns the outcome and the largest variance."""
-    status = climb(problem, u, free, jet)
-    if status != CONVERGED:
-        return status, np.inf
-    factor, column = np.empty((len(free), len(free))), np.empty(len(free))
-    factorise(jet, len(u), free, 0.0, factor)
-    largest = 0.0
+@internal
+def _variance(jet: Floats, free: Ints, covariance: Floats, work: Work) -> float:
+    """Fills `covariance` and returns its trace, which is infinite at a spike or a saddle."""
+    count, (_, _, step, factor, _) = len(covariance), work
+    for i in range(count if len(free) else 0):
+        if abs(jet[second(count, i, i)]) > _SPIKE_INFORMATION:
+            return np.inf
+    return invert(factor, free, step, covariance) if factorise(jet, count, free, 0.0, factor) else np.inf
+
+
+@internal
+def _is_peak(problem: Problem, u: Floats, free: Ints, jet: Floats, covariance: Floats, work: Work) -> bool:
+    """Whether the curvature is real. On a plateau it is an artefact, and changes with the least move."""
+    variance, (jets, trial, _, _, _) = _variance(jet, free, covariance, work), work
+    for nudge in (1e-13, -2e-13, 0.0):
+        copy(u, trial)
+        for i in free:
+            trial[i] += nudge * u[i]
+        if height_at(problem, trial, work) == -np.inf:
+            return False
+        if not abs(_variance(jets[TRIAL_JET], free, covariance, work) / variance - 1) < 0.02:
+            return False
+    for i in free:
+        inflation = covariance[i, i] * -jet[second(len(u), i, i)]
+        if min(inflation, covariance[i, i] / max(1.0, u[i] ** 2 / 1000)) > _RIDGE_VARIANCE:
+            return False
+    # A fixed parameter can make a free one's natural unit as large as it likes.
+    return variance < _FLAT_VARIANCE or len(free) < len(u)
+
+
+@internal
+def _is_mirage(problem: Problem, u: Floats, free: Ints, jet: Floats, work: Work) -> bool:
+    """Whether the value ignores its own derivatives, as it does once huge terms have cancelled."""
+    trial = work[1]
+    for i in free:
+        slope, curvature = jet[1 + i], jet[second(len(u), i, i)]
+        for step in (-0.05, 0.05):
+            copy(u, trial)
+            trial[i] += step
+            linear, square = slope * step, curvature * step * step / 2
+            excess = height_at(problem, trial, work) - jet[0] - linear - square
+            if abs(square) < 0.1 * (1 + abs(jet[0])) + 10 and excess > (abs(linear) + abs(square)) / 2 + 1e-3:
+                return True
+    return False
+
+
+@internal
+def _scan_axes(problem: Problem, u: Floats, free: Ints, work: Work) -> None:
+    """Moves each coordinate in turn to its best value on a wide grid, trusting no derivative."""
+    best = height_at(problem, u, work)
+    for i in free:
+        centre = chosen = u[i]
+        offset = 0.5
+        while abs(offset) < 1000:
+            u[i] = centre + offset
+            height = height_at(problem, u, work)
+            if height > best:
+                best, chosen = height, u[i]
+            offset *= -1.2
+        u[i] = chosen
+
+
+@internal
+def _walk_profile(
+    problem: Problem, u: Floats, free: Ints, way: int, rest: Ints, jet: Floats, work: Work
+) -> None:
+    """Moves one parameter far down or up, while the `rest` follow it along the ridge."""
+    for i in range(len(rest)):
+        rest[i] = free[i + (i >= way // 2)]
+    for _ in range(_PROFILE_REACH):
+        u[free[way // 2]] += 1 if way % 2 else -1
+        ascend(problem, u, rest, jet, work)
+
+
+@internal
+def _scatter(u: Floats, free: Ints, attempt: int) -> None:
     for i in range(len(free)):
-        for j in range(len(free)):
-            column[j] = i == j
-        solve(factor, column)
-        for j in range(len(free)):
-            covariance[free[i], free[j]] = column[j]
-        if not _SPIKE_VARIANCE < column[i] < _FLAT_VARIANCE * max(1.0, u[free[i]] ** 2):
-            return DRIFTED, np.inf
-        largest = max(largest, column[i])
-    return CONVERGED, largest
+        u[free[i]] += _RADII[attempt % len(_RADII)] * (2 * ((attempt + 1) * _STRIDES[i] % 1.0) - 1)
+
+
+@internal
+def _beats(height: float, best: float, wins_ties: bool) -> bool:
+    """The outcomes are numbered best first, and a tie goes to the better one."""
+    return height > best + (-1 if wins_ties else 1) * (1e-7 + 1e-11 * abs(height))
+
+
+@internal
+def _is_sharp(jet: Floats, free: Ints, covariance: Floats, work: Work) -> bool:
+    return len(free) <= 2 and _variance(jet, free, covariance, work) < SHARP_VARIANCE
 
 
 @compiled
@@ -52,31 +136,44 @@ def maximise(
     """Moves u to the highest point found, and returns the outcome and the log-likelihood there.
 
     `covariance` must be zero on entry. Unless `thorough`, any maximum near u is good enough.
+
+    The climbs start from u; from the best point on its axes; from far out on both sides of each
+    parameter's profile, where suprema at the edge lie; and from points scattered around u.
     """
-    jet, start = np.empty(problem[0][0, RESULTS]), u.copy()
-    status, variance = _climb(problem, u, free, jet, covariance)
-    best = -np.inf if status == UNDEFINED else jet[0]
-    if status == CONVERGED and (not thorough or (len(free) <= 2 and variance < _SHARP_VARIANCE)):
-        return status, best
-    other, other_covariance = u.copy(), covariance.copy()
-    for attempt in range(_STARTS_PER_PARAMETER * len(free)):
-        for i in range(len(free)):
-            spread = 2 * ((attempt + 1) * _STRIDES[i] % 1.0) - 1
-            other[free[i]] = start[free[i]] + _RADII[attempt % len(_RADII)] * spread
-        outcome, _ = _climb(problem, other, free, jet, other_covariance)
-        # A tie goes to a climb that converged.
-        margin = 1e-7 + 1e-11 * abs(jet[0])
-        margin *= -1 if outcome == CONVERGED and status != CONVERGED else 1
-        if outcome != UNDEFINED and jet[0] > best + margin:
-            status, best = outcome, jet[0]
-            for i in range(len(u)):
-                u[i] = other[i]
-                for j in range(len(u)):
-                    covariance[i, j] = other_covariance[i, j]
-    return status, best
+    count, size = len(free), problem[0][0, RESULTS]
+    work, rest = workspace(len(u), count, size), np.empty(max(count - 1, 0), np.int64)
+    jet, best_jet, start, point = np.empty(size), np.empty(size), np.empty(len(u)), np.empty(len(u))
+    copy(u, start)
+    status, best, best_jet[0] = UNDEFINED, -np.inf, -np.inf
+    for attempt in range(_FROM_START, (2 + _SCATTERED_PER_PARAMETER) * count):
+        on_profile = 0 <= attempt < 2 * count
+        copy(u if on_profile and status == CONVERGED else start, point)
+        if attempt == _FROM_AXES:
+            _scan_axes(problem, point, free, work)
+        elif on_profile:
+            _walk_profile(problem, point, free, attempt, rest, jet, work)
+        elif attempt != _FROM_START:
+            _scatter(point, free, attempt)
+        outcome = ascend(problem, point, free, jet, work)
+        if outcome == UNDEFINED or not _beats(jet[0], best, outcome < status):
+            continue
+        sharp = outcome == CONVERGED and attempt == _FROM_START and _is_sharp(jet, free, covariance, work)
+        height = jet[0]
+        if not (sharp or (outcome == CONVERGED and _is_peak(problem, point, free, jet, covariance, work))):
+            # At absurd parameters cancellation can make a likelihood look as high as it likes.
+            outcome, height = DRIFTED, height - 4 * rounding_noise(problem, point, jet, work)
+            height = -np.inf if _is_mirage(problem, point, free, jet, work) else height
+        if status == UNDEFINED or _beats(height, best, outcome < status):
+            status, best = outcome, height
+            copy(point, u)
+            copy(jet, best_jet)
+        if sharp or (status == CONVERGED and attempt == _FROM_START and not thorough):
+            break
+    if status == CONVERGED:
+        _variance(best_jet, free, covariance, work)
+    return status, best_jet[0]
 
 
-@compiled
 def fit(
     problem: Problem,
     coordinates: Ints,
@@ -90,18 +187,50 @@ def fit(
     """The outcome, the log-likelihood in the data's units, and a table with a column for each parameter.
 
     Its rows are u, the estimates, their standard errors, the covariance of u, and the correlations.
+
+    Compiled code may call this. From Python it is interpreted, so that the search from many starts is
+    compiled only when a sample needs it.
     """
-    count = len(start)
-    table = np.zeros((3 + 2 * count, count))
-    for i in range(count):
-        table[0, i] = start[i]
-    status, height = maximise(problem, table[0], free, table[3 : 3 + count], thorough)
+    sharp, loglik, table = _fit_sharp(problem, coordinates, domains, start, free, origin, log_unit)
+    if sharp:
+        return CONVERGED, loglik, table
+    status, height = maximise(problem, table[0], free, table[3 : 3 + len(start)], thorough)
     _natural(coordinates, domains, origin, log_unit, table)
+    return status, height - log_unit * _exact_weight(problem), table
+
+
+register_jitable(fit)
+
+
+@compiled
+def _fit_sharp(
+    problem: Problem,
+    coordinates: Ints,
+    domains: Ints,
+    start: Floats,
+    free: Ints,
+    origin: float,
+    log_unit: float,
+) -> tuple[bool, float, Floats]:
+    """One climb. Unless it ends at a sharp maximum, the table is left ready for `maximise`."""
+    count, jet = len(start), np.empty(problem[0][0, RESULTS])
+    table, work = np.zeros((3 + 2 * count, count)), workspace(count, len(free), len(jet))
+    copy(start, table[0])
+    converged = len(free) <= 2 and ascend(problem, table[0], free, jet, work) == CONVERGED
+    if converged and _is_sharp(jet, free, table[3 : 3 + count], work):
+        _natural(coordinates, domains, origin, log_unit, table)
+        return True, jet[0] - log_unit * _exact_weight(problem), table
+    copy(start, table[0])
+    return False, np.nan, table
+
+
+@compiled
+def _exact_weight(problem: Problem) -> float:
     _, data, starts = problem
-    failures = 0.0
+    total = 0.0
     for i in range(starts[RIGHT]):
-        failures += data[WEIGHT, i]
-    return status, height - log_unit * failures, table
+        total += data[WEIGHT, i]
+    return total
 
 
 @compiled

@@ -1,19 +1,53 @@
 """Newton's method in a trust region, from one starting point."""
 
+import math
+
 import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.compiled.likelihood import Problem, log_likelihood
-from entrofit.runtime.compiled.linear import factorise, solve
+from entrofit.runtime.compiled.linear import copy, factorise, internal, solve
 from entrofit.runtime.numerics.jit import compiled
 
 # Converged; still rising, or flat, when it stopped; no finite likelihood at the start.
 CONVERGED, DRIFTED, UNDEFINED = range(3)
 
-_MAX_STEPS = 400
+# Scratch: two jets, a trial point, a step, a Cholesky factor, and a point for measuring noise.
+Work = tuple[Floats, Floats, Floats, Floats, Floats]
+TRIAL_JET, _PART = range(2)
+
+# A log-likelihood with more rounding noise than this cannot locate a maximum.
+_NOISE_LIMIT = 0.01
+# A climb with a parameter held back only prepares a start, so it need not finish.
+_MAX_STEPS, _PROFILE_STEPS = 400, 15
 
 
 @compiled
+def workspace(count: int, free: int, size: int) -> Work:
+    return np.empty((2, size)), np.empty(count), np.empty(free), np.empty((free, free)), np.empty(count)
+
+
+@internal
+def height_at(problem: Problem, u: Floats, work: Work) -> float:
+    """The log-likelihood, or -inf if its jet is not finite. The jet stays in the workspace."""
+    jets = work[0]
+    return float(jets[TRIAL_JET, 0]) if log_likelihood(problem, u, jets[TRIAL_JET], jets[_PART]) else -np.inf
+
+
+@internal
+def rounding_noise(problem: Problem, u: Floats, jet: Floats, work: Work) -> float:
+    """How far the log-likelihood moves when only the last digits of u do."""
+    near, noise = work[4], 0.0
+    for attempt in range(6):
+        for i in range(len(u)):
+            nudge = 1e-14 * (1 + abs(u[i]))
+            near[i] = u[i] + nudge * math.sin((1.0 + attempt) * (2.0 + i))
+            noise = max(noise, nudge * abs(jet[1 + i]))
+        noise = max(noise, abs(height_at(problem, near, work) - jet[0]))
+    return noise
+
+
+@internal
 def _bounded_step(
     jet: Floats, count: int, free: Ints, radius: float, factor: Floats, step: Floats
 ) -> tuple[float, float, float]:
@@ -37,66 +71,68 @@ def _bounded_step(
     return damping, 0.0, 0.0
 
 
-@compiled
-def _try(
-    problem: Problem, u: Floats, free: Ints, step: Floats, stretch: float, trial: Floats, work: Floats
-) -> float:
-    """Moves from u to `trial` and returns the log-likelihood there. Its jet goes in work[0]."""
-    for i in range(len(u)):
-        trial[i] = u[i]
+@internal
+def _move(u: Floats, free: Ints, step: Floats, stretch: float, target: Floats) -> Floats:
+    copy(u, target)
     for i in range(len(free)):
-        trial[free[i]] += stretch * step[i]
-    return float(work[0, 0]) if log_likelihood(problem, trial, work[0], work[1]) else -np.inf
+        target[free[i]] += stretch * step[i]
+    return target
 
 
-@compiled
-def _accept(trial: Floats, work: Floats, u: Floats, jet: Floats) -> None:
-    for i in range(len(u)):
-        u[i] = trial[i]
-    for j in range(len(jet)):
-        jet[j] = work[0, j]
+@internal
+def _has_arrived(length: float, slope: float, previous: float, size: float) -> bool:
+    """At a maximum the slope and Newton's step both vanish, down to their rounding errors.
+
+    On the way to a supremum at the edge of the parameter space only the slope does.
+    """
+    at_floor = slope < 1e-18 * size or previous / 4 < slope < 1e-10 * size
+    return at_floor and length < 1e-4 and slope < 1e-4
 
 
-@compiled
-def climb(problem: Problem, u: Floats, free: Ints, jet: Floats) -> int:
-    """Moves the free entries of u uphill, and leaves the log-likelihood's jet there in `jet`."""
-    work, factor = np.empty((2, len(jet))), np.empty((len(free), len(free)))
-    step, trial = np.empty(len(free)), np.empty(len(u))
-    if not log_likelihood(problem, u, jet, work[1]):
+@internal
+def ascend(problem: Problem, u: Floats, free: Ints, jet: Floats, work: Work) -> int:
+    """`climb`, in a workspace that a caller with many starts allocates once."""
+    trial_jet, trial, step, factor = work[0][TRIAL_JET], work[1], work[2][: len(free)], work[3]
+    if height_at(problem, u, work) == -np.inf:
         return UNDEFINED
+    copy(trial_jet, jet)
     radius, previous = 1.5, np.inf
-    for _ in range(_MAX_STEPS):
+    for _ in range(_MAX_STEPS if len(free) == len(factor) else _PROFILE_STEPS):
         damping, length, slope = _bounded_step(jet, len(u), free, radius, factor, step)
         size = 1.0 + abs(jet[0])
-        # At a maximum the slope and the step both vanish, down to their rounding errors. On the way
-        # to a supremum at the edge of the parameter space only the slope does.
-        if damping == 0 and length < 1e-4 and (slope < 1e-18 * size or previous / 4 < slope < 1e-10 * size):
-            for i in range(len(free)):
-                u[free[i]] += step[i]
+        if damping == 0 and _has_arrived(length, slope, previous, size):
+            _move(u, free, step, 1.0, u)
             return CONVERGED
-        if slope < 1e-12 * size and (damping > 0 or length > 0.1):
+        # Long steps are no sign of a plateau while the slope is still collapsing.
+        if slope < 1e-12 * size and (damping > 0 or (length > 0.1 and slope >= previous / 100)):
             return DRIFTED
-        previous = slope
-        gain = _try(problem, u, free, step, 1.0, trial, work) - jet[0]
-        if gain < -1e-12 * size and damping > 0 and gain > -np.inf:
-            gain = _rejoin_ridge(problem, free, length, trial, work) - jet[0]
-        if gain < -1e-12 * size:
+        previous, floor = slope, -1e-12 * size
+        gain = height_at(problem, _move(u, free, step, 1.0, trial), work) - jet[0]
+        if -np.inf < gain < floor and damping > 0:
+            # A straight step falls off a curved ridge. A short step from where it landed climbs back on.
+            _bounded_step(trial_jet, len(u), free, length / 2, factor, step)
+            gain = height_at(problem, _move(trial, free, step, 1.0, trial), work) - jet[0]
+        if gain < floor:
+            close = damping == 0 and length < 0.01 and slope < _NOISE_LIMIT
+            if close and -gain / 4 < rounding_noise(problem, u, jet, work) < _NOISE_LIMIT:
+                _move(u, free, step, 1.0, u)
+                return CONVERGED
             radius = length / 4
             continue
-        _accept(trial, work, u, jet)
         if gain > 0.4 * slope:
             radius = max(radius, 3 * length)
-        # Far from the maximum the likelihood falls exponentially, and Newton's steps are far too short.
-        stretch = 1.0
-        while gain > 0.6 * slope > 30 and _try(problem, u, free, step, stretch, trial, work) > jet[0]:
-            _accept(trial, work, u, jet)
+        stretch, rising = 1.0, True
+        while rising:
+            copy(trial, u)
+            copy(trial_jet, jet)
+            # Far from the maximum the likelihood falls exponentially, and Newton's steps are far too short.
+            rising = gain > 0.6 * slope > 30
+            rising = rising and height_at(problem, _move(u, free, step, stretch, trial), work) > jet[0]
             stretch *= 2
     return DRIFTED
 
 
 @compiled
-def _rejoin_ridge(problem: Problem, free: Ints, length: float, trial: Floats, work: Floats) -> float:
-    """A straight step falls off a curved ridge. A short step from where it landed climbs back on."""
-    factor, step = np.empty((len(free), len(free))), np.empty(len(free))
-    _bounded_step(work[0], len(trial), free, length / 2, factor, step)
-    return _try(problem, trial, free, step, 1.0, trial, work)
+def climb(problem: Problem, u: Floats, free: Ints, jet: Floats) -> int:
+    """Moves the free entries of u uphill, and leaves the log-likelihood's jet there in `jet`."""
+    return ascend(problem, u, free, jet, workspace(len(u), len(free), len(jet)))
