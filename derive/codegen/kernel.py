@@ -75,7 +75,7 @@ class KernelBuilder:
         names = {
             symbol: symbol.name.strip("_") + "_" * symbol.name[0].isalpha() for symbol in inputs[len(us) :]
         }
-        names |= {u: u.name for u in us} | _COLUMNS | self._parameter_names(program, values)
+        names |= {u: f"u{i}" for i, u in enumerate(us)} | _COLUMNS | self._parameter_names(program, values)
         results = [
             entry for output in outputs for entry in program.jet(_lower(program, output, values), order)
         ]

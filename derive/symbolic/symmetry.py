@@ -41,7 +41,8 @@ class Symmetry:
 
 
 def unconstrained(count: int) -> tuple[sp.Symbol, ...]:
-    return tuple(sp.Symbol(f"u{i}", real=True) for i in range(count))
+    """The prime keeps them apart from any name in a spec."""
+    return tuple(sp.Symbol(f"u{i}'", real=True) for i in range(count))
 
 
 def constrained(parameters: Sequence[Parameter]) -> dict[sp.Symbol, sp.Expr]:
