@@ -89,7 +89,7 @@ def _count_uses(program: Program, results: Sequence[sp.Expr]) -> Counter[sp.Symb
 
 class _Printer:
     def __init__(self, names: Mapping[sp.Expr, str]) -> None:
-        self.names = dict(names)
+        self.names: dict[sp.Expr, str] = dict(names)
         self._sums: set[sp.Symbol] = set()
         self._products: set[sp.Symbol] = set()
 

@@ -41,7 +41,8 @@ def _guide(domain: Domain, ys: Floats) -> Floats:
     # Past this, rounding in a linear term of a log density would pass for decay.
     reach = 1e100 if on_line else 1e12
     for i in range(len(ys)):
-        known = abs(ts[i]) < reach and heights[i] == heights[i]
+        # Overflow gives NaN, or +inf where a multiply and add are fused. Divergence shows before that.
+        known = abs(ts[i]) < reach and heights[i] < np.inf
         heights[i] = heights[i] + abs(side) * ys[i] if known else -np.inf
     return heights
 

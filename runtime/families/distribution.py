@@ -138,8 +138,8 @@ class Distribution:
         t = self._members.to_line(times.ravel())
         values, inside = np.where(t < 0, below, np.where(t > 0, above, np.nan)), np.isfinite(t)
         found = run_map(self.model._kernels[kernel], self._members.us[0], t[inside])
-        # Only overflow far out in a tail gives NaN at a finite time.
-        lost = np.isnan(found)
+        # Only overflow far out in a tail gives NaN or +inf at a finite time.
+        lost = ~(found < np.inf)
         if lost.any():
             found[lost] = np.where(times.ravel()[inside][lost] < self.median(), below, above)
         values[inside] = found

@@ -63,7 +63,7 @@ class Case:
         """x, log f and the log of dx at the nodes of a rule for the support, or the part after `start`."""
         low, _, middle, _, high = self.places()
         if start is None:
-            width = min(np.diff(self.places()[1:4])) / 4
+            width = 0.3 / float(mp.exp(self.oracle.log_pdf(self.u, middle)) * self.oracle.jacobian(middle))
             v = np.linspace(*np.arcsinh((np.array([low, high]) - middle) / width), 500)
             ts, steps = middle + width * np.sinh(v), width * np.cosh(v) * (v[1] - v[0])
         else:

@@ -13,7 +13,6 @@ import entrofit as ef
 from entrofit.cli.generate import generate
 from entrofit.derive import bundled
 
-
 # Deriving everything twice is slow, so the second seed gets one family for each kind of derivation.
 SOME_FAMILIES = """
 import entrofit as ef

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import stats
+from scipy import integrate, special, stats
 
 import entrofit as ef
 
@@ -51,6 +51,14 @@ def test_quantiles_and_moments_of_extreme_shapes(shape):
     ours, theirs = ef.model("gamma").at(shape=shape, scale=1e-9), stats.gamma(shape, scale=1e-9)
     p = [1e-4, 0.5, 1 - 1e-9]
     assert_allclose([*ours.ppf(p), ours.mean(), ours.var()], [*theirs.ppf(p), *theirs.stats()], rtol=1e-8)
+
+
+def test_a_formula_that_overflows_in_its_tail():
+    law = ef.define_model("flexible", {"a": "positive", "b": "positive"}, survival="exp(-exp(a*x - b/x))")
+    law = law.at(a=2.4, b=1.4)
+    entropy, _ = integrate.quad(lambda x: special.entr(law.pdf(x)), 0, 4, epsabs=1e-12, epsrel=1e-12)
+    assert law.entropy() == pytest.approx(entropy, abs=1e-9)
+    assert law.pdf(1e308) == 0
 
 
 def test_draws_follow_the_seed_and_the_law():
