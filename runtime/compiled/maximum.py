@@ -12,6 +12,11 @@ from entrofit.runtime.compiled.linear import copy, factorise, internal, invert, 
 from entrofit.runtime.compiled.newton import (
     CONVERGED,
     DRIFTED,
+    FACTOR,
+    JETS,
+    KEPT,
+    STEP,
+    TRIAL,
     TRIAL_JET,
     UNDEFINED,
     Work,
@@ -41,7 +46,7 @@ _RADII = np.array([1.5, 3.0, 6.0, 3.0, 12.0])
 @internal
 def _variance(jet: Floats, free: Ints, covariance: Floats, work: Work) -> float:
     """Fills `covariance` and returns its trace, which is infinite at a spike or a saddle."""
-    count, (_, _, step, factor, _) = len(covariance), work
+    count, step, factor = len(covariance), work[STEP], work[FACTOR]
     for i in range(count if len(free) else 0):
         if abs(jet[second(count, i, i)]) > _SPIKE_INFORMATION:
             return np.inf
@@ -51,7 +56,7 @@ def _variance(jet: Floats, free: Ints, covariance: Floats, work: Work) -> float:
 @internal
 def _is_peak(problem: Problem, u: Floats, free: Ints, jet: Floats, covariance: Floats, work: Work) -> bool:
     """Whether the curvature is real. On a plateau it is an artefact, and changes with the least move."""
-    variance, (jets, trial, _, _, _) = _variance(jet, free, covariance, work), work
+    variance, jets, trial = _variance(jet, free, covariance, work), work[JETS], work[TRIAL]
     for nudge in (1e-13, -2e-13, 0.0):
         copy(u, trial)
         for i in free:
@@ -71,16 +76,16 @@ def _is_peak(problem: Problem, u: Floats, free: Ints, jet: Floats, covariance: F
 @internal
 def _is_mirage(problem: Problem, u: Floats, free: Ints, jet: Floats, work: Work) -> bool:
     """Whether the value ignores its own derivatives, as it does once huge terms have cancelled."""
-    trial = work[1]
+    trial, step = work[TRIAL], 0.05
     for i in free:
-        slope, curvature = jet[1 + i], jet[second(len(u), i, i)]
-        for step in (-0.05, 0.05):
-            copy(u, trial)
-            trial[i] += step
-            linear, square = slope * step, curvature * step * step / 2
-            excess = height_at(problem, trial, work) - jet[0] - linear - square
-            if abs(square) < 0.1 * (1 + abs(jet[0])) + 10 and excess > (abs(linear) + abs(square)) / 2 + 1e-3:
-                return True
+        expected, bend = jet[second(len(u), i, i)] * step**2, -2 * jet[0]
+        copy(u, trial)
+        for side in (-step, step):
+            trial[i] = u[i] + side
+            bend += height_at(problem, trial, work)
+        # Only a mild curvature says anything about so long a step.
+        if 2e-3 < -expected < 5 and bend > expected / 10:
+            return True
     return False
 
 
@@ -104,12 +109,23 @@ def _scan_axes(problem: Problem, u: Floats, free: Ints, work: Work) -> None:
 def _walk_profile(
     problem: Problem, u: Floats, free: Ints, way: int, rest: Ints, jet: Floats, work: Work
 ) -> None:
-    """Moves one parameter far down or up, while the `rest` follow it along the ridge."""
+    """Moves one parameter far down or up, while the `rest` follow it along the ridge.
+
+    Ends where the profile last rose, if it ever did: further out the formulas may have broken down.
+    """
     for i in range(len(rest)):
         rest[i] = free[i + (i >= way // 2)]
+    copy(u, work[KEPT])
+    last, has_risen = height_at(problem, u, work), False
     for _ in range(_PROFILE_REACH):
         u[free[way // 2]] += 1 if way % 2 else -1
-        ascend(problem, u, rest, jet, work)
+        if ascend(problem, u, rest, jet, work) == UNDEFINED:
+            break
+        if jet[0] > last or not has_risen:
+            copy(u, work[KEPT])
+        has_risen |= jet[0] > last
+        last = jet[0]
+    copy(work[KEPT], u)
 
 
 @internal

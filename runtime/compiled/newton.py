@@ -12,8 +12,9 @@ from entrofit.runtime.numerics.jit import compiled
 # Converged; still rising, or flat, when it stopped; no finite likelihood at the start.
 CONVERGED, DRIFTED, UNDEFINED = range(3)
 
-# Scratch: two jets, a trial point, a step, a Cholesky factor, and a point for measuring noise.
-Work = tuple[Floats, Floats, Floats, Floats, Floats]
+# Scratch: two jets, a trial point, a step, a Cholesky factor, a point for measuring noise, and a saved one.
+Work = tuple[Floats, Floats, Floats, Floats, Floats, Floats]
+JETS, TRIAL, STEP, FACTOR, _NEAR, KEPT = range(6)
 TRIAL_JET, _PART = range(2)
 
 # A log-likelihood with more rounding noise than this cannot locate a maximum.
@@ -24,20 +25,21 @@ _MAX_STEPS, _PROFILE_STEPS = 400, 15
 
 @compiled
 def workspace(count: int, free: int, size: int) -> Work:
-    return np.empty((2, size)), np.empty(count), np.empty(free), np.empty((free, free)), np.empty(count)
+    jets, points = np.empty((2, size)), np.empty((3, count))
+    return jets, points[0], np.empty(free), np.empty((free, free)), points[1], points[2]
 
 
 @internal
 def height_at(problem: Problem, u: Floats, work: Work) -> float:
     """The log-likelihood, or -inf if its jet is not finite. The jet stays in the workspace."""
-    jets = work[0]
+    jets = work[JETS]
     return float(jets[TRIAL_JET, 0]) if log_likelihood(problem, u, jets[TRIAL_JET], jets[_PART]) else -np.inf
 
 
 @internal
 def rounding_noise(problem: Problem, u: Floats, jet: Floats, work: Work) -> float:
     """How far the log-likelihood moves when only the last digits of u do."""
-    near, noise = work[4], 0.0
+    near, noise = work[_NEAR], 0.0
     for attempt in range(6):
         for i in range(len(u)):
             nudge = 1e-14 * (1 + abs(u[i]))
@@ -92,7 +94,7 @@ def _has_arrived(length: float, slope: float, previous: float, size: float) -> b
 @internal
 def ascend(problem: Problem, u: Floats, free: Ints, jet: Floats, work: Work) -> int:
     """`climb`, in a workspace that a caller with many starts allocates once."""
-    trial_jet, trial, step, factor = work[0][TRIAL_JET], work[1], work[2][: len(free)], work[3]
+    trial_jet, trial, step, factor = work[JETS][TRIAL_JET], work[TRIAL], work[STEP][: len(free)], work[FACTOR]
     if height_at(problem, u, work) == -np.inf:
         return UNDEFINED
     copy(trial_jet, jet)
@@ -108,10 +110,12 @@ def ascend(problem: Problem, u: Floats, free: Ints, jet: Floats, work: Work) -> 
             return DRIFTED
         previous, floor = slope, -1e-12 * size
         gain = height_at(problem, _move(u, free, step, 1.0, trial), work) - jet[0]
-        if -np.inf < gain < floor and damping > 0:
-            # A straight step falls off a curved ridge. A short step from where it landed climbs back on.
-            _bounded_step(trial_jet, len(u), free, length / 2, factor, step)
+        # A straight step falls off a curved ridge. Ever shorter steps from where it landed climb back on.
+        reach = length / 3
+        while -np.inf < gain < slope / 4 and reach > length / 500 and (damping > 0 or length > 0.01):
+            _bounded_step(trial_jet, len(u), free, reach, factor, step)
             gain = height_at(problem, _move(trial, free, step, 1.0, trial), work) - jet[0]
+            reach /= 10
         if gain < floor:
             close = damping == 0 and length < 0.01 and slope < _NOISE_LIMIT
             if close and -gain / 4 < rounding_noise(problem, u, jet, work) < _NOISE_LIMIT:
