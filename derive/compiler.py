@@ -5,8 +5,9 @@ from collections.abc import Callable
 from .codegen.kernel import KernelBuilder
 from .codegen.loss_source import loss_context
 from .codegen.model_kernels import model_kernels
-from .codegen.prior_kernels import prior_kernels
+from .codegen.prior_kernels import joint_prior_kernels, prior_kernels
 from .codegen.render import render
+from .specs.joint_prior import read_joint_prior
 from .specs.loss import read_loss
 from .specs.model import read_model
 from .specs.prior import read_prior
@@ -40,12 +41,17 @@ def target_source(text: str) -> str:
     spec = read_target(text)
     probes, builder = Probes(spec.parameters), KernelBuilder(spec.parameters)
     builder.add("target", "The target.", "once", [Stabiliser(probes).value(spec.target)], 2)
-    return render("target", text=text, kernels=builder.kernels, positive=bool(spec.target.is_positive))
+    return render("formula", text=text, kernels=builder.kernels, positive=bool(spec.target.is_positive))
+
+
+def joint_prior_source(text: str) -> str:
+    return render("formula", text=text, kernels=joint_prior_kernels(read_joint_prior(text)), positive=False)
 
 
 COMPILERS: dict[str, Callable[[str], str]] = {
     "models": model_source,
     "losses": loss_source,
     "priors": prior_source,
+    "joint_priors": joint_prior_source,
     "targets": target_source,
 }

@@ -8,16 +8,25 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from entrofit.runtime.errors import DataError, EntrofitError, NoMaximumError, SpecError
+from entrofit.runtime.errors import (
+    ConvergenceWarning,
+    DataError,
+    EntrofitError,
+    ImproperPosteriorError,
+    NoMaximumError,
+    SpecError,
+)
 
 if TYPE_CHECKING:
     from entrofit import losses, priors, targets
-    from entrofit.estimation import fit
+    from entrofit.comparison import Comparison, compare
+    from entrofit.estimation import fit, posterior
     from entrofit.families import define_model, model, models
     from entrofit.readers import read_sample
     from entrofit.runtime.bayes.posterior import Posterior
     from entrofit.runtime.estimate import Estimate
     from entrofit.runtime.estimation.fit import Fit
+    from entrofit.runtime.estimation.goodness import GoodnessOfFit
     from entrofit.runtime.families.distribution import Distribution
     from entrofit.runtime.families.model import Model
     from entrofit.runtime.samples import Sample
@@ -26,22 +35,28 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Comparison",
+    "ConvergenceWarning",
     "DataError",
     "Distribution",
     "EntrofitError",
     "Estimate",
     "Fit",
+    "GoodnessOfFit",
+    "ImproperPosteriorError",
     "Model",
     "NoMaximumError",
     "Posterior",
     "Sample",
     "SpecError",
+    "compare",
     "define_model",
     "fit",
     "formulas",
     "losses",
     "model",
     "models",
+    "posterior",
     "priors",
     "read_sample",
     "targets",
@@ -60,6 +75,10 @@ _HOMES = {
     "formulas": "sheets",
     "model": "families",
     "models": "families",
+    "posterior": "estimation",
+    "Comparison": "comparison",
+    "compare": "comparison",
+    "GoodnessOfFit": "runtime.estimation.goodness",
     "read_sample": "readers",
 }
 

@@ -1,6 +1,7 @@
 """The functions that estimate."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
@@ -9,6 +10,9 @@ from entrofit.runtime.estimation.fit import Fit
 from entrofit.runtime.estimation.likelihood import Likelihood
 from entrofit.runtime.estimation.methods import fit_method
 from entrofit.runtime.samples import Sample
+
+if TYPE_CHECKING:
+    from entrofit.runtime.bayes.posterior import Posterior
 
 
 def fit(
@@ -25,8 +29,33 @@ def fit(
     >>> round(fit("weibull", [3, 5, 8, 13], fixed={"shape": 1}).params["scale"], 6)
     7.25
     """
-    return fit_method(method)(Likelihood(families.model(model), _as_sample(sample), fixed))
+    return fit_method(method)(Likelihood(families.model(model), as_sample(sample), fixed))
 
 
-def _as_sample(data: Sample | ArrayLike) -> Sample:
+def posterior(
+    model: families.ModelLike,
+    sample: Sample | ArrayLike,
+    prior: str | Mapping[str, str],
+    method: str | None = None,
+    *,
+    fixed: Mapping[str, float] | None = None,
+    **options: Any,
+) -> "Posterior":
+    """The posterior of a family's parameters. The exact methods need no maximum-likelihood estimate.
+
+    `prior` is one for each free parameter, or a joint one such as "jeffreys". `method` is "quadrature"
+    (the default up to three free parameters), "mcmc" (the default above), "conjugate", "lindley" or
+    "tierney_kadane". MCMC takes the options chains, draws, burn_in, thin and seed.
+
+    >>> round(posterior("weibull", [3, 5, 8, 13], "jeffreys").estimate("shannon").value, 3)
+    3.096
+    """
+    from entrofit.runtime.bayes.methods import make_posterior
+
+    return make_posterior(
+        Likelihood(families.model(model), as_sample(sample), fixed), None, prior, method, options
+    )
+
+
+def as_sample(data: Sample | ArrayLike) -> Sample:
     return data if isinstance(data, Sample) else Sample(data)

@@ -13,6 +13,7 @@ __all__ = [
     "general_entropy",
     "linex",
     "nlinex",
+    "nlinex_exact",
     "precautionary",
     "scaled_squared",
     "squared",
@@ -33,6 +34,11 @@ def linex(c: float) -> str:
 def nlinex(c: float) -> str:
     """LINEX plus c(d - H)^2, by the literature's rule, which only approximates the minimiser."""
     return spell("nlinex", [c])
+
+
+def nlinex_exact(c: float) -> str:
+    """The same loss as nlinex, by its true minimiser."""
+    return spell("nlinex_exact", [c])
 
 
 def general_entropy(q: float) -> str:

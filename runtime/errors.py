@@ -20,6 +20,14 @@ class NoMaximumError(EntrofitError):
     """The likelihood has no finite maximum."""
 
 
+class ImproperPosteriorError(EntrofitError):
+    """The posterior does not integrate."""
+
+
+class ConvergenceWarning(UserWarning):
+    """Markov chains have failed a diagnostic."""
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """The message for a name that is not among the known ones, with the nearest of them."""
     names = list(known)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
+from numbers import Real
 
 from entrofit.runtime.errors import EntrofitError
 
@@ -44,6 +45,12 @@ def number(value: object, what: str, domain: str = "real") -> float:
     if not (math.isfinite(result) and holds(result)):
         raise EntrofitError(f"{what} must be {description}, not {value}.")
     return result
+
+
+def whole_number(value: object, what: str, low: int, high: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high or value % 1:
+        raise EntrofitError(f"{what} must be a whole number from {low:,} to {high:,}, not {value!r}.")
+    return math.floor(value)
 
 
 def numbers(name: str, arguments: Sequence[object], domains: Mapping[str, str]) -> tuple[float, ...]:

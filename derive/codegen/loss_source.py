@@ -6,6 +6,7 @@ from sympy.printing.numpy import NumPyPrinter
 from ...runtime.errors import SpecError
 from ..specs.loss import DECISION, TARGET, Mean
 from ..symbolic.bayes_rule import BayesRule
+from ..symbolic.conjugacy import exponents
 
 
 def loss_context(rule: BayesRule) -> dict[str, object]:
@@ -26,7 +27,9 @@ def loss_context(rule: BayesRule) -> dict[str, object]:
     def jet(expr: sp.Expr) -> list[str]:
         return [text(sp.powsimp(expr.diff(TARGET, order))) for order in range(3)]
 
+    forms = [exponents(term, TARGET) for term in rule.terms]
     context = {
+        "exponents": [form and f"({text(form[0])}, {text(form[1])})" for form in forms],
         "terms": [jet(term) for term in rule.terms],
         "rule": None if rule.rule is None else text(rule.rule),
         "slope": jet(rule.slope) if rule.rule is None else None,

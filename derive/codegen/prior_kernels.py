@@ -1,9 +1,13 @@
-"""The kernels of a prior for one parameter: its log density in the unconstrained coordinate."""
+"""The kernels of priors: their log densities in the unconstrained coordinates."""
 
 import sympy as sp
 
+from ..specs.joint_prior import JointPriorSpec
 from ..specs.prior import PriorSpec
 from ..specs.table import DOMAINS, Parameter
+from ..symbolic.functions import Select
+from ..symbolic.probes import Probes
+from ..symbolic.stable import Stabiliser
 from ..symbolic.symmetry import unconstrained
 from .kernel import Kernel, KernelBuilder
 
@@ -12,6 +16,16 @@ def log_jacobian(parameter: Parameter, u: sp.Symbol) -> sp.Expr:
     """What a log density in the parameter gains as one in its unconstrained coordinate u."""
     factors = sp.Mul.make_args(parameter.constrain(u).diff(u))
     return sp.Add(*(sp.log(factor) for factor in factors))
+
+
+def joint_prior_kernels(spec: JointPriorSpec) -> list[Kernel]:
+    density = spec.density.replace(sp.Abs, lambda a: Select(a, a, -a))
+    pairs = zip(spec.parameters, unconstrained(len(spec.parameters)), strict=True)
+    log_density = Stabiliser(Probes(spec.parameters)).log(density)
+    log_density += sp.Add(*(log_jacobian(parameter, u) for parameter, u in pairs if parameter in spec.over))
+    builder = KernelBuilder(spec.parameters)
+    builder.add("log_density", "The log density of the unconstrained coordinates.", "once", [log_density], 1)
+    return builder.kernels
 
 
 def prior_kernels(spec: PriorSpec) -> list[Kernel]:

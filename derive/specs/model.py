@@ -10,13 +10,14 @@ from ...runtime.errors import SpecError
 from ..symbolic.support import Support
 from . import table as toml
 from .formula import parse
+from .joint_prior import NamedPrior, read_named_priors
 from .table import Parameter, Table
 
 FORMS = ("cdf", "survival", "pdf", "hazard", "cumulative_hazard")
 MAX_PARAMETERS = 5
 PROBABILITY = sp.Symbol("p", positive=True)
 
-_FIELDS = ("name", "title", "source", "scipy", "support", "parameters", "quantile", *FORMS)
+_FIELDS = ("name", "title", "source", "scipy", "support", "parameters", "quantile", "priors", *FORMS)
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class ModelSpec:
     formula: str
     """The defining formula, as written."""
     quantile: sp.Expr | None
+    priors: Mapping[str, NamedPrior]
 
     @property
     def defined_by(self) -> str:
@@ -54,6 +56,7 @@ def read_model(text: str) -> ModelSpec:
         forms=forms,
         formula=" ".join(table[next(iter(forms))].split()),
         quantile=_quantile(table, parameters),
+        priors=read_named_priors(table, parameters),
     )
 
 

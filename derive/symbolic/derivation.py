@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..specs.model import ModelSpec
+from .conjugacy import gamma_forms
 from .entropy import PowerIntegral, power_integral
 from .forms import Forms, derive_forms
 from .probes import Probes
@@ -15,6 +16,7 @@ class Derivation:
     forms: Forms
     power_integral: PowerIntegral | None
     symmetry: Symmetry
+    gamma_forms: dict[str, tuple[str, ...]]
 
 
 def derive_model(spec: ModelSpec) -> Derivation:
@@ -22,4 +24,6 @@ def derive_model(spec: ModelSpec) -> Derivation:
     forms = derive_forms(spec, probes)
     log_rate = forms.log_integrand if forms.integrates else forms.log_pdf + forms.log_jacobian
     symmetry = find_symmetry(log_rate, spec.parameters, spec.support.kind)
-    return Derivation(spec, forms, power_integral(forms, probes), symmetry)
+    return Derivation(
+        spec, forms, power_integral(forms, probes), symmetry, gamma_forms(forms, spec.parameters, probes)
+    )

@@ -9,6 +9,7 @@ NAMES = (
     "general_entropy",
     "linex",
     "nlinex",
+    "nlinex_exact",
     "precautionary",
     "scaled_squared",
     "squared",

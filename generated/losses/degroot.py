@@ -38,4 +38,9 @@ def rule(means):
     return means[1]/means[0]
 
 
+def exponents():
+    """For each term, (p, q) if it is h^p exp(q h). Its mean under a gamma posterior is then known."""
+    return [(1, 0), (2, 0)]
+
+
 TERMS = [term_0, term_1]

@@ -33,4 +33,9 @@ def rule(means, q_):
     return (means[0]**(-1.0))**(q_**(-1.0))
 
 
+def exponents(q_):
+    """For each term, (p, q) if it is h^p exp(q h). Its mean under a gamma posterior is then known."""
+    return [(-q_, 0)]
+
+
 TERMS = [term_0]

@@ -35,4 +35,9 @@ def rule(means, c_):
     return numpy.log(means[0]**(-1.0))/c_
 
 
+def exponents(c_):
+    """For each term, (p, q) if it is h^p exp(q h). Its mean under a gamma posterior is then known."""
+    return [(0, -c_)]
+
+
 TERMS = [term_0]

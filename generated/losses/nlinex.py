@@ -47,4 +47,9 @@ def rule(means, c_):
     return (2*means[0] - numpy.log(means[1]))/(c_ + 2)
 
 
+def exponents(c_):
+    """For each term, (p, q) if it is h^p exp(q h). Its mean under a gamma posterior is then known."""
+    return [(1, 0), (0, -c_)]
+
+
 TERMS = [term_0, term_1]

@@ -31,4 +31,9 @@ def rule(means):
     return 1/numpy.sqrt(means[0]**(-1.0))
 
 
+def exponents():
+    """For each term, (p, q) if it is h^p exp(q h). Its mean under a gamma posterior is then known."""
+    return [(2, 0)]
+
+
 TERMS = [term_0]

@@ -42,4 +42,9 @@ def rule(means, k_):
     return means[1]/means[0]
 
 
+def exponents(k_):
+    """For each term, (p, q) if it is h^p exp(q h). Its mean under a gamma posterior is then known."""
+    return [(-k_, 0), (1 - k_, 0)]
+
+
 TERMS = [term_0, term_1]

@@ -40,4 +40,9 @@ def rule(means):
     return 1/numpy.sqrt(means[0]/means[1])
 
 
+def exponents():
+    """For each term, (p, q) if it is h^p exp(q h). Its mean under a gamma posterior is then known."""
+    return [(-1, 0), (1, 0)]
+
+
 TERMS = [term_0, term_1]

@@ -41,6 +41,13 @@ SCALES = False
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,))
 INTEGRATES = None
+# The kinds of row whose likelihood is p^m exp(-T p) in a parameter p.
+GAMMA_FORMS = {
+    "lam": ["exact", "right"],
+}
+# name: (density, coordinates, constants)
+PRIORS = {
+}
 
 # name: (shape, number of results, integrals that the runtime must supply)
 KERNELS = {

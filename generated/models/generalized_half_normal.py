@@ -34,6 +34,21 @@ SPEC = (
     "[parameters]\n"
     "alpha = \"positive\"\n"
     "theta = \"positive\"\n"
+    "\n"
+    "# The source states its priors as densities in the entropy H and W = 1/alpha.\n"
+    "[priors.mdi]\n"
+    "density = \"exp(-abs(H))\"\n"
+    "coordinates = { H = \"shannon\", W = \"1/alpha\" }\n"
+    "\n"
+    "# It solves the matching equation for every H0. The source's own solution has a "
+    "pole at W = 1.\n"
+    "[priors.matching]\n"
+    "density = \"\"\"\n"
+    "sqrt(pi**2/4 - 1 + 2*(1 - 1/W)**2)\n"
+    "/ sqrt((W - 1)**2 + exp(-16/(pi**2 - 4) * (H - H0 + (pi**2 + 4)*(W - 1)/8 - log("
+    "W))))\"\"\"\n"
+    "coordinates = { H = \"shannon\", W = \"1/alpha\" }\n"
+    "constants = { H0 = 0 }\n"
 )
 
 # u0, u1, ... are these on the whole line: the log of a positive one, the logit of a unit one.
@@ -47,6 +62,25 @@ SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,))
 INTEGRATES = None
+# The kinds of row whose likelihood is p^m exp(-T p) in a parameter p.
+GAMMA_FORMS = {
+}
+# name: (density, coordinates, constants)
+PRIORS = {
+    "mdi": (
+        "exp(-abs(H))",
+        {"H": "shannon", "W": "1/alpha"},
+        {},
+    ),
+    "matching": (
+        (
+            "sqrt(pi**2/4 - 1 + 2*(1 - 1/W)**2) / sqrt((W - 1)**2 + exp(-16/(pi**2 - 4) * (H "
+            "- H0 + (pi**2 + 4)*(W - 1)/8 - log(W))))"
+        ),
+        {"H": "shannon", "W": "1/alpha"},
+        {"H0": 0.0},
+    ),
+}
 
 # name: (shape, number of results, integrals that the runtime must supply)
 KERNELS = {

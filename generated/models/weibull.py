@@ -43,6 +43,12 @@ SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,))
 INTEGRATES = None
+# The kinds of row whose likelihood is p^m exp(-T p) in a parameter p.
+GAMMA_FORMS = {
+}
+# name: (density, coordinates, constants)
+PRIORS = {
+}
 
 # name: (shape, number of results, integrals that the runtime must supply)
 KERNELS = {

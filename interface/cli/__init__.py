@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from entrofit import __version__
+from entrofit.cli.compare import compare
 from entrofit.cli.fit import fit
 from entrofit.cli.formulas import formulas
 from entrofit.cli.generate import generate
@@ -26,7 +27,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[fit, formulas, generate, models],
+    commands=[compare, fit, formulas, generate, models],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="entrofit")

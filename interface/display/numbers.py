@@ -5,11 +5,11 @@ import math
 MISSING = "-"
 
 
-def decimal(value: float) -> str:
+def decimal(value: float, smallest: float = 0.01) -> str:
     """Four decimals, as the field's tables have, or five significant digits where those would not do."""
     if math.isnan(value):
         return MISSING
-    return f"{value:.4f}" if value == 0 or 0.01 <= abs(value) < 1e7 else f"{value:.4e}"
+    return f"{value:.4f}" if value == 0 or smallest <= abs(value) < 1e7 else f"{value:.4e}"
 
 
 def span(lower: float, upper: float) -> str:

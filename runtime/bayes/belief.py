@@ -2,15 +2,28 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from entrofit.runtime.arrays import Flags, Floats
-from entrofit.runtime.errors import EntrofitError
 
-# U, U' and U'' at each value of the target.
-Term = Callable[[Floats], tuple[Any, Any, Any]]
+# An approximation sees only the neighbourhood of its centre: this many standard deviations of it.
+NEIGHBOURHOOD = 2.0
+
+
+@dataclass(frozen=True)
+class Term:
+    """A function U of the target. Calling it gives U, U' and U''."""
+
+    function: Callable[..., tuple[Any, Any, Any]]
+    constants: tuple[Any, ...] = ()
+    exponents: tuple[float, float] | None = None
+    """(p, q) if U(h) is h^p exp(q h)."""
+
+    def __call__(self, h: Floats) -> tuple[Any, Any, Any]:
+        return self.function(h, *self.constants)
 
 
 class Doubts:
@@ -48,15 +61,25 @@ class Belief(ABC):
     def check(self, doubts: Doubts) -> None:  # noqa: B027
         """Adds any reason why no mean can be taken."""
 
+    def sound(self) -> bool:
+        doubts = Doubts(len(self.centre))
+        self.check(doubts)
+        return doubts.problem is None
+
     def deviation(self) -> Floats:
         """The posterior standard deviation, or NaN if there is none."""
         unit = np.where(self.centre == 0, 1.0, abs(self.centre))
-        first = self.mean(lambda h: (h, 1, 0), self.centre, unit)
-        return np.asarray(
-            unit * np.sqrt(self.mean(lambda h: (h * h, 2 * h, 2), self.centre, unit) - first**2)
-        )
+        first = self.mean(Term(lambda h: (h, 1, 0)), self.centre, unit)
+        second = self.mean(Term(lambda h: (h * h, 2 * h, 2)), self.centre, unit)
+        return np.asarray(unit * np.sqrt(np.maximum(second - first**2, 0.0)))
 
-    def interval(self, kind: str, level: float) -> tuple[float, float]:
-        raise EntrofitError(
-            'This method approximates means only. For a credible interval, use method="quadrature".'
-        )
+    def quantiles(self, ps: Floats) -> Floats:
+        """Only the beliefs of exact methods have them."""
+        raise NotImplementedError
+
+    def rougher(self) -> list["Belief"]:
+        """The same belief from less work. How estimates then change measures their numerical error."""
+        return []
+
+    def error(self, changes: Floats) -> float:
+        return float(abs(changes).max()) if len(changes) else np.nan

@@ -6,7 +6,9 @@ The expansion is the same in any coordinates, so it is taken in the well-conditi
 import numpy as np
 
 from entrofit.runtime.arrays import Flags, Floats
-from entrofit.runtime.bayes.belief import Belief, Doubts, Term
+from entrofit.runtime.bayes import propriety
+from entrofit.runtime.bayes.belief import NEIGHBOURHOOD, Belief, Doubts, Term
+from entrofit.runtime.bayes.density import Density
 from entrofit.runtime.bayes.posterior import Posterior
 from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.compiled.likelihood import log_likelihoods
@@ -15,9 +17,6 @@ from entrofit.runtime.estimation.fit import Fit
 from entrofit.runtime.estimation.likelihood import Likelihood
 from entrofit.runtime.families.targets import Target
 from entrofit.runtime.jets import Jet, layout
-
-# The expansion sees only the neighbourhood of the maximum: this many standard errors of it.
-_NEIGHBOURHOOD = 2.0
 
 
 def displacement(covariance: Floats, third: Floats, prior_slope: Floats) -> Floats:
@@ -48,7 +47,7 @@ class LindleyBelief(Belief):
         return np.asarray(value + slope * (self._drift / unit) + curvature * (self._spread / unit) ** 2 / 2)
 
     def reaches_zero(self) -> Flags:
-        return abs(self.centre) <= _NEIGHBOURHOOD * self._spread
+        return abs(self.centre) <= NEIGHBOURHOOD * self._spread
 
     def deviation(self) -> Floats:
         return self._spread
@@ -63,8 +62,9 @@ class Lindley(Posterior):
         third = log_likelihoods(likelihood.problem(3), self._members.us)[
             :, layout(self._covariance.shape[1], 3)
         ]
-        height, slope = prior.log_density(self._members)
-        self._moved = displacement(self._covariance, third, slope + 0 * height[:, None])
+        self._moved = displacement(self._covariance, third, prior.slope(self._members))
+        if prior.is_formula:
+            propriety.check_far_field(Density(likelihood, prior, self._fit))
 
     def _belief(self, target: Target) -> Belief:
         return LindleyBelief(target, target(self._members), self._covariance, self._moved)

@@ -46,8 +46,9 @@ class Loss:
 
     def _terms(self, decision: Floats) -> list[Term]:
         if not self.module.TERMS:
-            return [lambda h: self.module.slope(h, decision, *self.constants)]
-        return [_with_constants(term, self.constants) for term in self.module.TERMS]
+            return [Term(self.module.slope, (decision, *self.constants))]
+        forms = self.module.exponents(*self.constants)
+        return [Term(term, self.constants, form) for term, form in zip(self.module.TERMS, forms, strict=True)]
 
     def _singular(self, centre: Floats) -> bool:
         if self.module.EQUIVARIANCE == "shift":
@@ -84,10 +85,6 @@ class Loss:
         return _rising_root(
             lambda d: self._mean(self._terms(d)[0], belief, mle, zero, one), belief.centre, step
         )
-
-
-def _with_constants(term: Callable[..., tuple[Floats, Floats, Floats]], constants: tuple[float, ...]) -> Term:
-    return lambda h: term(h, *constants)
 
 
 def _rising_root(function: Callable[[Floats], Floats], start: Floats, step: Floats) -> Floats:

@@ -1,19 +1,48 @@
 """Chooses and runs a posterior method."""
 
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
+from entrofit.runtime.bayes.conjugate import Conjugate
 from entrofit.runtime.bayes.lindley import Lindley
+from entrofit.runtime.bayes.mcmc import Mcmc
 from entrofit.runtime.bayes.posterior import Posterior
-from entrofit.runtime.bayes.priors import resolve_prior
+from entrofit.runtime.bayes.prior_spelling import resolve_prior
+from entrofit.runtime.bayes.quadrature import MAX_PARAMETERS, Quadrature
+from entrofit.runtime.bayes.tierney_kadane import TierneyKadane
 from entrofit.runtime.errors import EntrofitError, unknown
 from entrofit.runtime.estimation.fit import Fit
 from entrofit.runtime.estimation.likelihood import Likelihood
 
-METHODS = {"lindley": Lindley}
+METHODS: dict[str, type[Posterior]] = {
+    kind.method: kind for kind in (Quadrature, Mcmc, Conjugate, Lindley, TierneyKadane)
+}
 
 
-def make_posterior(likelihood: Likelihood, fit: Fit | None, prior: object, method: str) -> Posterior:
-    if method not in METHODS:
-        raise EntrofitError(unknown("method", method, METHODS))
+def default_method(free: int) -> str:
+    return Quadrature.method if free <= MAX_PARAMETERS else Mcmc.method
+
+
+def posterior_method(name: object, options: Mapping[str, Any]) -> type[Posterior]:
+    if not isinstance(name, str) or name not in METHODS:
+        raise EntrofitError(unknown("posterior method", name, METHODS))
+    for option in options:
+        known = inspect.getfullargspec(METHODS[name].__init__).kwonlyargs
+        if option not in known:
+            raise EntrofitError(
+                unknown(f"option of {name}", option, known)
+                if known
+                else f"{name} takes no options, so remove {option}."
+            )
+    return METHODS[name]
+
+
+def make_posterior(
+    likelihood: Likelihood, fit: Fit | None, prior: object, method: str | None, options: Mapping[str, Any]
+) -> Posterior:
+    kind = posterior_method(default_method(len(likelihood.free)) if method is None else method, options)
     with np.errstate(all="ignore"):
-        return METHODS[method](likelihood, resolve_prior(likelihood, prior), fit)
+        return kind(likelihood, resolve_prior(likelihood, prior), fit, **options)

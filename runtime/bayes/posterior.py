@@ -1,23 +1,41 @@
 """A posterior, by any method."""
 
+import math
 from abc import ABC, abstractmethod
 from functools import cached_property
 
 import numpy as np
 
+from entrofit.runtime.arrays import Floats
+from entrofit.runtime.bayes import credible
 from entrofit.runtime.bayes.belief import Belief
-from entrofit.runtime.bayes.losses import resolve_loss
+from entrofit.runtime.bayes.diagnostics import Diagnostics
+from entrofit.runtime.bayes.losses import Loss, resolve_loss
 from entrofit.runtime.bayes.priors import Prior
+from entrofit.runtime.errors import EntrofitError, NoMaximumError, unknown
 from entrofit.runtime.estimate import Estimate
 from entrofit.runtime.estimation.fit import Fit
 from entrofit.runtime.estimation.likelihood import Likelihood
 from entrofit.runtime.families.targets import Target, resolve_target
+from entrofit.runtime.spelling import number
+
+_MATERIAL_ERROR = 0.1  # in posterior standard deviations
 
 
 class Posterior(ABC):
-    """`Fit.posterior` returns one."""
+    """`entrofit.posterior` and `Fit.posterior` return one.
+
+    >>> import entrofit as ef
+    >>> posterior = ef.posterior("exponential", [1, 2, 5], {"rate": "gamma(1, 2)"})
+    >>> round(posterior.estimate("rate").value, 6)
+    0.4
+    """
 
     method: str
+    exact = False
+    """False for a method that approximates means and gives no intervals."""
+    diagnostics: Diagnostics | None = None
+    """Those of the chains, for MCMC."""
 
     def __init__(self, likelihood: Likelihood, prior: Prior, fit: Fit | None) -> None:
         self._likelihood, self._prior, self._given_fit = likelihood, prior, fit
@@ -30,17 +48,80 @@ class Posterior(ABC):
     @abstractmethod
     def _belief(self, target: Target) -> Belief: ...
 
-    def estimate(self, target: str = "shannon", loss: str = "squared") -> Estimate:
-        """The Bayes estimate under a loss. Its `stderr` is the posterior standard deviation."""
+    def estimate(
+        self,
+        target: str = "shannon",
+        loss: str = "squared",
+        interval: str | None = "auto",
+        level: float = 0.95,
+    ) -> Estimate:
+        """The Bayes estimate under a loss. Its `stderr` is the posterior standard deviation.
+
+        `interval` is "equal_tailed", "hpd" or None. By default it is the first, where the method has one.
+        """
         wanted, rule = resolve_target(self.model, target), resolve_loss(loss, self.model._derive)
+        kind, level = self._interval_kind(interval), number(level, "The level", "unit")
         with np.errstate(all="ignore"):
             belief = self._belief(wanted)
-            mle = wanted(self._fit._members(0)).value if rule.weight else None
-            value, doubts = rule.decide(belief, mle, wanted.bounds)
-            stderr = belief.deviation().item() if doubts.problem is None else np.nan
-        return Estimate(wanted.name, self.method, rule.name, value.item(), stderr, problem=doubts.problem)
+            value, error, problem = self._decide(belief, wanted, rule)
+            stderr = belief.deviation().item() if belief.sound() else math.nan
+            ends = credible.credible_interval(belief.quantiles, kind, level) if kind else (math.nan, math.nan)
+        warning = (
+            None if problem else (self.diagnostics and self.diagnostics.problem) or _caution(stderr, error)
+        )
+        level_given = level if kind else None
+        return Estimate(
+            wanted.name,
+            self.method,
+            rule.name,
+            value,
+            stderr,
+            *ends,
+            problem,
+            kind,
+            level_given,
+            error,
+            warning,
+        )
+
+    def _interval_kind(self, interval: str | None) -> str | None:
+        if interval is None or interval == "auto":
+            return credible.KINDS[0] if interval and self.exact else None
+        if interval not in credible.KINDS:
+            raise EntrofitError(unknown("credible interval", interval, credible.KINDS))
+        if not self.exact:
+            raise EntrofitError(
+                f'{self.method} approximates means only. For a credible interval, use method="quadrature".'
+            )
+        return interval
+
+    def _decide(self, belief: Belief, target: Target, loss: Loss) -> tuple[float, float, str | None]:
+        """The estimate, its numerical error, and the problem."""
+        mle: Floats | None = None
+        if loss.weight:
+            try:
+                mle = target(self._fit._members(0)).value
+            except NoMaximumError:
+                return (
+                    math.nan,
+                    math.nan,
+                    "a balanced loss needs the maximum-likelihood estimate, and there is none",
+                )
+        value, doubts = loss.decide(belief, mle, target.bounds)
+        if doubts.problem:
+            return math.nan, math.nan, doubts.problem
+        others = np.array([loss.decide(rough, mle, target.bounds)[0].item() for rough in belief.rougher()])
+        return value.item(), belief.error(others - value), None
 
     def __repr__(self) -> str:
         return (
             f"<Posterior of {self.model.name} on {self.sample.n} units by {self.method}; prior {self.prior}>"
         )
+
+
+def _caution(stderr: float, error: float) -> str | None:
+    if math.isnan(stderr):
+        return "the posterior standard deviation is infinite"
+    if error > _MATERIAL_ERROR * stderr > 0:
+        return f"the numerical error is {error / stderr:.2g} posterior standard deviations"
+    return None

@@ -1,82 +1,74 @@
-"""Priors, as log densities in a likelihood's working coordinates."""
+"""A prior, as a log density in a likelihood's working coordinates.
+
+Standardising the times has a constant Jacobian, so a density in the unconstrained parameters is also
+one in the working coordinates.
+"""
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from entrofit.runtime import spelling
 from entrofit.runtime.arrays import Floats, Ints
-from entrofit.runtime.bundled import bundled_module
 from entrofit.runtime.compiled.calls import run_each
-from entrofit.runtime.errors import EntrofitError
-from entrofit.runtime.estimation.likelihood import Likelihood
 from entrofit.runtime.families.members import Members
-from entrofit.runtime.kernels import kernels_of
 
-
-class Prior(ABC):
-    name: str
-
-    @abstractmethod
-    def log_density(self, members: Members) -> tuple[Floats, Floats]:
-        """Up to a constant, with its gradient in u if the members' order asks for derivatives."""
+_STEP = 1e-4
 
 
 @dataclass(frozen=True)
 class Marginal:
-    name: str
+    """The prior of one parameter."""
+
     kernel: Ints
     constants: tuple[float, ...]
+    bounds: tuple[float, float]
+    """Of the unconstrained coordinate."""
+    proper: bool
+    gamma: tuple[float, float] | None
+    """Its shape and rate, if it has gamma form."""
 
 
-class Independent(Prior):
-    """A prior for each free parameter. Standardising the times has a constant Jacobian."""
+@dataclass(frozen=True)
+class Prior:
+    """The product of three parts, any of which may be missing."""
 
-    def __init__(self, marginals: Mapping[int, Marginal], names: tuple[str, ...]) -> None:
-        self.marginals = marginals
-        self.name = ", ".join(f"{names[i]} ~ {marginal.name}" for i, marginal in marginals.items())
+    name: str
+    marginals: Mapping[int, Marginal] = field(default_factory=dict)
+    joint: Ints | None = None
+    """The kernel of a formula in the parameters."""
+    derived: Callable[[Members], Floats] | None = None
+    """A log density that needs more than one kernel, such as Jeffreys's."""
+    is_formula: bool = False
 
-    def log_density(self, members: Members) -> tuple[Floats, Floats]:
-        coordinates = members.coordinates()
-        total, gradient = members.column(0.0), np.zeros_like(coordinates[0].gradient)
+    @property
+    def proper(self) -> bool:
+        """True if it is known to integrate."""
+        return self.joint is None and self.derived is None and all(m.proper for m in self.marginals.values())
+
+    def slope(self, members: Members) -> Floats:
+        """The log density's gradient in u, or NaN where the density is zero."""
+        members = replace(members, order=2)
+        coordinates, slope = members.coordinates(), np.zeros(members.us.shape)
         for i, marginal in self.marginals.items():
-            thetas = np.empty((len(members), 1 + len(marginal.constants)))
-            thetas[:, 0], thetas[:, 1:] = coordinates[i].value, marginal.constants
-            results = run_each(marginal.kernel, thetas, total)
-            total += results[:, 0]
-            gradient += results[:, 1:] * coordinates[i].gradient
-        return total, gradient
-
-
-def resolve_prior(likelihood: Likelihood, prior: object) -> Prior:
-    model = likelihood.model
-    free = [model.parameters[i] for i in likelihood.free]
-    example = ", ".join(f'"{name}": "gamma(1, 1)"' for name in free)
-    if not isinstance(prior, Mapping):
-        raise EntrofitError(f"Give a prior for each free parameter, as in {{{example}}}, not {prior!r}.")
-    for name in prior:
-        if model._index(name) not in likelihood.free:
-            raise EntrofitError(
-                f"{name} is fixed, so it takes no prior. Remove the prior, or free the parameter."
-            )
-    if missing := [name for name in free if name not in prior]:
-        raise EntrofitError(
-            f"There is no prior for {', '.join(missing)}. Each free parameter needs one, such as gamma(1, 1)."
+            at, thetas = coordinates[i].value, np.empty((len(members), 1 + len(marginal.constants)))
+            thetas[:, 0], thetas[:, 1:] = at, marginal.constants
+            inside = (marginal.bounds[0] < at) & (at < marginal.bounds[1])
+            own = np.where(inside, run_each(marginal.kernel, thetas, at.copy())[:, 1], math.nan)
+            slope += own[:, None] * coordinates[i].gradient
+        if self.joint is not None:
+            own = run_each(self.joint, members.coordinate_values(), members.column(0.0))
+            slope += sum(own[:, 1 + i, None] * jet.gradient for i, jet in enumerate(coordinates))
+        return (
+            slope if self.derived is None else slope + _central_slope(self.derived, replace(members, order=0))
         )
-    return Independent(
-        {model._index(n): _marginal(prior[n], model.domains[n]) for n in free}, model.parameters
-    )
 
 
-def _marginal(text: object, domain: str) -> Marginal:
-    name, arguments = spelling.split(str(text)) or (str(text), [])
-    module = bundled_module("priors", name)
-    values = spelling.numbers(name, arguments, module.CONSTANTS)
-    constants = tuple(
-        value if kind == "real" else math.log(value) if value else -math.inf
-        for value, kind in zip(values, module.CONSTANTS.values(), strict=True)
-    )
-    return Marginal(spelling.spell(name, values), kernels_of(module)[domain], constants)
+def _central_slope(function: Callable[[Members], Floats], members: Members) -> Floats:
+    steps = _STEP * np.eye(members.us.shape[1])
+    rises = [
+        function(replace(members, us=members.us + s)) - function(replace(members, us=members.us - s))
+        for s in steps
+    ]
+    return np.stack(rises, 1) / (2 * _STEP)

@@ -1,23 +1,30 @@
 """A maximum-likelihood fit."""
 
 import math
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from entrofit.runtime.arrays import Floats
-from entrofit.runtime.errors import EntrofitError, unknown
+from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.estimate import Estimate
-from entrofit.runtime.estimation.delta import delta_interval, standard_error
+from entrofit.runtime.estimation import intervals
+from entrofit.runtime.estimation.bootstrap import MAX_RESAMPLES, Bootstrap, resample
+from entrofit.runtime.estimation.goodness import GoodnessOfFit, assess
 from entrofit.runtime.estimation.likelihood import Likelihood
 from entrofit.runtime.estimation.maximum import find_maximum
+from entrofit.runtime.estimation.objectives import Rows
 from entrofit.runtime.families.distribution import Distribution
 from entrofit.runtime.families.members import Members
 from entrofit.runtime.families.model import Model
 from entrofit.runtime.families.targets import resolve_target
 from entrofit.runtime.samples import Sample
-from entrofit.runtime.spelling import number
+from entrofit.runtime.seeds import Seed, generator
+from entrofit.runtime.simulation.designs import Design
+from entrofit.runtime.simulation.law import Law
+from entrofit.runtime.simulation.replicates import Replicates
+from entrofit.runtime.simulation.resampling import repeat_experiment
+from entrofit.runtime.spelling import number, whole_number
 
 if TYPE_CHECKING:
     from entrofit.runtime.bayes.posterior import Posterior
@@ -33,6 +40,7 @@ class Fit:
     """
 
     method = "mle"
+    _resampled: tuple[object, Bootstrap] | None = None
 
     def __init__(self, likelihood: Likelihood) -> None:
         self._likelihood = likelihood
@@ -103,40 +111,62 @@ class Fit:
         return Distribution(self._members(0), self.params)
 
     def estimate(
-        self, target: str = "shannon", interval: str | None = "delta", level: float = 0.95
+        self,
+        target: str = "shannon",
+        interval: str | None = "delta",
+        level: float = 0.95,
+        *,
+        information: str = "observed",
+        resamples: int = 2000,
+        seed: Seed = 0,
     ) -> Estimate:
-        """The target at the fitted parameters, with its standard error and interval."""
-        wanted, level = resolve_target(self.model, target), number(level, "The level", "unit")
-        if interval not in ("delta", None):
-            raise EntrofitError(unknown("interval", interval, ["delta"]))
-        jet = wanted(self._members(2))
-        with np.errstate(all="ignore"):
-            stderr = standard_error(jet.gradient, self._covariance)
-            if not np.isfinite(jet.value + stderr)[0]:
-                return Estimate(
-                    wanted.name, self.method, problem=f"at the fitted parameters {wanted.fault(jet.value[0])}"
-                )
-            ends = [end.item() for end in delta_interval(jet.value, stderr, wanted.bounds, level)]
-        if interval is None:
-            return Estimate(wanted.name, self.method, None, jet.value.item(), stderr.item())
-        return Estimate(
-            wanted.name,
-            self.method,
-            None,
-            jet.value.item(),
-            stderr.item(),
-            ends[0],
-            ends[1],
-            None,
-            interval,
-            level,
-        )
+        """The target at the fitted parameters, with its delta-method standard error and an interval.
 
-    def posterior(self, prior: Mapping[str, str], method: str = "lindley") -> "Posterior":
-        """The posterior under a prior for each free parameter, such as {"shape": "gamma(1, 1)"}."""
+        `interval` is "delta", "profile", "bootstrap", "bootstrap_t" or None. The delta method takes the
+        "observed" information or, for a complete sample, the "expected" one.
+        """
+        wanted, level = resolve_target(self.model, target), number(level, "The level", "unit")
+        intervals.check_kinds(interval, information)
+        with np.errstate(all="ignore"):
+            covariance = (
+                self._covariance if information == "observed" else intervals.expected_covariance(self)
+            )
+            point = intervals.point_estimate(self, wanted, covariance)
+            if interval is None or point.problem:
+                return point
+            return intervals.with_interval(self, wanted, point, interval, level, resamples, seed)
+
+    def goodness_of_fit(self, resamples: int = 2000, seed: Seed = 0, lags: int = 1) -> GoodnessOfFit:
+        """Distances from the data's own distribution, and a test of independence.
+
+        With no resamples the distances have no p-values. `lags` is for the Ljung-Box test.
+        """
+        count, rng = whole_number(resamples, "resamples", 0, MAX_RESAMPLES), generator(seed)
+
+        def blocks() -> Iterator[tuple[Rows, Replicates]]:
+            if count:
+                yield from resample(*self._experiment(), count, rng)
+
+        with np.errstate(all="ignore"):
+            return assess(self.sample, Law(self._members(0)), blocks(), whole_number(lags, "lags", 1, 1000))
+
+    def _experiment(self) -> tuple[Design, Law, Ints, str]:
+        return *repeat_experiment(self.sample, self._members(0)), self._likelihood.free, self.method
+
+    def _bootstrap(self, resamples: int, seed: Seed) -> Bootstrap:
+        """The last one is kept, so that further targets and intervals share its fits."""
+        key = (whole_number(resamples, "resamples", 1, MAX_RESAMPLES), seed)
+        if self._resampled is None or self._resampled[0] != key or not isinstance(seed, int):
+            self._resampled = key, Bootstrap(*self._experiment(), key[0], generator(seed))
+        return self._resampled[1]
+
+    def posterior(
+        self, prior: str | Mapping[str, str], method: str | None = None, **options: Any
+    ) -> "Posterior":
+        """The posterior of the same model on the same sample. `entrofit.posterior` has the details."""
         from entrofit.runtime.bayes.methods import make_posterior
 
-        return make_posterior(*self._for_bayes(), prior, method)
+        return make_posterior(*self._for_bayes(), prior, method, options)
 
     def _for_bayes(self) -> "tuple[Likelihood, Fit | None]":
         """The likelihood, and its maximum if this fit is that."""

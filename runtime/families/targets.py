@@ -20,7 +20,7 @@ from entrofit.runtime.kernels import kernels_of
 Bounds = tuple[float, float]
 
 _LINE, _POSITIVE, _UNIT = (-math.inf, math.inf), (0.0, math.inf), (0.0, 1.0)
-_BOUNDS = {"real": _LINE, "positive": _POSITIVE, "unit": _UNIT}
+BOUNDS = {"real": _LINE, "positive": _POSITIVE, "unit": _UNIT}
 _DIVERGES = "the integral of f^order diverges"
 
 
@@ -72,7 +72,7 @@ def resolve_target(model: Model, target: object) -> Target:
         raise EntrofitError(f'A target is text such as "shannon" or "renyi(1.5)", not {target!r}.')
     name, arguments = spelling.split(target) or ("", [])
     if name in model.parameters and not arguments:
-        return Target(name, lambda members: members.parameter(name), _BOUNDS[model.domains[name]])
+        return Target(name, lambda members: members.parameter(name), BOUNDS[model.domains[name]])
     if name in KINDS:
         return _built_in(model, name, spelling.numbers(name, arguments, KINDS[name].arguments))
     if (name and not arguments) or not set(re.findall(r"[^\W\d]\w*", target)) & set(model.parameters):

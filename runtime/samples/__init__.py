@@ -5,10 +5,23 @@ from entrofit.runtime.samples.schemes import (
     Adaptive,
     Arbitrary,
     Complete,
+    FirstFailure,
+    Hybrid,
     Progressive,
     Scheme,
     TypeI,
     TypeII,
 )
 
-__all__ = ["Adaptive", "Arbitrary", "Complete", "Progressive", "Sample", "Scheme", "TypeI", "TypeII"]
+__all__ = [
+    "Adaptive",
+    "Arbitrary",
+    "Complete",
+    "FirstFailure",
+    "Hybrid",
+    "Progressive",
+    "Sample",
+    "Scheme",
+    "TypeI",
+    "TypeII",
+]

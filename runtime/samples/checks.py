@@ -55,6 +55,23 @@ def within_limit(failures: Floats, limit: object) -> float:
     return end
 
 
+def hybrid_end(seen: Floats, failures: int, limit: float, stop: str) -> float:
+    """When a hybrid test stopped, which must agree with the failures seen."""
+    if stop not in ("first", "last"):
+        raise DataError(f'stop is {stop!r}. Pass "first" or "last".')
+    if stop == "last" and seen.size < failures:
+        raise DataError(f"The test waits for {failures} failures, but there are {seen.size} times.")
+    reached = float(np.sort(seen)[failures - 1]) if seen.size >= failures else math.inf
+    return within_limit(seen, min(reached, limit) if stop == "first" else max(reached, limit))
+
+
+def positive_count(name: str, value: object, meaning: str = "") -> int:
+    number = as_number(name, value)
+    if not (1 <= number < MAX_UNITS and number.is_integer()):
+        raise DataError(f"{name} is {_show(number)}. Pass {meaning}a whole number from 1 up.")
+    return int(number)
+
+
 def bounds(lower: ArrayLike, upper: ArrayLike) -> tuple[Floats, Floats]:
     """The ends of intervals, each of which has a finite end and lower <= upper."""
     low, high = as_floats("lower", lower), as_floats("upper", upper)
@@ -145,10 +162,7 @@ def total_units(counts: Floats) -> int:
 
 
 def _units_on_test(n: object) -> int:
-    number = as_number("n", n)
-    if not (1 <= number < MAX_UNITS and number.is_integer()):
-        raise DataError(f"n is {_show(number)}. Pass the number of units on test, a whole number from 1 up.")
-    return int(number)
+    return positive_count("n", n, "the number of units on test, ")
 
 
 def _flags(name: str, values: ArrayLike, rows: int) -> Flags:

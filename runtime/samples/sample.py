@@ -8,7 +8,17 @@ from numpy.typing import ArrayLike
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.samples import checks
 from entrofit.runtime.samples.conversion import as_number
-from entrofit.runtime.samples.schemes import Adaptive, Arbitrary, Complete, Progressive, Scheme, TypeI, TypeII
+from entrofit.runtime.samples.schemes import (
+    Adaptive,
+    Arbitrary,
+    Complete,
+    FirstFailure,
+    Hybrid,
+    Progressive,
+    Scheme,
+    TypeI,
+    TypeII,
+)
 
 _COMPLETE = Complete()
 _ARBITRARY = Arbitrary()
@@ -119,6 +129,33 @@ class Sample:
         failures = checks.ordered_times(times)
         removals = checks.removals("removed", removed, failures.size, n)
         return cls._with_removals(failures, removals, Progressive(_integers(removals)))
+
+    @classmethod
+    def first_failure(
+        cls, times: ArrayLike, removed: ArrayLike, group_size: int, n: int | None = None
+    ) -> Self:
+        """Progressive first-failure censoring (Wu and Kus). `removed` and `n` count groups, not units.
+
+        >>> Sample.first_failure([5, 8], removed=[1, 0], group_size=4)
+        <Sample of 12 units (first_failure): 2 failed, 10 right censored>
+        """
+        failures, size = checks.ordered_times(times), checks.positive_count("group_size", group_size)
+        groups = checks.removals("removed", removed, failures.size, n)
+        return cls._with_removals(failures, (groups + 1) * size - 1, FirstFailure(_integers(groups), size))
+
+    @classmethod
+    def hybrid(cls, times: ArrayLike, n: int, failures: int, limit: float, stop: str = "first") -> Self:
+        """A test of `n` units that stopped at a number of `failures` or at the time `limit`.
+
+        `stop` is "first" for whichever came first (Type-I hybrid), or "last" (Type-II hybrid).
+
+        >>> Sample.hybrid([5, 8], n=6, failures=4, limit=10)
+        <Sample of 6 units (hybrid): 2 failed, 4 right censored>
+        """
+        seen = checks.times(times, allow_empty=True)
+        scheme = Hybrid(checks.positive_count("failures", failures), as_number("limit", limit), stop)
+        checks.survivors(n, scheme.failures)
+        return cls._stopped(seen, checks.hybrid_end(seen, scheme.failures, scheme.limit, stop), n, scheme)
 
     @classmethod
     def adaptive(cls, times: ArrayLike, planned: ArrayLike, threshold: float, n: int | None = None) -> Self:

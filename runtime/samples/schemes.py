@@ -40,6 +40,25 @@ class Progressive:
 
 
 @dataclass(frozen=True)
+class FirstFailure:
+    """Groups of `group_size` left at their first failure, and `removed[i]` more groups at failure i."""
+
+    name: ClassVar[str] = "first_failure"
+    removed: tuple[int, ...]
+    group_size: int
+
+
+@dataclass(frozen=True)
+class Hybrid:
+    """The test stopped after a number of `failures` or at the time `limit`, whichever came first or last."""
+
+    name: ClassVar[str] = "hybrid"
+    failures: int
+    limit: float
+    stop: str
+
+
+@dataclass(frozen=True)
 class Adaptive:
     """The `planned` removals were made before `threshold`, and the rest put off to the last failure."""
 
@@ -55,4 +74,4 @@ class Arbitrary:
     name: ClassVar[str] = "arbitrary"
 
 
-Scheme = Complete | TypeI | TypeII | Progressive | Adaptive | Arbitrary
+Scheme = Complete | TypeI | TypeII | Progressive | FirstFailure | Hybrid | Adaptive | Arbitrary

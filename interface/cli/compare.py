@@ -1,0 +1,44 @@
+"""entrofit compare"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from entrofit.cli.data import data_options, load_sample
+from entrofit.cli.terminal import console, notices, print_json, progress_bar
+
+
+@click.command()
+@click.argument("data")
+@click.option(
+    "--model",
+    "models",
+    multiple=True,
+    metavar="NAME|SPEC",
+    help="A family to include. By default, the whole catalogue.",
+)
+@click.option("--resamples", type=int, default=0, help="Add bootstrap p-values from this many resamples.")
+@click.option("--seed", type=int, default=0, show_default=True, help="For the bootstrap.")
+@data_options
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+def compare(
+    data: str, models: Sequence[str], resamples: int, seed: int, as_json: bool, **options: Any
+) -> None:
+    """Fit several families to DATA, and rank them by AIC.
+
+    \b
+    Examples:
+      entrofit compare times.csv
+      entrofit compare times.csv --model weibull --model lognormal --resamples 1000
+    """
+    from entrofit import comparison
+    from entrofit.display.tables import comparison_tables
+
+    sample = load_sample(data, options)
+    with notices(), progress_bar("Fitting") as advance:
+        result = comparison.compare(sample, models or None, resamples=resamples, seed=seed, progress=advance)
+    if as_json:
+        print_json({"n": sample.n, "rows": result.rows})
+    else:
+        console().print(comparison_tables(result))

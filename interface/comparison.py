@@ -1,0 +1,97 @@
+"""Ranks families on one sample."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from entrofit import families
+from entrofit.estimation import as_sample, fit
+from entrofit.runtime.errors import EntrofitError
+from entrofit.runtime.estimation.fit import Fit
+from entrofit.runtime.families.model import Model
+from entrofit.runtime.samples import Sample
+from entrofit.runtime.seeds import generator
+from entrofit.runtime.spelling import whole_number
+
+_COLUMNS = (
+    "parameters",
+    "loglik",
+    "aic",
+    "delta_aic",
+    "bic",
+    "entropy",
+    "stderr",
+    "ks",
+    "ad",
+    "cvm",
+    "ks_p",
+    "ad_p",
+    "cvm_p",
+)
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`rows` go from the lowest AIC up. A family that failed comes last, with its reason in "problem"."""
+
+    sample: Sample
+    rows: list[Row]
+    fits: dict[str, Fit] = field(repr=False)
+
+
+def compare(
+    sample: Sample | ArrayLike,
+    models: Iterable[families.ModelLike] | None = None,
+    *,
+    resamples: int = 0,
+    seed: int = 0,
+    progress: Callable[[int, int], None] | None = None,
+) -> Comparison:
+    """Fits each family, by default the whole catalogue. With `resamples`, the statistics get p-values.
+
+    >>> [row["model"] for row in compare([9, 10, 11, 13], ["exponential", "weibull"]).rows]
+    ['weibull', 'exponential']
+    """
+    data, resamples = as_sample(sample), whole_number(resamples, "resamples", 0, 10_000_000)
+    generator(seed)
+    chosen = [models] if isinstance(models, str) else list(families.models() if models is None else models)
+    rows, fits = [], {}
+    for done, model in enumerate([families.model(entry) for entry in chosen]):
+        if progress is not None:
+            progress(done, len(chosen))
+        row, result = _row(model, data, resamples, seed)
+        rows.append(row)
+        fits |= {} if result is None else {model.name: result}
+    rows.sort(key=lambda row: math.inf if math.isnan(row["aic"]) else row["aic"])
+    for row in rows:
+        row["delta_aic"] = row["aic"] - rows[0]["aic"]
+    return Comparison(data, rows, fits)
+
+
+def _row(model: Model, sample: Sample, resamples: int, seed: int) -> tuple[Row, Fit | None]:
+    row: Row = {"model": model.name, **dict.fromkeys(_COLUMNS, math.nan), "parameters": len(model.parameters)}
+    try:
+        result = fit(model, sample)
+    except EntrofitError as error:
+        return row | {"problem": str(error)}, None
+    entropy, goodness = result.estimate("shannon", interval=None), result.goodness_of_fit(resamples, seed)
+    row |= {
+        "loglik": result.loglik,
+        "aic": result.aic,
+        "bic": result.bic,
+        "entropy": entropy.value,
+        "stderr": entropy.stderr,
+    }
+    tests = {
+        "ks": goodness.kolmogorov_smirnov,
+        "ad": goodness.anderson_darling,
+        "cvm": goodness.cramer_von_mises,
+    }
+    for name, test in tests.items():
+        row |= {name: test.statistic, f"{name}_p": test.p_value}
+    return row | {"problem": entropy.problem or goodness.problem}, result

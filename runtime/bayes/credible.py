@@ -1,0 +1,40 @@
+"""Credible intervals from a posterior's quantile function."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from entrofit.runtime.arrays import Floats
+
+KINDS = ("equal_tailed", "hpd")
+
+_LOGITS = np.linspace(-9, 9, 145)
+_WINDOW = 6
+
+
+def credible_interval(quantiles: Callable[[Floats], Floats], kind: str, level: float) -> tuple[float, float]:
+    """The HPD interval is the shortest one. It is the region of highest density if there is one peak."""
+
+    def ends(logits: Floats) -> Floats:
+        below = (1 - level) / (1 + np.exp(-logits))
+        return quantiles(np.concatenate([below, below + level])).reshape(2, -1)
+
+    logit = 0.0
+    if kind == "hpd":
+        lower, upper = ends(_LOGITS)
+        logit = _flattest(np.where(np.isfinite(upper - lower), upper - lower, np.inf))
+    lower, upper = ends(np.array([logit]))
+    return lower.item(), upper.item()
+
+
+def _flattest(widths: Floats) -> float:
+    """The width changes little near its minimum, so a polynomial through its neighbours finds that."""
+    best = int(np.argmin(widths))
+    near = slice(max(best - _WINDOW, 0), best + _WINDOW + 1)
+    if not np.isfinite(widths[best]):
+        return 0.0
+    if not 0 < best < len(widths) - 1 or not np.isfinite(widths[near]).all():
+        return float(_LOGITS[best])
+    fine = np.linspace(_LOGITS[near][0], _LOGITS[near][-1], 601)
+    smooth = np.polyfit(_LOGITS[near] - _LOGITS[best], widths[near] / widths[best], 4)
+    return float(fine[np.argmin(np.polyval(smooth, fine - _LOGITS[best]))])

@@ -1,0 +1,71 @@
+"""Whether Markov chains can be trusted. R-hat, effective sizes and standard errors are ArviZ's."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from entrofit.runtime.arrays import Floats
+
+# The first two are those of Vehtari et al. (2021).
+MAX_R_HAT = 1.01
+MIN_EFFECTIVE_SIZE = 400
+_FALSE_ALARMS = 0.001
+
+
+def _arviz() -> Any:
+    from arviz_stats.base import array_stats
+
+    return array_stats
+
+
+def _standard_error(draws: Floats) -> float:
+    """The standard error of the mean of draws indexed by chain and step."""
+    return float(_arviz().mcse(draws, method="mean"))
+
+
+def _geweke(draws: Floats) -> float:
+    """The z score of the first tenth of a chain against its last half, for the worst chain."""
+    scores = []
+    for chain in draws:
+        early, late = chain[: len(chain) // 10], chain[len(chain) // 2 :]
+        # If the chain is stationary both parts have the variance that the longer one estimates better.
+        error = _standard_error(late[None]) * math.sqrt(1 + len(late) / len(early))
+        scores.append((early.mean() - late.mean()) / error if error else math.inf)
+    return float(max(scores, key=abs))
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    acceptance_rate: float
+    r_hat: Mapping[str, float]
+    ess: Mapping[str, float]
+    geweke: Mapping[str, float]
+    problem: str | None
+
+
+def diagnose(draws: Mapping[str, Floats], acceptance: Floats) -> Diagnostics:
+    # R-hat needs two chains, and the halves of a single one will do.
+    halves = {name: d if len(d) > 1 else d[0, : d.size // 2 * 2].reshape(2, -1) for name, d in draws.items()}
+    r_hat = {name: float(_arviz().rhat(values)) for name, values in halves.items()}
+    ess = {name: float(_arviz().ess(values, method="bulk")) for name, values in draws.items()}
+    geweke = {name: _geweke(values) for name, values in draws.items()}
+    limit = NormalDist().inv_cdf(1 - _FALSE_ALARMS / (2 * len(draws) * len(acceptance)))
+    faults = [f"R-hat of {name} is {value:.3f}" for name, value in r_hat.items() if not value <= MAX_R_HAT]
+    faults += [
+        f"{name} has {value:.0f} effective draws"
+        for name, value in ess.items()
+        if not value >= MIN_EFFECTIVE_SIZE
+    ]
+    faults += [
+        f"Geweke's z of {name} is {value:.1f}" for name, value in geweke.items() if not abs(value) <= limit
+    ]
+    problem = (
+        f"the chains have not converged ({'; '.join(faults)}); raise draws, burn_in or thin"
+        if faults
+        else None
+    )
+    return Diagnostics(float(np.mean(acceptance)), r_hat, ess, geweke, problem)

@@ -1,0 +1,65 @@
+"""Posterior means from weighted points, and the one rule that says whether a mean exists.
+
+Many means are infinite only through a tail that no one would believe in: E[1/H] through a 1e-15 chance
+that H is near zero. So a mean exists if it is stable, to one part in a thousand, while the region of
+integration widens from all but 1e-9 of the posterior mass to all but 1e-12 of it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from entrofit.runtime.arrays import Flags, Floats, Ints
+from entrofit.runtime.bayes.belief import Belief, Doubts, Term
+from entrofit.runtime.families.targets import Target
+
+_LEFT_OUT = np.array([1e-9, 1e-12, 1e-15])
+_STABLE = 1e-3
+
+
+@dataclass(frozen=True)
+class Weights:
+    """Weights in falling order, and how many of them make each of the three widening regions."""
+
+    weights: Floats
+    core: int
+    wide: int
+    deep: int
+
+    @staticmethod
+    def ranked(weights: Floats) -> tuple["Weights", Ints]:
+        """With the order that sorts the points."""
+        rising = np.argsort(weights)
+        counts = len(weights) - np.searchsorted(np.cumsum(weights[rising]), _LEFT_OUT)
+        return Weights(weights[rising[::-1]], *counts.tolist()), rising[::-1]
+
+
+class NodeBelief(Belief):
+    undefined = (
+        "a posterior mean that the rule needs is infinite: it keeps growing as more of the tail is included"
+    )
+
+    def __init__(self, target: Target, values: Floats, ranked: Weights) -> None:
+        self._target, self._values, self._ranked = target, values, ranked
+        finite = np.flatnonzero(np.isfinite(values))
+        self.centre = values[finite[:1]] if len(finite) else values[:1]
+
+    def check(self, doubts: Doubts) -> None:
+        values = self._values[: self._ranked.wide]
+        if (lost := ~np.isfinite(values)).any():
+            mass, value = self._ranked.weights[: len(values)][lost].sum(), values[lost][0]
+            doubts.add(True, f"with posterior probability about {mass:.1g}, {self._target.fault(value)}")
+
+    def reaches_zero(self) -> Flags:
+        values = self._values[: self._ranked.wide]
+        return np.array([values.min() <= 0 <= values.max()])
+
+    def mean(self, term: Term, origin: Floats, unit: Floats) -> Floats:
+        ranked = self._ranked
+        parts = ranked.weights * term((self._values - origin) / unit)[0]
+        sizes = abs(parts)
+        shell, beyond = sizes[ranked.core : ranked.wide].sum(), sizes[ranked.wide :].sum()
+        if not shell <= _STABLE * sizes[: ranked.core].sum() < np.inf:
+            return np.array([np.nan])
+        # The far tail counts if it too is dying away.
+        return parts[: None if beyond <= shell else ranked.wide].sum(keepdims=True)

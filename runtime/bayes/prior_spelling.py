@@ -1,0 +1,176 @@
+"""From the way a user writes a prior to a `Prior`."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from entrofit.runtime import spelling
+from entrofit.runtime.arrays import Ints
+from entrofit.runtime.bayes import objective
+from entrofit.runtime.bayes.priors import Marginal, Prior
+from entrofit.runtime.bundled import bundled_module, bundled_names
+from entrofit.runtime.errors import EntrofitError, unknown
+from entrofit.runtime.estimation.delta import stretch
+from entrofit.runtime.estimation.likelihood import Likelihood
+from entrofit.runtime.families.model import Model
+from entrofit.runtime.families.targets import BOUNDS, quoted, resolve_target
+from entrofit.runtime.kernels import kernels_of
+
+PriorLike = str | Mapping[str, str]
+
+_DERIVED = ("jeffreys", "reference", "mdi")
+_IN_COORDINATES = re.compile(r"(.+?)\bin\s*(\(.*\))\s*", re.DOTALL)
+
+
+def resolve_prior(likelihood: Likelihood, prior: object) -> Prior:
+    if not len(likelihood.free):
+        raise EntrofitError("Every parameter is fixed, so there is no posterior. Free at least one.")
+    if isinstance(prior, Mapping):
+        return _per_parameter(likelihood, prior)
+    if not isinstance(prior, str):
+        example = ", ".join(f'"{name}": "gamma(1, 1)"' for name in _free(likelihood))
+        raise EntrofitError(
+            f'A prior is text such as "jeffreys", or a mapping such as {{{example}}}, not {prior!r}.'
+        )
+    return _joint(likelihood, " ".join(prior.split()))
+
+
+def _free(likelihood: Likelihood) -> list[str]:
+    return [likelihood.model.parameters[i] for i in likelihood.free]
+
+
+def _uses_parameters(text: str, model: Model) -> bool:
+    return bool(set(re.findall(r"([^\W\d]\w*)\b(?!\s*\()", text)) & set(model.parameters))
+
+
+def _joint(likelihood: Likelihood, text: str) -> Prior:
+    model, (name, arguments) = likelihood.model, spelling.split(text) or ("", [])
+    if name in model._module.PRIORS:
+        return replace(_named(likelihood, name, arguments), name=text)
+    if found := _IN_COORDINATES.fullmatch(text):
+        pairs = [pair.partition("=") for pair in (spelling.split(f"_{found[2]}") or ("", []))[1]]
+        coordinates = {key.strip(): (target or key).strip() for key, _, target in pairs}
+        return _in_coordinates(likelihood, text, found[1], coordinates)
+    if name == "reference":
+        if len(arguments) != 1:
+            raise EntrofitError("A reference prior is for one target, as in reference(shannon).")
+        anchor = likelihood.members(likelihood.start[None])
+        return Prior(
+            text, derived=objective.Reference(resolve_target(model, arguments[0]), anchor, likelihood.free)
+        )
+    if name in _DERIVED:
+        spelling.numbers(name, arguments, {})
+        return (
+            Prior(name, derived=objective.jeffreys(likelihood.free))
+            if name == "jeffreys"
+            else _mdi(likelihood)
+        )
+    if name in bundled_names("priors") and not _uses_parameters(text, model):
+        return _per_parameter(likelihood, dict.fromkeys(_free(likelihood), text))
+    if not _uses_parameters(text, model) and re.search(r"[^\W\d]{2}", text):
+        known = sorted({*_DERIVED, *model._module.PRIORS, *bundled_names("priors")})
+        raise EntrofitError(unknown("prior", name or text, known))
+    return Prior(text, joint=_formula(model, text, model.domains, _free(likelihood)), is_formula=True)
+
+
+def _formula(model: Model, density: str, domains: Mapping[str, str], over: list[str]) -> Ints:
+    lines = [f"density = {quoted(density)}", f"over = [{', '.join(map(quoted, over))}]", "[parameters]"]
+    lines += [f"{quoted(name)} = {quoted(domain)}" for name, domain in domains.items()]
+    return kernels_of(model._derive("joint_priors", "\n".join(lines)))["log_density"]
+
+
+def _named(likelihood: Likelihood, name: str, arguments: list[str]) -> Prior:
+    density, coordinates, constants = likelihood.model._module.PRIORS[name]
+    values = (
+        spelling.numbers(name, arguments, dict.fromkeys(constants, "real"))
+        if arguments
+        else constants.values()
+    )
+    for constant, value in zip(constants, values, strict=True):
+        density = re.sub(rf"\b{constant}\b", f"({value!r})", density)
+    if coordinates:
+        return _in_coordinates(likelihood, name, density, coordinates)
+    model = likelihood.model
+    return Prior(name, joint=_formula(model, density, model.domains, _free(likelihood)), is_formula=True)
+
+
+def _in_coordinates(likelihood: Likelihood, name: str, density: str, coordinates: Mapping[str, str]) -> Prior:
+    model, free = likelihood.model, likelihood.free
+    if len(coordinates) != len(free):
+        raise EntrofitError(
+            f"The prior {name} has {len(coordinates)} coordinate(s) for {len(free)} free parameter(s)."
+        )
+    targets = [resolve_target(model, text) for text in coordinates.values()]
+    domains = {bounds: domain for domain, bounds in BOUNDS.items()}
+    targets = [
+        target if target.bounds in domains else replace(target, bounds=BOUNDS["real"]) for target in targets
+    ]
+    declared = {key: domains[target.bounds] for key, target in zip(coordinates, targets, strict=True)}
+    derived = objective.in_coordinates(_formula(model, density, declared, list(declared)), targets, free)
+    probes = np.repeat(likelihood.start[None], 2, axis=0)
+    probes[:, free] += [[0.1], [1.1]]
+    if not np.isfinite(derived(likelihood.members(probes))).any():
+        raise EntrofitError(
+            f"The coordinates of the prior {name} do not determine the parameters. Choose others."
+        )
+    return Prior(name, derived=derived, is_formula=True)
+
+
+def _mdi(likelihood: Likelihood) -> Prior:
+    """exp(-|H|) times a flat prior. Zellner's own exp(-H) usually gives an improper posterior."""
+    entropy = resolve_target(likelihood.model, "shannon")
+    flat = _per_parameter(likelihood, dict.fromkeys(_free(likelihood), "flat"))
+    return Prior("mdi", flat.marginals, derived=lambda members: -abs(entropy(members).value))
+
+
+def _per_parameter(likelihood: Likelihood, priors: Mapping[str, object]) -> Prior:
+    model, free = likelihood.model, _free(likelihood)
+    for name in priors:
+        if model._index(name) not in likelihood.free:
+            raise EntrofitError(
+                f"{name} is fixed, so it takes no prior. Remove the prior, or free the parameter."
+            )
+    if missing := [name for name in free if name not in priors]:
+        raise EntrofitError(
+            f"There is no prior for {', '.join(missing)}. Each free parameter needs one, such as gamma(1, 1)."
+        )
+    texts = {name: " ".join(str(priors[name]).split()) for name in free}
+    formulas = [name for name in free if _uses_parameters(texts[name], model)]
+    marginals = {model._index(n): _marginal(n, texts[n], model.domains[n]) for n in free if n not in formulas}
+    density = " * ".join(f"({texts[name]})" for name in formulas)
+    joint = _formula(model, density, model.domains, formulas) if formulas else None
+    return Prior(
+        ", ".join(f"{n} ~ {text}" for n, text in texts.items()), marginals, joint, is_formula=bool(formulas)
+    )
+
+
+def _marginal(parameter: str, text: str, domain: str) -> Marginal:
+    name, arguments = spelling.split(text) or (text, [])
+    if name in _DERIVED:
+        raise EntrofitError(
+            f"{name} is a prior for all the parameters together. Pass it alone, not for {parameter}."
+        )
+    module = bundled_module("priors", name)
+    values = dict(zip(module.CONSTANTS, spelling.numbers(name, arguments, module.CONSTANTS), strict=True))
+    whole = BOUNDS[domain]
+    low, high = np.clip([float(values.get(end, end)) for end in module.SUPPORT], *whole)
+    if not low < high:
+        raise EntrofitError(
+            f"The prior {text} leaves no value for {parameter}, which is {domain}. Check its ends."
+        )
+    bounds = stretch(np.array([low, high]), whole)[0] if (low, high) != whole else (-math.inf, math.inf)
+    logs = {
+        key: math.log(v) if v else -math.inf for key, v in values.items() if module.CONSTANTS[key] != "real"
+    }
+    shape_and_rate = {"gamma": tuple(values.values()), "flat": (1.0, 0.0)}.get(name)
+    proper = bool(values) and -math.inf not in logs.values()
+    return Marginal(
+        kernels_of(module)[domain],
+        tuple((values | logs).values()),
+        (bounds[0], bounds[1]),
+        proper,
+        shape_and_rate,
+    )  # type: ignore[arg-type]

@@ -1,0 +1,100 @@
+import mpmath as mp
+import numpy as np
+import pytest
+
+import entrofit as ef
+from entrofit.runtime.bayes.prior_spelling import resolve_prior
+
+MODEL = "generalized_half_normal"
+KEVLAR, COVID = (ef.read_sample(f"examples/{name}.csv") for name in ("kevlar", "covid_iran"))
+
+
+@pytest.mark.parametrize(
+    ("sample", "prior", "expected"),
+    [
+        (KEVLAR, "matching", (1.0170, 0.807, 1.226)),
+        (KEVLAR, "mdi", (0.9963, 0.782, 1.209)),
+        (COVID, ef.priors.in_coordinates("exp(-abs(H))", H="shannon", W="1/alpha"), (6.1708, 5.872, 6.493)),
+    ],
+)
+def test_the_named_priors_match_a_fine_grid(sample, prior, expected):
+    estimate = ef.posterior(MODEL, sample, prior).estimate("shannon", interval="hpd")
+    assert estimate.value == pytest.approx(expected[0], abs=1e-4)
+    assert (estimate.lower, estimate.upper) == pytest.approx(expected[1:], abs=5e-3)
+
+
+def test_the_matching_prior_on_a_large_entropy_has_its_narrow_ridge_resolved():
+    """At H = 6 the ridge along W = 1 is 2e-4 wide, so the independent grid is graded towards it."""
+    grades, h = np.linspace(-11.9, 13, 3001)[:, None], np.linspace(4.8, 9, 2101)
+    w = 1 + 1e-5 * np.sinh(grades)
+    log_theta = (
+        h - np.log(np.pi / 2 * np.e) / 2 - np.log(w) + (1 - w) * float(mp.digamma(0.5) + mp.log(2)) / 2
+    )
+    z = [(np.log(x) - log_theta) / w for x in COVID.lower]
+    height = sum(zi - np.exp(2 * zi) / 2 - np.log(w) for zi in z)
+    e = np.exp(8 / (np.pi**2 - 4) * (h + (np.pi**2 + 4) * (w - 1) / 8 - np.log(w)))
+    prior = np.sqrt((np.pi**2 / 4 - 1 + 2 * (1 - 1 / w) ** 2) / ((w - 1) ** 2 + e**-2))
+    marginal = (np.exp(height) * prior * np.cosh(grades)).sum(axis=0)
+    estimate = ef.posterior(MODEL, COVID, "matching(0)").estimate("shannon", interval="hpd")
+    assert estimate.value == pytest.approx(np.average(h, weights=marginal), abs=1e-6)
+    inside = (estimate.lower < h) & (h < estimate.upper)
+    assert marginal[inside].sum() / marginal.sum() == pytest.approx(0.95, abs=1e-3)
+    assert np.interp(estimate.lower, h, marginal) == pytest.approx(
+        np.interp(estimate.upper, h, marginal), rel=0.02
+    )
+
+
+@pytest.mark.parametrize(("alpha", "theta"), [(0.7, 1.2), (1.0, 0.5), (2.5, 3.0)])
+def test_the_matching_prior_solves_the_matching_equation(alpha, theta):
+    """The divergence of prior * I^-1 grad H / sqrt(grad H' I^-1 grad H) is zero (Peers 1965)."""
+    model, step = ef.model(MODEL), 1e-4
+    likelihood = ef.fit(model, KEVLAR)._likelihood
+    prior = resolve_prior(likelihood, "matching(0.3)")
+
+    def flux(point):
+        law = model.at(alpha=point[0], theta=point[1])
+        gradient = np.array(
+            [float(mp.digamma(0.5) + mp.log(2)) / (-2 * point[0] ** 2) - 1 / point[0], 1 / point[1]]
+        )
+        direction = np.linalg.solve(law.expected_information(), gradient)
+        members = likelihood.members(likelihood.standardise(np.log(point)[None]))
+        return np.exp(prior.derived(members)[0]) / point.prod() * direction / np.sqrt(gradient @ direction)
+
+    point = np.array([alpha, theta])
+    terms = [(flux(point + h)[i] - flux(point - h)[i]) / (2 * step) for i, h in enumerate(step * np.eye(2))]
+    assert abs(sum(terms)) < 1e-5 * max(map(abs, terms))
+
+
+def test_jeffreys_and_reference_priors_match_their_known_forms():
+    pairs = {
+        "jeffreys": "1/scale",
+        "reference(shape)": "1/(shape*scale)",
+        "reference(scale)": "1/(shape*scale)",
+    }
+    for derived, formula in pairs.items():
+        for method in ("quadrature", "lindley"):
+            found, known = (
+                ef.posterior("weibull", COVID, prior, method).estimate().value for prior in (derived, formula)
+            )
+            assert found == pytest.approx(known, abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("model", "prior", "message"),
+    [
+        ("gamma", "reference(survival(100))", "does not factorise"),
+        ("exponential", "reference(shannon)", "two free parameters"),
+        (MODEL, "1 in (A = alpha, B = 2*alpha)", "do not determine"),
+    ],
+)
+def test_a_prior_that_does_not_exist_is_refused(model, prior, message):
+    with pytest.raises(ef.EntrofitError, match=message):
+        ef.posterior(model, COVID, prior)
+
+
+@pytest.mark.parametrize("density", ["exp(-H)", "sqrt(pi**2/4 - 1 + 2*(1 - 1/W)**2) / abs(2 - 2*W)"])
+@pytest.mark.parametrize("method", ["quadrature", "lindley", "mcmc"])
+@pytest.mark.parametrize("sample", [KEVLAR, COVID], ids=["kevlar", "covid"])
+def test_the_unmodified_mdi_prior_and_the_printed_matching_prior_are_improper(density, method, sample):
+    with pytest.raises(ef.EntrofitError, match="improper"):
+        ef.posterior(MODEL, sample, ef.priors.in_coordinates(density, H="shannon", W="1/alpha"), method)
