@@ -74,7 +74,7 @@ class _Analyst:
         self.bayes_methods = [method for method in methods if method not in FITS]
         self.confidence = [kind for kind in kinds if kind in intervals.KINDS] or ["delta"]
         self.credible = [kind for kind in kinds if kind in credible.KINDS]
-        self.posteriors: dict[str | None, Posterior] = {}
+        self.posteriors: dict[str, Posterior] = {}
         self._check(kinds)
 
     def _check(self, kinds: Sequence[str]) -> None:
@@ -94,7 +94,7 @@ class _Analyst:
         request, estimates = self.request, []
         fits = {method: self._fit(method) for method in self.fit_methods}
         posteriors = (
-            [self._posterior(m) for m in self.bayes_methods or [None]] if request.prior is not None else []
+            [self._posterior(m) for m in self.bayes_methods or [""]] if request.prior is not None else []
         )
         if request.chain_options and not any(posterior.diagnostics for posterior in posteriors):
             raise EntrofitError("--chains, --draws, --burn-in and --thin are for --method mcmc.")
@@ -123,7 +123,7 @@ class _Analyst:
                 raise
             return error
 
-    def _posterior(self, method: str | None) -> Posterior:
+    def _posterior(self, method: str = "") -> Posterior:
         from entrofit.runtime.bayes.methods import default_method
 
         request = self.request
@@ -163,7 +163,7 @@ class _Analyst:
 
     def _beside_exact(self, estimate: Estimate) -> Estimate:
         try:
-            exact = self._posterior(None).estimate(estimate.target, estimate.loss or "squared", None)
+            exact = self._posterior().estimate(estimate.target, estimate.loss or "squared", None)
         except EntrofitError as error:
             return replace(
                 estimate, warning=f"there is no exact value to check it against. {str(error).rstrip('.')}"

@@ -60,7 +60,8 @@ def compare(
     data, resamples = as_sample(sample), whole_number(resamples, "resamples", 0, 10_000_000)
     generator(seed)
     chosen = [models] if isinstance(models, str) else list(families.models() if models is None else models)
-    rows, fits = [], {}
+    rows: list[Row] = []
+    fits: dict[str, Fit] = {}
     for done, model in enumerate([families.model(entry) for entry in chosen]):
         if progress is not None:
             progress(done, len(chosen))

@@ -50,7 +50,7 @@ def number(value: object, what: str, domain: str = "real") -> float:
 def whole_number(value: object, what: str, low: int, high: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high or value % 1:
         raise EntrofitError(f"{what} must be a whole number from {low:,} to {high:,}, not {value!r}.")
-    return math.floor(value)
+    return int(math.floor(value))  # noqa: RUF046
 
 
 def numbers(name: str, arguments: Sequence[object], domains: Mapping[str, str]) -> tuple[float, ...]:

@@ -16,7 +16,16 @@ ALLOWED = {
     "derive": {"sympy", "mpmath", "jinja2", "numpy", "scipy", "entrofit.runtime", "entrofit.derive"},
     "templates": set(),
     "generated": {"numpy", "entrofit.runtime"},
-    "runtime": {"numpy", "numba", "llvmlite", "scipy", "entrofit.runtime", "entrofit.generated"},
+    "runtime": {
+        "numpy",
+        "numba",
+        "llvmlite",
+        "arviz",
+        "arviz_stats",
+        "scipy",
+        "entrofit.runtime",
+        "entrofit.generated",
+    },
 }
 
 

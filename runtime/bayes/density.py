@@ -96,7 +96,7 @@ class Density:
                 raised.append(error)
 
         callback, kernels = _KERNEL(evaluate), self._parts[1].copy()
-        kernels[compiled.CALLBACK, calls.ADDRESS] = ctypes.cast(callback, ctypes.c_void_p).value
+        kernels[compiled.CALLBACK, calls.ADDRESS] = ctypes.cast(callback, ctypes.c_void_p).value or 0
         yield (self._parts[0], kernels, *self._parts[2:])
         if raised:
             raise raised[0]
@@ -122,7 +122,7 @@ class Density:
             status = maximise(likelihood.problem(2), u, free, covariance, True)[0]
         spread = covariance[free[:, None], free]
         if status == CONVERGED and spread.diagonal().max() < 4 and not len(self._parts[4]):
-            return u[free], np.linalg.cholesky(spread)
+            return u[free], np.linalg.cholesky(spread).astype(np.float64)
         radii = np.repeat([0.0, 0.5, 1, 2, 4, 8, 16], 40)[39:, None]
         points = np.vstack(
             [radii * np.random.default_rng(0).standard_normal((len(radii), self.size)), u[free]]

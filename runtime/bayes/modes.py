@@ -58,7 +58,7 @@ def find_mode(
         frame, step = frame @ rescale, derivatives[:size] @ rescale
         distance = float(np.sqrt(step @ step))
         if distance < tolerance and curvatures[0] > 0.25 and curvatures[-1] < 4:
-            root = np.linalg.qr(frame.T, "r").T
+            root = np.linalg.qr(frame.T).R.T
             return Mode(point + frame @ step, values[0] + distance**2 / 2, root * np.sign(root.diagonal()))
         trials = point + (_LENGTHS * min(1.0, 64 / max(distance, 1e-300)))[:, None] * (frame @ step)
         heights = function(trials)

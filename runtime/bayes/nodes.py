@@ -62,4 +62,4 @@ class NodeBelief(Belief):
         if not shell <= _STABLE * sizes[: ranked.core].sum() < np.inf:
             return np.array([np.nan])
         # The far tail counts if it too is dying away.
-        return parts[: None if beyond <= shell else ranked.wide].sum(keepdims=True)
+        return np.array([parts[: None if beyond <= shell else ranked.wide].sum()])

@@ -165,7 +165,9 @@ def _marginal(parameter: str, text: str, domain: str) -> Marginal:
     logs = {
         key: math.log(v) if v else -math.inf for key, v in values.items() if module.CONSTANTS[key] != "real"
     }
-    shape_and_rate = {"gamma": tuple(values.values()), "flat": (1.0, 0.0)}.get(name)
+    shape_and_rate = (
+        (values.get("shape", 1.0), values.get("rate", 0.0)) if name in ("gamma", "flat") else None
+    )
     proper = bool(values) and -math.inf not in logs.values()
     return Marginal(
         kernels_of(module)[domain],
@@ -173,4 +175,4 @@ def _marginal(parameter: str, text: str, domain: str) -> Marginal:
         (bounds[0], bounds[1]),
         proper,
         shape_and_rate,
-    )  # type: ignore[arg-type]
+    )

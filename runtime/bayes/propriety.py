@@ -26,7 +26,7 @@ def _far_points(size: int) -> Floats:
         [np.eye(size), -np.eye(size), np.random.default_rng(0).standard_normal((8 * (size - 1), size))]
     )
     directions /= abs(directions).max(axis=1, keepdims=True)
-    return (_RADII[:, None, None] * directions).reshape(-1, size)
+    return np.reshape(_RADII[:, None, None] * directions, (-1, size))
 
 
 def check_far_field(density: Density) -> None:

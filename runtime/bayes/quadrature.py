@@ -68,7 +68,7 @@ class GridBelief(NodeBelief):
             return ps * np.nan
         bulk = np.flatnonzero(np.isfinite(values[: self._ranked.core]))
         if not len(bulk):
-            return ps * 0 + self._values[0]
+            return np.full(len(ps), self._values[0])
         centre = values[bulk[0]]
         distances = abs(values[bulk] - centre)
         typical = weights[bulk] @ np.minimum(distances, np.median(distances) * 3)

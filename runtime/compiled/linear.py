@@ -1,21 +1,12 @@
 """Linear algebra on an information matrix of a few rows, where a call to LAPACK would be the whole cost."""
 
 import math
-from typing import cast
-
-import numba
 
 from entrofit.runtime.arrays import Floats, Ints
-from entrofit.runtime.numerics.jit import Function, _compile, compiled, inline
+from entrofit.runtime.numerics.jit import compiled, inline, internal
 
 # A pivot below this share of its diagonal entry has lost nearly all of its digits.
 _SINGULAR = 1e-13
-
-
-def internal(function: Function) -> Function:
-    """For compiled callers only, and may not allocate. It compiles faster than a `compiled` function."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, _compile(numba.njit, function, **options))
 
 
 @inline

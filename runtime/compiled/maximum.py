@@ -8,7 +8,7 @@ from numba.extending import register_jitable
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.compiled.calls import RESULTS, run
 from entrofit.runtime.compiled.likelihood import Problem
-from entrofit.runtime.compiled.linear import copy, factorise, internal, invert, second
+from entrofit.runtime.compiled.linear import copy, factorise, invert, second
 from entrofit.runtime.compiled.newton import (
     CONVERGED,
     DRIFTED,
@@ -26,7 +26,7 @@ from entrofit.runtime.compiled.newton import (
     workspace,
 )
 from entrofit.runtime.compiled.rows import RIGHT, WEIGHT
-from entrofit.runtime.numerics.jit import compiled
+from entrofit.runtime.numerics.jit import compiled, internal
 
 POSITIVE, REAL, UNIT = range(3)
 

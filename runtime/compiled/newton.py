@@ -6,8 +6,8 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.compiled.likelihood import Problem, log_likelihood
-from entrofit.runtime.compiled.linear import copy, factorise, internal, solve
-from entrofit.runtime.numerics.jit import compiled
+from entrofit.runtime.compiled.linear import copy, factorise, solve
+from entrofit.runtime.numerics.jit import compiled, internal
 
 # Converged; still rising, or flat, when it stopped; no finite likelihood at the start.
 CONVERGED, DRIFTED, UNDEFINED = range(3)

@@ -19,9 +19,9 @@ def find_level(kernel: Ints, theta: Floats, level: float, cell: Floats) -> float
         cell[0] = t
         run(kernel, theta, cell, cell, cell, 1, cell[1:])
         miss = cell[1] - level
-        if abs(miss) <= 4e-16 * max(1.0, abs(level)):
+        if abs(miss) <= 2e-15 * max(1.0, abs(level)):
             return t
-        # A formula that has overflowed is far out in the tail towards which the search was moving.
+        # A formula that has overflowed is far out in a tail, beyond the last point that gave a number.
         low, high = (t, high) if miss < 0 or (miss != miss and t < last) else (low, t)
         guess = t - miss * (t - last) / (miss - last_miss)
         if abs(guess - t) <= 1e-15 * abs(t) and abs(miss) < 1e-9:
@@ -38,7 +38,9 @@ def find_level(kernel: Ints, theta: Floats, level: float, cell: Floats) -> float
         elif not low < guess < high or (step % 6 == 5 and high - low > width / 2):
             guess = (low + high) / 2
         width = high - low if step % 6 == 5 else width
-        last, last_miss, t = t, miss, guess
+        if miss == miss:
+            last, last_miss = t, miss
+        t = guess
     return np.nan
 
 

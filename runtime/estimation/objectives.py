@@ -63,7 +63,7 @@ def spacings(rows: Rows, window: Window | None) -> Rows:
     )
     with np.errstate(invalid="ignore"):
         tied = (starts == ends) | (ends - starts < _TIE * np.minimum(abs(starts), abs(ends)))
-    gaps = np.where(tied, ends, starts), ends, (starts < np.inf) * 1.0
+    gaps = np.where(tied, ends, starts), ends, (starts < np.inf).astype(np.float64)
     return join(gaps, (times, times, repeats), (lower, upper, weights * ~exact))
 
 

@@ -9,14 +9,13 @@ from numpy.typing import ArrayLike
 
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.compiled.calls import run_map
-from entrofit.runtime.compiled.roots import find_levels
 from entrofit.runtime.errors import EntrofitError
 from entrofit.runtime.families import entropies, lifetimes
 from entrofit.runtime.families.information import information
 from entrofit.runtime.families.members import Members
 from entrofit.runtime.families.model import Model
-from entrofit.runtime.jets import Jet
 from entrofit.runtime.seeds import Seed, generator
+from entrofit.runtime.simulation.law import Law
 from entrofit.runtime.spelling import number
 
 Values = Any  # a float for a number, and an array for an array, as in SciPy
@@ -86,11 +85,11 @@ class Distribution:
 
     @_quietly
     def ppf(self, q: ArrayLike) -> Values:
-        return self._at_cumulative_hazard(-np.log1p(-_numbers(q)))
+        return self._at_cumulative_hazard(np.asarray(-np.log1p(-_numbers(q))))
 
     @_quietly
     def isf(self, q: ArrayLike) -> Values:
-        return self._at_cumulative_hazard(-np.log(_numbers(q)))
+        return self._at_cumulative_hazard(np.asarray(-np.log(_numbers(q))))
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None) -> Values:
         """Random lifetimes. `random_state` is a seed or a NumPy generator."""
@@ -151,13 +150,10 @@ class Distribution:
 
     @_quietly
     def _at_cumulative_hazard(self, hazards: Floats) -> Values:
-        kernels, t = self.model._kernels, np.log(hazards.ravel())
-        inside = np.isfinite(t)
-        if "quantile" in kernels:
-            t[inside] = run_map(kernels["quantile"], self._members.us[0], t[inside])
-        else:
-            t[inside] = find_levels(kernels["level"], self._members.us, t[inside])
-        return self._members.from_line(Jet.unpack(t[:, None], 0)).value.reshape(hazards.shape)[()]
+        law, inside = Law(self._members), (hazards > 0) & (hazards < np.inf)
+        t = np.array(np.log(hazards))
+        t[inside] = law.at_hazard(hazards[inside])
+        return law.from_line(t)[()]
 
     def __repr__(self) -> str:
         return (

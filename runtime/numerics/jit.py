@@ -46,6 +46,12 @@ def compiled(function: Function) -> Function:
     return cast(Function, _compile(numba.njit, function, nogil=True, no_cfunc_wrapper=True))
 
 
+def internal(function: Function) -> Function:
+    """For compiled callers only, and may not allocate. It compiles faster than a `compiled` function."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, _compile(numba.njit, function, **options))
+
+
 def callback(function: Callable[..., None], signature: Any) -> Any:
     """Compiles now, to a C function whose `address` compiled code can call."""
     return _compile(numba.cfunc, function, signature)

@@ -59,3 +59,39 @@ def test_bad_input_is_one_message_and_exit_2(arguments, message):
     result = run(*arguments)
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
+
+
+def estimates(*arguments):
+    return json.loads(run(*arguments, "--json").stdout)["estimates"]
+
+
+def test_an_approximation_shows_its_distance_from_the_exact_value():
+    _, near = estimates(*PIGS, *VAGUE, "--method", "lindley")
+    assert (near["exact"], near["warning"]) == (pytest.approx(5.638147, abs=1e-5), None)
+    hodgkin = ["fit", "examples/hodgkin_progressive.csv", "--model", "generalized_inverse_exponential"]
+    assert (
+        "from the exact value, 5.366" in run(*hodgkin, "--prior", "gamma(1,1)", "--method", "lindley").stdout
+    )
+
+
+def test_intervals_go_to_the_method_that_has_them():
+    rows = estimates(*PIGS, "--prior", "jeffreys", "--interval", "profile", "--interval", "hpd")
+    assert [(row["method"], row["interval"]) for row in rows] == [("mle", "profile"), ("quadrature", "hpd")]
+
+
+def test_a_posterior_is_given_where_there_is_no_maximum(tmp_path):
+    (tmp_path / "none.csv").write_text("time,failed\n5,0\n7,0\n")
+    options = ["--model", "exponential", "--prior", "rate=gamma(2,4)", "--target", "rate"]
+    mle, bayes = estimates("fit", str(tmp_path / "none.csv"), *options)
+    assert (mle["value"], bayes["value"]) == (None, pytest.approx(2 / 16))
+
+
+def test_chains_and_goodness_of_fit_are_shown():
+    output = run(*PIGS, *VAGUE, "--method", "mcmc", "--draws", "60", "--goodness", "--resamples", "99").stdout
+    for text in ("R-hat", "not converged", "Anderson-Darling"):
+        assert text in output
+
+
+def test_compare():
+    output = run("compare", "examples/kevlar.csv", "--model", "kumaraswamy", "--model", "weibull").stdout
+    assert output.index("weibull") < output.index("kumaraswamy") < output.index("outside (0, 1)")

@@ -125,3 +125,7 @@ def test_a_bootstrap_of_spacings_uses_spacings():
 def test_bad_input_names_its_cause(sample, options, message):
     with pytest.raises(ef.EntrofitError, match=message):
         ef.fit("weibull", sample).estimate(**options)
+
+
+def test_drawing_by_root_finding_never_gives_nan():
+    assert np.isfinite(ef.model("inverse_gaussian").at(mu=0.7144, lam=0.4875).rvs(200_000, 0)).all()
