@@ -8,7 +8,7 @@ demo: .venv/installed
 	    --prior "beta=gamma(0,0)" --prior "lam=gamma(0,0)" --loss squared --loss "linex(0.5)" --method lindley
 
 test: .venv/installed-test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadfile
 
 # mypy needs the folders under their installed names, so it reads a copy built as a wheel.
 lint: .venv/installed-test

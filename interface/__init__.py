@@ -15,10 +15,11 @@ from entrofit.runtime.errors import (
     ImproperPosteriorError,
     NoMaximumError,
     SpecError,
+    StudyError,
 )
 
 if TYPE_CHECKING:
-    from entrofit import losses, priors, targets
+    from entrofit import losses, priors, samplers, targets
     from entrofit.comparison import Comparison, compare
     from entrofit.estimation import fit, posterior
     from entrofit.families import define_model, model, models
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from entrofit.runtime.families.model import Model
     from entrofit.runtime.samples import Sample
     from entrofit.sheets import formulas
+    from entrofit.studies import StudyResult, simulate
 
 __version__ = "0.1.0"
 
@@ -49,6 +51,8 @@ __all__ = [
     "Posterior",
     "Sample",
     "SpecError",
+    "StudyError",
+    "StudyResult",
     "compare",
     "define_model",
     "fit",
@@ -59,6 +63,8 @@ __all__ = [
     "posterior",
     "priors",
     "read_sample",
+    "samplers",
+    "simulate",
     "targets",
 ]
 
@@ -80,6 +86,8 @@ _HOMES = {
     "compare": "comparison",
     "GoodnessOfFit": "runtime.estimation.goodness",
     "read_sample": "readers",
+    "simulate": "studies",
+    "StudyResult": "studies",
 }
 
 if not TYPE_CHECKING:

@@ -69,7 +69,7 @@ def derive_source(kind: str, text: str) -> str:
 
 def _cached_file(name: str, kind: str, text: str) -> Path:
     """A file's first line is a checksum of the rest, so that a damaged one is derived again."""
-    path = _folder() / f"{name}.py"
+    path = cache_folder() / f"{name}.py"
     if _intact(path):
         return path
     source = derive_source(kind, text).encode()
@@ -102,7 +102,7 @@ def _load(name: str, path: Path) -> None:
     sys.modules[name] = module  # Numba's cache finds a function's module by name
 
 
-def _folder() -> Path:
+def cache_folder() -> Path:
     return Path(os.environ.get("ENTROFIT_CACHE") or platformdirs.user_cache_dir("entrofit")).absolute()
 
 

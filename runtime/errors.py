@@ -16,6 +16,10 @@ class SpecError(EntrofitError):
     """A specification or a formula cannot be used."""
 
 
+class StudyError(EntrofitError):
+    """A study, or its checkpoint, cannot be used."""
+
+
 class NoMaximumError(EntrofitError):
     """The likelihood has no finite maximum."""
 

@@ -1,6 +1,7 @@
 """The versions of what users store. docs/architecture.md says what each one promises."""
 
 MODULE_FORMAT = 1
+CHECKPOINT_FORMAT = 1
 
 # The exit status with which the deriving process refuses a spec.
 REFUSED = 3

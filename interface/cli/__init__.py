@@ -10,6 +10,7 @@ from entrofit.cli.fit import fit
 from entrofit.cli.formulas import formulas
 from entrofit.cli.generate import generate
 from entrofit.cli.models import models
+from entrofit.cli.simulate import simulate
 from entrofit.runtime.errors import EntrofitError
 
 
@@ -27,7 +28,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[compare, fit, formulas, generate, models],
+    commands=[compare, fit, formulas, generate, models, simulate],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="entrofit")

@@ -1,14 +1,13 @@
 """What the commands share: their consoles, their notices and their NAME=VALUE options."""
 
-import json
 import logging
-import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from entrofit.display.exports import json_text
 from entrofit.runtime.errors import EntrofitError
 
 if TYPE_CHECKING:
@@ -26,15 +25,7 @@ def console(stderr: bool = False) -> "Console":
 
 
 def print_json(value: object) -> None:
-    click.echo(json.dumps(_without_nan(value), indent=2, allow_nan=False))
-
-
-def _without_nan(value: object) -> object:
-    if isinstance(value, dict):
-        return {key: _without_nan(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
-        return [_without_nan(entry) for entry in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    click.echo(json_text(value))
 
 
 def assignments(option: str, texts: Iterable[str], example: str) -> dict[str, str]:

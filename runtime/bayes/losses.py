@@ -27,6 +27,13 @@ class Loss:
     weight: float = 0.0
     """The share of the maximum-likelihood estimate in a balanced loss."""
 
+    @property
+    def closed_under_gamma(self) -> bool:
+        """Whether every mean that the rule needs has a closed form under a gamma posterior."""
+        forms = [term.exponents for term in self._terms(np.zeros(1))]
+        shifted = self.module.EQUIVARIANCE == "shift"
+        return all(form is not None and (not shifted or form == (1, 0) or form[0] == 0) for form in forms)
+
     def decide(self, belief: Belief, mle: Floats | None, bounds: Bounds) -> tuple[Floats, Doubts]:
         """The Bayes estimates, which are NaN where there are doubts. `mle` is needed if balanced."""
         doubts = Doubts(len(belief.centre))
@@ -103,15 +110,17 @@ def _rising_root(function: Callable[[Floats], Floats], start: Floats, step: Floa
     return np.where(bracketed, far, np.nan)
 
 
-def resolve_loss(loss: object, derive: Deriver) -> Loss:
+def resolve_loss(loss: object, derive: Deriver, read: Callable[[str], str] = read_text) -> Loss:
     """A bundled loss, `balanced(loss, w)`, a formula in d and H, or a spec file with its constants."""
+    if isinstance(loss, Loss):
+        return loss
     if not isinstance(loss, str):
         raise EntrofitError(f'A loss is text such as "squared" or "linex(0.5)", not {loss!r}.')
     name, arguments = spelling.split(loss) or ("", [])
     if name == "balanced":
-        return _balanced(arguments, derive)
+        return _balanced(arguments, derive, read)
     if file := re.fullmatch(r"\s*(.+\.toml)\s*(\(.*\))?\s*", loss, re.IGNORECASE):
-        module = derive("losses", read_text(file[1]))
+        module = derive("losses", read(file[1]))
         name, arguments = spelling.split(module.NAME + (file[2] or "")) or (module.NAME, [])
     elif name not in bundled_names("losses") and re.search(r"\b[dH]\b", loss):
         return Loss(" ".join(loss.split()), derive("losses", f'name = "custom"\nloss = {quoted(loss)}\n'))
@@ -121,10 +130,10 @@ def resolve_loss(loss: object, derive: Deriver) -> Loss:
     return Loss(spelling.spell(name, constants), module, constants)
 
 
-def _balanced(arguments: list[str], derive: Deriver) -> Loss:
+def _balanced(arguments: list[str], derive: Deriver, read: Callable[[str], str]) -> Loss:
     if len(arguments) != 2:
         raise EntrofitError("balanced takes a loss and a weight, as in balanced(linex(0.5), 0.2).")
-    inner = resolve_loss(arguments[0], derive)
+    inner = resolve_loss(arguments[0], derive, read)
     weight = spelling.number(arguments[1], "In balanced(loss, w), w", "share")
     name = spelling.spell("balanced", [inner.name, weight])
     return replace(inner, name=name, weight=weight + (1 - weight) * inner.weight)

@@ -50,8 +50,8 @@ class Posterior(ABC):
 
     def estimate(
         self,
-        target: str = "shannon",
-        loss: str = "squared",
+        target: str | Target = "shannon",
+        loss: str | Loss = "squared",
         interval: str | None = "auto",
         level: float = 0.95,
     ) -> Estimate:

@@ -17,7 +17,7 @@ from entrofit.runtime.estimation.objectives import Rows
 from entrofit.runtime.families.distribution import Distribution
 from entrofit.runtime.families.members import Members
 from entrofit.runtime.families.model import Model
-from entrofit.runtime.families.targets import resolve_target
+from entrofit.runtime.families.targets import Target, resolve_target
 from entrofit.runtime.samples import Sample
 from entrofit.runtime.seeds import Seed, generator
 from entrofit.runtime.simulation.designs import Design
@@ -112,7 +112,7 @@ class Fit:
 
     def estimate(
         self,
-        target: str = "shannon",
+        target: str | Target = "shannon",
         interval: str | None = "delta",
         level: float = 0.95,
         *,

@@ -10,7 +10,7 @@ from entrofit.runtime.errors import EntrofitError, unknown
 from entrofit.runtime.estimate import Estimate
 from entrofit.runtime.estimation.delta import delta_interval, standard_error
 from entrofit.runtime.estimation.profile import Profile
-from entrofit.runtime.families.information import information
+from entrofit.runtime.families.information import expected_covariances
 from entrofit.runtime.families.targets import Target
 from entrofit.runtime.seeds import Seed
 
@@ -34,9 +34,7 @@ def expected_covariance(fit: "Fit") -> Floats:
         raise EntrofitError(
             'The expected information is that of a complete sample. Use information="observed".'
         )
-    block, covariance = np.ix_(fit._likelihood.free, fit._likelihood.free), np.zeros_like(fit._covariance)
-    covariance[block] = np.linalg.inv(fit.n * information(fit._members(0))[0, ..., 0][block])
-    return covariance
+    return expected_covariances(fit._members(0), fit._likelihood.free, fit.n)
 
 
 def point_estimate(fit: "Fit", target: Target, covariance: Floats) -> Estimate:

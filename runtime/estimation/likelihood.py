@@ -48,8 +48,7 @@ class Likelihood:
 
     def standardise(self, coordinates: Floats) -> Floats:
         """Rows of unconstrained parameters in the data's units, as working coordinates."""
-        inverse = Members(self.model, coordinates, -self.origin * math.exp(-self.log_unit), -self.log_unit)
-        return inverse.coordinate_values()
+        return self.members(coordinates).standardised().us
 
     def _held(self, held: Mapping[int, float]) -> tuple[Ints, Floats]:
         places = range(len(self.model.parameters))

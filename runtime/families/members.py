@@ -62,6 +62,11 @@ class Members:
         results = self.results("coordinates", self.origin, self.log_unit)
         return np.ascontiguousarray(results[:, :: results.shape[1] // self.us.shape[1]])
 
+    def standardised(self) -> "Members":
+        """Reads `us` as parameters in the data's own units, and gives those members in this frame."""
+        inverse = replace(self, origin=-self.origin * np.exp(-self.log_unit), log_unit=-self.log_unit)
+        return replace(self, us=inverse.coordinate_values())
+
     def parameter(self, name: str) -> Jet:
         coordinate, domain = self.coordinates()[self.model._index(name)], self.model.domains[name]
         return (

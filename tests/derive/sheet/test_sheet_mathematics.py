@@ -172,6 +172,7 @@ def test_u_derivatives_follow_the_chain_rule():
     functions = [equations for equations in displays if equations[0].left == Label.of("U")]
     assert len(functions) >= len(bundled_specs("losses"))
     for u, _, _, *equations in functions:
+        point |= {symbol: 2.1 for symbol in u.right.atoms(Label) if symbol.stem == "d"}
         for equation in equations:
             gap = spelled(equation.right) - slope(spelled(u.right), equation.left)
             assert abs(gap.xreplace(point)) < 1e-10
