@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from entrofit import estimation
@@ -16,6 +16,7 @@ from entrofit.runtime.estimation.fit import Fit
 from entrofit.runtime.estimation.goodness import GoodnessOfFit
 from entrofit.runtime.estimation.methods import FITS
 from entrofit.runtime.families.model import Model
+from entrofit.runtime.results import Result, Row
 from entrofit.runtime.samples import Sample
 
 # An approximation gets a warning past this distance from the exact value, in posterior standard deviations.
@@ -39,7 +40,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Analysis:
+class Analysis(Result):
     model: Model
     sample: Sample
     fit: Fit | None
@@ -54,11 +55,14 @@ class Analysis:
         found |= {"failures": self.sample.n_failures, "censored": self.sample.n - self.sample.n_failures}
         found |= {key: getattr(self.fit, key, missing) for key in ("params", "stderr")}
         found |= {key: getattr(self.fit, key, math.nan) for key in ("loglik", "aic", "bic")}
-        found["estimates"] = [asdict(estimate) for estimate in self.estimates]
+        found["estimates"] = self._rows()
         for posterior in self.posteriors:
             if posterior.diagnostics is not None:
-                found["diagnostics"] = asdict(posterior.diagnostics)
-        return found | ({"goodness_of_fit": asdict(self.goodness)} if self.goodness else {})
+                found["diagnostics"] = posterior.diagnostics.to_dict()
+        return found | ({"goodness_of_fit": self.goodness.to_dict()} if self.goodness else {})
+
+    def _rows(self) -> list[Row]:
+        return [estimate.to_dict() for estimate in self.estimates]
 
 
 def analyse(model: Model, sample: Sample, request: Request) -> Analysis:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from entrofit.estimation import as_sample, fit
 from entrofit.runtime.errors import EntrofitError
 from entrofit.runtime.estimation.fit import Fit
 from entrofit.runtime.families.model import Model
+from entrofit.runtime.results import Result, Row
 from entrofit.runtime.samples import Sample
 from entrofit.runtime.seeds import generator
 from entrofit.runtime.spelling import whole_number
@@ -32,16 +33,25 @@ _COLUMNS = (
     "cvm_p",
 )
 
-Row = dict[str, Any]
 
-
-@dataclass(frozen=True)
-class Comparison:
+@dataclass(frozen=True, repr=False)
+class Comparison(Result):
     """`rows` go from the lowest AIC up. A family that failed comes last, with its reason in "problem"."""
 
     sample: Sample
     rows: list[Row]
-    fits: dict[str, Fit] = field(repr=False)
+    fits: dict[str, Fit]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"n": self.sample.n, "rows": self._rows()}
+
+    def _rows(self) -> list[Row]:
+        return [dict(row) for row in self.rows]
+
+    def __repr__(self) -> str:
+        best = [f"{row['model']} {row['aic']:.2f}" for row in self.rows[:3] if not math.isnan(row["aic"])]
+        ranking = f"lowest AIC: {', '.join(best)}" if best else "none could be fitted"
+        return f"<Comparison of {len(self.rows)} families on {self.sample.n} units; {ranking}>"
 
 
 def compare(

@@ -3,12 +3,24 @@
 import re
 import unicodedata
 
-from .latex import GREEK
-
+GREEK = (
+    *("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu"),
+    *("nu", "xi", "pi", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega"),
+    *("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"),
+)
 _LATEX = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
     **{"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": "$<$", ">": "$>$", "|": "$|$"},
-    **{'"': "''", "`": r"\`{}", "[": "{[}", "]": "{]}", "ß": r"\ss{}", "ø": r"\o{}", "ł": r"\l{}"},
+    **{
+        '"': "''",
+        "`": r"\`{}",
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
+        "ß": r"\ss{}",
+        "ø": r"\o{}",
+        "ł": r"\l{}",
+    },
     **{"\u2013": "--", "\u2014": "---", "\u2018": "`", "\u2019": "'", "\u201c": "``", "\u201d": "''"},
 }
 _ACCENTS = dict(

@@ -5,14 +5,10 @@ import re
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
+from .escape import GREEK
 from .notation import Area, IncompleteGamma, Over, Total
 from .printer import SheetPrinter
 
-GREEK = (
-    *("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu"),
-    *("nu", "xi", "pi", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega"),
-    *("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"),
-)
 _ALIASES = {"lam": "lambda", "lamda": "lambda", "lambda_": "lambda", "lmbda": "lambda"}
 _NUMBERED = re.compile(r"([A-Za-z]+)(\d+)")
 _MAX_SUPERSCRIPT_OPERATIONS = 5

@@ -9,6 +9,7 @@ from entrofit.cli.compare import compare
 from entrofit.cli.fit import fit
 from entrofit.cli.formulas import formulas
 from entrofit.cli.generate import generate
+from entrofit.cli.interrupts import clean_interrupts
 from entrofit.cli.models import models
 from entrofit.cli.simulate import simulate
 from entrofit.runtime.errors import EntrofitError
@@ -19,9 +20,14 @@ class _BadInput(click.ClickException):
 
 
 class _Commands(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["entrofit.arguments"] = list(args)  # a report quotes them
+        return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with clean_interrupts():
+                return super().invoke(ctx)
         except EntrofitError as error:
             raise _BadInput(str(error)) from None
 
@@ -38,5 +44,6 @@ def main() -> None:
     \b
     Examples:
       entrofit fit times.csv --model weibull
+      entrofit compare times.csv
       entrofit models
     """

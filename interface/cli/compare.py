@@ -1,12 +1,14 @@
 """entrofit compare"""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import click
 
 from entrofit.cli.data import data_options, load_sample
-from entrofit.cli.terminal import console, notices, print_json, progress_bar
+from entrofit.cli.outputs import TABLES, check_output, table_outputs, write_tables
+from entrofit.cli.terminal import notices, print_json, progress_bar, show
 
 
 @click.command()
@@ -21,24 +23,33 @@ from entrofit.cli.terminal import console, notices, print_json, progress_bar
 @click.option("--resamples", type=int, default=0, help="Add bootstrap p-values from this many resamples.")
 @click.option("--seed", type=int, default=0, show_default=True, help="For the bootstrap.")
 @data_options
+@table_outputs
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def compare(
-    data: str, models: Sequence[str], resamples: int, seed: int, as_json: bool, **options: Any
+    data: str,
+    models: Sequence[str],
+    resamples: int,
+    seed: int,
+    outputs: Sequence[Path],
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Fit several families to DATA, and rank them by AIC.
 
     \b
     Examples:
       entrofit compare times.csv
-      entrofit compare times.csv --model weibull --model lognormal --resamples 1000
+      entrofit compare times.csv --model weibull --model gamma --resamples 1000
     """
     from entrofit import comparison
-    from entrofit.display.tables import comparison_tables
 
+    for path in outputs:
+        check_output(path, (data, *models), TABLES)
     sample = load_sample(data, options)
     with notices(), progress_bar("Fitting") as advance:
         result = comparison.compare(sample, models or None, resamples=resamples, seed=seed, progress=advance)
     if as_json:
-        print_json({"n": sample.n, "rows": result.rows})
+        print_json(result.to_dict())
     else:
-        console().print(comparison_tables(result))
+        show(result)
+    write_tables(outputs, result)

@@ -1,14 +1,22 @@
 """entrofit fit"""
 
+import hashlib
+import os
 import re
+import shlex
 from collections.abc import Sequence
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from entrofit.cli.data import data_options, load_sample
-from entrofit.cli.terminal import assignments, console, notices, print_json
+from entrofit.cli.outputs import FILE, TABLES, check_output, table_outputs, write_output, write_tables
+from entrofit.cli.terminal import assignments, notices, print_json, show
 from entrofit.runtime.errors import EntrofitError
+
+if TYPE_CHECKING:
+    from entrofit.analysis import Analysis
 
 
 @click.command()
@@ -60,27 +68,41 @@ from entrofit.runtime.errors import EntrofitError
 @click.option("--burn-in", type=int, help="Steps discarded from each chain.")
 @click.option("--thin", type=int, help="Steps for each draw kept.")
 @data_options
+@table_outputs
+@click.option("--report", type=FILE, help="Also write one .html page, with plots.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def fit(
-    data: str, model: str, priors: Sequence[str], fixed: Sequence[str], as_json: bool, **options: Any
+    data: str,
+    model: str,
+    priors: Sequence[str],
+    fixed: Sequence[str],
+    outputs: Sequence[Path],
+    report: Path | None,
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Fit a family to the lifetimes in DATA, and estimate its entropy.
 
-    --target, --prior, --loss, --method, --interval and --fixed may be repeated.
+    --target, --prior, --loss, --method, --interval, --fixed and --output may be repeated.
 
     \b
     Examples:
       entrofit fit times.csv --model weibull
       entrofit fit times.csv --model weibull --interval profile --goodness
       entrofit fit times.csv --model weibull --prior jeffreys --interval hpd
-      entrofit fit times.csv --model weibull --target "renyi(1.5)" --method lindley \\
-          --prior "shape=gamma(1,1)" --prior "scale=gamma(0,0)" --loss "linex(0.5)"
+      entrofit fit times.csv --model weibull --report fit.html --output fit.tex
+      entrofit fit times.csv --model weibull --target "renyi(1.5)" \\
+          --prior "shape=gamma(1,1)" --prior "scale=gamma(0,0)" \\
+          --method lindley --loss "linex(0.5)"
     """
     from entrofit import families
     from entrofit.analysis import Request, analyse
-    from entrofit.display.tables import analysis_tables
     from entrofit.runtime.spelling import number
 
+    for path in outputs:
+        check_output(path, (data, model), TABLES)
+    if report:
+        check_output(report, (data, model), (".html", ".htm"))
     sample = load_sample(data, options)
     held = {name: number(value, name) for name, value in assignments("--fixed", fixed, "shape=2").items()}
     chains = {
@@ -91,10 +113,25 @@ def fit(
     request = Request(prior=_prior(priors), fixed=held, chain_options=chains, **options)
     with notices():
         analysis = analyse(families.model(model), sample, request)
-    if as_json:
-        print_json(analysis.to_dict())
-    else:
-        console().print(analysis_tables(analysis))
+        if as_json:
+            print_json(analysis.to_dict())
+        else:
+            show(analysis)
+        write_tables(outputs, analysis)
+        if report:
+            write_output(report, _report(analysis, data))
+
+
+def _report(analysis: "Analysis", data: str) -> str:
+    from entrofit.display.report import Origin, report_page
+
+    command = shlex.join(["entrofit", *click.get_current_context().meta["entrofit.arguments"]])
+    checksum = None
+    if data != "-" and os.path.isfile(data):
+        with open(data, "rb") as file:
+            checksum = hashlib.file_digest(file, "sha256").hexdigest()
+    name = "standard input" if data == "-" else os.path.basename(data)
+    return report_page(analysis, Origin(name, command, checksum))
 
 
 def _prior(texts: Sequence[str]) -> str | dict[str, str] | None:

@@ -1,13 +1,12 @@
 """entrofit formulas"""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
 import click
 
+from entrofit.cli.outputs import check_output, write_output
 from entrofit.cli.terminal import notices
-from entrofit.runtime.atomic import write_atomically
 from entrofit.runtime.errors import EntrofitError
 
 _SUFFIXES = {".tex": "latex", ".md": "markdown"}
@@ -47,27 +46,13 @@ def formulas(model: str, format: str | None, output: Path | None, losses: Sequen
     if output is None:
         click.echo(sheet, nl=False)
     else:
-        _write(output, sheet)
+        write_output(output, sheet)
 
 
 def _check_not_a_spec(output: Path, model: str, losses: Sequence[str]) -> None:
     from entrofit.derive.sheet.losses import choose_losses
 
     inputs = [model, *(loss.path for loss in choose_losses(losses) if loss.path)]
-    specs = [path for path in inputs if not path.isidentifier() and os.path.exists(path)]
-    is_input = os.path.exists(output) and any(output.samefile(path) for path in specs)
-    if is_input or output.suffix.lower() == ".toml":
-        raise EntrofitError(
-            f"{output} names a spec, which the sheet must not replace. Choose another --output."
-        )
-
-
-def _write(output: Path, sheet: str) -> None:
-    try:
-        # A rename would replace a link, a pipe or a device, where the user means to write through it.
-        if output.exists() and not output.is_file():
-            output.write_bytes(sheet.encode())
-        else:
-            write_atomically(Path(os.path.realpath(output)), sheet.encode())
-    except OSError as error:
-        raise EntrofitError(f"Cannot write {output}: {error.strerror}. Choose another --output.") from None
+    check_output(output, [path for path in inputs if not path.isidentifier()])
+    if output.suffix.lower() == ".toml":
+        raise EntrofitError(f"{output} names a spec, which the sheet must not replace. Choose another name.")

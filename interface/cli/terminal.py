@@ -1,6 +1,7 @@
 """What the commands share: their consoles, their notices and their NAME=VALUE options."""
 
 import logging
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,8 @@ from entrofit.runtime.errors import EntrofitError
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from entrofit.runtime.results import Result
+
 
 def console(stderr: bool = False) -> "Console":
     """Markup is off, so that a user's text stays text. A pipe gets whole rows however wide they are."""
@@ -22,6 +25,13 @@ def console(stderr: bool = False) -> "Console":
     if not screen.is_terminal:
         screen.width = 200
     return screen
+
+
+def show(result: "Result") -> None:
+    from entrofit.display.summaries import summary
+    from entrofit.display.tables import for_terminal
+
+    console().print(for_terminal(summary(result)))
 
 
 def print_json(value: object) -> None:
@@ -53,7 +63,8 @@ def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        click.echo(record.getMessage(), err=True)
+        # A progress bar replaces sys.stderr to keep text above itself, and click.echo would bypass that.
+        print(record.getMessage(), file=sys.stderr, flush=True)
 
 
 @contextmanager

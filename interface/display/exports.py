@@ -5,17 +5,19 @@ import io
 import json
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
-_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-}
+from entrofit.derive.sheet.escape import escape_latex
+
+LATEX_PREAMBLE = "% Needs \\usepackage{booktabs}.\n"
+
+latex_text = escape_latex
+
+
+def frame(rows: Sequence[Mapping[str, object]]) -> Any:
+    import pandas
+
+    return pandas.DataFrame(rows)
 
 
 def json_text(value: object) -> str:
@@ -47,10 +49,6 @@ def _csv_cell(value: object) -> object:
     return "" if isinstance(value, float) and math.isnan(value) else value
 
 
-def latex_text(text: str) -> str:
-    return "".join(_LATEX.get(c, c if c.isprintable() else " ") for c in text)
-
-
 def latex_number(value: float) -> str:
     if not math.isfinite(value):
         return "--" if math.isnan(value) else f"${'-' * (value < 0)}\\infty$"
@@ -67,8 +65,9 @@ def booktabs(
     body = "\\addlinespace\n".join(
         "".join(" & ".join(line) + " \\\\\n" for line in group) for group in groups
     )
+    captioned = f"\\caption{{{caption}}}\n" if caption else ""
     return (
-        f"\\begin{{table}}[htbp]\n\\centering\\small\n\\caption{{{caption}}}\n"
+        f"\\begin{{table}}[htbp]\n\\centering\\small\n{captioned}"
         f"\\begin{{tabular}}{{{alignment}}}\n"
         f"\\toprule\n{' & '.join(header)} \\\\\n\\midrule\n"
         f"{body}\\bottomrule\n\\end{{tabular}}\n\\end{{table}}\n"

@@ -2,6 +2,8 @@
 
 import math
 
+from entrofit.derive.sheet.escape import escape_text
+
 MISSING = "-"
 
 
@@ -18,4 +20,4 @@ def span(lower: float, upper: float) -> str:
 
 def printable(text: str) -> str:
     """Without the control characters by which a spec's title could drive a terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    return escape_text(text)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from entrofit.display.exports import booktabs, latex_number, latex_text
+from entrofit.display.exports import LATEX_PREAMBLE, booktabs, latex_number, latex_text
 from entrofit.display.study_tables import Row, grouped, truth_label
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ _FIGURES = {
 
 
 def study_latex(result: "StudyResult") -> str:
-    tables = ["% Needs \\usepackage{booktabs}.\n"]
+    tables = [LATEX_PREAMBLE]
     for (truth, target), rows in grouped(result.rows, lambda row: (truth_label(row), row["target"])).items():
         subject = latex_text(f"{target} under {result.model} with {truth}")
         subject += f" (true value {latex_number(rows[0]['true_value'])}; {result.replicates} replicates)."

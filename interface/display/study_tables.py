@@ -4,10 +4,11 @@ import math
 from collections.abc import Callable, Hashable, Iterable
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from rich.console import Group, RenderableType
+from rich.console import Group
 
-from entrofit.display.numbers import MISSING, printable
-from entrofit.display.tables import table
+from entrofit.display.blocks import Block, Grid, Note
+from entrofit.display.numbers import MISSING
+from entrofit.display.tables import for_terminal
 
 if TYPE_CHECKING:
     from entrofit.studies.result import StudyResult
@@ -38,23 +39,26 @@ def with_error(value: float, error: float) -> str:
 
 
 def study_tables(result: "StudyResult") -> Group:
-    parts: list[RenderableType] = [
+    return for_terminal(study_blocks(result))
+
+
+def study_blocks(result: "StudyResult") -> list[Block]:
+    parts: list[Block] = [
         f"{result.model}: {result.replicates} replicates, seed {result.seed}",
         "Brackets give the Monte Carlo standard error in the last digits.",
     ]
     for (truth, target), rows in grouped(result.rows, lambda row: (truth_label(row), row["target"])).items():
-        parts += ["", printable(f"{truth}: {target} = {rows[0]['true_value']:.5g}"), "", _table(rows)]
+        parts += [f"{truth}: {target} = {rows[0]['true_value']:.5g}", _table(rows)]
     for (name, problem), rows in grouped(result.rows, lambda row: (row["estimator"], row["problem"])).items():
         if problem:
             lost = sum(max(row["undefined"], row["undefined_intervals"]) for row in rows)
-            parts += [
-                "",
-                printable(f"{name}: {lost} undefined, and left out of its figures. First cause: {problem}."),
-            ]
-    return Group(*parts)
+            parts.append(
+                Note(f"{name}: {lost} undefined, and left out of its figures. First cause: {problem}.")
+            )
+    return parts
 
 
-def _table(rows: list[Row]) -> RenderableType:
+def _table(rows: list[Row]) -> Grid:
     labels = (
         ["n", "design", "estimator"]
         if any(row["design"] != "complete" for row in rows)
@@ -74,6 +78,6 @@ def _table(rows: list[Row]) -> RenderableType:
         ]
         for row in rows
     ]
-    return table(
+    return Grid(
         labels, [key.replace("mse", "MSE").replace("undefined_", "no ") for key in shown + counts], lines
     )

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from entrofit.display import exports
+from entrofit.runtime.results import Result, Row
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, repr=False)
-class StudyResult:
+class StudyResult(Result):
     """`rows` has a dict for each true law, design, target and estimator. docs/studies.md lists the keys."""
 
     model: str
@@ -20,18 +20,6 @@ class StudyResult:
 
     def to_dict(self) -> dict[str, Any]:
         return dict(vars(self))
-
-    def to_json(self) -> str:
-        return exports.json_text(self.to_dict())
-
-    def to_csv(self) -> str:
-        return exports.csv_text(self._flat_rows())
-
-    def to_frame(self) -> Any:
-        """A pandas frame, with a column for each true parameter."""
-        import pandas
-
-        return pandas.DataFrame(self._flat_rows())
 
     def to_latex(self) -> str:
         """Booktabs tables, with a line for each design and a column for each estimator."""
@@ -45,7 +33,14 @@ class StudyResult:
 
         return plot_study(self, figure, target, ax)
 
-    def _flat_rows(self) -> list[dict[str, Any]]:
+    def _repr_html_(self) -> str:
+        from entrofit.display.html import for_html
+        from entrofit.display.study_tables import study_blocks
+
+        return for_html(study_blocks(self))
+
+    def _rows(self) -> list[Row]:
+        """With a column for each true parameter."""
         return [
             {f"truth_{name}": value for name, value in row["truth"].items()}
             | {k: v for k, v in row.items() if k != "truth"}

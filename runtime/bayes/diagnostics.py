@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
 from entrofit.runtime.arrays import Floats
+from entrofit.runtime.results import Result, Row
 
 # The first two are those of Vehtari et al. (2021).
 MAX_R_HAT = 1.01
@@ -38,13 +39,27 @@ def _geweke(draws: Floats) -> float:
     return float(max(scores, key=abs))
 
 
-@dataclass(frozen=True)
-class Diagnostics:
+@dataclass(frozen=True, repr=False)
+class Diagnostics(Result):
     acceptance_rate: float
     r_hat: Mapping[str, float]
     ess: Mapping[str, float]
     geweke: Mapping[str, float]
     problem: str | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def _rows(self) -> list[Row]:
+        return [
+            {"parameter": name, "r_hat": r_hat, "ess": self.ess[name], "geweke": self.geweke[name]}
+            for name, r_hat in self.r_hat.items()
+        ]
+
+    def __repr__(self) -> str:
+        r_hat, ess = max(self.r_hat.values(), default=math.nan), min(self.ess.values(), default=math.nan)
+        worst = f"R-hat up to {r_hat:.3f}, at least {ess:.0f} effective draws"
+        return f"<Diagnostics: {self.acceptance_rate:.0%} accepted; {self.problem or worst}>"
 
 
 def diagnose(draws: Mapping[str, Floats], acceptance: Floats) -> Diagnostics:

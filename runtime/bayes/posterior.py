@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,16 +14,20 @@ from entrofit.runtime.bayes.diagnostics import Diagnostics
 from entrofit.runtime.bayes.losses import Loss, resolve_loss
 from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.errors import EntrofitError, NoMaximumError, unknown
-from entrofit.runtime.estimate import Estimate
+from entrofit.runtime.estimate import Estimate, Estimates
 from entrofit.runtime.estimation.fit import Fit
 from entrofit.runtime.estimation.likelihood import Likelihood
 from entrofit.runtime.families.targets import Target, resolve_target
+from entrofit.runtime.results import Result, Row
 from entrofit.runtime.spelling import number
+
+if TYPE_CHECKING:
+    from entrofit.runtime.bayes.methods import Recipe
 
 _MATERIAL_ERROR = 0.1  # in posterior standard deviations
 
 
-class Posterior(ABC):
+class Posterior(Result, ABC):
     """`entrofit.posterior` and `Fit.posterior` return one.
 
     >>> import entrofit as ef
@@ -36,6 +41,7 @@ class Posterior(ABC):
     """False for a method that approximates means and gives no intervals."""
     diagnostics: Diagnostics | None = None
     """Those of the chains, for MCMC."""
+    _recipe: "Recipe"
 
     def __init__(self, likelihood: Likelihood, prior: Prior, fit: Fit | None) -> None:
         self._likelihood, self._prior, self._given_fit = likelihood, prior, fit
@@ -112,6 +118,28 @@ class Posterior(ABC):
             return math.nan, math.nan, doubts.problem
         others = np.array([loss.decide(rough, mle, target.bounds)[0].item() for rough in belief.rougher()])
         return value.item(), belief.error(others - value), None
+
+    def to_dict(self) -> dict[str, Any]:
+        """`estimates` has each free parameter's posterior mean."""
+        return {
+            "model": self.model.name,
+            "n": self.sample.n,
+            "method": self.method,
+            "prior": self.prior,
+            "fixed": dict(self._likelihood.fixed),
+            "estimates": self._rows(),
+            "diagnostics": self.diagnostics.to_dict() if self.diagnostics else None,
+        }
+
+    def _parameter_estimates(self) -> Estimates:
+        return Estimates(self.estimate(self.model.parameters[i]) for i in self._likelihood.free)
+
+    def _rows(self) -> list[Row]:
+        return self._parameter_estimates()._rows()
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # Kernels' addresses mean nothing in another process, so the posterior is computed again there.
+        return self._recipe.run, ()
 
     def __repr__(self) -> str:
         return (

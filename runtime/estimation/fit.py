@@ -18,6 +18,7 @@ from entrofit.runtime.families.distribution import Distribution
 from entrofit.runtime.families.members import Members
 from entrofit.runtime.families.model import Model
 from entrofit.runtime.families.targets import Target, resolve_target
+from entrofit.runtime.results import Result, Row
 from entrofit.runtime.samples import Sample
 from entrofit.runtime.seeds import Seed, generator
 from entrofit.runtime.simulation.designs import Design
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
     from entrofit.runtime.bayes.posterior import Posterior
 
 
-class Fit:
+class Fit(Result):
     """A model fitted to a sample. `entrofit.fit` returns one.
 
     >>> import entrofit as ef
@@ -186,6 +187,17 @@ class Fit:
             if not 1e-307 < estimate < 1e307 and model.domains[model.parameters[i]] != "real":
                 values[i] = math.nan
         return dict(zip(model.parameters, values, strict=True))
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = ("method", "n", "params", "stderr", "fixed", "loglik", "aic", "bic", "problem")
+        found = {field: getattr(self, field) for field in fields}
+        return {"model": self.model.name, **found, "cov": self.cov.tolist()}
+
+    def _rows(self) -> list[Row]:
+        return [
+            {"parameter": name, "value": value, "stderr": self.stderr[name], "fixed": name in self.fixed}
+            for name, value in self.params.items()
+        ]
 
     def __repr__(self) -> str:
         params = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())

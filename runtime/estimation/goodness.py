@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from entrofit.runtime.arrays import Floats
 from entrofit.runtime.compiled.batches import map_each
 from entrofit.runtime.estimation.objectives import Rows
 from entrofit.runtime.families.members import Members
+from entrofit.runtime.results import Result, Row
 from entrofit.runtime.samples import Sample
 from entrofit.runtime.simulation.law import Law
 from entrofit.runtime.simulation.replicates import Replicates
@@ -21,8 +23,8 @@ class Statistic:
     p_value: float = math.nan
 
 
-@dataclass(frozen=True)
-class GoodnessOfFit:
+@dataclass(frozen=True, repr=False)
+class GoodnessOfFit(Result):
     """The first three p-values are from the bootstrap, and allow for fitted parameters and censoring."""
 
     kolmogorov_smirnov: Statistic = Statistic()
@@ -32,6 +34,21 @@ class GoodnessOfFit:
     resamples: int = 0
     failed: int = 0
     problem: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def _rows(self) -> list[Row]:
+        return [{"test": name, **asdict(s)} for name, s in vars(self).items() if isinstance(s, Statistic)]
+
+    def __repr__(self) -> str:
+        tests = [
+            f"{row['test']} {row['statistic']:.4g}"
+            + ("" if math.isnan(row["p_value"]) else f" (p = {row['p_value']:.3g})")
+            for row in self._rows()
+            if not math.isnan(row["statistic"])
+        ]
+        return f"<GoodnessOfFit: {'; '.join(filter(None, [', '.join(tests), self.problem]))}>"
 
 
 def product_limit(rows: Rows) -> tuple[Floats, Floats, Floats, Floats]:

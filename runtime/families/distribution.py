@@ -14,6 +14,7 @@ from entrofit.runtime.families import entropies, lifetimes
 from entrofit.runtime.families.information import information
 from entrofit.runtime.families.members import Members
 from entrofit.runtime.families.model import Model
+from entrofit.runtime.results import Result, Row
 from entrofit.runtime.seeds import Seed, generator
 from entrofit.runtime.simulation.law import Law
 from entrofit.runtime.spelling import number
@@ -23,7 +24,7 @@ Values = Any  # a float for a number, and an array for an array, as in SciPy
 _quietly = np.errstate(all="ignore")
 
 
-class Distribution:
+class Distribution(Result):
     """A frozen distribution. As in SciPy, a moment or an entropy that diverges is infinite.
 
     >>> import entrofit as ef
@@ -154,6 +155,12 @@ class Distribution:
         t = np.array(np.log(hazards))
         t[inside] = law.at_hazard(hazards[inside])
         return law.from_line(t)[()]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"model": self.model.name, "params": dict(self._params)}
+
+    def _rows(self) -> list[Row]:
+        return [{"parameter": name, "value": value} for name, value in self._params.items()]
 
     def __repr__(self) -> str:
         return (

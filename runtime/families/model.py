@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable, Mapping
 from types import ModuleType
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
 from entrofit.runtime.compiled.maximum import POSITIVE, REAL, UNIT
 from entrofit.runtime.errors import EntrofitError, unknown
 from entrofit.runtime.kernels import kernels_of
+from entrofit.runtime.results import Result, Row
 from entrofit.runtime.spelling import number
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ class Deriver(Protocol):
         """The generated module of a spec. The runtime cannot derive, so it is handed this."""
 
 
-class Model:
+class Model(Result):
     """A family of distributions. `entrofit.model` returns one.
 
     >>> import entrofit as ef
@@ -70,6 +71,13 @@ class Model:
             self._index(name): _UNCONSTRAIN[self.domains[name]](number(value, name, self.domains[name]))
             for name, value in values.items()
         }
+
+    def to_dict(self) -> dict[str, Any]:
+        found = {field: getattr(self, field) for field in ("name", "title", "formula", "scipy")}
+        return found | {"parameters": dict(self.domains), "support": list(self.support)}
+
+    def _rows(self) -> list[Row]:
+        return [{"parameter": name, "domain": domain} for name, domain in self.domains.items()]
 
     def __repr__(self) -> str:
         return f"<Model {self.name}({', '.join(self.parameters)}): {self.formula}>"

@@ -1,0 +1,199 @@
+"""A fitted law against time, and against its sample."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from entrofit.display.axes import BLUE, INK, axes, checked, finish, log_scale, plain
+from entrofit.empirical import Curve, empirical_survival
+from entrofit.runtime.arrays import Floats, Ints
+from entrofit.runtime.errors import EntrofitError
+from entrofit.runtime.estimation.fit import Fit
+
+_MOST_STEPS, _MOST_MARKS = 2000, 200
+_MARGIN = 1e-6  # keeps times off the ends of the support
+_PERCENTS = np.array([50, 10, 90, 1, 99, 0.1, 99.9, 0.01, 99.99, 25, 75, 5, 95, 2])
+
+
+def survival(fit: Fit, *, level: float | None = 0.95, data: bool = True, ax: Axes | None = None) -> Axes:
+    """The fitted survival with a pointwise band, over Kaplan-Meier's or Turnbull's estimate.
+
+    >>> import entrofit as ef
+    >>> survival(ef.fit("weibull", [3, 5, 8, 13])).get_ylabel()
+    'survival'
+    """
+    times, observed = _times(fit), _Observed.of(fit) if data else None
+    ax = _draw_fit(ax, fit, times, fit.distribution.sf(times), _band(fit, "survival", times, level), level)
+    if observed:
+        _draw_steps(ax, observed, fit, times[0])
+    ax.set(xlim=_limits(times), ylim=(0, 1.02))
+    return finish(ax, "time", "survival")
+
+
+def probability(fit: Fit, *, level: float | None = 0.95, ax: Axes | None = None) -> Axes:
+    """The sample on the fitted law's probability paper, where the fit is a straight line."""
+    times, failed = _plotting_positions(_Observed.of(checked(fit)))
+    law, logged = fit.distribution, fit.model.support[0] >= 0
+    line = (np.geomspace if logged else np.linspace)(times[0], times[-1], 60)
+    band = _band(fit, "survival", line, level)
+    ax = _draw_fit(ax, fit, line, line, None if band is None else law.isf(band), level)
+    heights = law.ppf(failed)
+    ax.plot(times, heights, "o", color=INK, markersize=3.5, alpha=0.8, label="sample")
+    ends = np.array([min(times[0], heights[0]), max(times[-1], heights[-1])])
+    if logged:
+        log_scale(ax, "x", times[0], times[-1])
+        ax.set_yscale("log")
+    _label_percents(ax, law.ppf(_PERCENTS / 100), ends, logged)
+    ax.grid(color="0.9", linewidth=0.6)
+    return finish(ax, "time", "failed (%)", "upper left")
+
+
+def density(fit: Fit, *, data: bool = True, ax: Axes | None = None) -> Axes:
+    """The fitted density, over a histogram that allows for censoring."""
+    times, observed = _times(fit), _Observed.of(fit) if data else None
+    heights, tallest = fit.distribution.pdf(times), 0.0
+    ax = _draw_fit(ax, fit, times, heights, None, None)
+    if observed and len(edges := _bin_edges(observed.curve, fit, times[0])) > 1:
+        bars = -np.diff(observed.scale(np.append(1.0, observed.curve.at(edges[1:])))) / np.diff(edges)
+        label = "sample" if fit.sample.n_failures == fit.n and not fit.sample.truncation else observed.label
+        ax.bar(edges[:-1], bars, np.diff(edges), align="edge", color="0.85", edgecolor="white", label=label)
+        tallest = bars.max()
+    ax.set(xlim=_limits(times), ylim=(0, max(_top(heights), 1.08 * tallest)))
+    return finish(ax, "time", "density")
+
+
+def hazard(fit: Fit, *, level: float | None = 0.95, ax: Axes | None = None) -> Axes:
+    """The fitted failure rate, with a pointwise band."""
+    times = _times(fit)
+    heights, band = fit.distribution.hazard(times), _band(fit, "hazard", times, level)
+    ax = _draw_fit(ax, fit, times, heights, band, level)
+    top = _top(heights) if band is None else min(_top(band[1]), 2.5 * _top(heights))
+    ax.set(xlim=_limits(times), ylim=(0, top))
+    return finish(ax, "time", "hazard")
+
+
+@dataclass(frozen=True)
+class _Observed:
+    """A truncated sample says nothing outside its window, so its curve meets the fit at the window's ends."""
+
+    curve: Curve
+    top: float
+    bottom: float
+
+    @classmethod
+    def of(cls, fit: Fit) -> "_Observed":
+        curve = empirical_survival(fit.sample)
+        return cls(curve, *fit.distribution.sf(curve.window))
+
+    def scale(self, survival: Floats) -> Floats:
+        return self.bottom + (self.top - self.bottom) * survival
+
+    @property
+    def label(self) -> str:
+        return self.curve.name + ("" if (self.top, self.bottom) == (1, 0) else ", scaled for truncation")
+
+
+def _times(fit: Fit) -> Floats:
+    """Inside the support and over the data, closer together where the law changes fast."""
+    seen, (low, high) = np.append(checked(fit).sample.lower, fit.sample.upper), fit.model.support
+    first, last = seen[np.isfinite(seen)].min(), seen[np.isfinite(seen)].max()
+    reach = (last - first) or abs(last) or 1.0
+    start, end = max(low, first - reach * (0.1 if low == -np.inf else 0.5)), min(high, last + 0.05 * reach)
+    even = np.linspace(start, end, 120)
+    times = np.append(even, fit.distribution.ppf(np.linspace(*fit.distribution.cdf([start, end]), 60)))
+    margin = _MARGIN * (end - start)
+    return np.unique(times[np.isfinite(times)].clip(start + margin, end - margin))
+
+
+def _limits(times: Floats) -> tuple[float, float]:
+    margin = 2 * _MARGIN * np.ptp(times)
+    return times[0] - margin, times[-1] + margin
+
+
+def _band(fit: Fit, target: str, times: Floats, level: float | None) -> Floats | None:
+    if level is None:
+        return None
+    estimates = [fit.estimate(f"{target}({time!r})", level=level) for time in times.tolist()]
+    # Far below the data the delta method's ends fly apart, and say nothing.
+    early = times < min(fit.sample.upper.min(), fit.distribution.ppf(0.01))
+    return np.where(early, np.nan, np.array([(e.lower, e.upper) for e in estimates]).T)
+
+
+def _draw_fit(
+    ax: Axes | None, fit: Fit, times: Floats, heights: Floats, band: Floats | None, level: float | None
+) -> Axes:
+    """A second fit on the same axes takes the next colour."""
+    ax = axes(ax)
+    earlier = sum(line.get_gid() == "fit" for line in ax.lines)
+    colour = f"C{earlier}" if earlier else BLUE
+    ax.plot(times, heights, color=colour, linewidth=2, label=plain(fit.model.name), gid="fit")
+    if band is not None and level is not None:
+        label = None if earlier else f"{100 * level:g}% pointwise band"
+        ax.fill_between(times, band[0], band[1], color=colour, alpha=0.18, linewidth=0, label=label)
+    return ax
+
+
+def _spread(count: int, most: int) -> Ints:
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(np.int64))
+
+
+def _draw_steps(ax: Axes, observed: _Observed, fit: Fit, start: float) -> None:
+    curve, sample = observed.curve, fit.sample
+    shown = _spread(len(curve.ends), _MOST_STEPS)
+    starts, ends = np.maximum(curve.starts[shown], start), curve.ends[shown]
+    levels = observed.scale(np.append(1.0, curve.after[shown]))
+    corners = np.r_[max(start, curve.window[0]), np.column_stack([starts, ends]).ravel(), curve.last]
+    ax.plot(corners, np.repeat(levels, 2), color=INK, linewidth=1.1, label=observed.label)
+    if (wide := ends > starts).any():
+        drops, label = -np.diff(levels)[wide], "falls somewhere in here"
+        box = {"color": INK, "alpha": 0.12, "align": "edge", "label": label}
+        ax.bar(starts[wide], drops, (ends - starts)[wide], levels[1:][wide], **box)  # type: ignore[arg-type]
+    marks = np.unique(sample.lower[sample.upper == np.inf])
+    if 0 < len(marks) <= _MOST_MARKS and not wide.any():
+        ax.plot(marks, observed.scale(curve.at(marks)), "|", color=INK, markersize=8, label="censored")
+
+
+def _plotting_positions(observed: _Observed) -> tuple[Floats, Floats]:
+    """The middle of the step at an exact failure, and its foot at the end of an interval."""
+    curve = observed.curve
+    middles = (np.append(1.0, curve.after)[:-1] + curve.after) / 2
+    failed = 1 - observed.scale(np.where(curve.starts == curve.ends, middles, curve.after))
+    usable = np.flatnonzero((failed > 0) & (failed < 1 - 1e-12))
+    if len(usable) < 2:
+        raise EntrofitError("A probability plot needs failures at two times or more. Use plots.survival.")
+    tails = np.union1d(usable[:_MOST_MARKS], usable[-_MOST_MARKS:])
+    shown = np.union1d(tails, usable[_spread(len(usable), _MOST_STEPS)])
+    return curve.ends[shown], failed[shown]
+
+
+def _label_percents(ax: Axes, heights: Floats, ends: Floats, logged: bool) -> None:
+    """Takes the percentages in their order of preference, wherever there is room."""
+    with np.errstate(all="ignore"):
+        places, (low, high) = (np.log(heights), np.log(ends)) if logged else (heights, ends)
+    margin, chosen = 0.06 * (high - low), list[int]()
+    for i, place in enumerate(places):
+        if low - margin <= place <= high + margin and all(abs(place - places[j]) > margin for j in chosen):
+            chosen.append(i)
+    ax.set_yticks(heights[chosen], [f"{percent:g}" for percent in _PERCENTS[chosen]])
+    ax.set_yticks([], minor=True)
+    limits = np.array([low - margin, high + margin])
+    ax.set_ylim(*(np.exp(limits) if logged else limits))
+
+
+def _bin_edges(curve: Curve, fit: Fit, start: float) -> Floats:
+    """No edge cuts an interval within which the failures' times are unknown."""
+    start, failures = max(start, curve.window[0]), fit.n - fit.sample.n_right_censored
+    if not len(curve.ends) or curve.last <= start:
+        return np.empty(0)
+    width = 2 * np.ptp(fit.distribution.ppf([0.25, 0.75])) / failures ** (1 / 3)  # Freedman and Diaconis
+    edges = np.linspace(start, curve.last, 1 + int(np.clip((curve.last - start) / width, 4, 60)))[1:]
+    following = np.searchsorted(curve.ends, edges).clip(max=len(curve.ends) - 1)
+    cuts = (curve.starts[following] < edges) & (edges < curve.ends[following])
+    return np.unique(np.append(start, np.where(cuts, curve.ends[following], edges)))
+
+
+def _top(heights: Floats) -> float:
+    """Room for the curve, but not for a pole at the end of the support."""
+    finite = heights[np.isfinite(heights)]
+    return 1.08 * float(min(finite.max(), 2 * np.quantile(finite, 0.95))) if finite.any() else 1.0

@@ -1,0 +1,119 @@
+"""A target's posterior, and the chains that sampled it."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from entrofit.display.axes import BLUE, GREEN, INK, ORANGE, PURPLE, axes, finish, plain
+from entrofit.runtime.arrays import Floats
+from entrofit.runtime.bayes.mcmc import Mcmc
+from entrofit.runtime.bayes.posterior import Posterior
+from entrofit.runtime.errors import EntrofitError
+from entrofit.runtime.estimate import Estimate
+from entrofit.runtime.families.targets import resolve_target
+from entrofit.runtime.spelling import whole_number
+
+_PROBABILITIES = 1 / (1 + np.exp(-np.linspace(-9, 9, 4001)))
+_CHAINS = (BLUE, ORANGE, GREEN, PURPLE)
+_MOST_DRAWS = 5000
+
+
+def posterior(
+    posterior: Posterior,
+    target: str = "shannon",
+    loss: str = "squared",
+    *,
+    level: float = 0.95,
+    ax: Axes | None = None,
+) -> Axes:
+    """A target's exact posterior, with its HPD interval and its Bayes, Lindley and ML estimates.
+
+    Given an approximation, it computes the exact posterior under the same prior.
+    """
+    if not isinstance(posterior, Posterior):
+        raise EntrofitError(f"This plot takes a Posterior, not {type(posterior).__name__}.")
+    exact = posterior if posterior.exact else posterior._recipe.by(None)
+    estimate = exact.estimate(target, loss, "hpd", level)
+    if not estimate.lower < estimate.upper:
+        raise EntrofitError(
+            f"{estimate.target} has no posterior density: {estimate.problem or 'it is constant'}."
+        )
+    ax = axes(ax)
+    _draw_density(ax, exact, target, estimate)
+    for mark, label, colour, dashes in _marks(posterior, estimate, target, loss):
+        if np.isfinite(mark.value):
+            ax.axvline(mark.value, color=colour, linestyle=dashes, label=plain(f"{label} {mark.value:.5g}"))
+    ax.set_ylim(bottom=0)
+    emptier = "right" if estimate.lower + estimate.upper < sum(ax.get_xlim()) else "left"
+    return finish(ax, estimate.target, "posterior density", f"upper {emptier}")
+
+
+def _draw_density(ax: Axes, exact: Posterior, target: str, estimate: Estimate) -> None:
+    with np.errstate(all="ignore"):
+        quantiles = exact._belief(resolve_target(exact.model, target)).quantiles(_PROBABILITIES)
+    finite, width = np.isfinite(quantiles), estimate.upper - estimate.lower
+    quantiles, below = quantiles[finite], _PROBABILITIES[finite]
+    low, high = (
+        max(quantiles[0], estimate.lower - width / 2),
+        min(quantiles[-1], estimate.upper + width * 0.8),
+    )
+    edges = np.linspace(low, high, 41 if isinstance(exact, Mcmc) else 121)
+    xs, heights = (edges[1:] + edges[:-1]) / 2, np.diff(np.interp(edges, quantiles, below)) / np.diff(edges)
+    ax.plot(xs, heights, color=BLUE, linewidth=2)
+    inside = np.linspace(max(low, estimate.lower), min(high, estimate.upper), 200)
+    label = f"{100 * (estimate.level or 0):g}% HPD ({estimate.lower:.4g}, {estimate.upper:.4g})"
+    ax.fill_between(inside, np.interp(inside, xs, heights), color=BLUE, alpha=0.18, linewidth=0, label=label)
+
+
+def _marks(
+    given: Posterior, exact: Estimate, target: str, loss: str
+) -> Iterator[tuple[Estimate, str, str, str]]:
+    yield exact, f"Bayes, {exact.loss}", INK, "-"
+    if not given.exact and given.method != "lindley":
+        yield given.estimate(target, loss), "Tierney-Kadane", PURPLE, "-."
+    with suppress(EntrofitError):  # both need a maximum, which an exact posterior does not
+        mle = given._fit.estimate(target, None)
+        yield mle, "ML", GREEN, ":"
+        yield given._recipe.by("lindley").estimate(target, loss), "Lindley", ORANGE, "--"
+
+
+def trace(posterior: Posterior, target: str = "shannon", *, ax: Axes | None = None) -> Axes:
+    """Each chain's draws of a target, after burn-in."""
+    draws, ax = _draws(posterior, target), axes(ax)
+    steps = np.arange(0, draws.shape[1], 1 + draws.shape[1] // _MOST_DRAWS)
+    for i, chain in enumerate(draws):
+        ax.plot(steps, chain[steps], color=_CHAINS[i % len(_CHAINS)], linewidth=0.4, alpha=0.6)
+    ax.set_xlim(0, draws.shape[1])
+    return finish(ax, "draw", target, None)
+
+
+def autocorrelation(
+    posterior: Posterior, target: str = "shannon", *, lags: int = 40, ax: Axes | None = None
+) -> Axes:
+    """Each chain's autocorrelation of a target."""
+    draws = _draws(posterior, target)
+    lags = min(whole_number(lags, "lags", 1, 100_000), draws.shape[1] - 1)
+    if not np.ptp(draws, axis=1).all():
+        raise EntrofitError(f"{target} never changes in a chain, so it has no autocorrelation.")
+    centred = (draws - draws.mean(axis=1, keepdims=True)) / np.ptp(draws)
+    sums = np.fft.irfft(abs(np.fft.rfft(centred, 2 * draws.shape[1])) ** 2)[:, : lags + 1]
+    ax = axes(ax)
+    for i, chain in enumerate(sums / sums[:, :1]):
+        ax.plot(
+            chain, ".-", color=_CHAINS[i % len(_CHAINS)], linewidth=1, markersize=4, label=f"chain {i + 1}"
+        )
+    ax.axhline(0, color=INK, linewidth=0.6)
+    return finish(
+        ax, "lag", f"autocorrelation of {target}", "upper right" if len(draws) <= len(_CHAINS) else None
+    )
+
+
+def _draws(posterior: Posterior, target: str) -> Floats:
+    if not isinstance(posterior, Mcmc):
+        raise EntrofitError('This plot shows Markov chains. Make the posterior with method="mcmc".')
+    draws = posterior.draws(target)
+    if not np.isfinite(draws).all():
+        raise EntrofitError(f"{target} is not finite in some draws, so its chains cannot be shown.")
+    return draws
