@@ -7,6 +7,7 @@ from entrofit.runtime.errors import SpecError
 
 MAX_BYTES = 1_000_000
 
+# UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -24,18 +25,37 @@ def read_text(path: str | os.PathLike[str]) -> str:
     if len(raw) > MAX_BYTES:
         raise SpecError(f"{path} is larger than the limit of {MAX_BYTES:,} bytes.")
     try:
-        text = raw.decode(_encoding(raw))
+        text = _decode(raw)
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise SpecError(
             f"{path}, line {line}: this is not UTF-8 or UTF-16 text. Save the file as UTF-8."
         ) from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(raw: bytes) -> str:
+def _decode(raw: bytes) -> str:
+    encoding = unicode_encoding(raw)
+    try:
+        return raw.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8":
+            raise
+    return "".join(map(_legacy_line, raw.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)))
+
+
+def _legacy_line(line: bytes) -> str:
+    """Western Windows text. Another code page garbles a title, and a formula in it is refused as unknown."""
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", "replace")
+
+
+def unicode_encoding(raw: bytes) -> str:
+    """The form of Unicode that these bytes are in, if they are in any."""
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding
-    # TOML starts with an ASCII character, so a zero beside it is UTF-16 without a mark.
-    return "utf-16-be" if raw[:1] == b"\0" else "utf-16-le" if raw[1:2] == b"\0" else "utf-8-sig"
+    # The text starts with an ASCII character, so a zero beside it is UTF-16 without a mark.
+    return "utf-16-be" if raw[:1] == b"\0" else "utf-16-le" if raw[1:2] == b"\0" else "utf-8"

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
 
 from entrofit.runtime.errors import EntrofitError
+from entrofit.runtime.typography import plain
 
 _CALL = re.compile(r"\s*([A-Za-z_]\w*)\s*(?:\((.*)\))?\s*", re.DOTALL)
 _DOMAINS: dict[str, tuple[str, Callable[[float], bool]]] = {
@@ -18,9 +19,13 @@ _DOMAINS: dict[str, tuple[str, Callable[[float], bool]]] = {
 }
 
 
+def _ascii(text: str) -> str:
+    return text if text.isascii() else plain(text)
+
+
 def split(text: str) -> tuple[str, list[str]] | None:
     """The name and the arguments, or None if the text is not one name or one call."""
-    if (found := _CALL.fullmatch(text)) is None:
+    if (found := _CALL.fullmatch(_ascii(text))) is None:
         return None
     arguments, depth = [""], 0
     for character in found[2] or "":
@@ -37,7 +42,7 @@ def split(text: str) -> tuple[str, list[str]] | None:
 def number(value: object, what: str, domain: str = "real") -> float:
     """A number, or text such as 0.5 or 1/2, checked against its domain."""
     try:
-        above, _, below = value.partition("/") if isinstance(value, str) else (value, "", "")
+        above, _, below = _ascii(value).partition("/") if isinstance(value, str) else (value, "", "")
         result = float(above) / float(below or 1)  # type: ignore[arg-type]
     except (TypeError, ValueError, ArithmeticError):
         raise EntrofitError(f"{what} must be a number, not {value!r}.") from None

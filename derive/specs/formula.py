@@ -6,15 +6,19 @@ import re
 import warnings
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from itertools import islice
 
 import sympy as sp
 
 from ...runtime.errors import SpecError, unknown
+from ...runtime.typography import plain
 from ..symbolic import functions as fn
 from ..symbolic.numeric import evaluate, mp
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 40
+MAX_SIZE = 3000
+MAX_CONSTANT_DEPTH = 3
 MAX_EXPONENT = 100
 MAX_DIGITS = 300
 MAX_ROOT_BITS = 10**6
@@ -80,12 +84,15 @@ def parse(
 ) -> sp.Expr:
     """The expression that `text` spells. Errors name `field`, where the text came from."""
     try:
-        return _Reader(text, symbols, functions).read()
+        return Reader(text, symbols, functions).read()
     except SpecError as error:
         raise SpecError(f"{field}: {error}") from None
+    # SymPy raises these where cancellation hides a constant's sign, as in log(1 + cot(asinh(1e-9))).
+    except (ArithmeticError, TypeError):
+        raise SpecError(f"{field}: a constant in the formula cannot be evaluated. Write its value.") from None
 
 
-class _Reader:
+class Reader:
     """Python's grammar finds the structure. It sees only operators and numbered placeholders."""
 
     def __init__(self, text: str, symbols: Mapping[str, sp.Expr], functions: Mapping[str, Function]) -> None:
@@ -93,32 +100,41 @@ class _Reader:
             raise SpecError(f"the formula has {len(text)} characters, and the limit is {MAX_LENGTH}.")
         self.symbols, self.functions = symbols, functions
         self.words: list[str] = []
-        self.source = " ".join(self._placeholder(token) for token in _TOKEN.finditer(text))
+        tokens = _TOKEN.finditer(plain(text, symbols))
+        self.source = " ".join(self._placeholder(token, text) for token in tokens)
 
-    def _placeholder(self, token: re.Match[str]) -> str:
+    def _placeholder(self, token: re.Match[str], written: str) -> str:
         number, name, sign, other = token.groups()
         if other:
-            raise SpecError(f"{other!r} at position {token.start() + 1} is not allowed in a formula.")
+            position = token.start() if token.string == written else written.find(other)
+            where = f" at position {position + 1}" if position >= 0 else ""
+            raise SpecError(f"{other!r}{where} is not allowed in a formula.")
         if sign:
             return sign.replace("^", "**")
         self.words.append(number or name)
         return f"w{len(self.words) - 1}"
 
     def read(self) -> sp.Expr:
+        return self._walk(self.syntax(), 0)
+
+    def syntax(self) -> ast.expr:
+        """The formula's tree, in which the name w3 stands for `words[3]`."""
         try:
             with warnings.catch_warnings(action="ignore"):
-                tree = ast.parse(self.source, mode="eval")
+                return ast.parse(self.source, mode="eval").body
         except (SyntaxError, RecursionError, MemoryError):
             raise SpecError(
                 "this is not a formula. Check that brackets match and nest at most "
                 f"{MAX_DEPTH} deep, and write every product with *."
             ) from None
-        return self._walk(tree.body, 0)
 
     def _walk(self, node: ast.expr, depth: int) -> sp.Expr:
         if depth > MAX_DEPTH:
             raise SpecError(f"the formula nests more than {MAX_DEPTH} deep, which is the limit.")
-        return _checked(self._build(node, lambda child: self._walk(child, depth + 1)))
+        return self._check(self._build(node, lambda child: self._walk(child, depth + 1)))
+
+    def _check(self, expr: sp.Expr) -> sp.Expr:
+        return _checked(expr)
 
     def _build(self, node: ast.expr, walk: Callable[[ast.expr], sp.Expr]) -> sp.Expr:
         match node:
@@ -153,6 +169,7 @@ class _Reader:
         # SymPy turns exp(n*log(a)) into a**n, and gamma(n) into a factorial.
         for arg in args:
             if name in _EXPONENTIALS:
+                _check_growth(arg)
                 _check_logs(arg)
             elif name.lower().endswith(("gamma", "beta", "factorial")):
                 _check_exponent(arg)
@@ -181,6 +198,11 @@ def _check_power(base: sp.Expr, exponent: sp.Expr) -> None:
         raise SpecError("a power of a number has more decimals than the limit. Round the exponent.")
 
 
+def _check_growth(exponent: sp.Expr) -> None:
+    if exponent.is_number and abs(evaluate(exponent, {})) > MAX_DIGITS * mp.log(10):
+        raise SpecError(f"the exponential of a constant is past the limit of {MAX_DIGITS} digits.")
+
+
 def _check_logs(exponent: sp.Expr) -> None:
     for product in exponent.atoms(sp.Mul):
         number, rest = product.as_coeff_Mul()
@@ -200,7 +222,19 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     return power
 
 
+def _function_depth(expr: sp.Expr) -> int:
+    return max(map(_function_depth, expr.args), default=0) + isinstance(expr, sp.Function)
+
+
 def _checked(expr: sp.Expr) -> sp.Expr:
+    # Functions such as tanh repeat their argument, so nesting them doubles the size each time.
+    if any(True for _ in islice(sp.preorder_traversal(expr), MAX_SIZE, None)):
+        raise SpecError(f"written out, the formula has more than {MAX_SIZE} terms, which is the limit.")
+    # SymPy finds a constant's sign numerically, at a cost that multiplies with each level.
+    if expr.is_number and _function_depth(expr) > MAX_CONSTANT_DEPTH:
+        raise SpecError(
+            f"a constant nests functions past the limit of {MAX_CONSTANT_DEPTH}. Write its value."
+        )
     if any(max(abs(number.p), number.q) > 10**MAX_DIGITS for number in expr.atoms(sp.Rational)):
         raise SpecError(f"a number is past the limit of {MAX_DIGITS} digits.")
     if expr.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I):

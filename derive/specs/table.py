@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 
 from ...runtime.errors import SpecError, unknown
+from ...runtime.typography import plain
 from ..symbolic.functions import Expit
 
 Table = Mapping[str, Any]
@@ -45,12 +46,12 @@ def load(text: str, fields: Collection[str]) -> Table:
 
 
 def identifier(value: object, field: str) -> str:
-    """Names reach generated source, so they are held to a strict pattern."""
-    if not isinstance(value, str) or not _NAME.fullmatch(value):
+    """Names reach generated source, so they are held to a strict pattern. Greek is spelled out."""
+    if not isinstance(value, str) or not _NAME.fullmatch(plain(value)):
         raise SpecError(
             f"{field}: {value!r} is not a name. Use a letter, then up to 47 letters, digits or underscores."
         )
-    return value
+    return plain(value)
 
 
 def string(table: Table, field: str, default: str | None = None) -> str:
@@ -66,7 +67,13 @@ def subtable(table: Table, field: str) -> Table:
     value = table.get(field, {})
     if not isinstance(value, dict):
         raise SpecError(f"{field}: expected a table, with a [{field}] line and then one name = value a line.")
-    return value
+    spelled: dict[str, Any] = {}
+    for key, entry in value.items():
+        name = plain(key) if _NAME.fullmatch(plain(key)) else key
+        if name in spelled:
+            raise SpecError(f"{field}: {name} is given twice, in two spellings. Keep one.")
+        spelled[name] = entry
+    return spelled
 
 
 def declarations(
