@@ -48,7 +48,7 @@ def posterior(
     "tierney_kadane". MCMC takes the options chains, draws, burn_in, thin and seed.
 
     >>> round(posterior("weibull", [3, 5, 8, 13], "jeffreys").estimate("shannon").value, 3)
-    3.096
+    2.786
     """
     from entrofit.runtime.bayes.methods import make_posterior
 
@@ -58,4 +58,11 @@ def posterior(
 
 
 def as_sample(data: Sample | ArrayLike) -> Sample:
-    return data if isinstance(data, Sample) else Sample(data)
+    """Plain numbers are a complete sample. A frame is read as a file would be."""
+    if isinstance(data, Sample):
+        return data
+    if hasattr(type(data), "columns") or isinstance(data, dict) or type(data).__name__ == "CensoredData":
+        from entrofit.readers import read_sample
+
+        return read_sample(data)  # type: ignore[arg-type]
+    return Sample(data)

@@ -5,12 +5,33 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from entrofit.runtime.errors import DataError
+
 if TYPE_CHECKING:
     from entrofit.runtime.samples import Sample
 
 Command = TypeVar("Command", bound=Callable[..., None])
+Window = tuple[float | None, float | None]
 
+_READING = {
+    "time": ("COLUMN", "The column of times, by heading or position. DATA may be - for standard input."),
+    "failed": ("COLUMN[=VALUES]", "The column in which 1, or these values, mark a failure."),
+    "censored": ("COLUMN[=VALUES]", "The column in which 1, or these values, mark a censored unit."),
+    "count": ("COLUMN", "The number of units in each row."),
+    "removed": ("COLUMN", "The survivors removed at each failure."),
+    "lower": ("COLUMN", "The lower ends of intervals."),
+    "upper": ("COLUMN", "The upper ends of intervals."),
+    "entry": ("COLUMN", "The age at which each unit came under observation."),
+    "ignore": ("COLUMN", "A column to set aside. May be repeated."),
+    "sheet": ("NAME", "The sheet of a workbook, by name or position."),
+    "decimal": ("[.|,]", "The decimal mark, where the file does not settle it."),
+    "encoding": ("NAME", "The text's encoding, such as cp1251. By default it is detected."),
+}
 _OPTIONS = (
+    *(
+        click.option(f"--{name}", metavar=metavar, help=text, multiple=name == "ignore")
+        for name, (metavar, text) in _READING.items()
+    ),
     click.option(
         "--left-truncation", type=float, metavar="TIME", help="Units that failed before this were never seen."
     ),
@@ -30,6 +51,32 @@ def load_sample(data: str, options: dict[str, Any]) -> "Sample":
     """Reads DATA, and removes the options that it used."""
     from entrofit.readers import read_sample
 
-    window = options.pop("left_truncation"), options.pop("right_truncation")
-    sample = read_sample(data)
-    return sample if window == (None, None) else sample.truncated(*window)
+    reading, window = _take(options)
+    return _truncated(read_sample(data, **reading), window)
+
+
+def load_groups(data: str, by: str, options: dict[str, Any]) -> dict[str, "Sample | DataError"]:
+    """The same for each value of the column `by`. A group that cannot be a sample has its error instead."""
+    from entrofit.readers import read_groups
+
+    reading, window = _take(options)
+    groups = read_groups(data, by, **reading)
+    for label, group in groups.items():
+        try:
+            groups[label] = group if isinstance(group, DataError) else _truncated(group, window)
+        except DataError as error:
+            groups[label] = error
+    return groups
+
+
+def _take(options: dict[str, Any]) -> tuple[dict[str, Any], Window]:
+    reading = {name: options.pop(name, None) for name in _READING}
+    return reading, (options.pop("left_truncation", None), options.pop("right_truncation", None))
+
+
+def _truncated(sample: "Sample", window: Window) -> "Sample":
+    left, right = window
+    if left is None:
+        return sample if right is None else sample.truncated(right=right)
+    # A unit that entered later than the common time keeps its own entry.
+    return sample.truncated(sample.truncation[0].clip(min=left) if sample.truncation else left, right)

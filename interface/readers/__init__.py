@@ -1,5 +1,9 @@
-"""Data files: bytes -> text (`decoding`) -> cells (`table`, `lists`) -> numbers (`cells`) -> `columns`."""
+"""Data files and frames.
 
-from entrofit.readers.files import read_sample
+Text goes through `decoding` and then `delimited` or `lists`; `workbooks` and `frames` start from cells.
+Each gives a `Table`. `roles` decides what its columns mean, and `observations` turns them into samples.
+"""
 
-__all__ = ["read_sample"]
+from entrofit.readers.sources import read_groups, read_sample
+
+__all__ = ["read_groups", "read_sample"]

@@ -1,47 +1,58 @@
 """From bytes to text with plain line ends."""
 
-import codecs
 import re
 
+from entrofit.readers.options import spelled
 from entrofit.runtime.errors import DataError
+from entrofit.runtime.spec_files import unicode_encoding
 
-# UTF-32 comes first because its little-endian mark begins with UTF-16's.
-_MARKS = (
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-)
-_ZIP_OR_XLS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
-_CURE = "Save the data as CSV in UTF-8."
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a]")
+_FOREIGN_WORD = re.compile(rb"[\x80-\xff]{3}")
+_PROBE = 1 << 16
+# They occur in text cells, which are ignored. In a number they must still be an error.
+_UNSTORABLE = re.compile("[\ud800-\udfff\0]")
 
 
-def decode(data: bytes, source: str) -> str:
-    """The text of a file in UTF-8, UTF-16 or UTF-32. Code pages cannot be told apart, and are refused."""
-    if data.startswith(_ZIP_OR_XLS):
-        raise DataError(f"{source} is a workbook or an archive, not text. {_CURE}")
-    encoding = _encoding(data)
+def decode(data: bytes, source: str, encoding: str | None) -> str:
+    text = _detected(data, source) if encoding is None else _declared(data, source, encoding)
+    head = text[:_PROBE]
+    if head.startswith("%PDF") or len(_CONTROL.findall(head)) > 1 + len(head) // 20:
+        raise DataError(f"{source} is binary data, not text. Save the data as CSV or as an Excel workbook.")
+    if encoding is not None or "\0" in text:
+        text = _UNSTORABLE.sub("\ufffd", text.rstrip("\0"))
+    return text.replace("\ufeff", "").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _declared(data: bytes, source: str, encoding: str) -> str:
     try:
-        text = data.decode(encoding)
+        return data.decode(encoding)
+    except (LookupError, TypeError, ValueError) as error:
+        raise DataError(f"{source} cannot be read as {encoding!r} ({error}). Check the encoding.") from None
+
+
+def _detected(data: bytes, source: str) -> str:
+    encoding = unicode_encoding(data)
+    try:
+        return data.decode(encoding)
     except UnicodeDecodeError as error:
-        row = _plain(data[: error.start].decode(encoding, "replace")).count("\n") + 1
-        raise DataError(f"{source}, row {row}: this is not {encoding.upper()} text. {_CURE}") from None
-    text = _plain(text)
-    if control := _CONTROL.search(text):
-        row = text.count("\n", 0, control.start()) + 1
-        raise DataError(f"{source}, row {row}: this is binary data, not text. {_CURE}")
-    return text
+        if encoding == "utf-8":
+            start = data.rfind(b"\n", 0, error.start) + 1
+            return data.removeprefix(b"\xef\xbb\xbf").decode(
+                _code_page(data[start : start + _PROBE]), "replace"
+            )
+    raise DataError(
+        f"{source} is binary data, or damaged {encoding.upper()} text. Save it as CSV in UTF-8, "
+        f"or pass {spelled('encoding', 'NAME')}."
+    )
 
 
-def _encoding(data: bytes) -> str:
-    for marks, encoding in _MARKS:
-        if data.startswith(marks):
-            return encoding
-    # Without a mark, UTF-16 shows in the zero byte that pads its first, ASCII, character.
-    if data[1:2] == b"\0":
-        return "utf-16-le"
-    return "utf-16-be" if data[:1] == b"\0" else "utf-8"
+def _code_page(probe: bytes) -> str:
+    """Digits are the same in all of them, so a wrong choice can spoil a heading but not a number."""
+    # Lone accents are too little for a detector to go on, and are nearly always Western.
+    if not _FOREIGN_WORD.search(probe):
+        return "cp1252"
+    from charset_normalizer import from_bytes
 
-
-def _plain(text: str) -> str:
-    """Without the byte-order mark or the DOS end-of-file mark, and with one kind of line end."""
-    return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    best = from_bytes(probe[: probe.rfind(b"\n") + 1] or probe, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"

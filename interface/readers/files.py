@@ -1,46 +1,62 @@
-"""From a path to a sample."""
+"""From a path, an open file or standard input to bytes."""
 
 import os
 import reprlib
+import sys
 from pathlib import Path
+from typing import IO, Any
 
-from entrofit.readers.columns import to_sample
-from entrofit.readers.decoding import decode
-from entrofit.readers.lists import is_list, parse_list
-from entrofit.readers.table import parse_table
+from entrofit.readers import limits
 from entrofit.runtime.errors import DataError
-from entrofit.runtime.samples import Sample
+
+_PIECE = 1 << 24
 
 
-def read_sample(path: str | os.PathLike[str]) -> Sample:
-    r"""Read a data file. Whatever could be read in two ways is a DataError, never a guess.
-
-    The file has a column `time`, optionally with `failed`, `censored`, `removed` or `count`; or the
-    columns `lower`, `upper` and optionally `count`; or is a bare list of numbers.
-
-    >>> import pathlib, tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     path = pathlib.Path(folder, "lifetimes.csv")
-    ...     _ = path.write_text("time,failed\n5,1\n8,1\n9,0\n")
-    ...     read_sample(path)
-    <Sample of 3 units (arbitrary): 2 failed, 1 right censored>
-    """
-    if not isinstance(path, str | os.PathLike):
-        raise DataError(f"{reprlib.repr(path)} is not a file's path. For numbers in memory, use Sample.")
-    source = os.fsdecode(path)
-    text = decode(_contents(source), source)
-    return to_sample(parse_list(text, source) if is_list(text) else parse_table(text, source))
+def contents(source: object) -> tuple[bytes | str, str]:
+    """What the source holds, and its name in messages. Only a file opened as text gives text."""
+    if isinstance(source, str) and source == "-":
+        return _stream(getattr(sys.stdin, "buffer", sys.stdin), "Standard input"), "Standard input"
+    if isinstance(source, str | os.PathLike):
+        return _file(os.fsdecode(source)), os.fsdecode(source)
+    if hasattr(source, "read"):
+        name = str(getattr(source, "name", "The file"))
+        return _stream(source, name), name
+    raise DataError(f"{reprlib.repr(source)} is not a file's path or a data frame. For numbers, use Sample.")
 
 
-def _contents(source: str) -> bytes:
+def _file(name: str) -> bytes | str:
     try:
-        if Path(source).is_dir():
+        path = Path(name)
+        if path.is_dir():
             raise IsADirectoryError
-        return Path(source).read_bytes()
+        limits.require(name, path.stat().st_size, limits.MAX_BYTES, "bytes")
+        with path.open("rb") as file:
+            return _read(file, name)
     except FileNotFoundError:
-        raise DataError(f"{source}: there is no such file. Check the path.") from None
+        raise DataError(f"{name}: there is no such file. Check the path.") from None
     except IsADirectoryError:
-        raise DataError(f"{source} is a directory. Give the path of a data file.") from None
+        raise DataError(f"{name} is a directory. Give the path of a data file.") from None
+    except DataError:
+        raise
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise DataError(f"{source} cannot be read ({reason}). Check the path and its permissions.") from None
+        raise DataError(f"{name} cannot be read ({reason}). Check the path and its permissions.") from None
+
+
+def _stream(file: Any, name: str) -> bytes | str:
+    try:
+        return _read(file, name)
+    except DataError:
+        raise
+    except (AttributeError, OSError, ValueError) as error:
+        raise DataError(f"{name} cannot be read ({error}). Pass its path instead.") from None
+
+
+def _read(file: IO[Any], name: str) -> bytes | str:
+    """In pieces, as a pipe does not tell its size."""
+    pieces, size = [], 0
+    while piece := file.read(_PIECE):
+        size += len(piece)
+        limits.require(name, size, limits.MAX_BYTES, "bytes")
+        pieces.append(piece)
+    return "".join(pieces) if pieces and isinstance(pieces[0], str) else b"".join(pieces)

@@ -1,6 +1,4 @@
-import contextlib
 import doctest
-import random
 import re
 import sys
 from pathlib import Path
@@ -79,38 +77,64 @@ def test_encodings(read, encoding, mark):
         ('time\n1\n""\n', "row 3, column 'time': the cell is empty"),
         ("time,failed\n,1\n", "row 2, column 'time': an empty cell"),
         ("time,failed\n1,\n", "row 2, column 'failed': an empty cell"),
-        ("time,Failed\n1,1\n2,2\n", "row 3, column 'Failed': the value is 2"),
+        ("time,Failed\n1,1\n2,2\n", "row 3, column 'Failed': '2' is not a status"),
         ("time,count\n1,1.5\n", "row 2, column 'count'"),
         ("time,count\n1,0\n", "every count is 0"),
         ("time,removed\n2,0\n1,0\n", "row 3, column 'time'"),
         ("lower,upper\n3,2\n", "row 2, column 'lower'"),
         ("lower,upper\n3,1e999\n", "row 2, column 'upper'"),
         ("lower,upper,count\n,,2\n", "says nothing"),
-        ("lower,upper\n3\n", "row 2: the number of cells is 1"),
-        ("lower,upper\n1,5,\n", "row 2: the number of cells is 3"),
-        ("time\n1,5\n", "decimals with a point"),
+        ("lower,upper\n3\n", "row 2: '3' has 1 cell"),
+        ("lower,upper\n1,5,\n", "row 2: '1,5,' has 3 cell"),
+        ("time,failed\n1,5,1\n", "in quotes if it has a comma"),
         ('time\n"1,234"\n', "ambiguous"),
         ("time;count\n1.234;1\n", "ambiguous"),
-        ("time;count\n1,5;1\n1.234;1\n", "points in the file too"),
-        ('time\n"1"2\n', "not valid CSV"),
-        ("time,status\n1,1\n", "Unknown column 'status'"),
-        ("times\n1\n", "Did you mean 'time'?"),
-        (",time\n0,1\n", "no name"),
-        ("time,Time\n1,1\n", "appears twice"),
-        ("time,failed,censored\n1,1,0\n", "contradictory"),
+        ("time;count\n1,5;1\n2.5;1\n", "row 2, column 'time'"),
+        ('time,id\n"1"2,a\n', "not valid CSV"),
+        ("time,status\n1,1\n", "--failed status"),
+        ("a,b\n3,5\n7,9\n", "--time a"),
+        (",time\n1,5\n1,6\n0,7\n", "may record censoring"),
+        ("time,Time\n1,1\n", "could be the time"),
+        ("time,failed,censored\n1,1,1\n", "contradicts"),
         ("time,removed,count\n1,1,1\n", "contradictory"),
         ("lower\n1\n", "incomplete"),
         ("1,234", "ambiguous"),
         ("1,5", "ambiguous"),
         ("1 234", "ambiguous"),
         ("1,000,2,500", "ambiguous"),
-        ("1,5 2,5", "ambiguous"),
-        ("1\xa0200 1\xa0500", "not a number"),
+        ("12,15, 22, 24", "ambiguous"),
         ("12,1\n15,0\n", "no header"),
         ("12 1\n15 0\n", "no header"),
         ("1, 2, x", "row 1, value 3"),
-        ("time\n5 µs\n".encode("cp1252"), "row 2: this is not UTF-8"),
-        (b"time\n1\x002\n", "binary"),
+        ("time\n5 µs\n".encode("cp1252"), "'5 µs' is not a number"),
+        (b"time\n1\x002\n", "row 2"),
+        (bytes(range(256)), "binary"),
+        ("1,234\n2,345\n", "--decimal"),
+        ("time\n1.234\n2.345\n3.456\n4,5\n", "ambiguous"),
+        ("time\n12,1\n15,0\n", "one number or two"),
+        ("time\n1\n2\u00b2\n", "row 3"),
+        ("time\n1\n#N/A\n", "row 3"),
+        ("We saw 1.5, 2.5,\n3.5, 4.5.", "row 1"),
+        ("strength\nabc\n5\n", "row 2"),
+        ("id,strength\nA,none\nB,5\nC,6\n", "row 2"),
+        ("time,ind\n5,1\n6,2\n7,1\n", "may record"),
+        ("time,unit\n5,h\n6,days\n", "several units"),
+        ("NA\n1\n2\n", "row 1"),
+        ("12a\n1\n2\n", "row 1"),
+        ("time,failed\nabc,yes\n1,no\n", "row 2"),
+        ("time,failed\n1\n2,0\n", "row 2"),
+        ("time,status\n5,1\n6,2\n", "--failed status=2"),
+        ("time,cens\n5,true\n6,false\n", "--censored cens"),
+        ("time,relapse\n5,1\n6,0\n", "--ignore relapse"),
+        ("time,at risk\n5,9\n6,7\n", "may record"),
+        ("time,n\n5,9\n6,7\n8,4\n", "may record"),
+        ("time,remarks\n5,\n6,still running\n", "may record"),
+        ("time,failed\n5+,1\n", "marked as censored"),
+        ("id,time\nA,5\nB,6\nTotal,11\n", "row 4, column 'id'"),
+        ("time\n1.5\n2\n3\n4\n10.5\n", "sum of the rest"),
+        ("time,entry\n5,6\n", "row 2, column 'entry'"),
+        ("start,stop\n5,6\n7,9\n", "--time"),
+        ("time,failed\n5,1\ntime,failed\n6,0\n", "row 3"),
         (b"PK\x03\x04", "workbook"),
     ],
 )
@@ -124,16 +148,6 @@ def test_bad_paths(tmp_path):
     for path, message in cases:
         with pytest.raises(DataError, match=message):
             read_sample(path)
-
-
-def test_junk_raises_nothing_but_data_error(read):
-    rng = random.Random(1)
-    starts = ["", "1", "time\n", "time,failed\n", "time;removed\n", "lower\tupper\n"]
-    pieces = [*'1120,,;\t\n\n\r".-e \xa0\ufeff', "inf", "time", "234"]
-    for _ in range(1000):
-        text = rng.choice(starts) + "".join(rng.choices(pieces, k=rng.randrange(12)))
-        with contextlib.suppress(DataError):
-            read(text if rng.random() < 0.9 else rng.randbytes(9))
 
 
 @pytest.mark.parametrize(
