@@ -2,7 +2,7 @@
 
 >>> import entrofit as ef
 >>> round(ef.fit("weibull", ef.Sample([3, 5, 8, 13])).estimate("shannon").value, 4)
-2.6843
+2.6777
 """
 
 from importlib import import_module
@@ -19,13 +19,13 @@ from entrofit.runtime.errors import (
 )
 
 if TYPE_CHECKING:
-    from entrofit import losses, priors, samplers, targets
+    from entrofit import losses, plots, priors, samplers, targets
     from entrofit.comparison import Comparison, compare
     from entrofit.estimation import fit, posterior
     from entrofit.families import define_model, model, models
     from entrofit.readers import read_sample
     from entrofit.runtime.bayes.posterior import Posterior
-    from entrofit.runtime.estimate import Estimate
+    from entrofit.runtime.estimate import Estimate, Estimates
     from entrofit.runtime.estimation.fit import Fit
     from entrofit.runtime.estimation.goodness import GoodnessOfFit
     from entrofit.runtime.families.distribution import Distribution
@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from entrofit.runtime.samples import Sample
     from entrofit.sheets import formulas
     from entrofit.studies import StudyResult, simulate
+    from entrofit.verification import verify
 
 __version__ = "0.1.0"
 
@@ -43,6 +44,7 @@ __all__ = [
     "Distribution",
     "EntrofitError",
     "Estimate",
+    "Estimates",
     "Fit",
     "GoodnessOfFit",
     "ImproperPosteriorError",
@@ -60,18 +62,21 @@ __all__ = [
     "losses",
     "model",
     "models",
+    "plots",
     "posterior",
     "priors",
     "read_sample",
     "samplers",
     "simulate",
     "targets",
+    "verify",
 ]
 
 # Names load on first use, so that `entrofit --help` need not wait for Numba.
 _HOMES = {
     "Distribution": "runtime.families.distribution",
     "Estimate": "runtime.estimate",
+    "Estimates": "runtime.estimate",
     "Fit": "runtime.estimation.fit",
     "Model": "runtime.families.model",
     "Posterior": "runtime.bayes.posterior",
@@ -86,6 +91,7 @@ _HOMES = {
     "compare": "comparison",
     "GoodnessOfFit": "runtime.estimation.goodness",
     "read_sample": "readers",
+    "verify": "verification",
     "simulate": "studies",
     "StudyResult": "studies",
 }

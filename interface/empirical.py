@@ -63,7 +63,7 @@ def _kaplan_meier(sample: Sample, entries: Floats | None, window: tuple[float, f
         entries = np.where(failed & (entries == exits), np.nextafter(entries, -np.inf), entries)
         at_risk -= _units_from(entries, counts, times)
         _check_no_gap(np.maximum(entries, window[0]), exits)
-    after = np.cumprod(1 - np.bincount(places, counts[failed], len(times)) / at_risk)
+    after = np.cumprod(1 - np.bincount(places, counts[failed], len(times)) / at_risk, dtype=np.float64)
     if entries is not None and (after[times < exits.max()] == 0).any():
         raise _refusal("all the units at risk fail before others enter")
     return Curve("Kaplan-Meier", times, times, after, float(exits.max()), window)

@@ -101,7 +101,8 @@ def _times(fit: Fit) -> Floats:
     reach = (last - first) or abs(last) or 1.0
     start, end = max(low, first - reach * (0.1 if low == -np.inf else 0.5)), min(high, last + 0.05 * reach)
     even = np.linspace(start, end, 120)
-    times = np.append(even, fit.distribution.ppf(np.linspace(*fit.distribution.cdf([start, end]), 60)))
+    law = fit.distribution
+    times = np.append(even, law.ppf(np.linspace(law.cdf(start), law.cdf(end), 60)))
     margin = _MARGIN * (end - start)
     return np.unique(times[np.isfinite(times)].clip(start + margin, end - margin))
 

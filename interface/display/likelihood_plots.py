@@ -17,6 +17,7 @@ from entrofit.runtime.estimation.fit import Fit
 from entrofit.runtime.families.targets import BOUNDS
 
 _LEVELS = (0.5, 0.9, 0.95, 0.99)
+_MANY_ROWS = 20_000
 _REACHES = (3.5, 4.5, 6.0, 9.0, 14.0)  # in standard errors
 
 
@@ -39,6 +40,7 @@ class _Surface:
         free = [name for name in fit.model.parameters if name not in fit.fixed]
         self.names = _chosen(free, parameters)
         self.profiled = len(free) > len(self.names)
+        self.costly = self.profiled or len(fit.sample.lower) > _MANY_ROWS
         self._places = [fit.model.parameters.index(name) for name in self.names]
         self._bounds = [BOUNDS[fit.model.domains[name]] for name in self.names]
         self.best = [fit.params[name] for name in self.names]
@@ -95,7 +97,7 @@ def _chosen(free: list[str], parameters: Sequence[str] | None) -> list[str]:
 
 def _contours(ax: Axes, surface: _Surface) -> Axes:
     levels = [-math.log1p(-level) for level in _LEVELS]  # half the chi-squared quantile, for two degrees
-    (xs, ys), falls = surface.grid(levels[-1], 31 if surface.profiled else 81)
+    (xs, ys), falls = surface.grid(levels[-1], 31 if surface.costly else 81)
     shades = [(BLUE, alpha) for alpha in (0.4, 0.26, 0.16, 0.07)]
     ax.contourf(xs, ys, falls, [-1, *levels], colors=shades)
     lines = ax.contour(xs, ys, falls, levels, colors=BLUE, linewidths=0.8)
@@ -111,7 +113,7 @@ def _contours(ax: Axes, surface: _Surface) -> Axes:
 
 def _curve(ax: Axes, surface: _Surface) -> Axes:
     cut = NormalDist().inv_cdf(0.975) ** 2 / 2
-    (xs,), falls = surface.grid(2.5 * cut, 201)
+    (xs,), falls = surface.grid(2.5 * cut, 61 if surface.costly else 201)
     ax.plot(xs, -falls, color=BLUE, linewidth=2)
     ax.axhline(-cut, color=INK, linestyle=":", linewidth=1, label="ends of the 95% interval")
     ax.plot(surface.best, [0], "+", color=ORANGE, markersize=10, markeredgewidth=2, label="maximum")

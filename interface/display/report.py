@@ -37,25 +37,11 @@ class Origin:
 
 def report_page(analysis: Analysis, origin: Origin) -> str:
     pictures, missing = _pictures(analysis)
-    model = [
-        summaries.describe_model(analysis.model),
-        *(f"prior: {p.prior}" for p in analysis.posteriors[:1]),
-    ]
-    sections: dict[str, list[Block]] = {
-        "Estimates": summaries.estimate_grids(analysis.estimates),
-        "Data": _data(analysis.sample),
-        "Model": [*model, *(summaries.fit_blocks(analysis.fit) if analysis.fit else [])],
-        "Checks": summaries.check_blocks(analysis),
-    }
-    sections = {"Warnings": [block for block in summaries.summary(analysis) if isinstance(block, Note)]} | {
-        title: [block for block in blocks if not isinstance(block, Note)]
-        for title, blocks in sections.items()
-    }
     source = (resources.files("entrofit.templates") / "report.html.jinja").read_text("utf-8")
     template = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    return template.render(
+    page: str = template.render(
         title=printable(f"{analysis.model.title} fitted to {origin.data}"),
-        sections={title: for_html(blocks) for title, blocks in sections.items() if blocks},
+        sections={title: for_html(blocks) for title, blocks in _sections(analysis).items() if blocks},
         pictures=pictures,
         missing=missing,
         command=printable(origin.command),
@@ -63,6 +49,21 @@ def report_page(analysis: Analysis, origin: Origin) -> str:
         spec=analysis.model.spec,
         versions=_versions(),
     )
+    return page
+
+
+def _sections(analysis: Analysis) -> dict[str, list[Block]]:
+    """Problems and warnings come first, wherever they arose."""
+    model: list[Block] = [summaries.describe_model(analysis.model)]
+    model += [f"prior: {posterior.prior}" for posterior in analysis.posteriors[:1]]
+    model += summaries.fit_blocks(analysis.fit) if analysis.fit else []
+    return {
+        "Warnings": [block for block in summaries.summary(analysis) if isinstance(block, Note)],
+        "Estimates": summaries.estimate_grids(analysis.estimates),
+        "Data": _data(analysis.sample),
+        "Model": [block for block in model if not isinstance(block, Note)],
+        "Checks": [block for block in summaries.check_blocks(analysis) if not isinstance(block, Note)],
+    }
 
 
 def _data(sample: Sample) -> list[Block]:

@@ -136,7 +136,7 @@ def _target_grid(estimates: Sequence[Estimate]) -> Grid:
             span(e.lower, e.upper) if e.interval else "",
             f"{100 * e.level:g}%" if e.level and len(levels) > 1 else "",
             e.interval or "" if any(other.interval not in (None, "delta") for other in estimates) else "",
-            "" if math.isnan(e.distance) else f"{e.distance:+.3f} sd",
+            "" if math.isnan(e.distance) else f"{e.distance:+z.3f} sd",
         )
         for e in estimates
     ]

@@ -4,12 +4,14 @@ from collections.abc import Iterable, Sequence
 from types import ModuleType
 
 from rich import box
-from rich.console import Group, RenderableType
+from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderResult
 from rich.table import Table
 from rich.text import Text
 
 from entrofit.display.blocks import Block, Grid, Note
 from entrofit.display.numbers import printable
+
+_NARROWEST_LABEL = 12
 
 
 def table(labels: Sequence[str], numbers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
@@ -34,9 +36,26 @@ def for_terminal(blocks: Sequence[Block]) -> Group:
     return Group(*parts)
 
 
+class _Fitted:
+    """Folds the labels first, and numbers only if that is not enough."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._grid = grid
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        grid, first = self._grid, len(self._grid.labels)
+        columns = zip([*grid.labels, *grid.numbers], *grid.rows, strict=True)
+        widths = [2 + max(map(len, cells)) for cells in columns]
+        needed = sum(min(width, _NARROWEST_LABEL) for width in widths[:first]) + sum(widths[first:])
+        result = table(grid.labels, grid.numbers, grid.rows)
+        for column in result.columns[first:]:
+            column.no_wrap = needed <= options.max_width
+        yield result
+
+
 def _renderable(block: Block) -> RenderableType:
     if isinstance(block, Grid):
-        return table(block.labels, block.numbers, block.rows)
+        return _Fitted(block)
     return Text(printable(block.text), "yellow") if isinstance(block, Note) else Text(printable(block))
 
 
