@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 
 from entrofit.runtime.errors import SpecError
 
@@ -31,7 +32,9 @@ def read_text(path: str | os.PathLike[str]) -> str:
         raise SpecError(
             f"{path}, line {line}: this is not UTF-8 or UTF-16 text. Save the file as UTF-8."
         ) from None
-    return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    # Copying from a web page brings no-break spaces and code fences, which TOML forbids.
+    return re.sub(r"(?m)^```\w*$", "", text.replace("\xa0", " "))
 
 
 def _decode(raw: bytes) -> str:
@@ -41,15 +44,13 @@ def _decode(raw: bytes) -> str:
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise
-    return "".join(map(_legacy_line, raw.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)))
+    # Another code page garbles a title but no number. In Japanese, a letter's second byte may be a backslash.
+    text = re.sub(rb"(?<=[\x80-\xff])\\", b"?", raw).decode(errors="surrogateescape")
+    return re.sub("[\udc80-\udcff]+", lambda run: _western(run[0]), text)
 
 
-def _legacy_line(line: bytes) -> str:
-    """Western Windows text. Another code page garbles a title, and a formula in it is refused as unknown."""
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return line.decode("cp1252", "replace")
+def _western(escaped: str) -> str:
+    return escaped.encode(errors="surrogateescape").decode("cp1252", "replace")
 
 
 def unicode_encoding(raw: bytes) -> str:

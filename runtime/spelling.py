@@ -9,6 +9,7 @@ from entrofit.runtime.errors import EntrofitError
 from entrofit.runtime.typography import plain
 
 _CALL = re.compile(r"\s*([A-Za-z_]\w*)\s*(?:\((.*)\))?\s*", re.DOTALL)
+_FRACTION = re.compile(r"(?<![\w.)])\((\d+/\d+)\)")
 _DOMAINS: dict[str, tuple[str, Callable[[float], bool]]] = {
     "real": ("a finite number", lambda value: True),
     "positive": ("positive", lambda value: value > 0),
@@ -20,7 +21,7 @@ _DOMAINS: dict[str, tuple[str, Callable[[float], bool]]] = {
 
 
 def _ascii(text: str) -> str:
-    return text if text.isascii() else plain(text)
+    return text if text.isascii() else _FRACTION.sub(r"\1", plain(text))
 
 
 def split(text: str) -> tuple[str, list[str]] | None:

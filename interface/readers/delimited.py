@@ -53,7 +53,7 @@ def _table(body: str, layout: _Layout, source: str, wanted: Sequence[str], decim
 def _head(text: str) -> list[str]:
     """The lines in which to look for a header, less a last one that may be cut short."""
     lines = text[:_HEAD].split("\n")
-    return lines[:-1] if len(text) > _HEAD and len(lines) > 1 else lines
+    return lines[:-1] if len(text) > _HEAD and len(lines[-1]) < _HEAD // 2 else lines
 
 
 def _from_row(text: str, row: int) -> str:

@@ -14,8 +14,8 @@ _OPENING = re.compile(
     r"\A\s*(?:[^\W\d][^\n:]{0,300}:[ \t]*|[^\W\d][\w .]{0,40}(?:=|<-|\b(?:are|were)\b) *)?"
     r"(?:c?\(|\[|\{)?(?=\s*[-+\u2212<>]?\.?\d)"
 )
-_LAST_ITEM = re.compile(r"(?:, *| +|^)and\b", re.MULTILINE)
-_BREAK = re.compile(r" *[;\t&] *|,[^\S\n]+| +(?!\+(?!\S))")
+_LAST_ITEM = re.compile(r"(?:, *+|(?<! ) ++|^)and\b", re.MULTILINE)
+_BREAK = re.compile(r"(?<! ) ++(?!\+(?!\S))")
 _SHOWN_APART = re.compile(r"[;\t&]|,\s")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?\+?")
 _ONE_NUMBER = re.compile(r"[-+]?(\d+,\d+|[1-9]\d{0,2}([, ]\d{3})+([.,]\d+)?)")

@@ -20,7 +20,7 @@ WHOLE_LINES, ALIGNED, SPACES = "", "  ", " "
 _Block = tuple[Ints, list[str]]
 
 _CHUNK = 1 << 20
-_GAPS = {ALIGNED: re.compile(r"\s{2,}"), SPACES: re.compile(r"\s+(?![(\[\s])")}
+_GAPS = {ALIGNED: re.compile(r"\s{2,}"), SPACES: re.compile(r"(?<!\s)\s++(?![(\[])")}
 _QUOTED_OR_BARE = re.compile(r'"([^"]*)"|(\S+)')
 _COMMENT = re.compile(r"# +[^\W\d]")
 

@@ -63,6 +63,7 @@ def test_generated_source_is_ascii(tmp_path):
 
 def test_calls():
     assert spelling.split("linex(−0.5)") == ("linex", ["-0.5"])
+    assert spelling.split("renyi(½)") == ("renyi", ["1/2"])
     assert spelling.split("β") == ("beta", [])
     assert spelling.number("−1∕2", "c") == -0.5
 
@@ -72,6 +73,13 @@ def test_files(tmp_path, encoding):
     text = '# Fréchet\ntitle = "Durée"\ncdf = "2×x²"\n'
     (tmp_path / "spec.toml").write_bytes(text.replace("\n", "\r\n").encode(encoding))
     assert read_text(tmp_path / "spec.toml") == text
+
+
+def test_japanese_titles_and_text_from_a_web_page(tmp_path):
+    text = 'title = "表"\n' + SPEC.format("exp(-b/x^c)", "b", "c")
+    for raw in (text.encode("cp932"), f"```toml\n{text}```".replace(" ", "\xa0").encode()):
+        (tmp_path / "spec.toml").write_bytes(raw)
+        assert read_model(read_text(tmp_path / "spec.toml")).formula == "exp(-b/x^c)"
 
 
 @pytest.mark.parametrize(("name", "argument"), [("coth", "x"), ("coth", "π"), ("tan", "e")])

@@ -57,3 +57,11 @@ def test_round_trip(rows, separator, marks, words, end, title, encoding):
         lines.append(separator.join(["u", f'"{cell}"' if separator in cell else cell, words[failed]]))
     expected = Sample.right_censored([time / 100 for time, _ in rows], failed=[failed for _, failed in rows])
     assert read_sample(io.BytesIO((title + end.join(lines)).encode(encoding))) == expected
+
+
+def test_long_runs_of_spaces_do_not_hang():
+    gap = " " * 300_000
+    assert read_sample(io.StringIO(f"1{gap}2 and 3")) == Sample([1, 2, 3])
+    for text in (f"a{gap}(", f"time failed\n1{gap}(1)", f"1,{gap}x and"):
+        with contextlib.suppress(DataError):
+            read_sample(io.StringIO(text))

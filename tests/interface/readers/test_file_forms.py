@@ -202,6 +202,19 @@ def test_rows_keep_their_numbers_across_blocks(monkeypatch, row):
         read(text + "\nx,1\n")
 
 
+@pytest.mark.parametrize("middle", ["", "\n", "7+,0\n", "1e999,1\n", "7,\n", "7,2\n", "7,1,1\n"])
+def test_the_fast_path_changes_nothing(monkeypatch, middle):
+    def outcome():
+        try:
+            return read(CLEAN + "3.5,1\n" * 30 + middle + "4,0\n" * 30)
+        except DataError as error:
+            return str(error)
+
+    slow = outcome()
+    monkeypatch.setattr("entrofit.readers.records._CHUNK", 50)
+    assert outcome() == slow
+
+
 @pytest.mark.parametrize("limit", ["MAX_BYTES", "MAX_ROWS", "MAX_CELLS", "MAX_COLUMNS"])
 def test_limits(monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 1)
