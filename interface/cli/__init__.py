@@ -12,6 +12,7 @@ from entrofit.cli.generate import generate
 from entrofit.cli.interrupts import clean_interrupts
 from entrofit.cli.models import models
 from entrofit.cli.simulate import simulate
+from entrofit.cli.verify import verify
 from entrofit.runtime.errors import EntrofitError
 
 
@@ -34,7 +35,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[compare, fit, formulas, generate, models, simulate],
+    commands=[compare, fit, formulas, generate, models, simulate, verify],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="entrofit")

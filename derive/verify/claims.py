@@ -1,0 +1,278 @@
+"""A claims file, read from TOML. Its formulas stay text until a worker checks them."""
+
+import math
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from importlib.resources import files
+from typing import Any, TypeVar
+
+from ...runtime.errors import SpecError, unknown
+from ..specs import table as toml
+from ..specs.table import Table
+
+_T = TypeVar("_T")
+
+_TABLES = ("symbols", "constants", "definitions", "coordinates", "data", "example", "claim")
+_FIELDS = ("source", "model", "sample", "note", "omitted", *_TABLES)
+_CLAIM_FIELDS = {
+    "formula": ("truth", "printed", "defines", "via", "up_to", "over", "constants"),
+    "number": ("truth", "value", "data", "at", "paper", "guess", "tolerance"),
+    "scheme": ("removed", "n"),
+}
+_REQUEST_FIELDS = (
+    "target",
+    "model",
+    "fixed",
+    "prior",
+    "method",
+    "loss",
+    "interval",
+    "level",
+    "information",
+    "part",
+)
+_DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?")
+
+Request = Mapping[str, Any]
+"""An estimate to ask of the estimation API."""
+
+
+@dataclass(frozen=True)
+class Range:
+    low: float
+    high: float
+    integer: bool = False
+
+
+@dataclass(frozen=True)
+class Data:
+    times: tuple[float, ...]
+    removed: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Where a number is computed: at the fit to some data, and at given values."""
+
+    data: str | None
+    at: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Formula:
+    label: str
+    note: str
+    truth: str
+    printed: str
+    defines: str = ""
+    via: str = ""
+    up_to: str = ""
+    over: tuple[str, ...] = ()
+    constants: Mapping[str, Range] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Number:
+    label: str
+    note: str
+    truth: str | Request
+    printed: str
+    setting: Setting
+    paper: str | Request | None
+    guess: str
+    tolerance: float | None
+
+
+@dataclass(frozen=True)
+class Scheme:
+    label: str
+    note: str
+    removed: tuple[int, ...]
+    n: int
+
+
+@dataclass(frozen=True)
+class Malformed:
+    label: str
+    cause: str
+    defines: str
+
+
+Claim = Formula | Number | Scheme | Malformed
+
+
+@dataclass(frozen=True)
+class ClaimsFile:
+    source: str
+    model: str
+    progressive: bool
+    symbols: Mapping[str, str]
+    constants: Mapping[str, Range]
+    definitions: Mapping[str, str]
+    coordinates: Mapping[str, str]
+    data: Mapping[str, Data]
+    example: Setting | None
+    claims: tuple[Claim, ...]
+    note: str
+    omitted: tuple[str, ...]
+
+
+def bundled_papers() -> dict[str, str]:
+    """The text of each bundled claims file, by name."""
+    paths = sorted((files("entrofit.derive") / "papers").iterdir(), key=lambda path: path.name)
+    return {p.name.removesuffix(".toml"): p.read_text("utf-8") for p in paths if p.name.endswith(".toml")}
+
+
+def read_claims(text: str) -> ClaimsFile:
+    table = toml.load(text, _FIELDS)
+    sample = toml.string(table, "sample", "complete")
+    if sample not in ("complete", "progressive"):
+        raise SpecError(unknown("sample", sample, ("complete", "progressive")))
+    entries = table.get("claim")
+    if not isinstance(entries, list) or not entries:
+        raise SpecError("There is no claim. Start each with a [[claim]] line, then label, truth and printed.")
+    data = _each(table, "data", _data)
+    return ClaimsFile(
+        source=toml.string(table, "source", ""),
+        model=toml.string(table, "model"),
+        progressive=sample == "progressive",
+        symbols=_each(table, "symbols", _formula),
+        constants=_each(table, "constants", _range),
+        definitions=_each(table, "definitions", _formula),
+        coordinates=_each(table, "coordinates", _formula),
+        data=data,
+        example=_setting(toml.subtable(table, "example"), data) if "example" in table else None,
+        claims=tuple(_claim(entry, position, data) for position, entry in enumerate(entries, 1)),
+        note=toml.string(table, "note", ""),
+        omitted=_list(table.get("omitted", []), "omitted", _formula),
+    )
+
+
+def _claim(entry: object, position: int, data: Collection[str]) -> Claim:
+    table = entry if isinstance(entry, dict) else {}
+    label = str(table.get("label", f"claim {position}"))
+    kind = "scheme" if "removed" in table else "number" if "value" in table else "formula"
+    try:
+        _check_fields(table, ("label", "note", *_CLAIM_FIELDS[kind]))
+        note = toml.string(table, "note", "")
+        if kind == "scheme":
+            return Scheme(
+                label, note, _list(table["removed"], "removed", _count), _count(table.get("n"), "n")
+            )
+        return (
+            _number_claim(label, note, table, data)
+            if kind == "number"
+            else _formula_claim(label, note, table)
+        )
+    except SpecError as error:
+        return Malformed(label, str(error), str(table.get("defines", "")))
+
+
+def _formula_claim(label: str, note: str, table: Table) -> Formula:
+    up_to = toml.string(table, "up_to", "")
+    if up_to not in ("", "constant", "factor"):
+        raise SpecError(unknown("up_to", up_to, ("constant", "factor")))
+    return Formula(
+        label,
+        note,
+        _formula(table.get("truth"), "truth"),
+        _formula(table.get("printed"), "printed"),
+        toml.identifier(table["defines"], "defines") if "defines" in table else "",
+        _formula(table.get("via", ""), "via"),
+        up_to,
+        _list(table.get("over", []), "over", toml.identifier),
+        _each(table, "constants", _range),
+    )
+
+
+def _number_claim(label: str, note: str, table: Table, data: Collection[str]) -> Number:
+    if not isinstance(table["value"], str) or not _DECIMAL.fullmatch(table["value"]):
+        raise SpecError('value: put the number in quotes, as in "5.30", which keeps its printed digits.')
+    setting = _setting(table, data)
+    return Number(
+        label,
+        note,
+        _route(table.get("truth"), "truth", setting),
+        table["value"],
+        setting,
+        _route(table["paper"], "paper", setting) if "paper" in table else None,
+        toml.string(table, "guess", ""),
+        abs(_real(table["tolerance"], "tolerance")) if "tolerance" in table else None,
+    )
+
+
+def _route(value: object, name: str, setting: Setting) -> str | Request:
+    if not isinstance(value, dict):
+        return _formula(value, name)
+    _check_fields(value, _REQUEST_FIELDS)
+    if setting.data is None:
+        raise SpecError(f'{name}: an estimate needs data. Add data = "...", the name of a [data] table.')
+    return value
+
+
+def _setting(table: Table, data: Collection[str]) -> Setting:
+    name = toml.string(table, "data") if "data" in table else None
+    if name is not None and name not in data:
+        raise SpecError(unknown("data", name, data))
+    return Setting(name, _each(table, "at", _real))
+
+
+def _data(value: object, name: str) -> Data:
+    if not isinstance(value, dict):
+        raise SpecError(f"{name}: expected a table with times, and optionally removed.")
+    _check_fields(value, ("times", "removed"))
+    times = _list(value.get("times"), f"{name}.times", _real)
+    removed = _list(value.get("removed", [0] * len(times)), f"{name}.removed", _count)
+    if len(removed) != len(times):
+        raise SpecError(f"{name}: there are {len(times)} times and {len(removed)} removals. Give one each.")
+    return Data(times, removed)
+
+
+def _range(value: object, name: str) -> Range:
+    integer = isinstance(value, dict) and set(value) == {"integers"}
+    ends = value["integers"] if isinstance(value, dict) and integer else value
+    ends = ends if isinstance(ends, list) else [ends, ends]
+    if len(ends) != 2 or not all(map(_is_real, ends)) or ends[0] > ends[1]:
+        raise SpecError(f"{name}: expected a finite range, as in [1.1, 3] or {{ integers = [1, 5] }}.")
+    return Range(ends[0], ends[1], integer)
+
+
+def _formula(value: object, name: str) -> str:
+    if value is None:
+        raise SpecError(f'{name}: this field is missing. Add {name} = "...".')
+    if not isinstance(value, str) and not _is_real(value):
+        raise SpecError(f"{name}: expected text in quotes, not {value!r}.")
+    return " ".join(str(value).split())
+
+
+def _is_real(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300
+
+
+def _real(value: Any, name: str) -> float:
+    if not _is_real(value):
+        raise SpecError(f"{name}: expected a finite number, not {value!r}.")
+    return float(value)
+
+
+def _count(value: Any, name: str) -> int:
+    if not _is_real(value) or value < 0 or value != math.floor(value):
+        raise SpecError(f"{name}: expected a whole number, 0 or more, not {value!r}.")
+    return int(value)
+
+
+def _list(value: object, name: str, read: Callable[[Any, str], _T]) -> tuple[_T, ...]:
+    if not isinstance(value, list):
+        raise SpecError(f"{name}: expected a list in square brackets, not {value!r}.")
+    return tuple(read(item, name) for item in value)
+
+
+def _each(table: Table, name: str, read: Callable[[Any, str], _T]) -> dict[str, _T]:
+    return {key: read(value, f"{name}.{key}") for key, value in toml.subtable(table, name).items()}
+
+
+def _check_fields(table: Table, fields: Collection[str]) -> None:
+    for key in table:
+        if key not in fields:
+            raise SpecError(unknown("field", key, fields))

@@ -1,0 +1,1 @@
+"""Formulas in high precision: where they are tested, and whether two of them agree."""

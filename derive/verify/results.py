@@ -1,0 +1,109 @@
+"""What a check finds."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+VERDICTS = ("proved", "confirmed", "refuted", "inherited", "undecided")
+
+
+@dataclass(frozen=True)
+class Result:
+    """The verdict on one claim. Formulas are text in the language of claims."""
+
+    label: str
+    verdict: str
+    kind: str = "formula"
+    """"formula", "number" or "scheme"."""
+    truth: str = ""
+    printed: str = ""
+    reason: str = ""
+    point: dict[str, float | list[float]] = field(default_factory=dict)
+    """A counterexample."""
+    truth_value: str | None = None
+    printed_value: str | None = None
+    """The two values at `point`, as text: they may differ only beyond the digits of a float."""
+    right: str | None = None
+    """The right formula."""
+    edit: str | None = None
+    """One small change that explains the difference."""
+    inherits: tuple[str, ...] = ()
+    """The labels of the refuted claims that this one rests on."""
+    effect: tuple[float, float] | None = None
+    """The printed and the right formula at the fit to the paper's data."""
+    note: str = ""
+    error: str | None = None
+    """Why the claim could not be read. Its verdict is then "undecided"."""
+    timed_out: bool = False
+
+    @property
+    def wrong(self) -> bool:
+        return self.verdict in ("refuted", "inherited")
+
+    @property
+    def values(self) -> str:
+        """The two values in a sentence, with the point if there is one."""
+        if self.truth_value is None or self.kind == "scheme":
+            return ""
+        where = ", ".join(f"{name} = {value}" for name, value in self.point.items())
+        start = f"At {where}: printed" if where else "Printed"
+        return f"{start} {self.printed_value}, right {self.truth_value}."
+
+
+def count(results: Iterable[Result]) -> dict[str, int]:
+    verdicts = [result.verdict for result in results]
+    return {verdict: verdicts.count(verdict) for verdict in VERDICTS}
+
+
+@dataclass(frozen=True)
+class Paper:
+    """The verdicts on one claims file."""
+
+    name: str
+    source: str
+    model: str
+    results: tuple[Result, ...]
+    definitions: dict[str, str]
+    """What the paper's own names stand for."""
+    example: str
+    """The data and constants at which effects are computed."""
+    note: str
+    omitted: tuple[str, ...]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return count(self.results)
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """The verdicts on some claims files. `entrofit.verify` returns one."""
+
+    papers: tuple[Paper, ...]
+
+    @property
+    def results(self) -> list[Result]:
+        return [result for paper in self.papers for result in paper.results]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return count(self.results)
+
+    def markdown(self) -> str:
+        from .pages.render import document
+
+        return document(self.papers, "md")
+
+    def html(self) -> str:
+        """One page that needs no network."""
+        from .pages.render import document
+
+        return document(self.papers, "html")
+
+    def errata(self) -> dict[str, str]:
+        """One Markdown page of wrong claims for each file, and their index, by file name."""
+        from .pages.render import errata
+
+        return errata(self.papers)
+
+    def __repr__(self) -> str:
+        return f"<Report: {', '.join(f'{n} {verdict}' for verdict, n in self.counts.items())}>"

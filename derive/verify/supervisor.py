@@ -1,0 +1,139 @@
+"""Checks claims in a process of their own, which can be stopped at a time limit from any thread."""
+
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from ...runtime.errors import SpecError
+from .claims import Claim, ClaimsFile, Formula, Malformed, Number, Scheme
+from .job import Job
+from .results import Paper, Result
+
+START_LIMIT = 120
+"""Seconds in which a worker must derive the model."""
+
+
+class _Worker:
+    """Answers each question with ever better answers, and then None."""
+
+    def __init__(self) -> None:
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "entrofit.derive.verify"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            # SymPy orders some sets by hash, and a report must be the same on every run.
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "PYTHONHASHSEED": "0"},
+        )
+        self.answers: queue.SimpleQueue[object] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        assert self.process.stdout
+        with self.process.stdout as stream, suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                self.answers.put(pickle.load(stream))
+        self.answers.put(ChildProcessError())
+
+    def ask(self, question: object, seconds: float) -> Iterator[object]:
+        assert self.process.stdin
+        deadline = time.monotonic() + seconds
+        with suppress(OSError):  # the listener reports a worker that has died
+            self.process.stdin.write(pickle.dumps(question))
+            self.process.stdin.flush()
+        while (answer := self.answers.get(timeout=max(0, deadline - time.monotonic()))) is not None:
+            if isinstance(answer, Exception):
+                raise answer
+            yield answer
+
+    def stop(self) -> None:
+        assert self.process.stdin
+        self.process.kill()
+        self.process.wait()
+        with suppress(OSError):
+            self.process.stdin.close()
+
+
+def run(job: Job, time_limit: float, advance: Callable[[], None]) -> Paper:
+    """`time_limit` is in seconds a claim, and `advance` is called after each."""
+    results: list[Result] = []
+    while len(results) < len(job.file.claims):
+        for result in _until_stopped(job, len(results), time_limit):
+            results.append(result)
+            advance()
+    return _paper(job, results)
+
+
+def _until_stopped(job: Job, start: int, time_limit: float) -> Iterator[Result]:
+    worker = _Worker()
+    try:
+        _introduce(worker, job)
+        for claim in job.file.claims[start:]:
+            result, alive = _check(worker, job, claim, time_limit)
+            yield result
+            if not alive:
+                return
+    finally:
+        worker.stop()
+
+
+def _introduce(worker: _Worker, job: Job) -> None:
+    try:
+        list(worker.ask((job.file, job.spec), START_LIMIT))
+    except (queue.Empty, ChildProcessError):
+        raise SpecError(f"The model could not be derived in {START_LIMIT} s. Simplify its formula.") from None
+
+
+def _check(worker: _Worker, job: Job, claim: Claim, time_limit: float) -> tuple[Result, bool]:
+    """The best result reached in time, and whether the worker can go on."""
+    best = _unchecked(claim)
+    try:
+        for answer in worker.ask((claim, best, job.estimates(claim)), time_limit):
+            assert isinstance(answer, Result)
+            best = answer
+    except queue.Empty:
+        reason = f"{best.reason} The check stopped at its limit of {time_limit:g} s.".strip()
+        return replace(best, reason=reason, timed_out=True), False
+    except ChildProcessError:
+        return replace(
+            best, reason=f"{best.reason} The check ended early, perhaps for memory.".strip()
+        ), False
+    return best, True
+
+
+def _unchecked(claim: Claim) -> Result:
+    match claim:
+        case Malformed():
+            return Result(claim.label, "undecided")
+        case Scheme():
+            return Result(claim.label, "undecided", "scheme", note=claim.note)
+    kind = "number" if isinstance(claim, Number) else "formula"
+    truth = claim.truth
+    text = truth if isinstance(truth, str) else ", ".join(f"{key} = {truth[key]}" for key in truth)
+    return Result(claim.label, "undecided", kind, text, claim.printed, note=claim.note)
+
+
+def _paper(job: Job, results: list[Result]) -> Paper:
+    file, refuted = job.file, {result.label for result in results if result.verdict == "refuted"}
+    traced = (replace(r, inherits=tuple(label for label in r.inherits if label in refuted)) for r in results)
+    source, names = file.source or job.name, _definitions(file)
+    return Paper(job.name, source, file.model, tuple(traced), names, _example(file), file.note, file.omitted)
+
+
+def _definitions(file: ClaimsFile) -> dict[str, str]:
+    quantities = {c.defines: c.truth for c in file.claims if isinstance(c, Formula) and c.defines}
+    return {**file.coordinates, **file.definitions, **quantities}
+
+
+def _example(file: ClaimsFile) -> str:
+    if file.example is None:
+        return ""
+    data = [f"the fit to the {file.example.data} data"] if file.example.data else []
+    return ", ".join([*data, *(f"{name} = {value:g}" for name, value in file.example.at.items())])

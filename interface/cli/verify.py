@@ -1,0 +1,129 @@
+"""entrofit verify"""
+
+import json
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from entrofit.cli.terminal import console, notices, progress_bar
+from entrofit.runtime.atomic import write_atomically
+from entrofit.runtime.errors import EntrofitError
+from entrofit.verification import TIME_LIMIT
+
+if TYPE_CHECKING:
+    from entrofit.derive.verify import Report
+
+_SUFFIXES = {".md": "markdown", ".html": "html", ".htm": "html", ".json": "json"}
+
+
+@click.command()
+@click.argument("claims", nargs=-1)
+@click.option("--json", "as_json", is_flag=True, help="The same as --format json.")
+@click.option(
+    "--format",
+    type=click.Choice(["text", "json", "markdown", "html"]),
+    help="By default text, or what an --output ending in .md, .html or .json implies.",
+)
+@click.option("--output", type=click.Path(dir_okay=False, path_type=Path), help="The file to write.")
+@click.option(
+    "--errata",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="A folder for one Markdown page of errata a file, and their index.",
+)
+@click.option("--time-limit", type=float, default=TIME_LIMIT, show_default=True, help="Seconds a claim.")
+def verify(
+    claims: Sequence[str],
+    as_json: bool,
+    format: str | None,
+    output: Path | None,
+    errata: Path | None,
+    time_limit: float,
+) -> None:
+    """Check the formulas and numbers in CLAIMS files against the derivation.
+
+    With no file, check the five bundled papers. The exit status is 1 if a claim is refuted, and 2 if a
+    file or a claim cannot be read.
+
+    \b
+    Examples:
+      entrofit verify my_paper.toml
+      entrofit verify ren_hu_2023 --output report.html
+    """
+    import entrofit as ef
+
+    format = _choose_format("json" if as_json else format, output)
+    with notices(), progress_bar("Checking claims") as progress:
+        report = ef.verify(*claims, time_limit=time_limit, progress=progress)
+    _show(report, format, output)
+    if errata is not None:
+        _write_errata(report, errata)
+    errors = [result.error for result in report.results if result.error]
+    _complain(errors)
+    raise SystemExit(2 if errors else int(any(result.wrong for result in report.results)))
+
+
+def _choose_format(format: str | None, output: Path | None) -> str:
+    if output is None:
+        return format or "text"
+    if output.suffix.lower() == ".toml":
+        raise EntrofitError(f"{output} names a claims file or a spec. Choose another --output.")
+    if not output.parent.is_dir():
+        raise EntrofitError(f"Cannot write {output}: there is no such folder. Choose another --output.")
+    return format or _SUFFIXES.get(output.suffix.lower(), "text")
+
+
+def _show(report: "Report", format: str, output: Path | None) -> None:
+    from entrofit.display.verdicts import show_report
+
+    if output is None and format == "text":
+        console().print(show_report(report))
+    elif output is None:
+        click.echo(_text(report, format), nl=False)
+    else:
+        _write(output, _text(report, format))
+
+
+def _text(report: "Report", format: str) -> str:
+    from entrofit.display.verdicts import plain_text
+
+    if format == "json":
+        results = [{"paper": p.name, **asdict(result)} for p in report.papers for result in p.results]
+        return json.dumps({"counts": report.counts, "results": results}, indent=2) + "\n"
+    return (
+        report.markdown()
+        if format == "markdown"
+        else report.html()
+        if format == "html"
+        else plain_text(report)
+    )
+
+
+def _complain(errors: Sequence[str]) -> None:
+    from entrofit.display.numbers import printable
+
+    for error in errors:
+        click.echo(f"Error: {printable(error)}", err=True)
+
+
+def _write_errata(report: "Report", folder: Path) -> None:
+    pages = report.errata()
+    with suppress(OSError):  # the first write then names the cause
+        folder.mkdir(parents=True, exist_ok=True)
+    for name, page in pages.items():
+        _write(folder / name, page)
+
+
+def _write(path: Path, text: str) -> None:
+    try:
+        # A rename would replace a link, a pipe or a device, where the user means to write through it.
+        if path.exists() and not path.is_file():
+            path.write_bytes(text.encode())
+        else:
+            write_atomically(Path(os.path.realpath(path)), text.encode())
+    except OSError as error:
+        raise EntrofitError(f"Cannot write {path}: {error.strerror}. Choose another place.") from None

@@ -1,0 +1,66 @@
+"""Verdicts on claims, for the terminal."""
+
+import io
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console, Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from entrofit.display.numbers import printable
+
+if TYPE_CHECKING:
+    from entrofit.derive.verify import Paper, Report, Result
+
+_STYLES = {
+    "proved": "green",
+    "confirmed": "green",
+    "refuted": "bold red",
+    "inherited": "yellow",
+    "undecided": "cyan",
+}
+
+
+def show_report(report: "Report") -> RenderableType:
+    parts = [part for paper in report.papers for part in _paper(paper)]
+    total = [Text(f"In all, {_tally(report.counts)}")] if len(report.papers) > 1 else []
+    return Group(*parts, *total)
+
+
+def plain_text(report: "Report") -> str:
+    buffer = io.StringIO()
+    Console(file=buffer, width=200, color_system=None).print(show_report(report))
+    return buffer.getvalue()
+
+
+def _paper(paper: "Paper") -> Iterator[RenderableType]:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table.add_column("Claim", overflow="fold")
+    table.add_column("Verdict", no_wrap=True)
+    table.add_column("Details", overflow="fold")
+    for result in paper.results:
+        details = Text("\n".join(map(printable, _details(result))))
+        table.add_row(Text(printable(result.label)), Text(result.verdict, _STYLES[result.verdict]), details)
+    yield Text(printable(paper.source), "bold")
+    yield table
+    yield Text(f"\n{_tally(paper.counts)}\n")
+
+
+def _details(result: "Result") -> Iterator[str]:
+    if result.verdict == "undecided" or result.timed_out or (result.wrong and result.kind != "formula"):
+        yield result.reason
+    if result.wrong and result.values:
+        yield result.values
+    if result.inherits:
+        yield f"Rests on: {'; '.join(result.inherits)}"
+    if result.edit:
+        yield f"Edit ({result.edit})"
+    if result.right:
+        yield f"Right: {result.right}"
+
+
+def _tally(counts: Mapping[str, int]) -> str:
+    found = ", ".join(f"{count} {verdict}" for verdict, count in counts.items() if count)
+    return f"{sum(counts.values())} claim(s): {found}."

@@ -1,0 +1,151 @@
+"""Checks a paper's formulas and numbers against the derivation of its model."""
+
+import math
+import os
+from collections.abc import Callable, Mapping
+from functools import cache
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError, SpecError, unknown
+from entrofit.runtime.spec_files import read_text
+from entrofit.runtime.spelling import number
+
+if TYPE_CHECKING:
+    from entrofit.derive.verify import Data, Job, Report, Request
+    from entrofit.runtime.estimate import Estimate
+    from entrofit.runtime.estimation.fit import Fit
+    from entrofit.runtime.samples import Sample
+
+TIME_LIMIT = 30
+
+_STATISTICS = ("kolmogorov_smirnov", "anderson_darling", "cramer_von_mises", "ljung_box")
+_PARTS = ("value", "stderr", "lower", "upper")
+
+
+def verify(
+    *claims: str | os.PathLike[str],
+    time_limit: float = TIME_LIMIT,
+    progress: Callable[[int, int], None] | None = None,
+) -> "Report":
+    """The verdict on every claim in some files, or with no argument in the bundled papers.
+
+    A file is a path, or a bundled paper's name. `time_limit` is in seconds a claim, and `progress` is
+    called with the number of claims done and their total.
+
+    >>> verify("sigma_2024").results[0].verdict
+    'proved'
+    """
+    from entrofit.derive.verify import Report, bundled_papers, run
+
+    seconds = min(number(time_limit, "The time limit", "positive"), 1e6)
+    jobs = [_job(file) for file in claims or bundled_papers()]
+    done, total = count(1), sum(len(job.file.claims) for job in jobs)
+    papers = []
+    for job in jobs:
+        try:
+            papers.append(run(job, seconds, lambda: progress(next(done), total) if progress else None))
+        except SpecError as error:
+            raise SpecError(f"{job.name}: {error}") from None
+    return Report(tuple(papers))
+
+
+def _job(file: str | os.PathLike[str]) -> "Job":
+    from entrofit.derive.verify import Job, bundled_papers, read_claims
+
+    if not isinstance(file, str | os.PathLike):
+        raise EntrofitError(f"A claims file is a path or a bundled paper's name, not {file!r}.")
+    path, papers = Path(file), bundled_papers()
+    is_name = isinstance(file, str) and file.isidentifier() and not path.is_file()
+    if is_name and file not in papers:
+        raise SpecError(unknown("file or paper", file, papers))
+    text = papers[path.name] if is_name else read_text(path)
+    try:
+        claims = read_claims(text)
+        return Job(path.stem, claims, _spec(claims.model, path.parent), _Estimator(claims.model, path.parent))
+    except EntrofitError as error:
+        raise SpecError(f"{file}: {error}") from None
+
+
+def _locate(model: str, folder: Path) -> str:
+    return model if model.isidentifier() else str(folder / model)
+
+
+def _spec(model: str, folder: Path) -> str:
+    """Only the text is needed, so a file of formulas never waits for Numba."""
+    from entrofit.derive.bundled import bundled_specs
+
+    if not model.isidentifier():
+        return read_text(_locate(model, folder))
+    specs = bundled_specs("models")
+    if model not in specs:
+        raise SpecError(unknown("model", model, specs))
+    return specs[model]
+
+
+class _Estimator:
+    def __init__(self, model: str, folder: Path) -> None:
+        self.model, self.folder = model, folder
+        self._fit = cache(self._new_fit)
+
+    def _new_fit(self, model: str, data: "Data", fixed: tuple[tuple[str, float], ...] = ()) -> "Fit":
+        from entrofit.estimation import fit
+
+        return fit(_locate(model, self.folder), _sample(data), fixed=dict(fixed))
+
+    def fit(self, data: "Data") -> Mapping[str, float]:
+        return self._fit(self.model, data).params
+
+    def estimate(self, data: "Data", request: "Request") -> float | str:
+        options = dict(request)
+        fixed = options.pop("fixed", {})
+        if not isinstance(fixed, dict) or not all(isinstance(value, int | float) for value in fixed.values()):
+            raise SpecError("fixed: give values by name, as in { scale = 1 }.")
+        fit = self._fit(str(options.pop("model", self.model)), data, tuple(fixed.items()))
+        target, part = options.pop("target", "shannon"), options.pop("part", "value")
+        if target in _STATISTICS:
+            return _statistic(fit, target, part)
+        if part not in _PARTS:
+            raise SpecError(unknown("part", part, _PARTS))
+        if part in ("value", "stderr"):
+            options["interval"] = None
+        estimate = _bayes(fit, target, options) if "prior" in options else _classical(fit, target, options)
+        value = float(getattr(estimate, part))
+        return (estimate.problem or "it is undefined") if math.isnan(value) else value
+
+
+def _sample(data: "Data") -> "Sample":
+    from entrofit.runtime.samples import Sample
+
+    return Sample.progressive(data.times, data.removed) if any(data.removed) else Sample(data.times)
+
+
+def _statistic(fit: "Fit", name: str, part: object) -> float:
+    """The other p-values come from a bootstrap, which no printed digits could be held to."""
+    if part != "value" and (name, part) != ("ljung_box", "p_value"):
+        raise SpecError('part: a statistic has a "value", and ljung_box also has a "p_value".')
+    goodness = fit.goodness_of_fit(resamples=0)
+    found = getattr(goodness, name)
+    if math.isnan(found.statistic):
+        raise SpecError(goodness.problem or f"{name} needs a complete sample.")
+    return float(found.statistic if part == "value" else found.p_value)
+
+
+def _classical(fit: "Fit", target: str, options: dict[str, Any]) -> "Estimate":
+    if "loss" in options or options.pop("method", "mle") != "mle":
+        raise SpecError("A loss or a Bayesian method needs a prior.")
+    return fit.estimate(target, **options)
+
+
+def _bayes(fit: "Fit", target: str, options: dict[str, Any]) -> "Estimate":
+    if "information" in options:
+        raise SpecError("information is for delta-method intervals, which take no prior.")
+    try:
+        posterior = fit.posterior(options.pop("prior"), options.pop("method", None))
+    except SpecError as error:
+        # A pole is found while the prior is derived. It is a finding about the paper, not bad input.
+        if "posterior is improper" in str(error):
+            raise ImproperPosteriorError("The prior has a pole, so the posterior is improper.") from None
+        raise
+    return posterior.estimate(target, **options)
