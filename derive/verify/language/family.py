@@ -7,8 +7,10 @@ from itertools import combinations_with_replacement
 import sympy as sp
 
 from ....runtime.errors import SpecError
+from ...bundled import bundled_specs
 from ...sheet.notation import special
-from ...specs.model import read_model
+from ...specs.model import ModelSpec, read_model
+from ...specs.validity import check_model
 from ...symbolic.derivation import derive_model
 from ...symbolic.entropy import ORDER
 from ...symbolic.natural import NaturalEntropies, natural_entropies, natural_forms
@@ -23,7 +25,7 @@ FORMS = ("pdf", "cdf", "survival", "hazard", "log_pdf", "log_cdf", "log_survival
 
 class Family:
     def __init__(self, spec: str, symbols: Mapping[str, str], progressive: bool) -> None:
-        self.derivation = derive_model(read_model(spec))
+        self.derivation = derive_model(_checked(spec))
         self.support, self.progressive = self.derivation.spec.support, progressive
         own = [self.support.x, *(parameter.symbol for parameter in self.derivation.spec.parameters)]
         self.renamed = {s: sp.Symbol(_printed_name(s.name, symbols), **s.assumptions0) for s in own}
@@ -91,6 +93,17 @@ class Family:
 
     def product(self, factor: sp.Expr) -> sp.Expr:
         return Product(factor.xreplace({self.x: self.observed}), self.observed)
+
+
+def _checked(text: str) -> ModelSpec:
+    """A user's formula must be a distribution before anything is judged against it."""
+    try:
+        spec = read_model(text)
+        if text not in bundled_specs("models").values():
+            check_model(spec)
+    except SpecError as error:
+        raise SpecError(f"model: {error}") from None
+    return spec
 
 
 def _area(integrand: sp.Expr, *limits: sp.Tuple) -> sp.Expr:
