@@ -19,6 +19,7 @@ MAX_LENGTH = 2000
 MAX_DEPTH = 40
 MAX_SIZE = 3000
 MAX_CONSTANT_DEPTH = 3
+MAX_CONSTANT_OPERATIONS = 12
 MAX_EXPONENT = 100
 MAX_DIGITS = 300
 MAX_ROOT_BITS = 10**6
@@ -235,6 +236,8 @@ def _checked(expr: sp.Expr) -> sp.Expr:
         raise SpecError(
             f"a constant nests functions past the limit of {MAX_CONSTANT_DEPTH}. Write its value."
         )
+    if expr.is_number and sp.count_ops(expr) > MAX_CONSTANT_OPERATIONS:
+        raise SpecError(f"a constant is past the limit of {MAX_CONSTANT_OPERATIONS} steps. Write its value.")
     if any(max(abs(number.p), number.q) > 10**MAX_DIGITS for number in expr.atoms(sp.Rational)):
         raise SpecError(f"a number is past the limit of {MAX_DIGITS} digits.")
     if expr.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I):

@@ -14,6 +14,7 @@ _OPENING = re.compile(
     r"\A\s*(?:[^\W\d][^\n:]{0,300}:[ \t]*|[^\W\d][\w .]{0,40}(?:=|<-|\b(?:are|were)\b) *)?"
     r"(?:c?\(|\[|\{)?(?=\s*[-+\u2212<>]?\.?\d)"
 )
+_CONTENT = re.compile(r"[^\s,;]")
 _LAST_ITEM = re.compile(r"(?:, *+|(?<! ) ++|^)and\b", re.MULTILINE)
 _BREAK = re.compile(r"(?<! ) ++(?!\+(?!\S))")
 _SHOWN_APART = re.compile(r"[;\t&]|,\s")
@@ -32,7 +33,7 @@ def parse_list(text: str, source: str, first_row: int, decimal: str | None) -> T
     body = _LAST_ITEM.sub(", ", unwrapped(text)) if "and" in text else unwrapped(text)
     is_closed = body.rstrip().endswith((".", ")", "]", "}"))
     lines = body.rstrip().removesuffix(".").rstrip(")]}").replace('"', "").split("\n")
-    rows = [(row, line.strip()) for row, line in enumerate(lines, first_row) if line.strip(",; \t")]
+    rows = [(row, line.strip()) for row, line in enumerate(lines, first_row) if _CONTENT.search(line)]
     if not rows:
         raise DataError(f"{source} has no data. Put one time on each line.")
     is_continued = len(rows) > 1 and all(line[-1] in ",;" for _, line in rows[:-1])

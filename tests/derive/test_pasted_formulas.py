@@ -88,7 +88,14 @@ def test_nesting_that_multiplies_the_work_is_refused(name, argument):
         parse(f"{name}(" * 30 + argument + ")" * 30, SYMBOLS, "cdf")
 
 
-@pytest.mark.parametrize("text", ["log1p(cot(asinh(1e-9)))", "log1p(Phi(coth(coth(asinh(1e-9)))))"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "log1p(cot(asinh(1e-9)))",
+        "coth(coth(log1p(coth(asinh(1e-9)))))",
+        "log1p(Phi(coth(coth(asinh(1e-9)))))",
+    ],
+)
 def test_constants_that_defeat_sympy_are_refused(text):
     with pytest.raises(ef.SpecError, match="constant"):
         parse(text, SYMBOLS, "cdf")

@@ -119,6 +119,7 @@ def test_encodings(read, encoding, mark):
         ("id,strength\nA,none\nB,5\nC,6\n", "row 2"),
         ("time,ind\n5,1\n6,2\n7,1\n", "may record"),
         ("time,unit\n5,h\n6,days\n", "several units"),
+        ("1, 2\n\x0b\n3, 4, x.", "row 3"),
         ("NA\n1\n2\n", "row 1"),
         ("12a\n1\n2\n", "row 1"),
         ("time,failed\nabc,yes\n1,no\n", "row 2"),
