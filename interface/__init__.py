@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from entrofit.comparison import Comparison, compare
     from entrofit.estimation import fit, posterior
     from entrofit.families import define_model, model, models
+    from entrofit.many import FitTable, fit_many
     from entrofit.readers import read_sample
     from entrofit.runtime.bayes.posterior import Posterior
     from entrofit.runtime.estimate import Estimate, Estimates
@@ -46,6 +47,7 @@ __all__ = [
     "Estimate",
     "Estimates",
     "Fit",
+    "FitTable",
     "GoodnessOfFit",
     "ImproperPosteriorError",
     "Model",
@@ -58,6 +60,7 @@ __all__ = [
     "compare",
     "define_model",
     "fit",
+    "fit_many",
     "formulas",
     "losses",
     "model",
@@ -84,6 +87,8 @@ _HOMES = {
     "define_model": "families",
     "fit": "estimation",
     "formulas": "sheets",
+    "FitTable": "many",
+    "fit_many": "many",
     "model": "families",
     "models": "families",
     "posterior": "estimation",

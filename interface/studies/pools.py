@@ -1,6 +1,5 @@
 """Where a study's tasks run: in threads, in processes or on Dask."""
 
-import os
 import pickle
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
@@ -44,10 +43,6 @@ class Pool:
         finally:
             for _, future in flying:
                 future.cancel()
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

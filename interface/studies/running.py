@@ -11,7 +11,7 @@ from entrofit.runtime.simulation.checkpoint import Checkpoint
 from entrofit.runtime.simulation.study import Study, Task
 from entrofit.runtime.simulation.tally import Tally, figures
 from entrofit.runtime.simulation.worker import run_task
-from entrofit.runtime.spelling import whole_number
+from entrofit.runtime.workers import worker_count
 from entrofit.studies import pools
 from entrofit.studies.keys import blame
 from entrofit.studies.reading import StudyLike, read_study
@@ -46,7 +46,7 @@ def simulate(
 def run_study(
     study: Study, workers: int | None, checkpoint: Path | None, client: Any, progress: Progress | None
 ) -> StudyResult:
-    workers = pools.cores() if workers is None else whole_number(workers, "workers", 1, 1024)
+    workers = worker_count(workers)
     with blame("study"):
         cells = [Cell(study, *cell) for cell in study.cells()]
     totals: dict[int, Tally] = {}

@@ -10,8 +10,9 @@ from entrofit.runtime.numerics.jit import compiled, inline
 
 KINDS = ("exact", "right", "left", "interval")
 EXACT, RIGHT, LEFT, INTERVAL, CERTAIN, OUTSIDE = range(6)
-# The three columns of the rows.
-T, UPPER, WEIGHT = range(3)
+FAILURES = 1 << EXACT | 1 << LEFT | 1 << INTERVAL
+# The columns of the rows. UPPER may be left out if there is no interval.
+T, UPPER, WEIGHT = 0, 1, -1
 
 
 @inline
@@ -29,6 +30,22 @@ def first_outside(lower: Floats, upper: Floats, low: float, high: float) -> int:
         if _kind(lower[i], upper[i], low, high) == OUTSIDE:
             return i
     return -1
+
+
+@compiled
+def count_kinds(lower: Floats, upper: Floats, low: float, high: float, starts: Ints) -> int:
+    """Fills `starts` with where each kind will start, and returns a bit for each kind present."""
+    exact = right = left = interval = outside = 0  # scalars, so that the loop is vectorised
+    for i in range(len(lower)):
+        kind = _kind(lower[i], upper[i], low, high)
+        exact, right, left = exact + (kind == EXACT), right + (kind == RIGHT), left + (kind == LEFT)
+        interval, outside = interval + (kind == INTERVAL), outside + (kind == OUTSIDE)
+    certain = len(lower) - exact - right - left - interval - outside
+    starts[0] = present = 0
+    for kind, count in enumerate((exact, right, left, interval, certain, outside)):
+        starts[kind + 1] = starts[kind] + count
+        present |= (count > 0) << kind
+    return present
 
 
 @inline
@@ -50,15 +67,12 @@ def build_rows(
 
     Empty `weights` are all 1. Rows that say nothing, or lie outside the support, go last.
     """
-    starts = np.zeros(OUTSIDE + 2, np.int64)
-    for i in range(len(lower)):
-        starts[_kind(lower[i], upper[i], low, high) + 1] += 1
-    present = 0
+    starts = np.empty(OUTSIDE + 2, np.int64)
+    present = count_kinds(lower, upper, low, high, starts)
+    data = np.empty((2 + (present >> INTERVAL & 1), len(lower)))
+    cursor = np.empty(OUTSIDE + 1, np.int64)
     for kind in range(OUTSIDE + 1):
-        present |= (starts[kind + 1] > 0) << kind
-        starts[kind + 1] += starts[kind]
-    data = np.empty((3, len(lower)))
-    cursor = starts.copy()
+        cursor[kind] = starts[kind]
     for i in range(len(lower)):
         kind = _kind(lower[i], upper[i], low, high)
         at = cursor[kind]

@@ -31,6 +31,11 @@ if TYPE_CHECKING:
     from entrofit.runtime.bayes.posterior import Posterior
 
 
+def out_of_range(positive: Any) -> Any:
+    """Whether a positive estimate, or each of an array, has overflowed or lost digits to underflow."""
+    return (positive < 1e-307) | (positive > 1e307)
+
+
 class Fit(Result):
     """A model fitted to a sample. `entrofit.fit` returns one.
 
@@ -184,7 +189,7 @@ class Fit(Result):
     def _by_name(self, row: int) -> dict[str, float]:
         model, values = self._likelihood.model, self._table[row].tolist()
         for i, estimate in enumerate(self._table[1].tolist()):
-            if not 1e-307 < estimate < 1e307 and model.domains[model.parameters[i]] != "real":
+            if out_of_range(estimate) and model.domains[model.parameters[i]] != "real":
                 values[i] = math.nan
         return dict(zip(model.parameters, values, strict=True))
 

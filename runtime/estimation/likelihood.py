@@ -1,7 +1,7 @@
 """A model's likelihood on one sample, in coordinates that do not depend on the data's units."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cache
 
 import numpy as np
@@ -21,6 +21,11 @@ def _all_free(count: int) -> tuple[Ints, Floats]:
     return np.arange(count), np.zeros(count)
 
 
+def can_standardise(model: Model, held: Collection[int]) -> bool:
+    """Whether the held parameters stay fixed when the times are standardised."""
+    return all(j in held for i in held for j in model._module.FOLLOWS[i])
+
+
 class Likelihood:
     def __init__(
         self, model: Model, sample: Sample, fixed: Mapping[str, float] | None, given: Rows | None = None
@@ -30,8 +35,7 @@ class Likelihood:
         module, (low, high) = model._module, model.support
         held = model._unconstrained(fixed) if fixed is not None else {}
         self.fixed = {name: float(value) for name, value in fixed.items()} if fixed else {}
-        # A fixed parameter must stay fixed when the times are standardised.
-        framed = not held or all(j in held for i in held for j in module.FOLLOWS[i])
+        framed = not held or can_standardise(model, held)
         lower, upper, weights = given or likelihood_rows(sample, model.support)
         self.data, self.starts, self.present, self.origin, self.log_unit = rows.build_rows(
             lower, upper, weights, low, high, framed and module.SHIFTS, framed and module.SCALES

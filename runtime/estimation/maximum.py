@@ -13,7 +13,6 @@ from entrofit.runtime.estimation.likelihood import Likelihood
 from entrofit.runtime.samples import Sample
 
 _PILOT_ROWS = 2000
-_FAILURES = 1 << rows.EXACT | 1 << rows.LEFT | 1 << rows.INTERVAL
 _ENDS = {"positive": (0, math.inf), "real": (-math.inf, math.inf), "unit": (0, 1)}
 _CURE = "Fix a parameter, choose a simpler model, or use a posterior with a proper prior."
 # The logarithms of a parameter that overflows, and of one whose likelihood may have lost half its digits.
@@ -22,7 +21,7 @@ _OVERFLOWING, _HUGE = 690, 15
 
 def find_maximum(likelihood: Likelihood) -> tuple[float, Floats]:
     """The log-likelihood at the maximum, and the table that `compiled.maximum.fit` describes."""
-    if len(likelihood.free) and not likelihood.present & _FAILURES:
+    if len(likelihood.free) and not likelihood.present & rows.FAILURES:
         raise NoMaximumError(
             "The sample has no failures, so the likelihood has no finite maximum. "
             "Check which units are marked as censored, or use a posterior with a proper prior."

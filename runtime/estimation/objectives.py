@@ -80,6 +80,11 @@ def _window(sample: Sample, support: tuple[float, float]) -> Window | None:
 
 def _as_sample(rows: Rows) -> Rows:
     lower, upper, weights = (column[rows[2] != 0] for column in rows)
-    for column in (lower, upper, weights):
-        column.setflags(write=False)  # as a sample's are, so that Numba compiles one version
-    return lower, upper, weights
+    return read_only((lower, upper, weights))
+
+
+def read_only(rows: Rows) -> Rows:
+    """As a sample's rows are, so that Numba compiles one version of each driver."""
+    for column in rows:
+        column.setflags(write=False)
+    return rows

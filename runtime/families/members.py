@@ -21,15 +21,12 @@ class Members:
 
     model: Model
     us: Floats
-    origin: float = 0.0
-    log_unit: float = 0.0
+    origin: Floats | float = 0.0
+    log_unit: Floats | float = 0.0
     order: int = 0
 
     def __len__(self) -> int:
         return len(self.us)
-
-    def take(self, rows: object) -> "Members":
-        return replace(self, us=self.us[rows])  # type: ignore[call-overload]
 
     def thetas(self, *constants: Floats | float) -> Floats:
         """A kernel's inputs for each member."""
@@ -108,7 +105,7 @@ class Members:
         """The kernels' coordinate t of each time. It is infinite at and past the ends of the support."""
         low, high = self.model.support
         if low == -math.inf:
-            return (x - self.origin) * math.exp(-self.log_unit)
+            return (x - self.origin) * np.exp(-self.log_unit)
         inside = np.clip(x, low, high)
         return np.asarray(
             np.log(inside - low) - (self.log_unit if high == math.inf else np.log(high - inside))
@@ -117,5 +114,5 @@ class Members:
     def from_line(self, t: Jet) -> Jet:
         low, high = self.model.support
         if low == -math.inf:
-            return t * math.exp(self.log_unit) + self.origin
+            return t * np.exp(self.log_unit) + self.origin
         return ((t + self.log_unit).exp() if high == math.inf else t.expit() * (high - low)) + low

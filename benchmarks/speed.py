@@ -1,0 +1,261 @@
+"""Times entrofit beside its peers, in one run, and prints the tables of docs/performance.md.
+
+python benchmarks/speed.py [fits] [work] [processes]
+"""
+
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+import warnings
+from collections.abc import Iterator
+from functools import cache, partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from timing import duration, print_table, timed, verdict
+
+import entrofit as ef
+from entrofit.runtime.compiled.likelihood import log_likelihoods
+
+ROOT = Path(__file__).parents[1]
+TRUTHS = {
+    "weibull": {"shape": 1.5, "scale": 2.0},
+    "inverse_weibull": {"beta": 2.0, "lam": 1.0},
+    "generalized_inverse_exponential": {"beta": 2.0, "lam": 1.5},
+    "generalized_half_normal": {"alpha": 1.5, "theta": 2.0},
+    "lognormal": {"mu": 0.5, "sigma": 0.8},
+    "gamma": {"shape": 2.5, "scale": 1.5},
+}
+FITS = [("weibull", 50, 200), ("weibull", 10**3, 100), ("weibull", 10**6, 20)]
+FITS += [(name, n, goal) for name in list(TRUTHS)[1:] for n, goal in ((50, 100), (10**5, 10))]
+LIBRARIES = ("SciPy", "SurPyval", "lifelines", "reliability")
+VAGUE = {"beta": "gamma(0, 0)", "lam": "gamma(0, 0)"}
+# A peer is at the same optimum if its log-likelihood is this close.
+SAME_OPTIMUM = 0.01
+
+Line = list[str]
+
+
+def data(name: str, n: int) -> tuple[Any, Any]:
+    sample = ef.samplers.random(ef.model(name).at(**TRUTHS[name]), n, 0.3, seed=1)
+    return sample.lower.copy(), sample.lower == sample.upper
+
+
+def ours(model: Any, times: Any, failed: Any) -> Any:
+    """From raw arrays to estimates and standard errors, validation included."""
+    fit = ef.fit(model, ef.Sample.right_censored(times, failed=failed))
+    return fit.params, fit.stderr, fit.loglik
+
+
+def time_ours(model: Any, times: Any, failed: Any) -> float:
+    ours(model, times[:50], failed[:50])
+    return timed(partial(ours, model, times, failed))[0]
+
+
+def time_peers(name: str, times: Any, failed: Any) -> dict[str, float]:
+    """NaN for a peer that fails, or stops short of the optimum."""
+    from peers import PEERS
+
+    best, found = ours(name, times, failed)[2], {}
+    for library, peer in PEERS[name].items():
+        try:
+            seconds, params = timed(partial(peer, times, failed))
+            held = dict(zip(TRUTHS[name], params, strict=True))
+            gap = best - ef.fit(name, ef.Sample.right_censored(times, failed=failed), fixed=held).loglik
+        except Exception as error:
+            print(f"{library} failed on {name}: {error!r}"[:200], file=sys.stderr)
+            seconds, gap = np.nan, 0.0
+        if gap < -1e-6:
+            raise SystemExit(f"{library} found a higher likelihood for {name}, by {-gap:g}.")
+        found[library] = seconds if gap < SAME_OPTIMUM else np.nan
+    return found
+
+
+def fit_lines() -> Iterator[Line]:
+    for name, n, goal in FITS:
+        times, failed = data(name, n)
+        seconds, peers = time_ours(name, times, failed), time_peers(name, times, failed)
+        ratio = np.nanmin(list(peers.values())) / seconds
+        cells = [
+            "-" if p not in peers else "no optimum" if np.isnan(peers[p]) else duration(peers[p])
+            for p in LIBRARIES
+        ]
+        yield [
+            name,
+            f"{n:,}",
+            duration(seconds),
+            *cells,
+            f"{ratio:.0f}x",
+            f"{goal}x, {verdict(ratio >= goal)}",
+        ]
+
+
+def line(work: str, seconds: float, other: str, others: float, most: float) -> Line:
+    ratio = seconds / others
+    return [
+        work,
+        duration(seconds),
+        f"{other}, {duration(others)}",
+        f"{ratio:.2f}",
+        f"{most:.2f}, {verdict(ratio <= most)}",
+    ]
+
+
+def fused_pass() -> Iterator[Line]:
+    for n in (10**4, 10**6):
+        fit = ef.fit("inverse_weibull", ef.model("inverse_weibull").at(beta=2, lam=1).rvs(n, 0))
+        problem, out = fit._likelihood.problem(2), np.empty(n)
+        seconds = timed(partial(log_likelihoods, problem, fit._table[:1]))[0]
+        plain = timed(partial(np.exp, problem[1][0], out))[0]
+        yield line(f"Log-likelihood, score and Hessian of {n:,} exact rows", seconds, "`np.exp`", plain, 2.5)
+
+
+def own_spec() -> Iterator[Line]:
+    own = ef.define_model("mine", {"k": "positive", "s": "positive"}, cdf="1 - exp(-(x/s)^k)")
+    for n in (50, 10**5):
+        rounds = [
+            [time_ours(model, *data("weibull", n)) for model in (own, ef.model("weibull"))] for _ in range(3)
+        ]
+        mine, built_in = np.min(rounds, axis=0)
+        yield line(f"A user's Weibull spec, n = {n:,}", mine, "the built-in", built_in, 1.1)
+
+
+def replicates() -> Iterator[Line]:
+    import jax_replicate
+
+    count = 200_000
+    plan = {
+        "model": "inverse_weibull",
+        "truth": TRUTHS["inverse_weibull"],
+        "replicates": count,
+        "design": {"n": 50},
+    }
+    plan["estimator"] = {"method": "lindley", "prior": VAGUE}
+    times = ef.model("inverse_weibull").at(beta=2, lam=1).rvs(50, 0)
+    expected = ef.posterior("inverse_weibull", times, VAGUE, "lindley").estimate().value
+    if abs(jax_replicate.lindley_entropy(np.log(times)) - expected) > 1e-8:
+        raise SystemExit("JAX and entrofit disagree.")
+    ef.simulate(plan, replicates=10)
+    cpu = timed(partial(ef.simulate, plan, 1), time.process_time)[0]
+    studies = (jax_replicate.study(50, batch, count // batch) for batch in (200, 1000, 5000, 20_000))
+    jax = min(timed(study, time.process_time)[0] for study in studies)
+    yield line(
+        "A study's replicate, in CPU time", cpu / count, "JAX at its best batch size", jax / count, 1 / 3
+    )
+    one, two = (timed(partial(ef.simulate, plan, workers, replicates=5 * count))[0] for workers in (1, 2))
+    yield line("A million replicates on two workers", two, "one worker", one, 1 / 1.7)
+
+
+def inference() -> Iterator[Line]:
+    times = ef.model("inverse_weibull").at(beta=2, lam=1).rvs(50, 1)
+    peer = np.nanmin(list(time_peers("inverse_weibull", times, np.ones(50, bool)).values()))
+    works = {
+        "Exact posterior mean of the entropy, n = 50": (
+            lambda: ef.posterior("inverse_weibull", times, VAGUE).estimate(interval=None),
+            0.1,
+        ),
+        "5,000 bootstrap-t resamples, n = 50": (
+            lambda: ef.fit("inverse_weibull", times).estimate(interval="bootstrap_t", resamples=5000),
+            5,
+        ),
+    }
+    for work, (call, most) in works.items():
+        call()
+        yield line(work, timed(call)[0], "the fastest peer's MLE", peer, most)
+
+
+def many() -> Iterator[Line]:
+    times, failed = (column.reshape(-1, 50) for column in data("weibull", 500_000))
+    ef.fit_many("weibull", times[:2], failed=failed[:2])
+    seconds = timed(partial(ef.fit_many, "weibull", times, failed=failed, workers=1))[0]
+    yield ["`fit_many`, 10,000 samples of 50, one worker", duration(seconds), "-", "-", "-"]
+
+
+def scaling() -> Iterator[Line]:
+    small, large = data("weibull", 10**6), data("weibull", 10**7)
+    yield line(
+        "A fit at n = 10,000,000",
+        time_ours("weibull", *large),
+        "n = 1,000,000",
+        time_ours("weibull", *small),
+        12,
+    )
+    tracemalloc.start()
+    ours("weibull", *large)
+    peak, size = tracemalloc.get_traced_memory()[1], sum(column.nbytes for column in large)
+    tracemalloc.stop()
+    yield [
+        "Its peak extra memory",
+        f"{peak / 1e6:.0f} MB",
+        f"the input, {size / 1e6:.0f} MB",
+        f"{peak / size:.2f}",
+        f"4.00, {verdict(peak <= 4 * size)}",
+    ]
+
+
+def process_lines() -> Iterator[Line]:
+    run = partial(subprocess.run, check=True, capture_output=True, cwd=ROOT)
+    command = [
+        sys.executable,
+        "-m",
+        "entrofit",
+        "fit",
+        "examples/hodgkin_progressive.csv",
+        "--model",
+        "weibull",
+    ]
+    run(command)
+    peer = timed(partial(run, [sys.executable, "-c", "import surpyval"]))[0]
+    yield line(
+        "`entrofit fit` as a process, caches warm",
+        timed(partial(run, command))[0],
+        "importing SurPyval",
+        peer,
+        1,
+    )
+    spec = [*command[:4], "examples/kevlar.csv", "--model", "examples/specs/power_lindley.toml"]
+    for work, cold, most in (
+        ("The first fit after installation", command, 10),
+        ("The first fit of a new spec, with nothing compiled", spec, 20),
+    ):
+        with tempfile.TemporaryDirectory() as empty:
+            seconds = timed(
+                partial(run, cold, env=os.environ | {"NUMBA_CACHE_DIR": empty, "ENTROFIT_CACHE": empty})
+            )[0]
+        yield [work, duration(seconds), "-", "-", f"{most} s, {verdict(seconds < most)}"]
+
+
+@cache
+def machine() -> str:
+    info = Path("/proc/cpuinfo").read_text() if sys.platform == "linux" else ""
+    name = next(
+        (row.partition(":")[2].strip() for row in info.splitlines() if row.startswith("model name")),
+        platform.processor(),
+    )
+    packages = ", ".join(f"{p} {version(p)}" for p in ("NumPy", "Numba", *LIBRARIES, "JAX"))
+    name += " with AVX-512" * ("avx512f" in info)
+    return f"{name}, {os.cpu_count()} cores; Python {platform.python_version()}, {packages}."
+
+
+def main(parts: list[str]) -> None:
+    warnings.simplefilter("ignore")
+    print(machine())
+    if "fits" in parts:
+        print_table(["Family", "n", "entrofit", *LIBRARIES, "Lead", "Target"], list(fit_lines()))
+    works = (fused_pass, own_spec, replicates, inference, many, scaling) * ("work" in parts) + (
+        process_lines,
+    ) * ("processes" in parts)
+    if works:
+        print_table(
+            ["Work", "entrofit", "Against", "Ratio", "At most"], [row for work in works for row in work()]
+        )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or ["fits", "work", "processes"])
