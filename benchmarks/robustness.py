@@ -221,7 +221,7 @@ def edge_height(likelihood: Likelihood) -> float:
     """The height, by the reference's measure, of the point that made entrofit refuse."""
     u = likelihood.start.copy()
     maximise(likelihood.problem(2), u, likelihood.free, np.zeros((len(u), len(u))), True)
-    return credible_height(likelihood.problem(0), u)
+    return safe_height(likelihood.problem(0), u)
 
 
 def row(name: str, cells: list[object]) -> str:

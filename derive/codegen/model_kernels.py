@@ -1,5 +1,6 @@
 """The kernels that every family gets. docs/architecture.md lists what the runtime does with each."""
 
+from dataclasses import replace
 from itertools import combinations_with_replacement
 
 import sympy as sp
@@ -8,6 +9,7 @@ from ..symbolic import functions as fn
 from ..symbolic.derivation import Derivation
 from ..symbolic.entropy import ORDER, PowerIntegral
 from ..symbolic.forms import LEVEL, Forms
+from ..symbolic.grouping import regroup
 from ..symbolic.support import Support, T
 from ..symbolic.symmetry import LOG_UNIT, ORIGIN
 from .kernel import Kernel, KernelBuilder, Slope, at_upper
@@ -18,13 +20,14 @@ _PEAK, _MOMENT, _CENTRE = sp.symbols("_peak _moment _centre", real=True)
 
 def model_kernels(derivation: Derivation) -> list[Kernel]:
     builder = KernelBuilder(derivation.spec.parameters)
-    _likelihood(builder, derivation.forms)
-    _distribution(builder, derivation.forms)
+    forms = replace(derivation.forms, log_pdf=regroup(derivation.forms.log_pdf))
+    _likelihood(builder, forms)
+    _distribution(builder, forms)
     summary = "The unconstrained parameters in the data's own units, from those of the standardised times."
     builder.add("coordinates", summary, "once", derivation.symmetry.coordinates, 2, (ORIGIN, LOG_UNIT))
     if derivation.power_integral is not None:
         _closed_entropy(builder, derivation.power_integral)
-    _integrands(builder, derivation.forms, derivation.spec.support)
+    _integrands(builder, forms, derivation.spec.support)
     return builder.kernels
 
 

@@ -107,6 +107,8 @@ class Program:
         return {j: step.diff(step.args[j]) for j in positions}
 
     def _lower(self, expr: sp.Expr) -> sp.Expr:
+        if isinstance(expr, fn.Bracket):
+            return self.lower(expr.args[0])
         if isinstance(expr, fn.Composite):
             return self.lower(expr.guarded())
         if isinstance(expr, sp.cot):

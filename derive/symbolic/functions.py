@@ -148,6 +148,10 @@ class Clamp(Primitive):
         return sp.S.One
 
 
+class Bracket(Primitive):
+    """Its argument, computed apart from the sum that it stands in."""
+
+
 class Composite(Primitive):
     """A function that is computed from others, but is simpler to match and invert under one name."""
 

@@ -108,7 +108,7 @@ def exact_0(theta, ts, uppers, weights, n, out):
         v0 = c_ * (t - u2)
         v1 = softplus(v0)
         w = weights[i]
-        value = accumulate(value, w, -(v1 + k_ * v1 + t - v0 - c2))
+        value = accumulate(value, w, -(k_ * v1 + t - (v0 - v1) - c2))
     out[0] = value
 
 
@@ -141,13 +141,13 @@ def exact_2(theta, ts, uppers, weights, n, out):
         v11 = v6 + v0 * v10
         v12 = c_ * v10
         w = weights[i]
-        value = accumulate(value, w, -(v1 + v2 + t - v0 - c2))
-        d0 = accumulate(d0, w, 1.0 + v0 - v4 - v5)
+        value = accumulate(value, w, -(v2 + t - (v0 - v1) - c2))
+        d0 = accumulate(d0, w, 1.0 + (v0 - v4) - v5)
         d1 = accumulate(d1, w, -(v2 - 1.0))
-        d2 = accumulate(d2, w, v6 + v7 - c_)
-        d00 = accumulate(d00, w, -(v9 + k_ * v9 - v0))
+        d2 = accumulate(d2, w, v7 - (c_ - v6))
+        d00 = accumulate(d00, w, (v0 - v9) - k_ * v9)
         d01 = accumulate(d01, w, -v5)
-        d02 = accumulate(d02, w, v11 + k_ * v11 - c_)
+        d02 = accumulate(d02, w, -((c_ - v11) - k_ * v11))
         d11 = accumulate(d11, w, -v2)
         d12 = accumulate(d12, w, v7)
         d22 = accumulate(d22, w, -(v12 + k_ * v12))
@@ -207,19 +207,19 @@ def exact_3(theta, ts, uppers, weights, n, out):
         v24 = v17 + (v17 - v0 * v23)
         v25 = c_ * v23
         w = weights[i]
-        value = accumulate(value, w, -(v1 + v2 + t - v0 - c2))
-        d0 = accumulate(d0, w, 1.0 + v0 - v4 - v5)
+        value = accumulate(value, w, -(v2 + t - (v0 - v1) - c2))
+        d0 = accumulate(d0, w, 1.0 + (v0 - v4) - v5)
         d1 = accumulate(d1, w, -(v2 - 1.0))
-        d2 = accumulate(d2, w, v6 + v7 - c_)
-        d00 = accumulate(d00, w, -(v12 + v13 - v0))
+        d2 = accumulate(d2, w, v7 - (c_ - v6))
+        d00 = accumulate(d00, w, (v0 - v12) - v13)
         d01 = accumulate(d01, w, -v5)
-        d02 = accumulate(d02, w, v15 + v16 - c_)
+        d02 = accumulate(d02, w, -((c_ - v15) - v16))
         d11 = accumulate(d11, w, -v2)
         d12 = accumulate(d12, w, v7)
         d22 = accumulate(d22, w, -(v17 + v18))
-        d000 = accumulate(d000, w, -(v20 + k_ * v20 - v0))
+        d000 = accumulate(d000, w, (v0 - v20) - k_ * v20)
         d001 = accumulate(d001, w, -v13)
-        d002 = accumulate(d002, w, v22 + k_ * v22 - c_)
+        d002 = accumulate(d002, w, -((c_ - v22) - k_ * v22))
         d011 = accumulate(d011, w, -v5)
         d012 = accumulate(d012, w, v16)
         d022 = accumulate(d022, w, -(v24 + k_ * v24))
@@ -985,7 +985,7 @@ def log_pdf(theta, ts, uppers, weights, n, out):
         t = ts[i]
         v0 = c_ * (t - u2)
         v1 = softplus(v0)
-        out[i] = -(v1 + k_ * v1 + t - v0 - c2)
+        out[i] = -(k_ * v1 + t - (v0 - v1) - c2)
 
 
 def log_survival(theta, ts, uppers, weights, n, out):
@@ -1048,7 +1048,7 @@ def density_slope(theta, ts, uppers, weights, n, out):
     for i in range(n):
         t = ts[i]
         v0 = c_ * expit(c_ * (t - u2))
-        out[i] = -(v0 + k_ * v0 - c_)
+        out[i] = (c_ - v0) - k_ * v0
 
 
 def quantile(theta, ts, uppers, weights, n, out):
@@ -1324,11 +1324,11 @@ def tilt(theta, ts, uppers, weights, n, out):
         t = ts[i]
         v0 = c_ * (t - u2)
         v1 = softplus(v0)
-        v2 = centre - t
-        v3 = log(-expm1(-select(-v2 > 0, -v2, v2)))
-        v4 = moment * (select(-v2 > 0, t, centre) + v3)
-        v5 = select(moment > 0, v4, 0.0) + t - (v1 + k_ * v1 + t - v0 - c2) * order
-        out[i] = v5
+        v2 = (k_ * v1 + t - (v0 - v1) - c2) * order
+        v3 = centre - t
+        v4 = log(-expm1(-select(-v3 > 0, -v3, v3)))
+        v5 = moment * (select(-v3 > 0, t, centre) + v4)
+        out[i] = select(moment > 0, v5, 0.0) + t - v2
 
 
 def tilted_0(theta, ts, uppers, weights, n, out):
@@ -1351,7 +1351,7 @@ def tilted_0(theta, ts, uppers, weights, n, out):
         t = ts[i]
         v0 = c_ * (t - u2)
         v1 = softplus(v0)
-        v2 = v1 + k_ * v1 + t - v0 - c2
+        v2 = k_ * v1 + t - (v0 - v1) - c2
         v3 = centre - t
         v4 = log(-expm1(-select(-v3 > 0, -v3, v3)))
         v5 = moment * (select(-v3 > 0, t, centre) + v4)
@@ -1388,7 +1388,7 @@ def tilted_2(theta, ts, uppers, weights, n, out):
         v0 = c_ * (t - u2)
         v1 = softplus(v0)
         v2 = k_ * v1
-        v3 = v1 + v2 + t - v0 - c2
+        v3 = v2 + t - (v0 - v1) - c2
         v4 = centre - t
         v5 = log(-expm1(-select(-v4 > 0, -v4, v4)))
         v6 = moment * (select(-v4 > 0, t, centre) + v5)
@@ -1397,7 +1397,7 @@ def tilted_2(theta, ts, uppers, weights, n, out):
         v9 = expit(v0)
         v10 = v0 * v9
         v11 = k_ * v10
-        v12 = 1.0 + v0 - v10 - v11
+        v12 = 1.0 + (v0 - v10) - v11
         v13 = v12 * order
         v14 = v8 * v13
         v15 = v2 - 1.0
@@ -1405,18 +1405,18 @@ def tilted_2(theta, ts, uppers, weights, n, out):
         v17 = v8 * v16
         v18 = c_ * v9
         v19 = k_ * v18
-        v20 = v18 + v19 - c_
+        v20 = v19 - (c_ - v18)
         v21 = v20 * order
         v22 = v8 * v21
         v23 = v9 * expit(-v0)
         v24 = v10 + v0 * (v0 * v23)
-        v25 = v24 + k_ * v24 - v0
-        v26 = v13 * v14 - v8 * (v25 * order)
+        v25 = (v0 - v24) - k_ * v24
+        v26 = v8 * (v25 * order) + v13 * v14
         v27 = v8 * (v11 * order) + v13 * v17
         v28 = c_ * v23
         v29 = v18 + v0 * v28
-        v30 = v29 + k_ * v29 - c_
-        v31 = v8 * (v30 * order) + v13 * v22
+        v30 = (c_ - v29) - k_ * v29
+        v31 = v13 * v22 - v8 * (v30 * order)
         v32 = v8 * (v2 * order) - v16 * v17
         v33 = v16 * v22 - v8 * (v19 * order)
         v34 = c_ * v28
@@ -1424,7 +1424,7 @@ def tilted_2(theta, ts, uppers, weights, n, out):
         v36 = v21 * v22 - v8 * (v35 * order)
         v37 = v12 * v14
         v38 = (v14 * v15 - v3 * v27) + (v8 * v11 + v12 * v17)
-        v39 = (v3 * v31 - v14 * v20) - (v8 * v30 + v12 * v22)
+        v39 = (v3 * v31 - v14 * v20) - (v12 * v22 - v8 * v30)
         v40 = v15 * v17
         v41 = (v15 * v22 - v8 * v19) - (v3 * v33 - v17 * v20)
         v42 = v20 * v22
@@ -1443,7 +1443,7 @@ def tilted_2(theta, ts, uppers, weights, n, out):
         d0_of1 = accumulate(d0_of1, w, -(v3 * v14 - v8 * v12))
         d1_of1 = accumulate(d1_of1, w, -(v8 * v15 - v3 * v17))
         d2_of1 = accumulate(d2_of1, w, -(v3 * v22 - v8 * v20))
-        d00_of1 = accumulate(d00_of1, w, -((v3 * v26 - v37) - (v37 - v8 * v25)))
+        d00_of1 = accumulate(d00_of1, w, -((v3 * v26 - v37) - (v37 + v8 * v25)))
         d01_of1 = accumulate(d01_of1, w, -v38)
         d02_of1 = accumulate(d02_of1, w, -v39)
         d11_of1 = accumulate(d11_of1, w, -((v2 * v8 - v40) - (v40 + v3 * v32)))
@@ -1491,12 +1491,12 @@ def information_0(theta, ts, uppers, weights, n, out):
         v2 = k_ * v1
         v3 = expit(v0)
         v4 = v0 * v3
-        v5 = 1.0 + v0 - v4 - k_ * v4
-        v6 = exp(c2 - (peak + v1 + v2 - v0))
+        v5 = 1.0 + (v0 - v4) - k_ * v4
+        v6 = exp(c2 - (peak + v2 - (v0 - v1)))
         v7 = v2 - 1.0
         v8 = v5 * v6
         v9 = c_ * v3
-        v10 = v9 + k_ * v9 - c_
+        v10 = k_ * v9 - (c_ - v9)
         w = weights[i]
         value_of0 = accumulate(value_of0, w, v6 * (v5 * v5))
         value_of1 = accumulate(value_of1, w, -v7 * v8)
@@ -1515,7 +1515,7 @@ def information_0(theta, ts, uppers, weights, n, out):
 def information_1(theta, ts, uppers, weights, n, out):
     """The sum of the density times each product of two scores.
 
-    With derivatives to order 1. Operations per row: 137.
+    With derivatives to order 1. Operations per row: 136.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -1536,62 +1536,63 @@ def information_1(theta, ts, uppers, weights, n, out):
         v3 = expit(v0)
         v4 = v0 * v3
         v5 = k_ * v4
-        v6 = 1.0 + v0 - v4 - v5
-        v7 = exp(c2 - (peak + v1 + v2 - v0))
-        v8 = v6 * v6
-        v9 = v7 * ((v4 + v5 - v0) - 1.0)
-        v10 = v3 * expit(-v0)
-        v11 = v0 * v10
-        v12 = v4 + v0 * v11
-        v13 = v12 + k_ * v12 - v0
-        v14 = v2 - 1.0
-        v15 = v7 * v14
-        v16 = c_ * v3
-        v17 = k_ * v16
-        v18 = v16 + v17 - c_
-        v19 = v7 * v18
-        v20 = c_ * v10
-        v21 = v16 + v0 * v20
-        v22 = v21 + k_ * v21 - c_
-        v23 = v6 * v7
-        v24 = v6 * v9 + v7 * v13
-        v25 = v5 * v7
-        v26 = v25 + v6 * v15
-        v27 = v6 * v19 + v7 * v22
-        v28 = v17 * v23
-        v29 = v16 + c_ * v11
-        v30 = v29 + k_ * v29 - c_
-        v31 = c_ * v20
-        v32 = v31 + k_ * v31
-        v33 = v14 * v14
-        v34 = v15 * v17 + v18 * (v2 * v7 - v14 * v15)
-        v35 = v18 * (v14 * v19 - v7 * v17) - v15 * v32
-        v36 = v18 * v18
+        v6 = v0 - v4
+        v7 = 1.0 + v6 - v5
+        v8 = exp(c2 - (peak + v2 - (v0 - v1)))
+        v9 = v7 * v7
+        v10 = v8 * ((v5 - v6) - 1.0)
+        v11 = v3 * expit(-v0)
+        v12 = v0 * v11
+        v13 = v4 + v0 * v12
+        v14 = (v0 - v13) - k_ * v13
+        v15 = v2 - 1.0
+        v16 = v8 * v15
+        v17 = c_ * v3
+        v18 = k_ * v17
+        v19 = v18 - (c_ - v17)
+        v20 = v8 * v19
+        v21 = c_ * v11
+        v22 = v17 + v0 * v21
+        v23 = (c_ - v22) - k_ * v22
+        v24 = v7 * v8
+        v25 = v8 * v14 - v7 * v10
+        v26 = v5 * v8
+        v27 = v26 + v7 * v16
+        v28 = v7 * v20 - v8 * v23
+        v29 = v18 * v24
+        v30 = v17 + c_ * v12
+        v31 = k_ * v30 - (c_ - v30)
+        v32 = c_ * v21
+        v33 = v32 + k_ * v32
+        v34 = v15 * v15
+        v35 = v16 * v18 + v19 * (v2 * v8 - v15 * v16)
+        v36 = v19 * (v15 * v20 - v8 * v18) - v16 * v33
+        v37 = v19 * v19
         w = weights[i]
-        value_of0 = accumulate(value_of0, w, v7 * v8)
-        d0_of0 = accumulate(d0_of0, w, -(v8 * v9 + 2.0 * (v7 * (v6 * v13))))
-        d1_of0 = accumulate(d1_of0, w, -(v8 * v15 + 2.0 * (v7 * (v5 * v6))))
-        d2_of0 = accumulate(d2_of0, w, v8 * v19 + 2.0 * (v7 * (v6 * v22)))
-        value_of1 = accumulate(value_of1, w, -v14 * v23)
-        d0_of1 = accumulate(d0_of1, w, -(v5 * v23 - v14 * v24))
-        d1_of1 = accumulate(d1_of1, w, -(v2 * v23 - v14 * v26))
-        d2_of1 = accumulate(d2_of1, w, -(v14 * v27 - v28))
-        value_of2 = accumulate(value_of2, w, v18 * v23)
-        d0_of2 = accumulate(d0_of2, w, v23 * v30 - v18 * v24)
-        d1_of2 = accumulate(d1_of2, w, v28 - v18 * v26)
-        d2_of2 = accumulate(d2_of2, w, v18 * v27 - v23 * v32)
-        value_of3 = accumulate(value_of3, w, v7 * v33)
-        d0_of3 = accumulate(d0_of3, w, -(v9 * v33 - 2.0 * (v7 * (v5 * v14))))
-        d1_of3 = accumulate(d1_of3, w, -(v15 * v33 - 2.0 * (v7 * (v2 * v14))))
-        d2_of3 = accumulate(d2_of3, w, v19 * v33 - 2.0 * (v7 * (v14 * v17)))
-        value_of4 = accumulate(value_of4, w, -v15 * v18)
-        d0_of4 = accumulate(d0_of4, w, -(v15 * v30 + v18 * (v25 - v9 * v14)))
-        d1_of4 = accumulate(d1_of4, w, -v34)
-        d2_of4 = accumulate(d2_of4, w, -v35)
-        value_of5 = accumulate(value_of5, w, v7 * v36)
-        d0_of5 = accumulate(d0_of5, w, -(v9 * v36 - 2.0 * (v7 * (v18 * v30))))
-        d1_of5 = accumulate(d1_of5, w, -(v15 * v36 - 2.0 * (v7 * (v17 * v18))))
-        d2_of5 = accumulate(d2_of5, w, v19 * v36 - 2.0 * (v7 * (v18 * v32)))
+        value_of0 = accumulate(value_of0, w, v8 * v9)
+        d0_of0 = accumulate(d0_of0, w, -(v9 * v10 - 2.0 * (v8 * (v7 * v14))))
+        d1_of0 = accumulate(d1_of0, w, -(v9 * v16 + 2.0 * (v8 * (v5 * v7))))
+        d2_of0 = accumulate(d2_of0, w, v9 * v20 - 2.0 * (v8 * (v7 * v23)))
+        value_of1 = accumulate(value_of1, w, -v15 * v24)
+        d0_of1 = accumulate(d0_of1, w, -(v5 * v24 + v15 * v25))
+        d1_of1 = accumulate(d1_of1, w, -(v2 * v24 - v15 * v27))
+        d2_of1 = accumulate(d2_of1, w, -(v15 * v28 - v29))
+        value_of2 = accumulate(value_of2, w, v19 * v24)
+        d0_of2 = accumulate(d0_of2, w, v19 * v25 + v24 * v31)
+        d1_of2 = accumulate(d1_of2, w, v29 - v19 * v27)
+        d2_of2 = accumulate(d2_of2, w, v19 * v28 - v24 * v33)
+        value_of3 = accumulate(value_of3, w, v8 * v34)
+        d0_of3 = accumulate(d0_of3, w, -(v10 * v34 - 2.0 * (v8 * (v5 * v15))))
+        d1_of3 = accumulate(d1_of3, w, -(v16 * v34 - 2.0 * (v8 * (v2 * v15))))
+        d2_of3 = accumulate(d2_of3, w, v20 * v34 - 2.0 * (v8 * (v15 * v18)))
+        value_of4 = accumulate(value_of4, w, -v16 * v19)
+        d0_of4 = accumulate(d0_of4, w, -(v16 * v31 + v19 * (v26 - v10 * v15)))
+        d1_of4 = accumulate(d1_of4, w, -v35)
+        d2_of4 = accumulate(d2_of4, w, -v36)
+        value_of5 = accumulate(value_of5, w, v8 * v37)
+        d0_of5 = accumulate(d0_of5, w, -(v10 * v37 - 2.0 * (v8 * (v19 * v31))))
+        d1_of5 = accumulate(d1_of5, w, -(v16 * v37 - 2.0 * (v8 * (v18 * v19))))
+        d2_of5 = accumulate(d2_of5, w, v20 * v37 - 2.0 * (v8 * (v19 * v33)))
     out[0] = value_of0
     out[1] = d0_of0
     out[2] = d1_of0

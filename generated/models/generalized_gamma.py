@@ -93,41 +93,38 @@ KERNELS = {
 def exact_0(theta, ts, uppers, weights, n, out):
     """The sum of log f over exact rows.
 
-    Operations per row: 8.
+    Operations per row: 7.
     """
     u0 = theta[0]
     u1 = theta[1]
     u2 = theta[2]
     a_ = exp(u0)
     c_ = exp(u1)
-    c2 = c_ * (a_ - 1.0)
+    c2 = exp(u0 + u1)
     c3 = log_gamma(a_) - u1
     value = 0.0
     for i in range(n):
         t = ts[i]
         v0 = t - u2
-        v1 = c_ * v0
         w = weights[i]
-        value = accumulate(value, w, -(exp(v1) + c3 + t - v1 - v0 * c2))
+        value = accumulate(value, w, -(exp(c_ * v0) + c3 + t - v0 * c2))
     out[0] = value
 
 
 def exact_2(theta, ts, uppers, weights, n, out):
     """The sum of log f over exact rows.
 
-    With derivatives to order 2. Operations per row: 25.
+    With derivatives to order 2. Operations per row: 21.
     """
     u0 = theta[0]
     u1 = theta[1]
     u2 = theta[2]
     a_ = exp(u0)
     c_ = exp(u1)
-    c2 = c_ * (a_ - 1.0)
+    c2 = exp(u0 + u1)
     c3 = log_gamma(a_) - u1
     c4 = a_ * polygamma(0, a_)
-    c5 = a_ * c_
-    c6 = c_ + c2
-    c7 = c4 + a_ * (a_ * polygamma(1, a_))
+    c5 = c4 + a_ * (a_ * polygamma(1, a_))
     value = d0 = d1 = d2 = d00 = d01 = 0.0
     d02 = d11 = d12 = d22 = 0.0
     for i in range(n):
@@ -136,20 +133,19 @@ def exact_2(theta, ts, uppers, weights, n, out):
         v1 = c_ * v0
         v2 = exp(v1)
         v3 = v0 * c2
-        v4 = v0 * c5
-        v5 = v1 * v2
-        v6 = c_ * v2
+        v4 = v1 * v2
+        v5 = c_ * v2
         w = weights[i]
-        value = accumulate(value, w, -(v2 + c3 + t - v1 - v3))
-        d0 = accumulate(d0, w, -(c4 - v4))
-        d1 = accumulate(d1, w, 1.0 + v1 + v3 - v5)
-        d2 = accumulate(d2, w, v6 - c6)
-        d00 = accumulate(d00, w, v4 - c7)
-        d01 = accumulate(d01, w, v4)
-        d02 = accumulate(d02, w, -c5)
-        d11 = accumulate(d11, w, v1 + v3 - (v5 + v1 * v5))
-        d12 = accumulate(d12, w, -(c6 - (v6 + v1 * v6)))
-        d22 = accumulate(d22, w, -c_ * v6)
+        value = accumulate(value, w, -(v2 + c3 + t - v3))
+        d0 = accumulate(d0, w, v3 - c4)
+        d1 = accumulate(d1, w, 1.0 + v3 - v4)
+        d2 = accumulate(d2, w, -(c2 - v5))
+        d00 = accumulate(d00, w, v3 - c5)
+        d01 = accumulate(d01, w, v3)
+        d02 = accumulate(d02, w, -c2)
+        d11 = accumulate(d11, w, v3 - (v4 + v1 * v4))
+        d12 = accumulate(d12, w, -(c2 - (v5 + v1 * v5)))
+        d22 = accumulate(d22, w, -c_ * v5)
     out[0] = value
     out[1] = d0
     out[2] = d1
@@ -165,23 +161,21 @@ def exact_2(theta, ts, uppers, weights, n, out):
 def exact_3(theta, ts, uppers, weights, n, out):
     """The sum of log f over exact rows.
 
-    With derivatives to order 3. Operations per row: 40.
+    With derivatives to order 3. Operations per row: 35.
     """
     u0 = theta[0]
     u1 = theta[1]
     u2 = theta[2]
     a_ = exp(u0)
     c_ = exp(u1)
-    c2 = c_ * (a_ - 1.0)
+    c2 = exp(u0 + u1)
     c3 = log_gamma(a_) - u1
     c4 = a_ * polygamma(0, a_)
-    c5 = a_ * c_
-    c6 = c_ + c2
-    c7 = a_ * polygamma(1, a_)
-    c8 = a_ * c7
-    c9 = c4 + c8
-    c10 = a_ * (c7 + a_ * (a_ * polygamma(2, a_)))
-    c11 = c9 + (c8 + c10)
+    c5 = a_ * polygamma(1, a_)
+    c6 = a_ * c5
+    c7 = c4 + c6
+    c8 = a_ * (c5 + a_ * (a_ * polygamma(2, a_)))
+    c9 = c7 + (c6 + c8)
     value = d0 = d1 = d2 = d00 = d01 = 0.0
     d02 = d11 = d12 = d22 = d000 = d001 = 0.0
     d002 = d011 = d012 = d022 = d111 = d112 = 0.0
@@ -192,33 +186,32 @@ def exact_3(theta, ts, uppers, weights, n, out):
         v1 = c_ * v0
         v2 = exp(v1)
         v3 = v0 * c2
-        v4 = v0 * c5
-        v5 = v1 * v2
-        v6 = c_ * v2
-        v7 = v1 * v5
-        v8 = v5 + v7
-        v9 = v6 + v1 * v6
-        v10 = c_ * v6
+        v4 = v1 * v2
+        v5 = c_ * v2
+        v6 = v1 * v4
+        v7 = v4 + v6
+        v8 = v5 + v1 * v5
+        v9 = c_ * v5
         w = weights[i]
-        value = accumulate(value, w, -(v2 + c3 + t - v1 - v3))
-        d0 = accumulate(d0, w, -(c4 - v4))
-        d1 = accumulate(d1, w, 1.0 + v1 + v3 - v5)
-        d2 = accumulate(d2, w, v6 - c6)
-        d00 = accumulate(d00, w, v4 - c9)
-        d01 = accumulate(d01, w, v4)
-        d02 = accumulate(d02, w, -c5)
-        d11 = accumulate(d11, w, v1 + v3 - v8)
-        d12 = accumulate(d12, w, -(c6 - v9))
-        d22 = accumulate(d22, w, -v10)
-        d000 = accumulate(d000, w, v4 - c11)
-        d001 = accumulate(d001, w, v4)
-        d002 = accumulate(d002, w, -c5)
-        d011 = accumulate(d011, w, v4)
-        d012 = accumulate(d012, w, -c5)
-        d111 = accumulate(d111, w, v1 + v3 - (v8 + (v7 + v1 * v8)))
-        d112 = accumulate(d112, w, -(c6 - (v9 + (c_ * v5 + v1 * v9))))
-        d122 = accumulate(d122, w, -(v10 + (v10 + v1 * v10)))
-        d222 = accumulate(d222, w, c_ * v10)
+        value = accumulate(value, w, -(v2 + c3 + t - v3))
+        d0 = accumulate(d0, w, v3 - c4)
+        d1 = accumulate(d1, w, 1.0 + v3 - v4)
+        d2 = accumulate(d2, w, -(c2 - v5))
+        d00 = accumulate(d00, w, v3 - c7)
+        d01 = accumulate(d01, w, v3)
+        d02 = accumulate(d02, w, -c2)
+        d11 = accumulate(d11, w, v3 - v7)
+        d12 = accumulate(d12, w, -(c2 - v8))
+        d22 = accumulate(d22, w, -v9)
+        d000 = accumulate(d000, w, v3 - c9)
+        d001 = accumulate(d001, w, v3)
+        d002 = accumulate(d002, w, -c2)
+        d011 = accumulate(d011, w, v3)
+        d012 = accumulate(d012, w, -c2)
+        d111 = accumulate(d111, w, v3 - (v7 + (v6 + v1 * v7)))
+        d112 = accumulate(d112, w, -(c2 - (v8 + (c_ * v4 + v1 * v8))))
+        d122 = accumulate(d122, w, -(v9 + (v9 + v1 * v9)))
+        d222 = accumulate(d222, w, c_ * v9)
     out[0] = value
     out[1] = d0
     out[2] = d1
@@ -1576,20 +1569,19 @@ def interval_3(theta, ts, uppers, weights, n, out):
 def log_pdf(theta, ts, uppers, weights, n, out):
     """log f at each row.
 
-    Operations per row: 8.
+    Operations per row: 7.
     """
     u0 = theta[0]
     u1 = theta[1]
     u2 = theta[2]
     a_ = exp(u0)
     c_ = exp(u1)
-    c2 = c_ * (a_ - 1.0)
+    c2 = exp(u0 + u1)
     c3 = log_gamma(a_) - u1
     for i in range(n):
         t = ts[i]
         v0 = t - u2
-        v1 = c_ * v0
-        out[i] = -(exp(v1) + c3 + t - v1 - v0 * c2)
+        out[i] = -(exp(c_ * v0) + c3 + t - v0 * c2)
 
 
 def log_survival(theta, ts, uppers, weights, n, out):
@@ -1655,12 +1647,11 @@ def density_slope(theta, ts, uppers, weights, n, out):
     u0 = theta[0]
     u1 = theta[1]
     u2 = theta[2]
-    a_ = exp(u0)
     c_ = exp(u1)
-    c2 = c_ + c_ * (a_ - 1.0)
+    c1 = exp(u0 + u1)
     for i in range(n):
         t = ts[i]
-        out[i] = -(c_ * exp(c_ * (t - u2)) - c2)
+        out[i] = c1 - c_ * exp(c_ * (t - u2))
 
 
 def coordinates(theta, ts, uppers, weights, n, out):
@@ -1895,7 +1886,7 @@ def power_slope_2(theta, ts, uppers, weights, n, out):
 def tilt(theta, ts, uppers, weights, n, out):
     """log(f^order |x - centre|^moment dx/dt) at each row.
 
-    Operations per row: 19.
+    Operations per row: 18.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -1905,23 +1896,22 @@ def tilt(theta, ts, uppers, weights, n, out):
     centre = theta[6]
     a_ = exp(u0)
     c_ = exp(u1)
-    c2 = c_ * (a_ - 1.0)
+    c2 = exp(u0 + u1)
     c3 = log_gamma(a_) - u1
     for i in range(n):
         t = ts[i]
         v0 = t - u2
-        v1 = c_ * v0
-        v2 = (exp(v1) + c3 + t - v1 - v0 * c2) * order
-        v3 = centre - t
-        v4 = log(-expm1(-select(-v3 > 0, -v3, v3)))
-        v5 = moment * (select(-v3 > 0, t, centre) + v4)
-        out[i] = select(moment > 0, v5, 0.0) + t - v2
+        v1 = (exp(c_ * v0) + c3 + t - v0 * c2) * order
+        v2 = centre - t
+        v3 = log(-expm1(-select(-v2 > 0, -v2, v2)))
+        v4 = moment * (select(-v2 > 0, t, centre) + v3)
+        out[i] = select(moment > 0, v4, 0.0) + t - v1
 
 
 def tilted_0(theta, ts, uppers, weights, n, out):
     """The sums of exp(tilt) and of exp(tilt) log f.
 
-    Operations per row: 22.
+    Operations per row: 21.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -1932,22 +1922,21 @@ def tilted_0(theta, ts, uppers, weights, n, out):
     centre = theta[6]
     a_ = exp(u0)
     c_ = exp(u1)
-    c2 = c_ * (a_ - 1.0)
+    c2 = exp(u0 + u1)
     c3 = log_gamma(a_) - u1
     value_of0 = value_of1 = 0.0
     for i in range(n):
         t = ts[i]
         v0 = t - u2
-        v1 = c_ * v0
-        v2 = exp(v1) + c3 + t - v1 - v0 * c2
-        v3 = centre - t
-        v4 = log(-expm1(-select(-v3 > 0, -v3, v3)))
-        v5 = moment * (select(-v3 > 0, t, centre) + v4)
-        v6 = peak + v2 * order - select(moment > 0, v5, 0.0) - t
-        v7 = exp(-v6)
+        v1 = exp(c_ * v0) + c3 + t - v0 * c2
+        v2 = centre - t
+        v3 = log(-expm1(-select(-v2 > 0, -v2, v2)))
+        v4 = moment * (select(-v2 > 0, t, centre) + v3)
+        v5 = peak + v1 * order - select(moment > 0, v4, 0.0) - t
+        v6 = exp(-v5)
         w = weights[i]
-        value_of0 = accumulate(value_of0, w, v7)
-        value_of1 = accumulate(value_of1, w, -v2 * v7)
+        value_of0 = accumulate(value_of0, w, v6)
+        value_of1 = accumulate(value_of1, w, -v1 * v6)
     out[0] = value_of0
     out[1] = value_of1
 
@@ -1955,7 +1944,7 @@ def tilted_0(theta, ts, uppers, weights, n, out):
 def tilted_2(theta, ts, uppers, weights, n, out):
     """The sums of exp(tilt) and of exp(tilt) log f.
 
-    With derivatives to order 2. Operations per row: 116.
+    With derivatives to order 2. Operations per row: 112.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -1966,13 +1955,11 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     centre = theta[6]
     a_ = exp(u0)
     c_ = exp(u1)
-    c2 = c_ * (a_ - 1.0)
+    c2 = exp(u0 + u1)
     c3 = log_gamma(a_) - u1
     c4 = a_ * polygamma(0, a_)
-    c5 = a_ * c_
-    c6 = c_ + c2
-    c7 = c4 + a_ * (a_ * polygamma(1, a_))
-    c8 = c5 * order
+    c5 = c4 + a_ * (a_ * polygamma(1, a_))
+    c6 = c2 * order
     value_of0 = d0_of0 = d1_of0 = d2_of0 = d00_of0 = d01_of0 = 0.0
     d02_of0 = d11_of0 = d12_of0 = d22_of0 = value_of1 = d0_of1 = 0.0
     d1_of1 = d2_of1 = d00_of1 = d01_of1 = d02_of1 = d11_of1 = 0.0
@@ -1983,61 +1970,60 @@ def tilted_2(theta, ts, uppers, weights, n, out):
         v1 = c_ * v0
         v2 = exp(v1)
         v3 = v0 * c2
-        v4 = v2 + c3 + t - v1 - v3
+        v4 = v2 + c3 + t - v3
         v5 = centre - t
         v6 = log(-expm1(-select(-v5 > 0, -v5, v5)))
         v7 = moment * (select(-v5 > 0, t, centre) + v6)
         v8 = peak + v4 * order - select(moment > 0, v7, 0.0) - t
         v9 = exp(-v8)
-        v10 = v0 * c5
-        v11 = c4 - v10
-        v12 = v11 * order
-        v13 = v9 * v12
-        v14 = v1 * v2
-        v15 = 1.0 + v1 + v3 - v14
-        v16 = v15 * order
-        v17 = v9 * v16
-        v18 = c_ * v2
-        v19 = v18 - c6
-        v20 = v19 * order
-        v21 = v9 * v20
-        v22 = v10 - c7
-        v23 = v9 * (v22 * order) + v12 * v13
-        v24 = v12 * v17 - v9 * (v10 * order)
-        v25 = v9 * c8 + v12 * v21
-        v26 = v1 + v3 - (v14 + v1 * v14)
-        v27 = v9 * (v26 * order) + v16 * v17
-        v28 = c6 - (v18 + v1 * v18)
-        v29 = v16 * v21 - v9 * (v28 * order)
-        v30 = c_ * v18
-        v31 = v20 * v21 - v9 * (v30 * order)
-        v32 = v11 * v13
-        v33 = (v11 * v17 - v9 * v10) - (v4 * v24 - v13 * v15)
-        v34 = (v9 * c5 + v11 * v21) - (v4 * v25 - v13 * v19)
-        v35 = v15 * v17
-        v36 = (v4 * v29 - v17 * v19) - (v15 * v21 - v9 * v28)
-        v37 = v19 * v21
+        v10 = v3 - c4
+        v11 = v10 * order
+        v12 = v9 * v11
+        v13 = v1 * v2
+        v14 = 1.0 + v3 - v13
+        v15 = v14 * order
+        v16 = v9 * v15
+        v17 = c_ * v2
+        v18 = c2 - v17
+        v19 = v18 * order
+        v20 = v9 * v19
+        v21 = v3 - c5
+        v22 = v9 * (v21 * order) + v11 * v12
+        v23 = v9 * (v3 * order) + v11 * v16
+        v24 = v9 * c6 + v11 * v20
+        v25 = v3 - (v13 + v1 * v13)
+        v26 = v9 * (v25 * order) + v15 * v16
+        v27 = c2 - (v17 + v1 * v17)
+        v28 = v9 * (v27 * order) + v15 * v20
+        v29 = c_ * v17
+        v30 = v9 * (v29 * order) - v19 * v20
+        v31 = v10 * v12
+        v32 = (v4 * v23 - v12 * v14) - (v3 * v9 + v10 * v16)
+        v33 = (v12 * v18 - v4 * v24) + (c2 * v9 + v10 * v20)
+        v34 = v14 * v16
+        v35 = (v16 * v18 - v4 * v28) + (v9 * v27 + v14 * v20)
+        v36 = v18 * v20
         w = weights[i]
         value_of0 = accumulate(value_of0, w, v9)
-        d0_of0 = accumulate(d0_of0, w, -v13)
-        d1_of0 = accumulate(d1_of0, w, v17)
-        d2_of0 = accumulate(d2_of0, w, v21)
-        d00_of0 = accumulate(d00_of0, w, v23)
-        d01_of0 = accumulate(d01_of0, w, -v24)
-        d02_of0 = accumulate(d02_of0, w, -v25)
-        d11_of0 = accumulate(d11_of0, w, v27)
-        d12_of0 = accumulate(d12_of0, w, v29)
-        d22_of0 = accumulate(d22_of0, w, v31)
+        d0_of0 = accumulate(d0_of0, w, v12)
+        d1_of0 = accumulate(d1_of0, w, v16)
+        d2_of0 = accumulate(d2_of0, w, -v20)
+        d00_of0 = accumulate(d00_of0, w, v22)
+        d01_of0 = accumulate(d01_of0, w, v23)
+        d02_of0 = accumulate(d02_of0, w, -v24)
+        d11_of0 = accumulate(d11_of0, w, v26)
+        d12_of0 = accumulate(d12_of0, w, -v28)
+        d22_of0 = accumulate(d22_of0, w, -v30)
         value_of1 = accumulate(value_of1, w, -v4 * v9)
-        d0_of1 = accumulate(d0_of1, w, -(v9 * v11 - v4 * v13))
-        d1_of1 = accumulate(d1_of1, w, -(v4 * v17 - v9 * v15))
-        d2_of1 = accumulate(d2_of1, w, -(v4 * v21 - v9 * v19))
-        d00_of1 = accumulate(d00_of1, w, (v9 * v22 + v32) + (v32 - v4 * v23))
-        d01_of1 = accumulate(d01_of1, w, -v33)
-        d02_of1 = accumulate(d02_of1, w, -v34)
-        d11_of1 = accumulate(d11_of1, w, -((v4 * v27 - v35) - (v35 + v9 * v26)))
-        d12_of1 = accumulate(d12_of1, w, -v36)
-        d22_of1 = accumulate(d22_of1, w, -((v4 * v31 - v37) - (v37 - v9 * v30)))
+        d0_of1 = accumulate(d0_of1, w, -(v4 * v12 - v9 * v10))
+        d1_of1 = accumulate(d1_of1, w, -(v4 * v16 - v9 * v14))
+        d2_of1 = accumulate(d2_of1, w, -(v9 * v18 - v4 * v20))
+        d00_of1 = accumulate(d00_of1, w, -((v4 * v22 - v31) - (v31 + v9 * v21)))
+        d01_of1 = accumulate(d01_of1, w, -v32)
+        d02_of1 = accumulate(d02_of1, w, -v33)
+        d11_of1 = accumulate(d11_of1, w, -((v4 * v26 - v34) - (v34 + v9 * v25)))
+        d12_of1 = accumulate(d12_of1, w, -v35)
+        d22_of1 = accumulate(d22_of1, w, -((v9 * v29 - v36) - (v36 + v4 * v30)))
     out[0] = value_of0
     out[1] = d0_of0
     out[2] = d1_of0
@@ -2063,7 +2049,7 @@ def tilted_2(theta, ts, uppers, weights, n, out):
 def information_0(theta, ts, uppers, weights, n, out):
     """The sum of the density times each product of two scores.
 
-    Operations per row: 28.
+    Operations per row: 25.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -2071,11 +2057,9 @@ def information_0(theta, ts, uppers, weights, n, out):
     peak = theta[3]
     a_ = exp(u0)
     c_ = exp(u1)
-    c2 = c_ * (a_ - 1.0)
+    c2 = exp(u0 + u1)
     c3 = a_ * polygamma(0, a_)
-    c4 = a_ * c_
-    c5 = peak + log_gamma(a_)
-    c6 = c_ + c2
+    c4 = peak + log_gamma(a_)
     value_of0 = value_of1 = value_of2 = value_of3 = value_of4 = value_of5 = 0.0
     for i in range(n):
         t = ts[i]
@@ -2083,17 +2067,17 @@ def information_0(theta, ts, uppers, weights, n, out):
         v1 = c_ * v0
         v2 = exp(v1)
         v3 = v0 * c2
-        v4 = c3 - v0 * c4
-        v5 = exp((v1 + v3 - v2 - c5) + u1)
-        v6 = 1.0 + v1 + v3 - v1 * v2
+        v4 = v3 - c3
+        v5 = exp(-((v2 + c4 - v3) - u1))
+        v6 = 1.0 + v3 - v1 * v2
         v7 = v4 * v5
-        v8 = c_ * v2 - c6
+        v8 = c2 - c_ * v2
         w = weights[i]
         value_of0 = accumulate(value_of0, w, v5 * (v4 * v4))
-        value_of1 = accumulate(value_of1, w, -v6 * v7)
+        value_of1 = accumulate(value_of1, w, v6 * v7)
         value_of2 = accumulate(value_of2, w, -v7 * v8)
         value_of3 = accumulate(value_of3, w, v5 * (v6 * v6))
-        value_of4 = accumulate(value_of4, w, v8 * (v5 * v6))
+        value_of4 = accumulate(value_of4, w, -v8 * (v5 * v6))
         value_of5 = accumulate(value_of5, w, v5 * (v8 * v8))
     out[0] = value_of0
     out[1] = value_of1
@@ -2106,7 +2090,7 @@ def information_0(theta, ts, uppers, weights, n, out):
 def information_1(theta, ts, uppers, weights, n, out):
     """The sum of the density times each product of two scores.
 
-    With derivatives to order 1. Operations per row: 123.
+    With derivatives to order 1. Operations per row: 118.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -2114,12 +2098,10 @@ def information_1(theta, ts, uppers, weights, n, out):
     peak = theta[3]
     a_ = exp(u0)
     c_ = exp(u1)
-    c2 = c_ * (a_ - 1.0)
+    c2 = exp(u0 + u1)
     c3 = a_ * polygamma(0, a_)
-    c4 = a_ * c_
-    c5 = peak + log_gamma(a_)
-    c6 = c3 + a_ * (a_ * polygamma(1, a_))
-    c7 = c_ + c2
+    c4 = peak + log_gamma(a_)
+    c5 = c3 + a_ * (a_ * polygamma(1, a_))
     value_of0 = d0_of0 = d1_of0 = d2_of0 = value_of1 = d0_of1 = 0.0
     d1_of1 = d2_of1 = value_of2 = d0_of2 = d1_of2 = d2_of2 = 0.0
     value_of3 = d0_of3 = d1_of3 = d2_of3 = value_of4 = d0_of4 = 0.0
@@ -2130,56 +2112,55 @@ def information_1(theta, ts, uppers, weights, n, out):
         v1 = c_ * v0
         v2 = exp(v1)
         v3 = v0 * c2
-        v4 = v0 * c4
-        v5 = c3 - v4
-        v6 = exp((v1 + v3 - v2 - c5) + u1)
-        v7 = v5 * v5
-        v8 = v5 * v6
-        v9 = v4 - c6
-        v10 = v1 * v2
-        v11 = v6 * (1.0 + (v1 + v3 - v10))
-        v12 = c_ * v2
-        v13 = v12 - c7
-        v14 = v6 * v13
-        v15 = 1.0 + v1 + v3 - v10
-        v16 = v5 * v8 + v6 * v9
-        v17 = v5 * v11 - v4 * v6
-        v18 = v1 + v3 - (v10 + v1 * v10)
-        v19 = c4 * v6
-        v20 = v19 + v5 * v14
-        v21 = c7 - (v12 + v1 * v12)
-        v22 = v8 * v13
-        v23 = c7 - (v12 + c_ * v10)
-        v24 = c_ * v12
-        v25 = v15 * v15
-        v26 = v14 * v18 + v15 * (v11 * v13 - v6 * v23)
-        v27 = v15 * (v13 * v14 - v6 * v24) - v14 * v21
-        v28 = v13 * v13
+        v4 = v3 - c3
+        v5 = exp(-((v2 + c4 - v3) - u1))
+        v6 = v4 * v4
+        v7 = v4 * v5
+        v8 = v3 - c5
+        v9 = v1 * v2
+        v10 = v5 * (1.0 + (v3 - v9))
+        v11 = c_ * v2
+        v12 = c2 - v11
+        v13 = v5 * v12
+        v14 = 1.0 + v3 - v9
+        v15 = v4 * v7 + v5 * v8
+        v16 = v3 * v5 + v4 * v10
+        v17 = v3 - (v9 + v1 * v9)
+        v18 = c2 * v5
+        v19 = v18 + v4 * v13
+        v20 = c2 - (v11 + v1 * v11)
+        v21 = v7 * v12
+        v22 = c2 - (v11 + c_ * v9)
+        v23 = c_ * v11
+        v24 = v14 * v14
+        v25 = v13 * v17 + v14 * (v5 * v22 + v10 * v12)
+        v26 = v14 * (v5 * v23 - v12 * v13) - v13 * v20
+        v27 = v12 * v12
         w = weights[i]
-        value_of0 = accumulate(value_of0, w, v6 * v7)
-        d0_of0 = accumulate(d0_of0, w, -(v7 * v8 + 2.0 * (v6 * (v5 * v9))))
-        d1_of0 = accumulate(d1_of0, w, v7 * v11 - 2.0 * (v6 * (v4 * v5)))
-        d2_of0 = accumulate(d2_of0, w, v7 * v14 + 2.0 * (v6 * (c4 * v5)))
-        value_of1 = accumulate(value_of1, w, -v8 * v15)
-        d0_of1 = accumulate(d0_of1, w, -(v4 * v8 - v15 * v16))
-        d1_of1 = accumulate(d1_of1, w, -(v8 * v18 + v15 * v17))
-        d2_of1 = accumulate(d2_of1, w, -(v15 * v20 - v8 * v21))
-        value_of2 = accumulate(value_of2, w, -v22)
-        d0_of2 = accumulate(d0_of2, w, c4 * v8 + v13 * v16)
-        d1_of2 = accumulate(d1_of2, w, -(v13 * v17 - v8 * v23))
-        d2_of2 = accumulate(d2_of2, w, -(v13 * v20 - v8 * v24))
-        value_of3 = accumulate(value_of3, w, v6 * v25)
-        d0_of3 = accumulate(d0_of3, w, -(v8 * v25 - 2.0 * (v6 * (v4 * v15))))
-        d1_of3 = accumulate(d1_of3, w, v11 * v25 + 2.0 * (v6 * (v15 * v18)))
-        d2_of3 = accumulate(d2_of3, w, v14 * v25 - 2.0 * (v6 * (v15 * v21)))
-        value_of4 = accumulate(value_of4, w, v14 * v15)
-        d0_of4 = accumulate(d0_of4, w, v4 * v14 - v15 * (v19 + v22))
-        d1_of4 = accumulate(d1_of4, w, v26)
-        d2_of4 = accumulate(d2_of4, w, v27)
-        value_of5 = accumulate(value_of5, w, v6 * v28)
-        d0_of5 = accumulate(d0_of5, w, -(v8 * v28 + 2.0 * (v6 * (c4 * v13))))
-        d1_of5 = accumulate(d1_of5, w, v11 * v28 - 2.0 * (v6 * (v13 * v23)))
-        d2_of5 = accumulate(d2_of5, w, v14 * v28 - 2.0 * (v6 * (v13 * v24)))
+        value_of0 = accumulate(value_of0, w, v5 * v6)
+        d0_of0 = accumulate(d0_of0, w, v6 * v7 + 2.0 * (v5 * (v4 * v8)))
+        d1_of0 = accumulate(d1_of0, w, v6 * v10 + 2.0 * (v5 * (v3 * v4)))
+        d2_of0 = accumulate(d2_of0, w, -(v6 * v13 + 2.0 * (v5 * (c2 * v4))))
+        value_of1 = accumulate(value_of1, w, v7 * v14)
+        d0_of1 = accumulate(d0_of1, w, v3 * v7 + v14 * v15)
+        d1_of1 = accumulate(d1_of1, w, v7 * v17 + v14 * v16)
+        d2_of1 = accumulate(d2_of1, w, -(v7 * v20 + v14 * v19))
+        value_of2 = accumulate(value_of2, w, -v21)
+        d0_of2 = accumulate(d0_of2, w, -(c2 * v7 + v12 * v15))
+        d1_of2 = accumulate(d1_of2, w, -(v7 * v22 + v12 * v16))
+        d2_of2 = accumulate(d2_of2, w, -(v7 * v23 - v12 * v19))
+        value_of3 = accumulate(value_of3, w, v5 * v24)
+        d0_of3 = accumulate(d0_of3, w, v7 * v24 + 2.0 * (v5 * (v3 * v14)))
+        d1_of3 = accumulate(d1_of3, w, v10 * v24 + 2.0 * (v5 * (v14 * v17)))
+        d2_of3 = accumulate(d2_of3, w, -(v13 * v24 + 2.0 * (v5 * (v14 * v20))))
+        value_of4 = accumulate(value_of4, w, -v13 * v14)
+        d0_of4 = accumulate(d0_of4, w, -(v3 * v13 + v14 * (v18 + v21)))
+        d1_of4 = accumulate(d1_of4, w, -v25)
+        d2_of4 = accumulate(d2_of4, w, -v26)
+        value_of5 = accumulate(value_of5, w, v5 * v27)
+        d0_of5 = accumulate(d0_of5, w, v7 * v27 + 2.0 * (v5 * (c2 * v12)))
+        d1_of5 = accumulate(d1_of5, w, v10 * v27 + 2.0 * (v5 * (v12 * v22)))
+        d2_of5 = accumulate(d2_of5, w, -(v13 * v27 - 2.0 * (v5 * (v12 * v23))))
     out[0] = value_of0
     out[1] = d0_of0
     out[2] = d1_of0

@@ -198,6 +198,8 @@ def _upper_fraction(a: float, x: float) -> Taylor:
 
     It is evaluated from the bottom up as u / v, which is stable and needs no division per level.
     """
+    if x > 1e17 * (1.0 + a):  # the first level is then exact, and deeper ones could overflow
+        return x - a, -1.0, 0.0, 0.0
     depth = _fraction_depth(a, x)
     if depth < 0:
         return _UNDEFINED

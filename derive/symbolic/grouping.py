@@ -1,0 +1,28 @@
+"""Orders a sum so that large terms cancel each other before they swallow the small ones.
+
+In a log density such as w - softplus(w) - k softplus(w), the first two can be 1e16 while the third is 1.
+"""
+
+import sympy as sp
+
+from . import functions as fn
+from .support import T
+
+
+def regroup(expr: sp.Expr) -> sp.Expr:
+    terms = list(sp.Add.make_args(expr))
+    for term in tuple(terms):
+        if isinstance(-term, fn.Softplus | fn.LogGumbelCdf) and (w := (-term).args[0]) in terms:
+            terms.remove(term)
+            terms[terms.index(w)] = fn.Bracket(w + term)
+    by_function: dict[sp.Expr, list[sp.Expr]] = {}
+    for term in terms:
+        coefficient, function = term.as_independent(T, as_Add=False)
+        by_function.setdefault(function, []).append(coefficient)
+    return sp.Add(*(_merged(function, coefficients) for function, coefficients in by_function.items()))
+
+
+def _merged(function: sp.Expr, coefficients: list[sp.Expr]) -> sp.Expr:
+    """c (a - 1) f + c f as a c f. A sum of coefficients that stays a sum is better left apart."""
+    total = sp.expand_mul(sp.Add(*coefficients))
+    return sp.Add(*(c * function for c in (coefficients if total.is_Add else [total])))
