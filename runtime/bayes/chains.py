@@ -7,8 +7,6 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.bayes.density import Density
-from entrofit.runtime.compiled import density as compiled
-from entrofit.runtime.compiled.metropolis import walk
 
 _WINDOWS = 20
 _CHUNK = 20_000  # steps between two chances for Ctrl-C
@@ -25,8 +23,8 @@ class Chains:
 
 
 class _Chain:
-    def __init__(self, density: Density, target: compiled.Density, rng: np.random.Generator) -> None:
-        self._target, self._rng, mode = target, rng, density.mode
+    def __init__(self, density: Density, rng: np.random.Generator) -> None:
+        self._walk, self._rng, mode = density.walker(), rng, density.mode
         starts = mode.point + 2 * rng.standard_normal((20, density.size)) @ mode.frame.T
         plausible = np.flatnonzero(density(starts) > mode.height - 10 * density.size)
         self._v = starts[plausible[0]].copy() if len(plausible) else mode.point.copy()
@@ -37,7 +35,7 @@ class _Chain:
             count = min(chunk, steps - done)
             moves = self._rng.standard_normal((count, len(self._v))) @ proposal.T
             moves *= self._rng.choice(_LENGTHS, (count, 1))
-            parts.append(walk(self._target, self._v, moves, self._rng.standard_exponential(count), thin))
+            parts.append(self._walk(self._v, moves, self._rng.standard_exponential(count), thin))
         vs, us, accepted = zip(*parts, strict=True)
         return np.concatenate(vs), np.concatenate(us), sum(accepted) / steps
 
@@ -45,12 +43,9 @@ class _Chain:
 def run_chains(
     density: Density, rng: np.random.Generator, chains: int, draws: int, burn_in: int, thin: int
 ) -> Chains:
-    with density.for_compiled_code() as target:
-        walkers = [_Chain(density, target, stream) for stream in rng.spawn(chains)]
-        proposal = _tune(walkers, density.mode.frame, burn_in)
-        vs, us, acceptance = zip(
-            *(walker.run(proposal, draws * thin, thin) for walker in walkers), strict=True
-        )
+    walkers = [_Chain(density, stream) for stream in rng.spawn(chains)]
+    proposal = _tune(walkers, density.mode.frame, burn_in)
+    vs, us, acceptance = zip(*(walker.run(proposal, draws * thin, thin) for walker in walkers), strict=True)
     return Chains(np.array(vs), np.array(us), np.array(acceptance))
 
 

@@ -2,9 +2,8 @@
 
 import ctypes
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.compiled import calls
 from entrofit.runtime.compiled import density as compiled
 from entrofit.runtime.compiled.maximum import maximise
+from entrofit.runtime.compiled.metropolis import walk
 from entrofit.runtime.compiled.newton import CONVERGED
 from entrofit.runtime.errors import ImproperPosteriorError
 from entrofit.runtime.estimation.fit import Fit
@@ -76,30 +76,32 @@ class Density:
     def __call__(self, vs: Floats) -> Floats:
         return self.evaluate(vs)[0]
 
-    @contextmanager
-    def for_compiled_code(self) -> Iterator[compiled.Density]:
-        """A derived prior is not one kernel, so compiled code calls back into Python for it."""
+    def walker(self) -> Callable[[Floats, Floats, Floats, int], tuple[Floats, Floats, int]]:
+        """`compiled.metropolis.walk` on this density. It calls back into Python for a derived prior."""
         derived, count = self.prior.derived, len(self.likelihood.start)
         if derived is None:
-            yield self._parts
-            return
+            return partial(walk, self._parts)
         raised: list[BaseException] = []
 
         def evaluate(
             u: "ctypes._Pointer[ctypes.c_double]", *rest: "ctypes._Pointer[ctypes.c_double]"
         ) -> None:
-            rest[-1][0] = -math.inf
             try:
+                rest[-1][0] = -math.inf
                 if not raised:
                     rest[-1][0] = derived(self.likelihood.members(np.array([u[:count]]))).item()
             except BaseException as error:  # it cannot cross compiled code, and is raised again below
                 raised.append(error)
 
-        callback, kernels = _KERNEL(evaluate), self._parts[1].copy()
-        kernels[compiled.CALLBACK, calls.ADDRESS] = ctypes.cast(callback, ctypes.c_void_p).value or 0
-        yield (self._parts[0], kernels, *self._parts[2:])
-        if raised:
-            raise raised[0]
+        def steps(v: Floats, moves: Floats, thresholds: Floats, thin: int) -> tuple[Floats, Floats, int]:
+            callback, kernels = _KERNEL(evaluate), self._parts[1].copy()
+            kernels[compiled.CALLBACK, calls.ADDRESS] = ctypes.cast(callback, ctypes.c_void_p).value or 0
+            walked = walk((self._parts[0], kernels, *self._parts[2:]), v, moves, thresholds, thin)
+            if raised:
+                raise raised[0]
+            return walked
+
+        return steps
 
     @cached_property
     def mode(self) -> Mode:

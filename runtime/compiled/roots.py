@@ -6,6 +6,9 @@ from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.compiled.calls import run
 from entrofit.runtime.numerics.jit import compiled
 
+_CLOSE = 2e-15
+_TABLE, _SECANT_STEPS = 512, 3
+
 
 @compiled
 def find_level(kernel: Ints, theta: Floats, level: float, cell: Floats) -> float:
@@ -19,7 +22,7 @@ def find_level(kernel: Ints, theta: Floats, level: float, cell: Floats) -> float
         cell[0] = t
         run(kernel, theta, cell, cell, cell, 1, cell[1:])
         miss = cell[1] - level
-        if abs(miss) <= 2e-15 * max(1.0, abs(level)):
+        if abs(miss) <= _CLOSE * max(1.0, abs(level)):
             return t
         # A formula that has overflowed is far out in a tail, beyond the last point that gave a number.
         low, high = (t, high) if miss < 0 or (miss != miss and t < last) else (low, t)
@@ -50,4 +53,38 @@ def find_levels(kernel: Ints, thetas: Floats, levels: Floats) -> Floats:
     ts, cell = np.empty(len(levels)), np.empty(2)
     for i in range(len(levels)):
         ts[i] = find_level(kernel, thetas[min(i, len(thetas) - 1)], levels[i], cell)
+    return ts
+
+
+@compiled
+def find_many_levels(kernel: Ints, theta: Floats, levels: Floats) -> Floats:
+    """For one member: a table gives close guesses, and a few secant steps are taken on all at once."""
+    size, cell = len(levels), np.empty(2)
+    lowest, highest = np.inf, -np.inf
+    for level in levels:
+        lowest, highest = min(lowest, level), max(highest, level)
+    first, last = find_level(kernel, theta, lowest, cell), find_level(kernel, theta, highest, cell)
+    grid, table = np.empty(_TABLE), np.empty(_TABLE)
+    for j in range(_TABLE):
+        grid[j] = first + (last - first) * j / (_TABLE - 1)
+    run(kernel, theta, grid, grid, grid, _TABLE, table)
+    ts, before, before_miss, found = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    for i in range(size):
+        j, half = 0, _TABLE // 2
+        while half:
+            j += half * (table[j + half] <= levels[i])
+            half //= 2
+        j = min(j, _TABLE - 2)
+        before[i], before_miss[i] = grid[j], table[j] - levels[i]
+        ts[i] = grid[j] - before_miss[i] * (grid[j + 1] - grid[j]) / (table[j + 1] - table[j])
+    for _ in range(_SECANT_STEPS):
+        run(kernel, theta, ts, ts, ts, size, found)
+        for i in range(size):
+            t, miss = ts[i], found[i] - levels[i]
+            step = miss * (t - before[i]) / (miss - before_miss[i])
+            ts[i] = t if abs(miss) <= _CLOSE * max(1.0, abs(levels[i])) else t - step
+            before[i], before_miss[i] = t, miss
+    for i in range(size):
+        if not (abs(before_miss[i]) < 1e-10 and abs(ts[i] - before[i]) < 1e-9 * (last - first)):
+            ts[i] = find_level(kernel, theta, levels[i], cell)
     return ts

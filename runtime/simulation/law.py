@@ -4,10 +4,12 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.compiled.calls import run_map
-from entrofit.runtime.compiled.roots import find_levels
+from entrofit.runtime.compiled.roots import find_levels, find_many_levels
 from entrofit.runtime.estimation.objectives import Window
 from entrofit.runtime.families.members import Members
 from entrofit.runtime.jets import Jet
+
+_MANY = 200
 
 
 class Law:
@@ -35,6 +37,8 @@ class Law:
         kernels, levels = self.member.model._kernels, np.log(hazards).ravel()
         if "quantile" in kernels:
             return run_map(kernels["quantile"], self.member.us[0], levels).reshape(hazards.shape)
+        if levels.size > _MANY:
+            return find_many_levels(kernels["level"], self.member.us[0], levels).reshape(hazards.shape)
         return find_levels(kernels["level"], self.member.us, levels).reshape(hazards.shape)
 
     def _hazard(self, t: Floats) -> Floats:

@@ -104,3 +104,12 @@ def test_removals(removed, expected):
 def test_bad_removals(arguments, message):
     with pytest.raises(ef.EntrofitError, match=message):
         samplers.removals(*arguments)
+
+
+@pytest.mark.parametrize(
+    "name", ["generalized_half_normal", "gamma", "inverse_gaussian", "normal", "lindley"]
+)
+def test_quantiles_found_together_equal_those_found_singly(name):
+    law, ps = ef.model(name).at(**dict.fromkeys(ef.model(name).parameters, 0.7)), np.logspace(-12, -1e-9, 900)
+    singly = np.concatenate([law.ppf(part) for part in np.split(ps, 9)])
+    assert law.ppf(ps) == pytest.approx(singly, rel=1e-12, abs=0)
