@@ -15,14 +15,15 @@ from entrofit.runtime.estimation.many import Groups, fit_columns
 from entrofit.runtime.estimation.objectives import Rows, likelihood_rows, read_only
 from entrofit.runtime.families.model import Model
 from entrofit.runtime.families.targets import resolve_target
+from entrofit.runtime.results import Result
 from entrofit.runtime.samples import Sample, checks
 from entrofit.runtime.samples.conversion import as_floats
 from entrofit.runtime.spelling import number
 from entrofit.runtime.workers import worker_count
 
 
-@dataclass(frozen=True, repr=False)
-class FitTable:
+@dataclass(frozen=True, repr=False, eq=False)
+class FitTable(Result):
     """A column for each quantity, with an entry for each group. `table["shannon"]` is one column.
 
     The columns are group, n, failures; param_NAME and stderr_NAME; loglik, aic, bic; TARGET with
@@ -51,6 +52,9 @@ class FitTable:
 
     def to_dict(self) -> dict[str, Any]:
         return {"model": self.model.name, "level": self.level, "rows": self.rows}
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return self.rows
 
     def __getitem__(self, column: str) -> Any:
         if column not in self.columns:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from entrofit.cli.by_group import fit_groups
 from entrofit.cli.data import data_options, load_sample
 from entrofit.cli.outputs import FILE, TABLES, check_output, table_outputs, write_output, write_tables
 from entrofit.cli.terminal import assignments, notices, print_json, show
@@ -17,6 +18,7 @@ from entrofit.runtime.errors import EntrofitError
 
 if TYPE_CHECKING:
     from entrofit.analysis import Analysis
+    from entrofit.runtime.results import Result
 
 
 @click.command()
@@ -67,6 +69,7 @@ if TYPE_CHECKING:
 @click.option("--draws", type=int, help="Draws kept from each chain.")
 @click.option("--burn-in", type=int, help="Steps discarded from each chain.")
 @click.option("--thin", type=int, help="Steps for each draw kept.")
+@click.option("--by", metavar="COLUMN", help="Fit each group of rows apart, by maximum likelihood.")
 @data_options
 @table_outputs
 @click.option("--report", type=FILE, help="Also write one .html page, with plots.")
@@ -76,6 +79,7 @@ def fit(
     model: str,
     priors: Sequence[str],
     fixed: Sequence[str],
+    by: str | None,
     outputs: Sequence[Path],
     report: Path | None,
     as_json: bool,
@@ -90,6 +94,7 @@ def fit(
       entrofit fit times.csv --model weibull
       entrofit fit times.csv --model weibull --interval profile --goodness
       entrofit fit times.csv --model weibull --prior jeffreys --interval hpd
+      entrofit fit times.csv --model weibull --by site
       entrofit fit times.csv --model weibull --report fit.html --output fit.tex
       entrofit fit times.csv --model weibull --target "renyi(1.5)" \\
           --prior "shape=gamma(1,1)" --prior "scale=gamma(0,0)" \\
@@ -103,8 +108,11 @@ def fit(
         check_output(path, (data, model), TABLES)
     if report:
         check_output(report, (data, model), (".html", ".htm"))
-    sample = load_sample(data, options)
     held = {name: number(value, name) for name, value in assignments("--fixed", fixed, "shape=2").items()}
+    if by is not None:
+        with notices():
+            return _present(fit_groups(data, model, by, held, options), as_json, outputs)
+    sample = load_sample(data, options)
     chains = {
         key: value
         for key in ("chains", "draws", "burn_in", "thin")
@@ -113,13 +121,17 @@ def fit(
     request = Request(prior=_prior(priors), fixed=held, chain_options=chains, **options)
     with notices():
         analysis = analyse(families.model(model), sample, request)
-        if as_json:
-            print_json(analysis.to_dict())
-        else:
-            show(analysis)
-        write_tables(outputs, analysis)
+        _present(analysis, as_json, outputs)
         if report:
             write_output(report, _report(analysis, data))
+
+
+def _present(result: "Result", as_json: bool, outputs: Sequence[Path]) -> None:
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        show(result)
+    write_tables(outputs, result)
 
 
 def _report(analysis: "Analysis", data: str) -> str:

@@ -7,7 +7,9 @@ from functools import singledispatch
 from entrofit.analysis import Analysis
 from entrofit.comparison import Comparison
 from entrofit.display.blocks import Block, Grid, Note
+from entrofit.display.group_tables import group_blocks
 from entrofit.display.numbers import MISSING, decimal, span
+from entrofit.many import FitTable
 from entrofit.runtime.bayes.diagnostics import Diagnostics
 from entrofit.runtime.bayes.posterior import Posterior
 from entrofit.runtime.estimate import Estimate, Estimates
@@ -86,6 +88,11 @@ def fit_blocks(fit: Fit) -> list[Block]:
         ),
         *_problem(fit.problem),
     ]
+
+
+@summary.register
+def _fit_table(table: FitTable) -> list[Block]:
+    return [describe_model(table.model), *group_blocks(table)]
 
 
 @summary.register

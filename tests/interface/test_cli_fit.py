@@ -95,3 +95,14 @@ def test_chains_and_goodness_of_fit_are_shown():
 def test_compare():
     output = run("compare", "examples/kevlar.csv", "--model", "kumaraswamy", "--model", "weibull").stdout
     assert output.index("weibull") < output.index("kumaraswamy") < output.index("outside (0, 1)")
+
+
+def test_by_fits_each_group_and_explains_those_that_fail(tmp_path):
+    (tmp_path / "sites.csv").write_text("site,time,failed\nA,1,1\nB,2,1\nA,3,1\nB,6,0\nC,5,0\n")
+    command = ["fit", str(tmp_path / "sites.csv"), "--model", "exponential", "--by", "site"]
+    rows = json.loads(run(*command, "--json").stdout)["rows"]
+    assert {row["group"]: row["param_rate"] for row in rows} == pytest.approx(
+        {"A": 0.5, "B": 0.125, "C": None}
+    )
+    assert "Problem (C): The sample has no failures" in run(*command).stdout
+    assert "remove --prior" in run(*command, "--prior", "jeffreys").stderr
