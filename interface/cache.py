@@ -18,8 +18,7 @@ import platformdirs
 
 from entrofit.runtime.atomic import write_atomically
 from entrofit.runtime.bundled import bundled_module, bundled_names
-from entrofit.runtime.errors import SpecError
-from entrofit.runtime.formats import REFUSED
+from entrofit.runtime.errors import REFUSALS, SpecError
 
 TIME_LIMIT = 60
 
@@ -59,8 +58,8 @@ def derive_source(kind: str, text: str) -> str:
         )
     except subprocess.TimeoutExpired:
         raise SpecError(f"The derivation passed its limit of {TIME_LIMIT} s. Simplify the formula.") from None
-    if done.returncode == REFUSED:
-        raise SpecError(done.stdout.decode())
+    if done.returncode in REFUSALS:
+        raise REFUSALS[done.returncode](done.stdout.decode())
     if done.returncode:
         cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
         raise SpecError(f"The formula could not be derived ({cause}). Try another way of writing it.")

@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError, SpecError, unknown
+from entrofit.runtime.errors import EntrofitError, SpecError, unknown
 from entrofit.runtime.spec_files import read_text
 from entrofit.runtime.spelling import number
 
@@ -141,11 +141,5 @@ def _classical(fit: "Fit", target: str, options: dict[str, Any]) -> "Estimate":
 def _bayes(fit: "Fit", target: str, options: dict[str, Any]) -> "Estimate":
     if "information" in options:
         raise SpecError("information is for delta-method intervals, which take no prior.")
-    try:
-        posterior = fit.posterior(options.pop("prior"), options.pop("method", None))
-    except SpecError as error:
-        # A pole is found while the prior is derived. It is a finding about the paper, not bad input.
-        if "posterior is improper" in str(error):
-            raise ImproperPosteriorError("The prior has a pole, so the posterior is improper.") from None
-        raise
+    posterior = fit.posterior(options.pop("prior"), options.pop("method", None))
     return posterior.estimate(target, **options)

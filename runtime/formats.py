@@ -2,6 +2,3 @@
 
 MODULE_FORMAT = 1
 CHECKPOINT_FORMAT = 1
-
-# The exit status with which the deriving process refuses a spec.
-REFUSED = 3

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from ...runtime.errors import SpecError
+from ...runtime.errors import ImproperPosteriorError, SpecError
 from ..symbolic.numeric import evaluate
 from ..symbolic.probes import parameter_points
 from . import table as toml
@@ -83,7 +83,7 @@ def _check_density(density: sp.Expr, parameters: tuple[Parameter, ...]) -> None:
     for base, exponent in _powers(density):
         values = [evaluate(base, point) for point in points] if exponent <= -1 else []
         if any(value > 0 for value in values) and any(value < 0 for value in values):
-            raise SpecError(
+            raise ImproperPosteriorError(
                 f"The posterior is improper: the prior has a pole where {base} = 0, and the integral across "
                 "it diverges whatever the data. Use a prior without the pole."
             )

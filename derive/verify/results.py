@@ -1,7 +1,10 @@
 """What a check finds."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from ...runtime import results as shown
 
 VERDICTS = ("proved", "confirmed", "refuted", "inherited", "undecided")
 
@@ -75,7 +78,7 @@ class Paper:
 
 
 @dataclass(frozen=True, repr=False)
-class Report:
+class Report(shown.Result):
     """The verdicts on some claims files. `entrofit.verify` returns one."""
 
     papers: tuple[Paper, ...]
@@ -87,6 +90,16 @@ class Report:
     @property
     def counts(self) -> dict[str, int]:
         return count(self.results)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "counts": self.counts,
+            "results": [{"paper": p.name, **asdict(r)} for p in self.papers for r in p.results],
+        }
+
+    def _rows(self) -> list[shown.Row]:
+        keys = ("paper", "label", "verdict", "reason", "edit", "error")
+        return [{key: result[key] for key in keys} for result in self.to_dict()["results"]]
 
     def markdown(self) -> str:
         from .pages.render import document

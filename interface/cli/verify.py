@@ -1,17 +1,14 @@
 """entrofit verify"""
 
-import json
-import os
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
+from entrofit.cli.outputs import check_output, write_output
 from entrofit.cli.terminal import console, notices, progress_bar
-from entrofit.runtime.atomic import write_atomically
 from entrofit.runtime.errors import EntrofitError
 from entrofit.verification import TIME_LIMIT
 
@@ -56,7 +53,7 @@ def verify(
     """
     import entrofit as ef
 
-    format = _choose_format("json" if as_json else format, output)
+    format = _choose_format("json" if as_json else format, output, claims)
     with notices(), progress_bar("Checking claims") as progress:
         report = ef.verify(*claims, time_limit=time_limit, progress=progress)
     _show(report, format, output)
@@ -67,13 +64,12 @@ def verify(
     raise SystemExit(2 if errors else int(any(result.wrong for result in report.results)))
 
 
-def _choose_format(format: str | None, output: Path | None) -> str:
+def _choose_format(format: str | None, output: Path | None, claims: Sequence[str]) -> str:
     if output is None:
         return format or "text"
     if output.suffix.lower() == ".toml":
         raise EntrofitError(f"{output} names a claims file or a spec. Choose another --output.")
-    if not output.parent.is_dir():
-        raise EntrofitError(f"Cannot write {output}: there is no such folder. Choose another --output.")
+    check_output(output, claims)
     return format or _SUFFIXES.get(output.suffix.lower(), "text")
 
 
@@ -85,15 +81,14 @@ def _show(report: "Report", format: str, output: Path | None) -> None:
     elif output is None:
         click.echo(_text(report, format), nl=False)
     else:
-        _write(output, _text(report, format))
+        write_output(output, _text(report, format))
 
 
 def _text(report: "Report", format: str) -> str:
     from entrofit.display.verdicts import plain_text
 
     if format == "json":
-        results = [{"paper": p.name, **asdict(result)} for p in report.papers for result in p.results]
-        return json.dumps({"counts": report.counts, "results": results}, indent=2) + "\n"
+        return report.to_json() + "\n"
     return (
         report.markdown()
         if format == "markdown"
@@ -115,15 +110,4 @@ def _write_errata(report: "Report", folder: Path) -> None:
     with suppress(OSError):  # the first write then names the cause
         folder.mkdir(parents=True, exist_ok=True)
     for name, page in pages.items():
-        _write(folder / name, page)
-
-
-def _write(path: Path, text: str) -> None:
-    try:
-        # A rename would replace a link, a pipe or a device, where the user means to write through it.
-        if path.exists() and not path.is_file():
-            path.write_bytes(text.encode())
-        else:
-            write_atomically(Path(os.path.realpath(path)), text.encode())
-    except OSError as error:
-        raise EntrofitError(f"Cannot write {path}: {error.strerror}. Choose another place.") from None
+        write_output(folder / name, page)

@@ -96,5 +96,5 @@ def test_a_prior_that_does_not_exist_is_refused(model, prior, message):
 @pytest.mark.parametrize("method", ["quadrature", "lindley", "mcmc"])
 @pytest.mark.parametrize("sample", [KEVLAR, COVID], ids=["kevlar", "covid"])
 def test_the_unmodified_mdi_prior_and_the_printed_matching_prior_are_improper(density, method, sample):
-    with pytest.raises(ef.EntrofitError, match="improper"):
+    with pytest.raises(ef.ImproperPosteriorError, match="improper"):
         ef.posterior(MODEL, sample, ef.priors.in_coordinates(density, H="shannon", W="1/alpha"), method)
