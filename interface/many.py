@@ -92,7 +92,9 @@ def fit_many(
     """
     family, level = families.model(model), number(level, "The level", "unit")
     wanted = [resolve_target(family, text) for text in ([targets] if isinstance(targets, str) else targets)]
-    flags = {name: value for name, value in (("failed", failed), ("censored", censored)) if value is not None}
+    flags: dict[str, Any] = {
+        name: value for name, value in (("failed", failed), ("censored", censored)) if value is not None
+    }
     if isinstance(by, str):
         from entrofit.readers import read_groups
 

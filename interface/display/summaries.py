@@ -60,6 +60,14 @@ def _problem(problem: str | None) -> list[Block]:
 
 
 @summary.register
+def _sample(sample: Sample) -> list[Block]:
+    first = zip(sample.lower[:_PREVIEW], sample.upper[:_PREVIEW], sample.counts[:_PREVIEW], strict=True)
+    grid = Grid([], ["lower", "upper", "count"], [list(map(_cell, row)) for row in first])
+    rest = len(sample.lower) - _PREVIEW
+    return [describe_sample(sample), grid, *([f"and {rest} more rows"] if rest > 0 else [])]
+
+
+@summary.register
 def _model(model: Model) -> list[Block]:
     support = "support ({:g}, {:g})".format(*model.support)
     return [describe_model(model), support, Grid(["parameter", "domain"], [], list(model.domains.items()))]

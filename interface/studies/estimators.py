@@ -42,8 +42,7 @@ def read_shared(table: Table, model: Model) -> dict[str, Any]:
     with blame("fixed"):
         fixed = table.get("fixed") or {}
         if isinstance(fixed, Mapping):
-            model._unconstrained(fixed)
-            held: dict[str, float | None] = {name: number(value, name) for name, value in fixed.items()}
+            held: dict[str, float | None] = dict(model._checked(fixed))
         else:
             held = {
                 model.parameters[model._index(name)]: None

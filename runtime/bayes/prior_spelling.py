@@ -18,6 +18,7 @@ from entrofit.runtime.estimation.likelihood import Likelihood
 from entrofit.runtime.families.model import Model
 from entrofit.runtime.families.targets import BOUNDS, quoted, resolve_target
 from entrofit.runtime.kernels import kernels_of
+from entrofit.runtime.typography import plain
 
 PriorLike = str | Mapping[str, str]
 
@@ -29,13 +30,17 @@ def resolve_prior(likelihood: Likelihood, prior: object) -> Prior:
     if not len(likelihood.free):
         raise EntrofitError("Every parameter is fixed, so there is no posterior. Free at least one.")
     if isinstance(prior, Mapping):
-        return _per_parameter(likelihood, prior)
+        return _per_parameter(likelihood, likelihood.model._by_name(prior))
     if not isinstance(prior, str):
         example = ", ".join(f'"{name}": "gamma(1, 1)"' for name in _free(likelihood))
         raise EntrofitError(
             f'A prior is text such as "jeffreys", or a mapping such as {{{example}}}, not {prior!r}.'
         )
-    return _joint(likelihood, " ".join(prior.split()))
+    return _joint(likelihood, _tidied(prior, likelihood.model))
+
+
+def _tidied(text: object, model: Model) -> str:
+    return " ".join(plain(str(text), model.parameters).split())
 
 
 def _free(likelihood: Likelihood) -> list[str]:
@@ -137,7 +142,7 @@ def _per_parameter(likelihood: Likelihood, priors: Mapping[str, object]) -> Prio
         raise EntrofitError(
             f"There is no prior for {', '.join(missing)}. Each free parameter needs one, such as gamma(1, 1)."
         )
-    texts = {name: " ".join(str(priors[name]).split()) for name in free}
+    texts = {name: _tidied(priors[name], model) for name in free}
     formulas = [name for name in free if _uses_parameters(texts[name], model)]
     marginals = {model._index(n): _marginal(n, texts[n], model.domains[n]) for n in free if n not in formulas}
     density = " * ".join(f"({texts[name]})" for name in formulas)

@@ -33,8 +33,8 @@ class Likelihood:
         """`given` replaces the sample's rows, for an objective that has a likelihood's form."""
         self.model, self.sample = model, sample
         module, (low, high) = model._module, model.support
-        held = model._unconstrained(fixed) if fixed is not None else {}
-        self.fixed = {name: float(value) for name, value in fixed.items()} if fixed else {}
+        self.fixed = {} if fixed is None else model._checked(fixed)
+        held = model._unconstrained(self.fixed) if self.fixed else {}
         framed = not held or can_standardise(model, held)
         lower, upper, weights = given or likelihood_rows(sample, model.support)
         self.data, self.starts, self.present, self.origin, self.log_unit = rows.build_rows(

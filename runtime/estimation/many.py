@@ -44,19 +44,20 @@ def fit_columns(
     level: float,
     workers: int,
 ) -> dict[str, Any]:
-    held = model._unconstrained({} if fixed is None else fixed)
+    fixed = {} if fixed is None else model._checked(fixed)
+    held = model._unconstrained(fixed)
     tables, summaries = _fit_all(model, groups, held, workers)
     count, (loglik, origin, log_unit) = len(model.parameters), summaries.T
     problems: list[str | None] = [None] * len(loglik)
     columns: dict[str, Any] = {"group": list(groups.names), "n": groups.units, "failures": groups.failures}
-    for i in np.flatnonzero(np.isnan(loglik)):
+    for i in np.flatnonzero(np.isnan(loglik)).tolist():
         problems[i] = _reason(model, groups, i, fixed)
     for j, name in enumerate(model.parameters):
         lost = out_of_range(tables[:, 1, j]) & (model.domains[name] != "real")
         _note(problems, lost, f"{name} is past the range of floating point; change the unit of time")
         columns[f"param_{name}"], columns[f"stderr_{name}"] = np.where(lost, np.nan, tables[:, 1:3, j].T)
-    for name, value in (fixed or {}).items():
-        columns[f"param_{name}"] = np.where(np.isnan(loglik), np.nan, float(value))
+    for name, value in fixed.items():
+        columns[f"param_{name}"] = np.where(np.isnan(loglik), np.nan, value)
     free = count - len(held)
     columns |= {
         "loglik": loglik,

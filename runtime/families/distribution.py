@@ -37,11 +37,12 @@ class Distribution(Result):
 
     @classmethod
     def of(cls, model: Model, params: Mapping[str, float]) -> "Distribution":
+        params = model._checked(params)
         coordinates = model._unconstrained(params)
         if missing := [name for name in model.parameters if name not in params]:
             raise EntrofitError(f"{model.name} also needs a value for {', '.join(missing)}.")
         members = Members(model, np.array([[coordinates[i] for i in sorted(coordinates)]]))
-        return cls(members, {name: number(params[name], name) for name in model.parameters})
+        return cls(members, {name: params[name] for name in model.parameters})
 
     @property
     def model(self) -> Model:

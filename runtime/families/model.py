@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -12,9 +12,12 @@ from entrofit.runtime.errors import EntrofitError, unknown
 from entrofit.runtime.kernels import kernels_of
 from entrofit.runtime.results import Result, Row
 from entrofit.runtime.spelling import number
+from entrofit.runtime.typography import plain
 
 if TYPE_CHECKING:
     from entrofit.runtime.families.distribution import Distribution
+
+Value = TypeVar("Value")
 
 _CODES = {"positive": POSITIVE, "real": REAL, "unit": UNIT}
 _UNCONSTRAIN: dict[str, Callable[[float], float]] = {
@@ -57,20 +60,31 @@ class Model(Result):
         return Distribution.of(self, params)
 
     def _index(self, name: object) -> int:
-        if name not in self.parameters:
+        spelled = name if name in self.parameters else plain(str(name), self.parameters)
+        if spelled not in self.parameters:
             raise EntrofitError(unknown(f"parameter of {self.name}", name, self.parameters))
-        return self.parameters.index(str(name))
+        return self.parameters.index(str(spelled))
 
-    def _unconstrained(self, values: Mapping[str, float]) -> dict[int, float]:
-        """Checks some parameters' values, and gives their coordinates by position."""
+    def _by_name(self, values: Mapping[str, Value]) -> dict[str, Value]:
+        """Under the parameters' own names, which a user may have written as Greek letters."""
         if not isinstance(values, Mapping):
             raise EntrofitError(
                 f"Give parameters by name, as in {{{self.parameters[0]!r}: 2}}, not {values!r}."
             )
+        named = {self.parameters[self._index(name)]: value for name, value in values.items()}
+        if len(named) < len(values):
+            raise EntrofitError(f"Two of {', '.join(values)} are the same parameter. Give it once.")
+        return named
+
+    def _checked(self, values: Mapping[str, float]) -> dict[str, float]:
         return {
-            self._index(name): _UNCONSTRAIN[self.domains[name]](number(value, name, self.domains[name]))
-            for name, value in values.items()
+            name: number(value, name, self.domains[name]) for name, value in self._by_name(values).items()
         }
+
+    def _unconstrained(self, values: Mapping[str, float]) -> dict[int, float]:
+        """The coordinates of some parameters' values, by position."""
+        checked = self._checked(values).items()
+        return {self._index(name): _UNCONSTRAIN[self.domains[name]](value) for name, value in checked}
 
     def to_dict(self) -> dict[str, Any]:
         found = {field: getattr(self, field) for field in ("name", "title", "formula", "scipy")}

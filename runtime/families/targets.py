@@ -16,6 +16,7 @@ from entrofit.runtime.families.members import Members
 from entrofit.runtime.families.model import Model
 from entrofit.runtime.jets import Jet
 from entrofit.runtime.kernels import kernels_of
+from entrofit.runtime.typography import plain
 
 Bounds = tuple[float, float]
 
@@ -70,6 +71,7 @@ def resolve_target(model: Model, target: object) -> Target:
         return target
     if not isinstance(target, str):
         raise EntrofitError(f'A target is text such as "shannon" or "renyi(1.5)", not {target!r}.')
+    target = plain(target, model.parameters)
     name, arguments = spelling.split(target) or ("", [])
     if name in model.parameters and not arguments:
         return Target(name, lambda members: members.parameter(name), BOUNDS[model.domains[name]])

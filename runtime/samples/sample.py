@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from entrofit.runtime.arrays import Floats
+from entrofit.runtime.results import Result, Row
 from entrofit.runtime.samples import checks
 from entrofit.runtime.samples.conversion import as_number
 from entrofit.runtime.samples.schemes import (
@@ -33,7 +34,7 @@ class _Tally(NamedTuple):
     interval: int
 
 
-class Sample:
+class Sample(Result):
     """Lifetimes as rows: `counts[i]` units failed between `lower[i]` and `upper[i]`.
 
     `Sample(times)` is a complete sample, and the class methods build censored ones. A sample is
@@ -249,6 +250,20 @@ class Sample:
     def n_interval_censored(self) -> int:
         """The number of units in any other interval."""
         return self._tallied().interval
+
+    def to_dict(self) -> Row:
+        return {"n": self._n, "scheme": self._scheme.name} | self._columns()
+
+    def _columns(self) -> dict[str, list[float]]:
+        columns = {"lower": self._lower, "upper": self._upper, "count": self.counts.astype(np.int64)}
+        for name, end in zip(("entry", "right_truncation"), self._truncation or (), strict=False):
+            if np.isfinite(end).any():
+                columns[name] = np.broadcast_to(end, self._lower.shape)
+        return {name: column.tolist() for name, column in columns.items()}
+
+    def _rows(self) -> list[Row]:
+        columns = self._columns()
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
     def __repr__(self) -> str:
         labels = ("failed", "right censored", "left censored", "interval censored")

@@ -69,7 +69,7 @@ def test_a_negative_expansion_of_a_positive_mean_is_refused(loss):
     ("call", "message"),
     [
         (lambda: lindley(PIGS, {"beta": "gamma(1, 1)"}), "no prior for lam"),
-        (lambda: lindley(PIGS, {**VAGUE, "lambda": "gamma(1, 1)"}), "Did you mean 'lam'"),
+        (lambda: lindley(PIGS, {**VAGUE, "lamb": "gamma(1, 1)"}), "Did you mean 'lam'"),
         (lambda: lindley(PIGS, {**VAGUE, "lam": "gamma(-1, 1)"}), "shape must be zero or positive"),
         (lambda: lindley(PIGS).estimate(loss="linex(0)"), "c must be other than zero"),
         (lambda: lindley(PIGS).estimate(loss="linx(1)"), "Did you mean 'linex'"),

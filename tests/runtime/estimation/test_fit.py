@@ -147,3 +147,17 @@ def test_a_fit_pickles():
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(ef.EntrofitError, match=message):
         call()
+
+
+def test_greek_letters_name_parameters_everywhere():
+    beta, lam, times, minus = "\u03b2", "\u03bb", "\u00d7", "\u2212"
+    fit = ef.fit("inverse_weibull", PIGS, fixed={beta: 2})
+    assert fit.estimate(f"{beta}{times}{lam}").value == pytest.approx(2 * fit.params["lam"])
+    greek, plain = fit.posterior({lam: f"exp({minus}{lam})"}), fit.posterior({"lam": "gamma(1, 1)"})
+    assert greek.estimate(lam).value == pytest.approx(plain.estimate("lam").value)
+
+
+def test_a_sample_exports_to_a_frame_that_reads_back():
+    sample = ef.Sample.intervals([2, 3, 4], [2, 5, np.inf], [1, 2, 3]).truncated(left=[0, 1, 1])
+    assert ef.read_sample(sample.to_frame()) == sample
+    assert "<td" in sample._repr_html_()
