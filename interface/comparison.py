@@ -69,7 +69,10 @@ def compare(
     """
     data, resamples = as_sample(sample), whole_number(resamples, "resamples", 0, 10_000_000)
     generator(seed)
-    chosen = [models] if isinstance(models, str) else list(families.models() if models is None else models)
+    given = families.models() if models is None else models
+    chosen = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not chosen:
+        raise EntrofitError("There is no model to compare. Name some, or pass None for the whole catalogue.")
     rows: list[Row] = []
     fits: dict[str, Fit] = {}
     for done, model in enumerate([families.model(entry) for entry in chosen]):

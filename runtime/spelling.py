@@ -54,7 +54,13 @@ def number(value: object, what: str, domain: str = "real") -> float:
 
 
 def whole_number(value: object, what: str, low: int, high: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high or value % 1:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real)
+        or value < low
+        or not value <= high
+        or value % 1
+    ):
         raise EntrofitError(f"{what} must be a whole number from {low:,} to {high:,}, not {value!r}.")
     return int(math.floor(value))  # noqa: RUF046
 

@@ -1,7 +1,7 @@
 """What a posterior says about one target. Every method gives this, and every loss reads only this."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,6 +60,10 @@ class Belief(ABC):
 
     def check(self, doubts: Doubts) -> None:  # noqa: B027
         """Adds any reason why no mean can be taken."""
+
+    def origin(self, terms: Sequence[Term]) -> Floats:
+        """A value of the target, measured from which the terms' means do not overflow."""
+        return self.centre
 
     def sound(self) -> bool:
         doubts = Doubts(len(self.centre))

@@ -1,6 +1,7 @@
 """The gamma posterior of one free parameter whose likelihood is p^m exp(-T p)."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,7 +10,6 @@ import numpy as np
 from entrofit.runtime.arrays import Flags, Floats
 from entrofit.runtime.bayes.belief import Belief, Term
 from entrofit.runtime.bayes.density import Density
-from entrofit.runtime.bayes.nodes import NodeBelief
 from entrofit.runtime.bayes.posterior import Posterior
 from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.bayes.quadrature import Grid, GridBelief
@@ -60,7 +60,7 @@ def gamma_posterior(
 class GammaBelief(Belief):
     """About the parameter itself. `fallback` takes the means that have no closed form."""
 
-    undefined = NodeBelief.undefined
+    undefined = "a posterior mean that the rule needs is infinite"
 
     def __init__(self, shape: Floats, rate: Floats, fallback: "Conjugate | None" = None) -> None:
         self._shape, self._rate, self._fallback = shape, rate, fallback
@@ -68,6 +68,15 @@ class GammaBelief(Belief):
 
     def reaches_zero(self) -> Flags:
         return np.zeros(len(self.centre), np.bool_)
+
+    def origin(self, terms: Sequence[Term]) -> Floats:
+        """The point from which the first exponential term has a mean of 1."""
+        q = next((term.exponents[1] for term in terms if term.exponents and term.exponents[1]), 0)
+        return (
+            np.where(self._rate > q, -self._shape * np.log1p(-q / self._rate) / q, self.centre)
+            if q
+            else self.centre
+        )
 
     def deviation(self) -> Floats:
         return np.asarray(np.sqrt(self._shape) / self._rate)

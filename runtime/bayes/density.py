@@ -15,10 +15,11 @@ from entrofit.runtime.compiled import density as compiled
 from entrofit.runtime.compiled.maximum import maximise
 from entrofit.runtime.compiled.metropolis import walk
 from entrofit.runtime.compiled.newton import CONVERGED
-from entrofit.runtime.errors import ImproperPosteriorError
+from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError
 from entrofit.runtime.estimation.fit import Fit
 from entrofit.runtime.estimation.likelihood import Likelihood
 
+_SCATTERED = 1000
 _DOUBLES = ctypes.POINTER(ctypes.c_double)
 _KERNEL = ctypes.CFUNCTYPE(None, _DOUBLES, _DOUBLES, _DOUBLES, _DOUBLES, ctypes.c_int64, _DOUBLES)
 
@@ -107,12 +108,22 @@ class Density:
     def mode(self) -> Mode:
         """Near enough to the highest point to lay a grid or start a chain."""
         mode = find_mode(self, *self._start(), tolerance=0.5)
+        if mode is None and self.prior.proper:
+            raise EntrofitError(
+                "The posterior has no peak that floating point can resolve. Use the fit itself."
+            )
         if mode is None:
             raise ImproperPosteriorError(
                 f"The posterior under the prior {self.prior.name} is improper: it has no peak, and does not "
                 "die away towards the edge of the parameter space. Use a proper prior, or fix a parameter."
             )
         return mode
+
+    def high_ground(self, depth: float) -> Floats:
+        """Of many points scattered wherever the likelihood is high, those within `depth` of the peak."""
+        centre, frame = self._start()
+        points = centre + 2.5 * np.random.default_rng(0).standard_normal((_SCATTERED, self.size)) @ frame.T
+        return points[self(points) > self.mode.height - depth]
 
     def _start(self) -> tuple[Floats, Floats]:
         """The likelihood's maximum and spread if it has one, or else the best of some scattered points."""

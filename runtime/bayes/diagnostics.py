@@ -62,7 +62,7 @@ class Diagnostics(Result):
         return f"<Diagnostics: {self.acceptance_rate:.0%} accepted; {self.problem or worst}>"
 
 
-def diagnose(draws: Mapping[str, Floats], acceptance: Floats) -> Diagnostics:
+def diagnose(draws: Mapping[str, Floats], acceptance: Floats, missed_a_peak: bool) -> Diagnostics:
     # R-hat needs two chains, and the halves of a single one will do.
     halves = {name: d if len(d) > 1 else d[0, : d.size // 2 * 2].reshape(2, -1) for name, d in draws.items()}
     r_hat = {name: float(_arviz().rhat(values)) for name, values in halves.items()}
@@ -83,4 +83,6 @@ def diagnose(draws: Mapping[str, Floats], acceptance: Floats) -> Diagnostics:
         if faults
         else None
     )
+    if missed_a_peak and not faults:
+        problem = "the posterior has a second peak that the chains never reached"
     return Diagnostics(float(np.mean(acceptance)), r_hat, ess, geweke, problem)

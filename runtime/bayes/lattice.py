@@ -48,12 +48,15 @@ class Lattice:
             elif not self._evaluate(_dilate(massive) & np.isnan(self.heights)):
                 return True
 
-    def refine(self) -> bool:
-        """Halves the step of the axis that needs it most. False if the grid would be too large."""
-        errors, kept = self._errors(), _dilate(self.heights > np.nanmax(self.heights) - _DEPTH)
-        # A narrow feature that lies across two axes needs fine steps on only one, so ties go to the last.
+    def worst_axis(self) -> int:
+        """A narrow feature across two axes needs fine steps on only one, so ties go to the last."""
+        errors = self._errors()
         axis = np.flatnonzero(errors[:-1] >= errors[:-1].max() / 5)[-1]
-        axis = axis if errors[axis] > errors[-1] / 100 else np.argmax(self._steps)
+        return int(axis if errors[axis] > errors[-1] / 100 else np.argmax(self._steps))
+
+    def refine(self, axis: int) -> bool:
+        """Halves the step of one axis. False if the grid would be too large."""
+        kept = _dilate(self.heights > np.nanmax(self.heights) - _DEPTH)
         spans = [
             np.flatnonzero(kept.swapaxes(0, a).reshape(kept.shape[a], -1).any(axis=1))
             for a in range(kept.ndim)
@@ -64,7 +67,7 @@ class Lattice:
         self.heights = np.insert(coarse, np.arange(1, coarse.shape[axis]), np.nan, axis)
         self._first = self._first + np.array([span[0] for span in spans])
         self._first[axis] *= 2
-        self._steps[axis] /= 2
+        self._steps = self._steps / (1 + (np.arange(kept.ndim) == axis))
         return True
 
     def nodes(self) -> tuple[Ints, Floats, Flags]:
@@ -86,6 +89,13 @@ class Lattice:
         zs = (indices + self._first[:, None]) * self._steps[:, None]
         changes = weights * np.vstack([2 * (indices & 1) - 1, 1 - coarse * 2.0**self.heights.ndim])
         return np.asarray(abs(changes @ np.vstack([np.ones(len(places)), zs, zs**2 / 4]).T).max(axis=1))
+
+    def covers(self, vs: Floats) -> bool:
+        """Whether each point's nearest node has been evaluated."""
+        zs = _STRETCH * np.arcsinh(np.linalg.solve(self._mode.frame, (vs - self._mode.point).T).T / _STRETCH)
+        indices = np.round(zs / self._steps).astype(np.int64) - self._first
+        inside = ((indices >= 0) & (indices < self.heights.shape)).all()
+        return bool(inside and not np.isnan(self.heights[tuple(indices.T)]).any())
 
     def coordinates(self, places: Ints) -> Floats:
         """The working coordinates of some nodes."""

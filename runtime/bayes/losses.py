@@ -73,9 +73,10 @@ class Loss:
     def _by_rule(self, belief: Belief, mle: Floats | None, doubts: Doubts) -> Floats:
         # Measured from a typical value, exp(-cH) and H^-q cannot overflow.
         centre, kind = belief.centre, self.module.EQUIVARIANCE
-        origin = centre if kind == "shift" else np.zeros_like(centre)
+        terms = self._terms(centre)
+        origin = belief.origin(terms) if kind == "shift" else np.zeros_like(centre)
         unit = abs(centre) if kind == "scale" else np.ones_like(centre)
-        typical, terms = (centre - origin) / unit, self._terms(centre)
+        typical = np.zeros_like(centre) if kind == "shift" else centre / unit
         certain = [term(typical)[0] for term in terms]
         returned = self.module.rule(certain, *self.constants)
         reason = "the loss is not defined for a target of this sign, or with these constants"
@@ -84,7 +85,13 @@ class Loss:
         for term, mean, value in zip(terms, means, certain, strict=True):
             keeps_sign = (kind == "scale") & (term(-typical)[0] * value > 0) | (term(typical * 0)[0] != 0)
             doubts.add(keeps_sign & (mean * value < 0), belief.undefined)
-        return np.asarray(origin + unit * self.module.rule(means, *self.constants))
+        found = self.module.rule(means, *self.constants)
+        nudged = self.module.rule([means[0] * (1 + 1e-15), *means[1:]], *self.constants)
+        noise = unit * abs(nudged - found)
+        if (noise > 1e-9 * abs(centre)).any():
+            reason = "the loss's constant is so small for this target that the rule is lost in rounding"
+            doubts.add(noise > np.fmax(1e-9 * abs(centre), 1e-4 * belief.deviation()), reason)
+        return np.asarray(origin + unit * found)
 
     def _by_root(self, belief: Belief, mle: Floats | None, doubts: Doubts) -> Floats:
         zero, one = np.zeros_like(belief.centre), np.ones_like(belief.centre)

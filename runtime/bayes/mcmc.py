@@ -90,13 +90,12 @@ class Mcmc(Posterior):
         burn_in = whole_number(burn_in, "burn_in", 0, MAX_DRAWS // chains)
         thin = len(likelihood.free) ** 2 if thin is None else whole_number(thin, "thin", 1, 100_000)
         self._density = Density(likelihood, prior, fit)
-        propriety.check_far_field(self._density)
-        propriety.check_ridges(self._density)
+        propriety.check(self._density)
         self._chains = run_chains(self._density, generator(seed), chains, draws, burn_in, thin)
         self._members = likelihood.members(self._chains.us.reshape(chains * draws, -1))
         coordinates = self._members.coordinate_values().T.reshape(-1, chains, draws)
         names = {self.model.parameters[i]: coordinates[i] for i in likelihood.free}
-        self.diagnostics: Diagnostics = diagnose(names, self._chains.acceptance)
+        self.diagnostics: Diagnostics = diagnose(names, self._chains.acceptance, self._missed_a_peak())
         if self.diagnostics.problem:
             warnings.warn(self.diagnostics.problem, ConvergenceWarning, stacklevel=4)
 
@@ -116,6 +115,12 @@ class Mcmc(Posterior):
             if arviz.__version__.startswith("0.")
             else arviz.from_dict({"posterior": draws})
         )
+
+    def _missed_a_peak(self) -> bool:
+        draws = self._chains.vs.reshape(-1, self._density.size)
+        low, high = draws.min(axis=0), draws.max(axis=0)
+        rivals = self._density.high_ground(depth=5)
+        return bool((abs(rivals - (low + high) / 2) > high - low).any())
 
     def _draws(self, target: Target) -> Floats:
         return target(self._members).value.reshape(self._chains.us.shape[:2])

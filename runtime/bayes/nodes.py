@@ -35,9 +35,7 @@ class Weights:
 
 
 class NodeBelief(Belief):
-    undefined = (
-        "a posterior mean that the rule needs is infinite: it keeps growing as more of the tail is included"
-    )
+    undefined = "a posterior mean that the rule needs is infinite, or is set by a tail of negligible mass"
 
     def __init__(self, target: Target, values: Floats, ranked: Weights) -> None:
         self._target, self._values, self._ranked = target, values, ranked

@@ -51,6 +51,11 @@ class Posterior(Result, ABC):
     def _fit(self) -> Fit:
         return self._given_fit or Fit(self._likelihood)
 
+    @cached_property
+    def _reservation(self) -> str | None:
+        """A warning for every estimate."""
+        return self.diagnostics.problem if self.diagnostics else None
+
     @abstractmethod
     def _belief(self, target: Target) -> Belief: ...
 
@@ -72,9 +77,7 @@ class Posterior(Result, ABC):
             value, error, problem = self._decide(belief, wanted, rule)
             stderr = belief.deviation().item() if belief.sound() else math.nan
             ends = credible.credible_interval(belief.quantiles, kind, level) if kind else (math.nan, math.nan)
-        warning = (
-            None if problem else (self.diagnostics and self.diagnostics.problem) or _caution(stderr, error)
-        )
+            warning = None if problem else self._reservation or _caution(stderr, error)
         level_given = level if kind else None
         return Estimate(
             wanted.name,

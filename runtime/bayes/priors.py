@@ -4,7 +4,6 @@ Standardising the times has a constant Jacobian, so a density in the unconstrain
 one in the working coordinates.
 """
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
@@ -48,15 +47,13 @@ class Prior:
         return self.joint is None and self.derived is None and all(m.proper for m in self.marginals.values())
 
     def slope(self, members: Members) -> Floats:
-        """The log density's gradient in u, or NaN where the density is zero."""
+        """The log density's gradient in u, within its bounds."""
         members = replace(members, order=2)
         coordinates, slope = members.coordinates(), np.zeros(members.us.shape)
         for i, marginal in self.marginals.items():
             at, thetas = coordinates[i].value, np.empty((len(members), 1 + len(marginal.constants)))
             thetas[:, 0], thetas[:, 1:] = at, marginal.constants
-            inside = (marginal.bounds[0] < at) & (at < marginal.bounds[1])
-            own = np.where(inside, run_each(marginal.kernel, thetas, at.copy())[:, 1], math.nan)
-            slope += own[:, None] * coordinates[i].gradient
+            slope += run_each(marginal.kernel, thetas, at.copy())[:, 1:] * coordinates[i].gradient
         if self.joint is not None:
             own = run_each(self.joint, members.coordinate_values(), members.column(0.0))
             slope += sum(own[:, 1 + i, None] * jet.gradient for i, jet in enumerate(coordinates))

@@ -29,6 +29,11 @@ def _far_points(size: int) -> Floats:
     return np.reshape(_RADII[:, None, None] * directions, (-1, size))
 
 
+def check(density: Density) -> None:
+    check_far_field(density)
+    check_ridges(density)
+
+
 def check_far_field(density: Density) -> None:
     """Catches a posterior that comes back beyond a deep valley, as under Zellner's exp(-H)."""
     if density.prior.proper:

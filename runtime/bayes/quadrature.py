@@ -1,5 +1,8 @@
 """The exact posterior, by deterministic quadrature."""
 
+from copy import copy
+from functools import cached_property
+
 import numpy as np
 
 from entrofit.runtime.arrays import Floats
@@ -22,6 +25,7 @@ MAX_PARAMETERS = 3
 
 _TOLERANCE = {1: 1e-9, 2: 1e-5, 3: 1e-3}
 _USELESS = 0.02
+_FINE_NODES = 50_000
 _EDGES = bin_edges()
 
 
@@ -35,7 +39,7 @@ class Grid:
         error = lattice.error()
         if lattice.grew or error > 100 * tolerance:
             propriety.check_ridges(density)
-        while ends and error > tolerance and lattice.refine():
+        while ends and error > tolerance and lattice.refine(lattice.worst_axis()):
             ends, error = lattice.spread(), lattice.error()
         self.shortfall = error if error > tolerance else 0.0
         if not ends or error > _USELESS:
@@ -44,10 +48,29 @@ class Grid:
                 f"{'' if density.prior.proper else ', and may be improper'}. "
                 'Use a firmer prior, or method="mcmc".'
             )
-        places, weights, coarse = lattice.nodes()
+        if density.prior.is_formula and not lattice.covers(density.high_ground(depth=20)):
+            raise EntrofitError(
+                f"The posterior under the prior {density.prior.name} has separate peaks, which one grid "
+                "cannot hold. Analyse each part of the prior alone."
+            )
+        self._likelihood = density.likelihood
+        self._rank()
+
+    def finer(self, axis: int) -> "Grid":
+        """A copy with up to 16 times the nodes along one axis."""
+        grid = copy(self)
+        grid.lattice = copy(self.lattice)
+        for _ in range(4):
+            if len(grid.places) < _FINE_NODES and grid.lattice.refine(axis):
+                grid.lattice.spread()
+                grid._rank()
+        return grid
+
+    def _rank(self) -> None:
+        places, weights, coarse = self.lattice.nodes()
         self.ranked, order = Weights.ranked(weights)
         self.places, self.coarse = places[order], coarse[order]
-        self.members = density.likelihood.members(lattice.coordinates(self.places))
+        self.members = self._likelihood.members(self.lattice.coordinates(self.places))
 
 
 class GridBelief(NodeBelief):
@@ -63,6 +86,24 @@ class GridBelief(NodeBelief):
         return float(np.fmax(super().error(changes), unresolved))
 
     def quantiles(self, ps: Floats) -> Floats:
+        return self._resolved._quantiles(ps)
+
+    @cached_property
+    def _resolved(self) -> "GridBelief":
+        """A target that turns infinite has an edge, which only short steps can place."""
+        if self._ranked.weights[~np.isfinite(self._values)].sum() < 1e-5:
+            return self
+        infinite, heights = np.isinf(self._dense(self._values)), self._grid.lattice.heights
+        masses = np.nan_to_num(np.exp(heights - np.nanmax(heights)))
+        crossings = [
+            np.sum(masses * (infinite != np.roll(infinite, 1, axis))) for axis in range(heights.ndim)
+        ]
+        grid = self._grid.finer(axis := int(np.argmax(crossings)))
+        finer = GridBelief(self._target, self._target(grid.members).value, grid)
+        finer._axis = axis
+        return finer
+
+    def _quantiles(self, ps: Floats) -> Floats:
         weights, values = self._ranked.weights, stretch(self._values, self._target.bounds)[0]
         if weights[np.isnan(values)].sum() > 1e-5:
             return ps * np.nan
@@ -76,15 +117,29 @@ class GridBelief(NodeBelief):
         masses = histogram(*self._lines((values - centre) / unit))
         below = np.cumsum(masses) / masses.sum()
         found = np.interp(ps, below[:-1], _EDGES, left=-np.inf, right=np.inf)
-        return unstretch(centre + unit * found, self._target.bounds)
+        ends = unstretch(centre + unit * found, self._target.bounds)
+        return np.clip(ends, np.nanmin(self._values), np.nanmax(self._values))
+
+    def _dense(self, values: Floats) -> Floats:
+        dense = np.full(self._grid.lattice.heights.shape, np.nan)
+        dense.flat[self._grid.places] = values
+        return dense
+
+    @cached_property
+    def _axis(self) -> int:
+        """The axis along which the target changes fastest, from the heaviest node where it is finite."""
+        dense, place = self._dense(self._values), self._grid.places[np.argmax(np.isfinite(self._values))]
+        neighbours = place + np.array(dense.strides) // dense.itemsize
+        return int(np.argmax(np.nan_to_num(abs(dense.flat[neighbours] - dense.flat[place]))))
 
     def _lines(self, values: Floats) -> tuple[Floats, Floats]:
-        """The masses and the values, in lines along the axis on which the target changes fastest."""
-        heights, places = self._grid.lattice.heights, self._grid.places
-        dense = np.full(heights.shape, np.nan)
-        dense.flat[places] = values
-        neighbours = places[0] + np.array(dense.strides) // dense.itemsize
-        axis = int(np.argmax(np.nan_to_num(abs(dense.flat[neighbours] - values[0]))))
+        """The masses and the values, in lines along the steepest axis."""
+        heights, places, dense, axis = (
+            self._grid.lattice.heights,
+            self._grid.places,
+            self._dense(values),
+            self._axis,
+        )
         heights = np.fmax(heights - heights.flat[places[0]], -1e3)
         first, second = (
             np.ascontiguousarray(a.swapaxes(axis, -1)).reshape(-1, a.shape[axis]) for a in (heights, dense)

@@ -19,13 +19,13 @@ from entrofit.runtime.estimation.fit import Fit
 from entrofit.runtime.estimation.likelihood import Likelihood
 from entrofit.runtime.families.targets import Target
 
-_PRECISION = 1e-6
 _TILT = 0.02
+_NEARLY_CONSTANT = 1e-4
 
 
 def _exact_mode(function: Callable[[Floats], Floats], near: Mode) -> Mode | None:
     mode = find_mode(function, near.point, near.frame, 1e-3)
-    return mode and find_mode(function, mode.point, mode.frame, _PRECISION * 100)
+    return mode and find_mode(function, mode.point, mode.frame, 1e-4)
 
 
 class LaplaceBelief(Belief):
@@ -59,10 +59,13 @@ class LaplaceBelief(Belief):
         def function(h: Floats) -> Floats:
             return np.asarray(term((h - origin) / unit)[0] + 0 * h)
 
-        value, slope, _ = term((self.centre - origin) / unit)
+        value, slope, curvature = term((self.centre - origin) / unit)
         change = abs(slope * self._spread / unit)
         if not change > 0:
             return function(self.centre)
+        if change < _NEARLY_CONSTANT * abs(value):  # its changes would be lost beside the function itself
+            drift = self.mean(Term(lambda h: (h, 1, 0)), self.centre, unit)
+            return np.asarray(value + slope * drift + curvature * (self._spread / unit) ** 2 / 2)
         if (function(self.centre + np.array([-1, 1]) * self._spread / 2) * value > 0).all():
             return np.asarray(value * np.exp(self._log_mean(lambda h: np.log(function(h) / value))))
         # A function that changes sign has no logarithm. Its mean is the slope of its log moment
@@ -88,7 +91,7 @@ class TierneyKadane(Posterior):
     def __init__(self, likelihood: Likelihood, prior: Prior, fit: Fit | None) -> None:
         super().__init__(likelihood, prior, fit)
         self._density = Density(likelihood, prior, fit)
-        propriety.check_far_field(self._density)
+        propriety.check(self._density)
         mode = _exact_mode(self._density, self._density.mode)
         if mode is None:
             raise EntrofitError('The posterior has no smooth peak to expand about. Use method="quadrature".')

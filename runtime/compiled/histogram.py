@@ -25,7 +25,7 @@ def _between(line: Floats, i: int, share: float) -> float:
     bend = share * (share - 1) * ((2 - share) * (before - 2 * a + b) + (1 + share) * (a - 2 * b + after)) / 6
     if abs(bend) < 0.25 + min(share, 1 - share) * abs(b - a):
         return float(straight + bend)
-    return float(straight if straight == straight else a if share < 0.5 else b)
+    return float(straight if abs(straight) < np.inf else a if share < 0.5 else b)
 
 
 @inline

@@ -17,7 +17,7 @@ from entrofit.runtime.families.model import Model
 from entrofit.runtime.results import Result, Row
 from entrofit.runtime.seeds import Seed, generator
 from entrofit.runtime.simulation.law import Law
-from entrofit.runtime.spelling import number
+from entrofit.runtime.spelling import number, whole_number
 
 Values = Any  # a float for a number, and an array for an array, as in SciPy
 
@@ -97,7 +97,9 @@ class Distribution(Result):
         """Random lifetimes. `random_state` is a seed or a NumPy generator."""
         legacy = isinstance(random_state, np.random.RandomState)
         rng: Any = random_state if legacy else generator(random_state)
-        return self._at_cumulative_hazard(np.asarray(rng.standard_exponential(size)))
+        lengths = () if size is None else size if isinstance(size, tuple | list) else (size,)
+        shape = [whole_number(length, "size", 0, 10**10) for length in lengths]
+        return self._at_cumulative_hazard(np.asarray(rng.standard_exponential(shape)))
 
     def median(self) -> float:
         return float(self.ppf(0.5))

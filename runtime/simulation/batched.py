@@ -92,7 +92,7 @@ class Block(Shared):
         assert prior is not None
         third = self.once((ready.setting, 3), lambda: fits.log_likelihoods(3)[:, layout(len(ready.start), 3)])
         key = (ready.setting, "lindley", prior.name)
-        moved = self.once(key, lambda: displacement(fits.covariances, third, prior.slope(fits.members)))
+        moved = self.once(key, lambda: displacement(fits.members, fits.covariances, third, prior))
         return self.once(
             (*key, ready.target.name),
             lambda: LindleyBelief(ready.target, self._jet(ready, "mle"), fits.covariances, moved),
