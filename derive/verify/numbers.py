@@ -18,6 +18,7 @@ from .numerics.evaluation import evaluate
 from .numerics.points import Point
 from .results import Result
 
+_NEAR_MISS = 0.005
 _NOT_COMPUTED = "it could not be computed"
 
 
@@ -58,6 +59,8 @@ def check_number(claim: Number, result: Result, estimates: Estimates, readings: 
         reason = f"Only the paper's own formula gives it{_within(claim)}.{_absence(truth)}"
         return replace(result, verdict="inherited", reason=reason, inherits=sources)
     reason = _absence(truth).strip() or f"Correct mathematics does not give it{_within(claim)}."
+    if isinstance(truth, float) and abs(float(claim.printed) - truth) < _NEAR_MISS * abs(truth):
+        reason += " The difference is small: under half a percent."
     if own != truth and not isinstance(own, str):
         reason += f" The paper's own formula gives {_shown(claim, own)}."
     if claim.guess and _matches(claim, number(claim.guess, None, "guess", readings.paper)):
