@@ -34,6 +34,18 @@ class _Gie(stats.rv_continuous):
     def _logpdf(self, x: Any, beta: Any) -> Any:
         return np.log(beta) - 2 * np.log(x) - 1 / x + self._logsf(x, beta - 1)
 
+    def _sf(self, x: Any, beta: Any) -> Any:
+        return np.exp(self._logsf(x, beta))
+
+    def _cdf(self, x: Any, beta: Any) -> Any:
+        return -np.expm1(self._logsf(x, beta))
+
+    def _ppf(self, p: Any, beta: Any) -> Any:
+        return -1 / np.log1p(-((1 - p) ** (1 / beta)))
+
+    def _fitstart(self, data: Any, args: Any = None) -> tuple[float, float, float]:
+        return 1.0, 0.0, 1.0
+
     def _pdf(self, x: Any, beta: Any) -> Any:
         return np.exp(self._logpdf(x, beta))
 

@@ -200,6 +200,7 @@ def scaling() -> Iterator[Line]:
 
 
 def process_lines() -> Iterator[Line]:
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # bytecode is one of the caches
     run = partial(subprocess.run, check=True, capture_output=True, cwd=ROOT)
     command = [
         sys.executable,

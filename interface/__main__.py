@@ -1,4 +1,4 @@
-from entrofit.cli import main
+from entrofit.cli import run
 
 if __name__ == "__main__":
-    main(prog_name="entrofit")
+    run()

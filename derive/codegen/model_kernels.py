@@ -62,6 +62,13 @@ def _distribution(builder: KernelBuilder, forms: Forms) -> None:
     if forms.quantile is not None:
         summary = "The line coordinate at which log(-log S) has the value in each row."
         builder.add("quantile", summary, "map", [forms.quantile.xreplace({LEVEL: T})])
+        # A uniform variable serves as either tail's probability, so the cheaper is taken.
+        level = sp.log(-sp.log(T + sp.Rational(1, 2**54)))
+        draws = [forms.quantile.xreplace({LEVEL: tail}) for tail in (level, fn.OtherTail(level))]
+        cheaper = min(draws, key=lambda draw: len(draw.atoms(sp.Function)))
+        builder.add(
+            "draw", "A random line coordinate, from a uniform number in [0, 1) in each row.", "map", [cheaper]
+        )
 
 
 def _closed_entropy(builder: KernelBuilder, integral: PowerIntegral) -> None:

@@ -84,8 +84,8 @@ def _check_density(density: sp.Expr, parameters: tuple[Parameter, ...]) -> None:
         values = [evaluate(base, point) for point in points] if exponent <= -1 else []
         if any(value > 0 for value in values) and any(value < 0 for value in values):
             raise ImproperPosteriorError(
-                f"The posterior is improper: the prior has a pole where {base} = 0, and the integral across "
-                "it diverges whatever the data. Use a prior without the pole."
+                f"The prior has a pole where {sp.N(base, 5)} = 0, so the posterior is improper whatever the "
+                "data. Use a prior without the pole."
             )
     for point in points:
         if not evaluate(density, point) >= 0:

@@ -70,7 +70,7 @@ def check_number(claim: Number, result: Result, estimates: Estimates, readings: 
 
 def _absence(truth: float | str) -> str:
     return (
-        f" No such number exists: {truth[0].lower()}{truth[1:].rstrip('.')}."
+        f" No such number exists: {truth[0].lower()}{truth[1:].partition('. ')[0].rstrip('.')}."
         if isinstance(truth, str)
         else ""
     )

@@ -69,6 +69,7 @@ KERNELS = {
     "level": ("map", 1, None),
     "density_slope": ("map", 1, None),
     "quantile": ("map", 1, None),
+    "draw": ("map", 1, None),
     "coordinates": ("once", 12, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
@@ -725,6 +726,23 @@ def quantile(theta, ts, uppers, weights, n, out):
         v0 = t - u1
         v1 = select(-(c0 - t) > 0, log(softplus(v0)), v0)
         out[i] = v1 * c1
+
+
+def draw(theta, ts, uppers, weights, n, out):
+    """A random line coordinate, from a uniform number in [0, 1) in each row.
+
+    Operations per row: 9.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    c0 = u1 - 36.0
+    c1 = exp(-u0)
+    for i in range(n):
+        t = ts[i]
+        v0 = log(-log(5.551115123125783e-17 + t))
+        v1 = v0 - u1
+        v2 = select(v0 - c0 > 0, log(softplus(v1)), v1)
+        out[i] = v2 * c1
 
 
 def coordinates(theta, ts, uppers, weights, n, out):

@@ -71,6 +71,7 @@ KERNELS = {
     "level": ("map", 1, None),
     "density_slope": ("map", 1, None),
     "quantile": ("map", 1, None),
+    "draw": ("map", 1, None),
     "coordinates": ("once", 30, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
@@ -1478,6 +1479,26 @@ def quantile(theta, ts, uppers, weights, n, out):
         v1 = v0 - u0
         v2 = select(v0 - c0 > 0, -exp(v1), log(-log_gumbel_cdf(clamp(v1, 7.0))))
         out[i] = v2 * c1 + u2
+
+
+def draw(theta, ts, uppers, weights, n, out):
+    """A random line coordinate, from a uniform number in [0, 1) in each row.
+
+    Operations per row: 12.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    u2 = theta[2]
+    c0 = 3.6 + u0
+    c1 = exp(-u0)
+    c2 = exp(-u1)
+    for i in range(n):
+        t = ts[i]
+        v0 = log(5.551115123125783e-17 + t)
+        v1 = log(-v0)
+        v2 = log(-log_gumbel_cdf(clamp(v1 - u0, 7.0)))
+        v3 = select(v1 - c0 > 0, v0 * c1, v2) * c2
+        out[i] = v3 + u2
 
 
 def coordinates(theta, ts, uppers, weights, n, out):

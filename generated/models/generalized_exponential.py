@@ -71,6 +71,7 @@ KERNELS = {
     "level": ("map", 1, None),
     "density_slope": ("map", 1, None),
     "quantile": ("map", 1, None),
+    "draw": ("map", 1, None),
     "coordinates": ("once", 12, None),
     "margin": ("once", 1, None),
     "shannon_0": ("once", 1, None),
@@ -915,6 +916,24 @@ def quantile(theta, ts, uppers, weights, n, out):
         v1 = v0 - u0
         v2 = select(v0 - c0 > 0, -exp(v1), log(-log_gumbel_cdf(clamp(v1, 7.0))))
         out[i] = v2 - u1
+
+
+def draw(theta, ts, uppers, weights, n, out):
+    """A random line coordinate, from a uniform number in [0, 1) in each row.
+
+    Operations per row: 11.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    c0 = 3.6 + u0
+    c1 = exp(-u0)
+    for i in range(n):
+        t = ts[i]
+        v0 = log(5.551115123125783e-17 + t)
+        v1 = log(-v0)
+        v2 = log(-log_gumbel_cdf(clamp(v1 - u0, 7.0)))
+        v3 = select(v1 - c0 > 0, v0 * c1, v2) - u1
+        out[i] = v3
 
 
 def coordinates(theta, ts, uppers, weights, n, out):

@@ -70,6 +70,7 @@ KERNELS = {
     "level": ("map", 1, None),
     "density_slope": ("map", 1, None),
     "quantile": ("map", 1, None),
+    "draw": ("map", 1, None),
     "coordinates": ("once", 12, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
@@ -646,6 +647,22 @@ def quantile(theta, ts, uppers, weights, n, out):
         v0 = t - u0
         v1 = select(-(c0 - t) > 0, log(softplus(v0)), v0)
         out[i] = v1 + u1
+
+
+def draw(theta, ts, uppers, weights, n, out):
+    """A random line coordinate, from a uniform number in [0, 1) in each row.
+
+    Operations per row: 9.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    c0 = u0 - 36.0
+    for i in range(n):
+        t = ts[i]
+        v0 = log(-log(5.551115123125783e-17 + t))
+        v1 = v0 - u0
+        v2 = select(v0 - c0 > 0, log(softplus(v1)), v1)
+        out[i] = v2 + u1
 
 
 def coordinates(theta, ts, uppers, weights, n, out):

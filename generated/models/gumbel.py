@@ -70,6 +70,7 @@ KERNELS = {
     "level": ("map", 1, None),
     "density_slope": ("map", 1, None),
     "quantile": ("map", 1, None),
+    "draw": ("map", 1, None),
     "coordinates": ("once", 12, None),
     "margin": ("once", 1, None),
     "shannon_0": ("once", 1, None),
@@ -818,6 +819,20 @@ def quantile(theta, ts, uppers, weights, n, out):
         t = ts[i]
         v0 = select(t - 3.6 > 0, -exp(t), log(-log_gumbel_cdf(clamp(t, 7.0))))
         out[i] = -(scale_ * v0 - u0)
+
+
+def draw(theta, ts, uppers, weights, n, out):
+    """A random line coordinate, from a uniform number in [0, 1) in each row.
+
+    Operations per row: 5.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    scale_ = exp(u1)
+    for i in range(n):
+        t = ts[i]
+        v0 = scale_ * log(-log(5.551115123125783e-17 + t))
+        out[i] = -(v0 - u0)
 
 
 def coordinates(theta, ts, uppers, weights, n, out):

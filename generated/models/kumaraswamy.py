@@ -72,6 +72,7 @@ KERNELS = {
     "level": ("map", 1, None),
     "density_slope": ("map", 1, None),
     "quantile": ("map", 1, None),
+    "draw": ("map", 1, None),
     "coordinates": ("once", 12, None),
     "margin": ("once", 1, None),
     "shannon_0": ("once", 1, None),
@@ -749,6 +750,25 @@ def quantile(theta, ts, uppers, weights, n, out):
         v2 = v1 - u0
         v3 = log_gumbel_cdf(clamp(v2, 7.0)) + exp(v2)
         out[i] = -v3
+
+
+def draw(theta, ts, uppers, weights, n, out):
+    """A random line coordinate, from a uniform number in [0, 1) in each row.
+
+    Operations per row: 15.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    c0 = 3.6 + u1
+    c1 = exp(-u1)
+    for i in range(n):
+        t = ts[i]
+        v0 = log(5.551115123125783e-17 + t)
+        v1 = log(-v0)
+        v2 = log(-log_gumbel_cdf(clamp(v1 - u1, 7.0)))
+        v3 = select(v1 - c0 > 0, v0 * c1, v2) - u0
+        v4 = log_gumbel_cdf(clamp(v3, 7.0)) + exp(v3)
+        out[i] = -v4
 
 
 def coordinates(theta, ts, uppers, weights, n, out):

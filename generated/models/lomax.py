@@ -71,6 +71,7 @@ KERNELS = {
     "level": ("map", 1, None),
     "density_slope": ("map", 1, None),
     "quantile": ("map", 1, None),
+    "draw": ("map", 1, None),
     "coordinates": ("once", 12, None),
     "margin": ("once", 1, None),
     "shannon_0": ("once", 1, None),
@@ -674,6 +675,21 @@ def quantile(theta, ts, uppers, weights, n, out):
         v0 = t - u0
         v1 = log_gumbel_cdf(clamp(v0, 7.0)) + exp(v0)
         out[i] = v1 + u1
+
+
+def draw(theta, ts, uppers, weights, n, out):
+    """A random line coordinate, from a uniform number in [0, 1) in each row.
+
+    Operations per row: 9.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    c0 = exp(-u0)
+    for i in range(n):
+        t = ts[i]
+        v0 = log(5.551115123125783e-17 + t)
+        v1 = log_gumbel_cdf(clamp(log(-v0) - u0, 7.0))
+        out[i] = -((c0 * v0 - v1) - u1)
 
 
 def coordinates(theta, ts, uppers, weights, n, out):

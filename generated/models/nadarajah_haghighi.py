@@ -69,6 +69,7 @@ KERNELS = {
     "level": ("map", 1, None),
     "density_slope": ("map", 1, None),
     "quantile": ("map", 1, None),
+    "draw": ("map", 1, None),
     "coordinates": ("once", 12, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
@@ -913,6 +914,22 @@ def quantile(theta, ts, uppers, weights, n, out):
         v1 = v0 - u0
         v2 = log_gumbel_cdf(clamp(v1, 7.0)) + exp(v1)
         out[i] = v2 - u1
+
+
+def draw(theta, ts, uppers, weights, n, out):
+    """A random line coordinate, from a uniform number in [0, 1) in each row.
+
+    Operations per row: 13.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    for i in range(n):
+        t = ts[i]
+        v0 = log(-log(5.551115123125783e-17 + t))
+        v1 = select(36.0 + v0 > 0, log(softplus(v0)), v0)
+        v2 = v1 - u0
+        v3 = log_gumbel_cdf(clamp(v2, 7.0)) + exp(v2)
+        out[i] = v3 - u1
 
 
 def coordinates(theta, ts, uppers, weights, n, out):

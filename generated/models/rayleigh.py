@@ -68,6 +68,7 @@ KERNELS = {
     "level": ("map", 1, None),
     "density_slope": ("map", 1, None),
     "quantile": ("map", 1, None),
+    "draw": ("map", 1, None),
     "coordinates": ("once", 3, None),
     "margin": ("once", 1, None),
     "shannon_0": ("once", 1, None),
@@ -407,6 +408,19 @@ def quantile(theta, ts, uppers, weights, n, out):
     for i in range(n):
         t = ts[i]
         out[i] = c0 + 0.5 * t
+
+
+def draw(theta, ts, uppers, weights, n, out):
+    """A random line coordinate, from a uniform number in [0, 1) in each row.
+
+    Operations per row: 4.
+    """
+    u0 = theta[0]
+    c0 = u0 + 0.34657359027997264
+    for i in range(n):
+        t = ts[i]
+        v0 = c0 + 0.5 * log(-log(5.551115123125783e-17 + t))
+        out[i] = v0
 
 
 def coordinates(theta, ts, uppers, weights, n, out):

@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs, so that --help is instant."""
 
+import gc
 from typing import Any
 
 import click
@@ -48,3 +49,12 @@ def main() -> None:
       entrofit compare times.csv
       entrofit models
     """
+
+
+def run() -> None:
+    """The installed command. Imports make many objects and little garbage, so it is collected rarely."""
+    gc.set_threshold(200_000, 20, 20)
+    try:
+        main(prog_name="entrofit")
+    finally:
+        gc.freeze()  # which spares the last collection, at exit

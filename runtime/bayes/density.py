@@ -8,7 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from entrofit.runtime.arrays import Floats
-from entrofit.runtime.bayes.modes import Mode, find_mode
+from entrofit.runtime.bayes.modes import Mode, find_mode, matching_mode
 from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.compiled import calls
 from entrofit.runtime.compiled import density as compiled
@@ -107,7 +107,8 @@ class Density:
     @cached_property
     def mode(self) -> Mode:
         """Near enough to the highest point to lay a grid or start a chain."""
-        mode = find_mode(self, *self._start(), tolerance=0.5)
+        start = self._start()
+        mode = matching_mode(self, *start) or find_mode(self, *start, tolerance=0.5)
         if mode is None and self.prior.proper:
             raise EntrofitError(
                 "The posterior has no peak that floating point can resolve. Use the fit itself."

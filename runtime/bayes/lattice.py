@@ -5,6 +5,8 @@ in the tails. It grows wherever there is mass at its edge, and the step of its w
 every other node alone gives the same integrals. For a smooth density each halving squares the error.
 """
 
+from functools import cache
+
 import numpy as np
 
 from entrofit.runtime.arrays import Flags, Floats, Ints
@@ -15,7 +17,7 @@ MAX_NODES = 6_000_000
 _MAX_COSTLY_NODES = 500_000
 
 _STRETCH = 3.0
-_FIRST_STEP = {1: 1 / 12, 2: 1 / 3, 3: 1 / 2}
+_FIRST_STEP = {1: 1 / 12, 2: 0.375, 3: 1 / 2}
 _FIRST_REACH = 6.7  # about 14 standard deviations
 _MAX_REACH = 48.0
 _DEPTH = 38.0  # below the peak, in the log, a node is dropped
@@ -29,14 +31,16 @@ class Lattice:
         self._first = np.full(density.size, -half)  # the index of the first node on each axis
         self.heights = np.full((2 * half + 1,) * density.size, np.nan)
         """The log of each node's mass. It is NaN at a node that has not been needed."""
-        self.grew = False
+        self.top, self.grew = -np.inf, False
+        self._nodes: tuple[Ints, Floats, Flags] | None = None
         self._budget = MAX_NODES if density.prior.derived is None else _MAX_COSTLY_NODES
-        self._evaluate(np.ones(self.heights.shape, np.bool_))
+        places, xs, log_jacobian = _first_nodes(density.size, half)
+        self._fill(places, self._mode.point + xs @ self._mode.frame.T, log_jacobian)
 
     def spread(self) -> bool:
         """Evaluates every neighbour of a node with mass. False if the mass has no end within reach."""
         while True:
-            massive = self.heights > np.nanmax(self.heights) - _DEPTH
+            massive = self.heights > self.top - _DEPTH
             edges = np.array(
                 [[massive.take(end, axis).any() for end in (0, -1)] for axis in range(massive.ndim)]
             )
@@ -56,7 +60,7 @@ class Lattice:
 
     def refine(self, axis: int) -> bool:
         """Halves the step of one axis. False if the grid would be too large."""
-        kept = _dilate(self.heights > np.nanmax(self.heights) - _DEPTH)
+        kept = _dilate(self.heights > self.top - _DEPTH)
         spans = [
             np.flatnonzero(kept.swapaxes(0, a).reshape(kept.shape[a], -1).any(axis=1))
             for a in range(kept.ndim)
@@ -67,16 +71,18 @@ class Lattice:
         self.heights = np.insert(coarse, np.arange(1, coarse.shape[axis]), np.nan, axis)
         self._first = self._first + np.array([span[0] for span in spans])
         self._first[axis] *= 2
+        self._nodes = None
         self._steps = self._steps / (1 + (np.arange(kept.ndim) == axis))
         return True
 
     def nodes(self) -> tuple[Ints, Floats, Flags]:
         """Of the nodes with mass: their flat positions, their weights, and which are on the coarser grid."""
-        relative = self.heights.ravel() - np.nanmax(self.heights)
-        places = np.flatnonzero(relative > -_DEPTH)
-        weights = np.exp(relative[places])
-        odd = np.bitwise_or.reduce(np.unravel_index(places, self.heights.shape)) & 1
-        return places, weights / weights.sum(), odd == 0
+        if self._nodes is None:
+            places = np.flatnonzero(self.heights > self.top - _DEPTH)
+            weights = np.exp(self.heights.take(places) - self.top)
+            odd = np.bitwise_or.reduce(np.unravel_index(places, self.heights.shape)) & 1
+            self._nodes = places, weights / weights.sum(), odd == 0
+        return self._nodes
 
     def error(self) -> float:
         """How much a coarser grid changes the mass and the first two moments along the axes."""
@@ -103,22 +109,23 @@ class Lattice:
 
     def _points(self, places: Ints) -> tuple[Floats, Floats]:
         """The nodes' coordinates v, and the log of the sinh map's Jacobian."""
-        xs, log_jacobian = np.empty((len(places), self.heights.ndim)), np.zeros(len(places))
-        for axis, index in enumerate(np.unravel_index(places, self.heights.shape)):
-            zs = (self._first[axis] + np.arange(self.heights.shape[axis])) * (self._steps[axis] / _STRETCH)
-            xs[:, axis] = (_STRETCH * np.sinh(zs))[index]
-            log_jacobian += np.log(np.cosh(zs))[index]
+        xs, log_jacobian = _whitened(places, self.heights.shape, self._first, self._steps)
         return self._mode.point + xs @ self._mode.frame.T, log_jacobian
 
     def _evaluate(self, wanted: Flags) -> bool:
         places = np.flatnonzero(wanted)
         if len(places):
-            self._budget -= len(places)
-            vs, log_jacobian = self._points(places)
-            self.heights.flat[places] = self._density(vs) + (log_jacobian - self._mode.height)
+            self._fill(places, *self._points(places))
         return bool(len(places))
 
+    def _fill(self, places: Ints, vs: Floats, log_jacobian: Floats) -> None:
+        heights = self._density(vs) + (log_jacobian - self._mode.height)
+        self.heights.put(places, heights)
+        self.top, self._nodes = max(self.top, heights.max()), None
+        self._budget -= len(places)
+
     def _grow(self, edges: Flags) -> bool:
+        self._nodes = None
         widths = edges * 2 * np.round(1.5 / self._steps[:, None]).astype(np.int64)
         first, shape = self._first - widths[:, 0], self.heights.shape + widths.sum(axis=1)
         if (
@@ -131,6 +138,26 @@ class Lattice:
             True,
         )
         return True
+
+
+def _whitened(places: Ints, shape: tuple[int, ...], first: Ints, steps: Floats) -> tuple[Floats, Floats]:
+    xs, log_jacobian = np.empty((len(places), len(shape))), np.zeros(len(places))
+    for axis, index in enumerate(np.unravel_index(places, shape)):
+        zs = (first[axis] + np.arange(shape[axis])) * (steps[axis] / _STRETCH)
+        xs[:, axis] = (_STRETCH * np.sinh(zs))[index]
+        log_jacobian += np.log(np.cosh(zs))[index]
+    return xs, log_jacobian
+
+
+@cache
+def _first_nodes(size: int, half: int) -> tuple[Ints, Floats, Floats]:
+    """The first grid without its corners, where a posterior seldom has mass."""
+    places = np.arange((2 * half + 1) ** size)
+    xs, log_jacobian = _whitened(
+        places, (2 * half + 1,) * size, np.full(size, -half), np.full(size, _FIRST_STEP[size])
+    )
+    near = (xs**2).sum(axis=1) <= 1.4 * xs.max() ** 2
+    return places[near], xs[near], log_jacobian[near]
 
 
 def _dilate(flags: Flags) -> Flags:

@@ -39,6 +39,18 @@ def _stencil(size: int) -> tuple[Floats, Floats]:
     return offsets * _STEP, np.vstack([gradient, hessian.reshape(size * size, -1) / _STEP**2])
 
 
+def matching_mode(function: Callable[[Floats], Floats], point: Floats, frame: Floats) -> Mode | None:
+    """The given point and frame, if the function falls from there much as their normal law does."""
+    heights = function(point + _stencil(len(point))[0] @ (frame.T / _STEP))
+    falls = (heights[0] - heights[1:]) / _normal_falls(len(point))
+    return Mode(point, heights[0], frame) if falls.min() > 0.2 and falls.max() < 2 else None
+
+
+@cache
+def _normal_falls(size: int) -> Floats:
+    return np.asarray(np.count_nonzero(_stencil(size)[0][1:], axis=1) / 2)
+
+
 def find_mode(
     function: Callable[[Floats], Floats], point: Floats, frame: Floats, tolerance: float
 ) -> Mode | None:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -152,6 +153,7 @@ def _per_parameter(likelihood: Likelihood, priors: Mapping[str, object]) -> Prio
     )
 
 
+@lru_cache(256)
 def _marginal(parameter: str, text: str, domain: str) -> Marginal:
     name, arguments = spelling.split(text) or (text, [])
     if name in _DERIVED:

@@ -10,7 +10,7 @@ from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.compiled.calls import ADDRESS, RESULTS, run
 from entrofit.runtime.compiled.likelihood import Problem, log_likelihood
 from entrofit.runtime.numerics import softplus
-from entrofit.runtime.numerics.jit import compiled
+from entrofit.runtime.numerics.jit import compiled, internal
 
 # After a kernel for each parameter's own prior, the table of kernels has these rows, from the end.
 JOINT, CALLBACK, COORDINATES = -3, -2, -1
@@ -23,7 +23,7 @@ MAX_CONSTANTS = 2
 Density = tuple[Problem, Ints, Floats, Ints, Ints, Floats]
 
 
-@compiled
+@internal
 def _move(kernel: Ints, frame: Floats, point: Floats, moved: Floats, work: Floats) -> None:
     count = len(point)
     for i in range(count):
@@ -34,7 +34,7 @@ def _move(kernel: Ints, frame: Floats, point: Floats, moved: Floats, work: Float
         moved[i] = work[1, i * (kernel[RESULTS] // count)]
 
 
-@compiled
+@internal
 def _squeeze(value: float, low: float, high: float, softness: float) -> tuple[float, float]:
     """A value inside the bounds, which is the given one far from them, and the log of the map's slope."""
     above, below = (value - low) / softness, (high - value) / softness
@@ -46,7 +46,7 @@ def _squeeze(value: float, low: float, high: float, softness: float) -> tuple[fl
     return high - softness * (softplus(below) - softplus(-above)), log_slope
 
 
-@compiled
+@internal
 def log_posterior(density: Density, v: Floats, u: Floats, work: Floats) -> float:
     """Up to a constant, or minus infinity where it overflows. Fills u. `work` is from `scratch`."""
     problem, kernels, numbers, free, bounded, frames = density

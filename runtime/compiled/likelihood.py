@@ -5,13 +5,13 @@ import numpy as np
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.compiled.calls import RESULTS, run
 from entrofit.runtime.compiled.rows import CERTAIN, UPPER, WEIGHT, T
-from entrofit.runtime.numerics.jit import compiled
+from entrofit.runtime.numerics.jit import compiled, internal
 
 # The kernel of each kind of row, the columns, and where each kind starts.
 Problem = tuple[Ints, Floats, Ints]
 
 
-@compiled
+@internal
 def log_likelihood(problem: Problem, u: Floats, jet: Floats, part: Floats) -> bool:
     """Fills `jet`, using `part` as scratch, and says whether all of it is finite."""
     kernels, data, starts = problem

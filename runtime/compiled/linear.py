@@ -3,7 +3,7 @@
 import math
 
 from entrofit.runtime.arrays import Floats, Ints
-from entrofit.runtime.numerics.jit import compiled, inline, internal
+from entrofit.runtime.numerics.jit import inline, internal
 
 # A pivot below this share of its diagonal entry has lost nearly all of its digits.
 _SINGULAR = 1e-13
@@ -15,7 +15,7 @@ def second(count: int, i: int, j: int) -> int:
     return 1 + count + i * count - i * (i - 1) // 2 + j - i
 
 
-@compiled
+@internal
 def factorise(jet: Floats, count: int, free: Ints, damping: float, factor: Floats) -> bool:
     """The Cholesky factor of minus the Hessian in the free variables, with damping on its diagonal.
 
@@ -36,7 +36,7 @@ def factorise(jet: Floats, count: int, free: Ints, damping: float, factor: Float
     return True
 
 
-@compiled
+@internal
 def solve(factor: Floats, vector: Floats) -> None:
     """Solves the factorised system, in place."""
     size = len(vector)

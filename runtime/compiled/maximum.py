@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from numba.extending import register_jitable
 
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.compiled.calls import RESULTS, run
@@ -26,7 +25,8 @@ from entrofit.runtime.compiled.newton import (
     workspace,
 )
 from entrofit.runtime.compiled.rows import RIGHT, WEIGHT
-from entrofit.runtime.numerics.jit import compiled, internal
+from entrofit.runtime.numerics import accumulate
+from entrofit.runtime.numerics.jit import compiled, either_way, frugal, internal
 
 POSITIVE, REAL, UNIT = range(3)
 
@@ -43,7 +43,7 @@ _STRIDES = np.sqrt(np.array([2.0, 3.0, 5.0, 7.0, 11.0]))
 _RADII = np.array([1.5, 3.0, 6.0, 3.0, 12.0])
 
 
-@internal
+@frugal
 def _variance(jet: Floats, free: Ints, covariance: Floats, work: Work) -> float:
     """Fills `covariance` and returns its trace, which is infinite at a spike or a saddle."""
     count, step, factor = len(covariance), work[STEP], work[FACTOR]
@@ -140,7 +140,7 @@ def _beats(height: float, best: float, wins_ties: bool) -> bool:
     return height > best + (-1 if wins_ties else 1) * (1e-7 + 1e-11 * abs(height))
 
 
-@internal
+@either_way
 def _is_sharp(jet: Floats, free: Ints, covariance: Floats, work: Work) -> bool:
     return len(free) <= 2 and _variance(jet, free, covariance, work) < SHARP_VARIANCE
 
@@ -190,6 +190,7 @@ def maximise(
     return status, best_jet[0]
 
 
+@either_way
 def fit(
     problem: Problem,
     coordinates: Ints,
@@ -204,53 +205,35 @@ def fit(
 
     Its rows are u, the estimates, their standard errors, the covariance of u, and the correlations.
 
-    Compiled code may call this. From Python it is interpreted, so that the search from many starts is
-    compiled only when a sample needs it.
+    Compiled code may call this. From Python it is interpreted. That costs a few microseconds, saves seconds
+    of compiling, and leaves the search from many starts uncompiled until a sample needs it.
     """
-    sharp, loglik, table = _fit_sharp(problem, coordinates, domains, start, free, origin, log_unit)
-    if sharp:
-        return CONVERGED, loglik, table
-    status, height = maximise(problem, table[0], free, table[3 : 3 + len(start)], thorough)
-    _natural(coordinates, domains, origin, log_unit, table)
-    return status, height - log_unit * _exact_weight(problem), table
-
-
-register_jitable(fit)
-
-
-@compiled
-def _fit_sharp(
-    problem: Problem,
-    coordinates: Ints,
-    domains: Ints,
-    start: Floats,
-    free: Ints,
-    origin: float,
-    log_unit: float,
-) -> tuple[bool, float, Floats]:
-    """One climb. Unless it ends at a sharp maximum, the table is left ready for `maximise`."""
     count, jet = len(start), np.empty(problem[0][0, RESULTS])
     table, work = np.zeros((3 + 2 * count, count)), workspace(count, len(free), len(jet))
-    copy(start, table[0])
-    converged = len(free) <= 2 and ascend(problem, table[0], free, jet, work) == CONVERGED
-    if converged and _is_sharp(jet, free, table[3 : 3 + count], work):
-        _natural(coordinates, domains, origin, log_unit, table)
-        return True, jet[0] - log_unit * _exact_weight(problem), table
-    copy(start, table[0])
-    return False, np.nan, table
+    u, covariance = table[0], table[3 : 3 + count]
+    for i in range(count):
+        u[i] = start[i]
+    status = ascend(problem, u, free, jet, work) if len(free) <= 2 else UNDEFINED
+    height = jet[0]
+    if not (status == CONVERGED and _is_sharp(jet, free, covariance, work)):
+        for i in range(count):
+            u[i] = start[i]
+        status, height = maximise(problem, u, free, covariance, thorough)
+    natural(coordinates, domains, origin, log_unit, table)
+    return status, float(height - log_unit * exact_weight(problem)), table
 
 
-@compiled
-def _exact_weight(problem: Problem) -> float:
+@frugal
+def exact_weight(problem: Problem) -> float:
     _, data, starts = problem
     total = 0.0
     for i in range(starts[RIGHT]):
-        total += data[WEIGHT, i]
+        total = accumulate(total, 1.0, data[WEIGHT, i])
     return total
 
 
 @compiled
-def _natural(coordinates: Ints, domains: Ints, origin: float, log_unit: float, table: Floats) -> None:
+def natural(coordinates: Ints, domains: Ints, origin: float, log_unit: float, table: Floats) -> None:
     """Carries the estimates and their covariance to the parameters that the spec names."""
     count = len(domains)
     theta, jets = np.empty(count + 2), np.empty(coordinates[RESULTS])

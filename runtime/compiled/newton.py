@@ -7,7 +7,7 @@ import numpy as np
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.compiled.likelihood import Problem, log_likelihood
 from entrofit.runtime.compiled.linear import copy, factorise, solve
-from entrofit.runtime.numerics.jit import compiled, internal
+from entrofit.runtime.numerics.jit import either_way, frugal, internal
 
 # Converged; still rising, or flat, when it stopped; no finite likelihood at the start.
 CONVERGED, DRIFTED, UNDEFINED = range(3)
@@ -23,7 +23,7 @@ _NOISE_LIMIT = 0.01
 _MAX_STEPS, _PROFILE_STEPS = 400, 15
 
 
-@compiled
+@either_way
 def workspace(count: int, free: int, size: int) -> Work:
     jets, points = np.empty((2, size)), np.empty((3, count))
     return jets, points[0], np.empty(free), np.empty((free, free)), points[1], points[2]
@@ -91,9 +91,9 @@ def _has_arrived(length: float, slope: float, previous: float, size: float) -> b
     return at_floor and length < 1e-4 and slope < 1e-4
 
 
-@internal
+@frugal
 def ascend(problem: Problem, u: Floats, free: Ints, jet: Floats, work: Work) -> int:
-    """`climb`, in a workspace that a caller with many starts allocates once."""
+    """Moves the free entries of u uphill, and leaves the log-likelihood's jet there in `jet`."""
     trial_jet, trial, step, factor = work[JETS][TRIAL_JET], work[TRIAL], work[STEP][: len(free)], work[FACTOR]
     if height_at(problem, u, work) == -np.inf:
         return UNDEFINED
@@ -134,9 +134,3 @@ def ascend(problem: Problem, u: Floats, free: Ints, jet: Floats, work: Work) -> 
             rising = rising and height_at(problem, _move(u, free, step, stretch, trial), work) > jet[0]
             stretch *= 2
     return DRIFTED
-
-
-@compiled
-def climb(problem: Problem, u: Floats, free: Ints, jet: Floats) -> int:
-    """Moves the free entries of u uphill, and leaves the log-likelihood's jet there in `jet`."""
-    return ascend(problem, u, free, jet, workspace(len(u), len(free), len(jet)))

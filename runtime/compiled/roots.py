@@ -4,13 +4,13 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.compiled.calls import run
-from entrofit.runtime.numerics.jit import compiled
+from entrofit.runtime.numerics.jit import compiled, internal
 
 _CLOSE = 2e-15
 _TABLE, _SECANT_STEPS = 512, 3
 
 
-@compiled
+@internal
 def find_level(kernel: Ints, theta: Floats, level: float, cell: Floats) -> float:
     """The t at which the rising `level` kernel has the given value, or NaN. `cell` is scratch of size 2.
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.numerics import accumulate, log
-from entrofit.runtime.numerics.jit import compiled, inline
+from entrofit.runtime.numerics.jit import compiled, either_way, frugal, inline
 
 KINDS = ("exact", "right", "left", "interval")
 EXACT, RIGHT, LEFT, INTERVAL, CERTAIN, OUTSIDE = range(6)
@@ -32,7 +32,7 @@ def first_outside(lower: Floats, upper: Floats, low: float, high: float) -> int:
     return -1
 
 
-@compiled
+@frugal
 def count_kinds(lower: Floats, upper: Floats, low: float, high: float, starts: Ints) -> int:
     """Fills `starts` with where each kind will start, and returns a bit for each kind present."""
     exact = right = left = interval = outside = 0  # scalars, so that the loop is vectorised
@@ -59,17 +59,34 @@ def to_line(x: Floats, low: float, high: float) -> None:
             x[i] = log(x[i] - low)
 
 
-@compiled
+@either_way
 def build_rows(
     lower: Floats, upper: Floats, weights: Floats, low: float, high: float, shifts: bool, scales: bool
 ) -> tuple[Floats, Ints, int, float, float]:
     """The columns, where each kind starts, a bit for each kind present, the origin and the log unit.
 
-    Empty `weights` are all 1. Rows that say nothing, or lie outside the support, go last.
+    Empty `weights` are all 1. Rows that say nothing, or lie outside the support, go last. From Python
+    this is interpreted, because NumPy asks for huge pages for a large array and Numba does not.
     """
     starts = np.empty(OUTSIDE + 2, np.int64)
     present = count_kinds(lower, upper, low, high, starts)
     data = np.empty((2 + (present >> INTERVAL & 1), len(lower)))
+    origin, log_unit = _fill(lower, upper, weights, low, high, shifts, scales, data, starts)
+    return data, starts, present, origin, log_unit
+
+
+@compiled
+def _fill(
+    lower: Floats,
+    upper: Floats,
+    weights: Floats,
+    low: float,
+    high: float,
+    shifts: bool,
+    scales: bool,
+    data: Floats,
+    starts: Ints,
+) -> tuple[float, float]:
     cursor = np.empty(OUTSIDE + 1, np.int64)
     for kind in range(OUTSIDE + 1):
         cursor[kind] = starts[kind]
@@ -89,7 +106,7 @@ def build_rows(
     for column in (t, ends):
         for i in range(len(column)):
             column[i] = (column[i] - shift) * factor
-    return data, starts, present, origin, log_unit
+    return origin, log_unit
 
 
 @inline

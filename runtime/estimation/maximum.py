@@ -6,10 +6,13 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.compiled import maximum, rows
+from entrofit.runtime.compiled.calls import RESULTS
 from entrofit.runtime.compiled.likelihood import Problem
 from entrofit.runtime.compiled.newton import CONVERGED, UNDEFINED
+from entrofit.runtime.compiled.polish import polish_one
 from entrofit.runtime.errors import NoMaximumError
 from entrofit.runtime.estimation.likelihood import Likelihood
+from entrofit.runtime.jets import layout
 from entrofit.runtime.samples import Sample
 
 _PILOT_ROWS = 2000
@@ -29,6 +32,8 @@ def find_maximum(likelihood: Likelihood) -> tuple[float, Floats]:
     problem, start, thorough = likelihood.problem(2), likelihood.start, True
     if likelihood.data.shape[1] > 10 * _PILOT_ROWS:
         start, thorough = _pilot(likelihood)
+        if not thorough and (found := _polished(likelihood, start)) is not None:
+            return found
     status, loglik, table = _fit(likelihood, problem, start, thorough)
     if status != CONVERGED:
         raise NoMaximumError(_explain(likelihood, status, table[0]))
@@ -49,6 +54,21 @@ def _pilot(likelihood: Likelihood) -> tuple[Floats, bool]:
     if status != CONVERGED:
         return likelihood.start, True
     return table[0], bool(table[3 : 3 + table.shape[1]].trace() > maximum.SHARP_VARIANCE)
+
+
+def _polished(likelihood: Likelihood, start: Floats) -> tuple[float, Floats] | None:
+    model, problem, count = likelihood.model, likelihood.problem(3), len(start)
+    table, jet = np.zeros((3 + 2 * count, count)), np.empty(problem[0][0, RESULTS])
+    table[0] = start
+    if (
+        not polish_one(problem, layout(count, 3), table[0], likelihood.free, jet, table[3 : 3 + count])
+        < maximum.SHARP_VARIANCE
+    ):
+        return None
+    maximum.natural(
+        model._kernels["coordinates"], model._codes, likelihood.origin, likelihood.log_unit, table
+    )
+    return float(jet[0] - likelihood.log_unit * maximum.exact_weight(problem)), table
 
 
 def _thinned(problem: Problem) -> Problem:

@@ -5,14 +5,20 @@ Only `contract` is allowed: the other fast-math flags break infinities, NaN and 
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.ccallback import CFunc
+from numba.extending import register_jitable
+
+from entrofit.runtime.numerics.warm_start import lighten
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_OPTIONS = {"fastmath": {"contract"}, "error_model": "numpy"}
 _NUMERICS = Path(__file__).parent
 _DRIVERS = _NUMERICS.parent / "compiled"
 
@@ -23,35 +29,56 @@ def _fingerprint(folder: Path) -> str:
     return hashlib.sha256(sources).hexdigest()[:8]
 
 
-def _compile(decorator: Callable[..., Any], function: Function, *args: Any, **options: Any) -> Any:
+def _name_for_cache(function: Callable[..., Any]) -> None:
     # Numba notices a change to a function's own file, but not to the helpers it inlines. Its cache
     # is keyed on the qualified name, so the name carries a hash of their source.
     function.__qualname__ = f"{function.__name__}_{_fingerprint(_NUMERICS)}"
     if Path(function.__code__.co_filename).parent == _DRIVERS:
         function.__qualname__ += _fingerprint(_DRIVERS)
-    options.update(fastmath={"contract"}, error_model="numpy")
-    try:
-        return decorator(*args, cache=True, **options)(function)
-    except RuntimeError:  # no cache folder is writable
-        return decorator(*args, **options)(function)
+
+
+def _cached(jitted: Any) -> Any:
+    with suppress(RuntimeError):  # no cache folder is writable
+        jitted.enable_caching()
+        lighten(jitted)
+    return jitted
+
+
+def _jit(function: Function, **options: Any) -> Function:
+    _name_for_cache(function)
+    return cast(Function, _cached(numba.njit(no_cfunc_wrapper=True, **_OPTIONS, **options)(function)))
 
 
 def inline(function: Function) -> Function:
     """A scalar helper that is inlined into its callers, so that their loops can be vectorised."""
-    return cast(Function, _compile(numba.njit, function, forceinline=True, no_cfunc_wrapper=True))
+    return _jit(function, forceinline=True)
 
 
 def compiled(function: Function) -> Function:
     """A function that Python or other compiled code may call. It releases the GIL."""
-    return cast(Function, _compile(numba.njit, function, nogil=True, no_cfunc_wrapper=True))
+    return _jit(function, nogil=True)
 
 
 def internal(function: Function) -> Function:
-    """For compiled callers only, and may not allocate. It compiles faster than a `compiled` function."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, _compile(numba.njit, function, **options))
+    """For compiled callers only, and may not allocate. It counts no references, so it is faster."""
+    return _jit(function, no_cpython_wrapper=True, _nrt=False)
+
+
+def frugal(function: Function) -> Function:
+    """As `internal`, but Python may call it too."""
+    return _jit(function, nogil=True, _nrt=False)
+
+
+def either_way(function: Function) -> Function:
+    """Interpreted when Python calls it, and compiled into a compiled caller."""
+    return cast(Function, register_jitable(function))
 
 
 def callback(function: Callable[..., None], signature: Any) -> Any:
     """Compiles now, to a C function whose `address` compiled code can call."""
-    return _compile(numba.cfunc, function, signature)
+    _name_for_cache(function)
+    c_function = _cached(
+        CFunc(function, (signature.args, signature.return_type), locals={}, options=dict(_OPTIONS))
+    )
+    c_function.compile()
+    return c_function

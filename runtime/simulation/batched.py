@@ -90,7 +90,7 @@ class Block(Shared):
     def _lindley(self, ready: Ready) -> Belief:
         fits, prior = self._fits(ready, "mle"), ready.prior
         assert prior is not None
-        third = self.once((ready.setting, 3), lambda: fits.log_likelihoods(3)[:, layout(len(ready.start), 3)])
+        third = self.once((ready.setting, 3), lambda: fits.jets[:, layout(len(ready.start), 3)])
         key = (ready.setting, "lindley", prior.name)
         moved = self.once(key, lambda: displacement(fits.members, fits.covariances, third, prior))
         return self.once(
@@ -101,6 +101,6 @@ class Block(Shared):
     def _conjugate(self, ready: Ready, prior: tuple[float, float]) -> Belief:
         fits = self._fits(ready, "mle")
         members = replace(fits.members, us=np.repeat(ready.start[None], len(fits.members), axis=0))
-        loglik: Floats = self.once((ready.setting, 2), lambda: fits.log_likelihoods(2, members.us))
+        loglik: Floats = self.once((ready.setting, 2), lambda: fits.log_likelihoods(members.us))
         shape, rate = gamma_posterior(members, int(ready.free[0]), members.unpack(loglik), prior)
         return GammaBelief(np.where((shape > 0) & (rate > 0), shape, np.nan), rate)

@@ -34,7 +34,7 @@ class Unordered:
         return self.n
 
     def draw(self, law: Law, rng: np.random.Generator, count: int) -> Rows:
-        times = law.at_hazard(rng.standard_exponential((count, self.n)))
+        times = law.lifetimes(rng, (count, self.n))
         return (
             (times, times, np.ones(times.shape))
             if self.limit is None

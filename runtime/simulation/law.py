@@ -29,6 +29,12 @@ class Law:
         with np.errstate(all="ignore"):
             return self.member.from_line(Jet.unpack(t.reshape(-1, 1), 0)).value.reshape(t.shape)
 
+    def lifetimes(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+        kernels = self.member.model._kernels
+        if self.window is not None or "draw" not in kernels:
+            return self.at_hazard(rng.standard_exponential(shape))
+        return run_map(kernels["draw"], self.member.us[0], rng.random(shape).ravel()).reshape(shape)
+
     def at_hazard(self, hazards: Floats) -> Floats:
         """The times with these cumulative hazards. A lifetime's is a standard exponential variable."""
         if self.window is not None:

@@ -40,9 +40,7 @@ class _Conditional:
         hazards = np.append(0.0, np.cumsum(-np.log(np.maximum(1 - leaving / at_risk, 1e-300))))
         reached = hazards[np.searchsorted(steps, own)] + rng.standard_exponential((count, len(own)))
         limits = np.where(self.censored, own, np.append(steps, np.inf)[np.searchsorted(hazards[1:], reached)])
-        lower, upper, weights = designs.censor(
-            self.side * law.at_hazard(rng.standard_exponential(limits.shape)), limits
-        )
+        lower, upper, weights = designs.censor(self.side * law.lifetimes(rng, limits.shape), limits)
         return (lower, upper, weights) if self.side > 0 else (-upper, -lower, weights)
 
 
@@ -59,7 +57,7 @@ class _Inspections:
         return self.n
 
     def draw(self, law: Law, rng: np.random.Generator, count: int) -> Rows:
-        lives = law.at_hazard(rng.standard_exponential((count, self.n)))
+        lives = law.lifetimes(rng, (count, self.n))
         if self.once:
             failed = lives <= self.times
             return (

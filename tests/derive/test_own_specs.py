@@ -75,3 +75,12 @@ def test_a_written_loss_gives_the_bundled_rule():
     )
     written = posterior.estimate("shannon", loss="exp((d - H)/2) - (d - H)/2 - 1")
     assert written.value == pytest.approx(posterior.estimate("shannon", loss="linex(0.5)").value, rel=1e-12)
+
+
+def test_a_named_prior_takes_its_constant():
+    spec, times = ROOT / "examples/specs/named_prior.toml", [12, 30, 41, 55, 68, 90, 120, 150]
+    named = ef.posterior(spec, times, "mine(3)").estimate().value
+    spelled = (
+        ef.posterior("weibull", times, "exp(-3 * abs(H)) in (H = shannon, W = 1/shape)").estimate().value
+    )
+    assert named == pytest.approx(spelled, abs=1e-9)

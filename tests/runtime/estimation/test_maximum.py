@@ -9,7 +9,7 @@ from scipy import optimize, special, stats
 
 import entrofit as ef
 from entrofit.runtime.compiled.maximum import maximise
-from entrofit.runtime.compiled.newton import CONVERGED, climb
+from entrofit.runtime.compiled.newton import CONVERGED, ascend, workspace
 from entrofit.runtime.errors import NoMaximumError
 from entrofit.runtime.estimation.likelihood import Likelihood
 
@@ -151,7 +151,7 @@ def test_any_number_of_free_parameters(held):
     likelihood = Likelihood(ef.model("exponentiated_weibull"), ef.Sample(times), fixed)
     problem, u, jet = likelihood.problem(2), likelihood.start.copy(), np.empty(10)
     status, height = maximise(problem, u, likelihood.free, np.zeros((3, 3)), True)
-    assert status == climb(problem, u, likelihood.free, jet) == CONVERGED
+    assert status == ascend(problem, u, likelihood.free, jet, workspace(3, 3 - held, 10)) == CONVERGED
     assert jet[1 + likelihood.free] == pytest.approx(0, abs=1e-8)
     a, c, scale = np.exp(u)
     standardised = times / math.exp(likelihood.log_unit)
