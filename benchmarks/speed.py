@@ -148,7 +148,8 @@ def replicates() -> Iterator[Line]:
     yield line(
         "A study's replicate, in CPU time", cpu / count, "JAX at its best batch size", jax / count, 1 / 3
     )
-    one, two = (timed(partial(ef.simulate, plan, workers, replicates=5 * count))[0] for workers in (1, 2))
+    runs = [partial(ef.simulate, plan, workers, replicates=5 * count) for workers in (1, 2)]
+    one, two = np.min([[timed(run)[0] for run in runs] for _ in range(3)], axis=0)
     yield line("A million replicates on two workers", two, "one worker", one, 1 / 1.7)
 
 
@@ -179,13 +180,10 @@ def many() -> Iterator[Line]:
 
 def scaling() -> Iterator[Line]:
     small, large = data("weibull", 10**6), data("weibull", 10**7)
-    yield line(
-        "A fit at n = 10,000,000",
-        time_ours("weibull", *large),
-        "n = 1,000,000",
-        time_ours("weibull", *small),
-        12,
+    shorter, longer = np.min(
+        [[time_ours("weibull", *rows) for rows in (small, large)] for _ in range(3)], axis=0
     )
+    yield line("A fit at n = 10,000,000", longer, "n = 1,000,000", shorter, 12)
     tracemalloc.start()
     ours("weibull", *large)
     peak, size = tracemalloc.get_traced_memory()[1], sum(column.nbytes for column in large)

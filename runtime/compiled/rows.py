@@ -5,14 +5,16 @@ import math
 import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
-from entrofit.runtime.numerics import accumulate, log
-from entrofit.runtime.numerics.jit import compiled, either_way, frugal, inline
+from entrofit.runtime.numerics import log, select
+from entrofit.runtime.numerics.jit import compiled, either_way, frugal, inline, internal
 
 KINDS = ("exact", "right", "left", "interval")
 EXACT, RIGHT, LEFT, INTERVAL, CERTAIN, OUTSIDE = range(6)
 FAILURES = 1 << EXACT | 1 << LEFT | 1 << INTERVAL
 # The columns of the rows. UPPER may be left out if there is no interval.
 T, UPPER, WEIGHT = 0, 1, -1
+
+_FRAME_ROWS = 512
 
 
 @inline
@@ -21,7 +23,7 @@ def _kind(lower: float, upper: float, low: float, high: float) -> int:
     outside |= (upper > high) & (upper < np.inf)
     open_below, open_above = lower <= low, upper >= high
     censored = INTERVAL - open_below - 2 * open_above + 4 * (open_below & open_above)
-    return OUTSIDE if outside else censored * (lower != upper)
+    return max(OUTSIDE * outside, censored * (lower != upper))
 
 
 @compiled
@@ -48,15 +50,19 @@ def count_kinds(lower: Floats, upper: Floats, low: float, high: float, starts: I
     return present
 
 
-@inline
-def to_line(x: Floats, low: float, high: float) -> None:
-    """The change of variable from the support to the whole line, in place."""
+@internal
+def _to_line(x: Floats, low: float, high: float, origin: float, log_unit: float) -> None:
+    """The change of variable from the support to the standardised line, in place."""
     if high < np.inf:
         for i in range(len(x)):
             x[i] = math.log((x[i] - low) / (high - x[i]))
     elif low > -np.inf:
         for i in range(len(x)):
-            x[i] = log(x[i] - low)
+            x[i] = log(x[i] - low) - log_unit
+    else:
+        factor = math.exp(-log_unit)
+        for i in range(len(x)):
+            x[i] = (x[i] - origin) * factor
 
 
 @either_way
@@ -94,31 +100,31 @@ def _fill(
         kind = _kind(lower[i], upper[i], low, high)
         at = cursor[kind]
         cursor[kind] += 1
-        data[T, at] = upper[i] if kind == LEFT else lower[i]
+        # No branch depends on the kind, which a processor cannot predict. The weight may overwrite UPPER.
+        data[T, at], data[UPPER, at] = select(kind == LEFT, upper[i], lower[i]), upper[i]
         data[WEIGHT, at] = weights[i] if len(weights) else 1.0
-        if kind == INTERVAL:
-            data[UPPER, at] = upper[i]
-    t, ends = data[T, : starts[CERTAIN]], data[UPPER, starts[INTERVAL] : starts[CERTAIN]]
-    to_line(t, low, high)
-    to_line(ends, low, high)
-    origin, log_unit = _frame(data, starts, low == -np.inf, shifts, scales)
-    shift, factor = (origin, math.exp(-log_unit)) if low == -np.inf else (log_unit, 1.0)
-    for column in (t, ends):
-        for i in range(len(column)):
-            column[i] = (column[i] - shift) * factor
+    # Exact failures say where the distribution is, whereas a censored time can be anywhere.
+    typical = starts[RIGHT] if starts[RIGHT] > (low == -np.inf) else starts[CERTAIN]
+    origin, log_unit = _frame(data[T], typical, starts[CERTAIN], low, high, shifts, scales)
+    _to_line(data[T, : starts[CERTAIN]], low, high, origin, log_unit)
+    _to_line(data[UPPER, starts[INTERVAL] : starts[CERTAIN]], low, high, origin, log_unit)
     return origin, log_unit
 
 
 @inline
-def _frame(data: Floats, starts: Ints, on_line: bool, shifts: bool, scales: bool) -> tuple[float, float]:
-    # Exact failures say where the distribution is, whereas a censored time can be anywhere.
-    count = starts[RIGHT] if starts[RIGHT] > on_line else starts[CERTAIN]
-    t, total = data[T], 0.0
+def _frame(
+    x: Floats, typical: int, count: int, low: float, high: float, shifts: bool, scales: bool
+) -> tuple[float, float]:
+    """The origin and the log unit, from the first `typical` times. A few hundred of them are enough."""
+    some, mean = np.empty(min(typical, _FRAME_ROWS)), 0.0
+    for i in range(len(some)):
+        some[i] = x[i * typical // len(some)]
+    _to_line(some, low, high, 0.0, 0.0)
+    for t in some:
+        mean += t / len(some)
+    if low > -np.inf:
+        return 0.0, mean if scales else 0.0
+    origin, spread = mean if shifts else 0.0, 0.0
     for i in range(count):
-        total = accumulate(total, 1.0 / count, t[i])
-    if not on_line:
-        return 0.0, total if scales else 0.0
-    origin, spread = total if shifts else 0.0, 0.0
-    for i in range(starts[CERTAIN]):
-        spread += abs(t[i] - origin) / starts[CERTAIN]
+        spread += abs(x[i] - origin) / count
     return origin, math.log(spread) if scales and spread > 0 else 0.0
