@@ -35,7 +35,9 @@ def _log_interval(level: sp.Expr) -> sp.Expr:
     """log(S(a) - S(b)), from the log cumulative hazard at both ends."""
     upper = at_upper(level)
     log_hazard_between = upper + fn.LogGumbelCdf(sp.log(upper - level))
-    return -sp.exp(level, evaluate=False) + fn.LogGumbelCdf(log_hazard_between)
+    # Where S(b) is nothing beside S(a), the upper end may have overflowed, and is not needed.
+    beyond = upper - fn.Select(level, level, 0) - 8
+    return -sp.exp(level, evaluate=False) + fn.Select(beyond, 0, fn.LogGumbelCdf(log_hazard_between))
 
 
 def _likelihood(builder: KernelBuilder, forms: Forms) -> None:

@@ -127,9 +127,8 @@ class Program:
     def _function(self, function: type, args: list[sp.Expr]) -> sp.Expr:
         if function is fn.Select:
             return self._select(*args)
-        if function in fn.SATURATES and not isinstance(self.steps.get(args[0]), fn.Clamp):
-            clamped = self._bind(fn.Clamp(args[0], fn.SATURATES[function]))
-            return self._bind(function(clamped))
+        if function in fn.SATURATES and not isinstance(self.steps.get(args[-1]), fn.Clamp):
+            args = [*args[:-1], self._bind(fn.Clamp(args[-1], fn.SATURATES[function]))]
         step = function(*args, evaluate=False)
         if isinstance(step, fn.LogGammaTail):
             k, shape, t = args

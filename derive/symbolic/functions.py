@@ -201,5 +201,5 @@ class LogExpm1Exp(Composite):
         return sp.exp(t) + LogGumbelCdf(t)
 
 
-# Past these arguments a function and its derivatives are zero in double precision.
-SATURATES: dict[type, int] = {LogGumbelCdf: 7, LogHalfNormalCdf: 4}
+# Past these values of its last argument, a function and its derivatives are zero in double precision.
+SATURATES: dict[type, int] = {LogGumbelCdf: 7, LogHalfNormalCdf: 4, LogLowerGamma: 100}

@@ -257,40 +257,47 @@ def left_3(theta, ts, uppers, weights, n, out):
 def interval_0(theta, ts, uppers, weights, n, out):
     """The sum of log(F(upper) - F) over interval rows.
 
-    Operations per row: 11.
+    Operations per row: 15.
     """
     u0 = theta[0]
+    c0 = u0 - 8.0
     value = 0.0
     for i in range(n):
         t = ts[i]
         t_upper = uppers[i]
-        v0 = log_gumbel_cdf(clamp(log(-(t - t_upper)), 7.0))
-        v1 = log_gumbel_cdf(clamp(v0 + t_upper + u0, 7.0))
+        v0 = t + u0
+        v1 = c0 + t_upper - select(v0 > 0, v0, 0.0)
+        v2 = log_gumbel_cdf(clamp(log(-(t - t_upper)), 7.0))
+        v3 = log_gumbel_cdf(clamp(v2 + t_upper + u0, 7.0))
         w = weights[i]
-        value = accumulate(value, w, -(exp(t + u0) - v1))
+        value = accumulate(value, w, -(exp(v0) - select(v1 > 0, 0.0, v3)))
     out[0] = value
 
 
 def interval_2(theta, ts, uppers, weights, n, out):
     """The sum of log(F(upper) - F) over interval rows.
 
-    With derivatives to order 2. Operations per row: 20.
+    With derivatives to order 2. Operations per row: 26.
     """
     u0 = theta[0]
+    c0 = u0 - 8.0
     value = d0 = d00 = 0.0
     for i in range(n):
         t = ts[i]
         t_upper = uppers[i]
-        v0 = exp(t + u0)
-        v1 = log_gumbel_cdf(clamp(log(-(t - t_upper)), 7.0))
-        v2 = clamp(v1 + t_upper + u0, 7.0)
-        v3 = log_gumbel_cdf(v2)
-        v4 = exp(v2)
-        v5 = exp(-(v3 + v4 - v2))
+        v0 = t + u0
+        v1 = exp(v0)
+        v2 = c0 + t_upper - select(v0 > 0, v0, 0.0)
+        v3 = log_gumbel_cdf(clamp(log(-(t - t_upper)), 7.0))
+        v4 = clamp(v3 + t_upper + u0, 7.0)
+        v5 = log_gumbel_cdf(v4)
+        v6 = exp(v4)
+        v7 = exp(-(v5 + v6 - v4))
+        v8 = select(v2 > 0, 0.0, -v7 * (v6 + v7 - 1.0))
         w = weights[i]
-        value = accumulate(value, w, -(v0 - v3))
-        d0 = accumulate(d0, w, -(v0 - v5))
-        d00 = accumulate(d00, w, -(v0 + v5 * (v4 + v5 - 1.0)))
+        value = accumulate(value, w, -(v1 - select(v2 > 0, 0.0, v5)))
+        d0 = accumulate(d0, w, -(v1 - select(v2 > 0, 0.0, v7)))
+        d00 = accumulate(d00, w, -(v1 - v8))
     out[0] = value
     out[1] = d0
     out[2] = d00
@@ -299,26 +306,30 @@ def interval_2(theta, ts, uppers, weights, n, out):
 def interval_3(theta, ts, uppers, weights, n, out):
     """The sum of log(F(upper) - F) over interval rows.
 
-    With derivatives to order 3. Operations per row: 25.
+    With derivatives to order 3. Operations per row: 32.
     """
     u0 = theta[0]
+    c0 = u0 - 8.0
     value = d0 = d00 = d000 = 0.0
     for i in range(n):
         t = ts[i]
         t_upper = uppers[i]
-        v0 = exp(t + u0)
-        v1 = log_gumbel_cdf(clamp(log(-(t - t_upper)), 7.0))
-        v2 = clamp(v1 + t_upper + u0, 7.0)
-        v3 = log_gumbel_cdf(v2)
-        v4 = exp(v2)
-        v5 = exp(-(v3 + v4 - v2))
-        v6 = v4 + v5 - 1.0
-        v7 = v5 * v6
+        v0 = t + u0
+        v1 = exp(v0)
+        v2 = c0 + t_upper - select(v0 > 0, v0, 0.0)
+        v3 = log_gumbel_cdf(clamp(log(-(t - t_upper)), 7.0))
+        v4 = clamp(v3 + t_upper + u0, 7.0)
+        v5 = log_gumbel_cdf(v4)
+        v6 = exp(v4)
+        v7 = exp(-(v5 + v6 - v4))
+        v8 = v6 + v7 - 1.0
+        v9 = v7 * v8
+        v10 = select(v2 > 0, 0.0, -(v7 * (v6 - v9) - v8 * v9))
         w = weights[i]
-        value = accumulate(value, w, -(v0 - v3))
-        d0 = accumulate(d0, w, -(v0 - v5))
-        d00 = accumulate(d00, w, -(v0 + v7))
-        d000 = accumulate(d000, w, -(v0 + (v5 * (v4 - v7) - v6 * v7)))
+        value = accumulate(value, w, -(v1 - select(v2 > 0, 0.0, v5)))
+        d0 = accumulate(d0, w, -(v1 - select(v2 > 0, 0.0, v7)))
+        d00 = accumulate(d00, w, -(v1 - select(v2 > 0, 0.0, -v9)))
+        d000 = accumulate(d000, w, -(v1 - v10))
     out[0] = value
     out[1] = d0
     out[2] = d00

@@ -378,32 +378,36 @@ def left_3(theta, ts, uppers, weights, n, out):
 def interval_0(theta, ts, uppers, weights, n, out):
     """The sum of log(F(upper) - F) over interval rows.
 
-    Operations per row: 21.
+    Operations per row: 25.
     """
     u0 = theta[0]
     u1 = theta[1]
+    c0 = u0 - 8.0
     value = 0.0
     for i in range(n):
         t = ts[i]
         t_upper = uppers[i]
         v0 = t - u1
         v1 = log_gumbel_cdf(clamp(v0, 7.0)) + exp(v0)
-        v2 = t_upper - u1
-        v3 = log_gumbel_cdf(clamp(v2, 7.0)) + exp(v2)
-        v4 = log_gumbel_cdf(clamp(log(-(v1 - v3)), 7.0))
-        v5 = log_gumbel_cdf(clamp(v3 + v4 + u0, 7.0))
+        v2 = v1 + u0
+        v3 = t_upper - u1
+        v4 = log_gumbel_cdf(clamp(v3, 7.0)) + exp(v3)
+        v5 = log_gumbel_cdf(clamp(log(-(v1 - v4)), 7.0))
+        v6 = log_gumbel_cdf(clamp(v4 + v5 + u0, 7.0))
+        v7 = select(v4 + c0 - select(v2 > 0, v2, 0.0) > 0, 0.0, v6)
         w = weights[i]
-        value = accumulate(value, w, -(exp(v1 + u0) - v5))
+        value = accumulate(value, w, -(exp(v2) - v7))
     out[0] = value
 
 
 def interval_2(theta, ts, uppers, weights, n, out):
     """The sum of log(F(upper) - F) over interval rows.
 
-    With derivatives to order 2. Operations per row: 84.
+    With derivatives to order 2. Operations per row: 93.
     """
     u0 = theta[0]
     u1 = theta[1]
+    c0 = u0 - 8.0
     value = d0 = d1 = d00 = d01 = d11 = 0.0
     for i in range(n):
         t = ts[i]
@@ -413,47 +417,51 @@ def interval_2(theta, ts, uppers, weights, n, out):
         v2 = log_gumbel_cdf(v1)
         v3 = exp(v0)
         v4 = v2 + v3
-        v5 = exp(v4 + u0)
-        v6 = t_upper - u1
-        v7 = clamp(v6, 7.0)
-        v8 = log_gumbel_cdf(v7)
-        v9 = exp(v6)
-        v10 = v8 + v9
-        v11 = v4 - v10
-        v12 = clamp(log(-v11), 7.0)
-        v13 = log_gumbel_cdf(v12)
-        v14 = clamp(v10 + v13 + u0, 7.0)
+        v5 = v4 + u0
+        v6 = exp(v5)
+        v7 = t_upper - u1
+        v8 = clamp(v7, 7.0)
+        v9 = log_gumbel_cdf(v8)
+        v10 = exp(v7)
+        v11 = v9 + v10
+        v12 = v11 + c0 - select(v5 > 0, v5, 0.0)
+        v13 = v4 - v11
+        v14 = clamp(log(-v13), 7.0)
         v15 = log_gumbel_cdf(v14)
-        v16 = exp(v14)
-        v17 = exp(-(v15 + v16 - v14))
-        v18 = exp(v1)
-        v19 = exp(-(v2 + v18 - v1))
-        v20 = v3 + v19
-        v21 = v5 * v20
-        v22 = exp(v7)
-        v23 = exp(-(v8 + v22 - v7))
-        v24 = v9 + v23
-        v25 = v20 - v24
-        v26 = 1.0 / v11
-        v27 = v25 * v26
-        v28 = exp(v12)
-        v29 = exp(-(v13 + v28 - v12))
-        v30 = v27 * v29
-        v31 = v24 + v30
-        v32 = v17 * v31
-        v33 = v17 * (v32 + v16 * v31 - v31)
-        v34 = v3 - v19 * (v18 + v19 - 1.0)
-        v35 = v9 - v23 * (v22 + v23 - 1.0)
-        v36 = v27 * (v29 * (v30 + v27 * v28 - v27))
-        v37 = v29 * (v26 * ((v34 - v35) - v25 * v27))
-        v38 = v31 * v33 - v17 * (v35 - (v36 - v37))
+        v16 = clamp(v11 + v15 + u0, 7.0)
+        v17 = log_gumbel_cdf(v16)
+        v18 = exp(v16)
+        v19 = exp(-(v17 + v18 - v16))
+        v20 = exp(v1)
+        v21 = exp(-(v2 + v20 - v1))
+        v22 = v3 + v21
+        v23 = v6 * v22
+        v24 = exp(v8)
+        v25 = exp(-(v9 + v24 - v8))
+        v26 = v10 + v25
+        v27 = v22 - v26
+        v28 = 1.0 / v13
+        v29 = v27 * v28
+        v30 = exp(v14)
+        v31 = exp(-(v15 + v30 - v14))
+        v32 = v29 * v31
+        v33 = v26 + v32
+        v34 = v19 * v33
+        v35 = select(v12 > 0, 0.0, -v19 * (v18 + v19 - 1.0))
+        v36 = v19 * (v34 + v18 * v33 - v33)
+        v37 = v3 - v21 * (v20 + v21 - 1.0)
+        v38 = v10 - v25 * (v24 + v25 - 1.0)
+        v39 = v29 * (v31 * (v32 + v29 * v30 - v29))
+        v40 = v31 * (v28 * ((v37 - v38) - v27 * v29))
+        v41 = v33 * v36 - v19 * (v38 - (v39 - v40))
+        v42 = (v6 * v37 + v22 * v23) - select(v12 > 0, 0.0, -v41)
         w = weights[i]
-        value = accumulate(value, w, -(v5 - v15))
-        d0 = accumulate(d0, w, -(v5 - v17))
-        d1 = accumulate(d1, w, v21 - v32)
-        d00 = accumulate(d00, w, -(v5 + v17 * (v16 + v17 - 1.0)))
-        d01 = accumulate(d01, w, v21 + v33)
-        d11 = accumulate(d11, w, -((v5 * v34 + v20 * v21) + v38))
+        value = accumulate(value, w, -(v6 - select(v12 > 0, 0.0, v17)))
+        d0 = accumulate(d0, w, -(v6 - select(v12 > 0, 0.0, v19)))
+        d1 = accumulate(d1, w, v23 + select(v12 > 0, 0.0, -v34))
+        d00 = accumulate(d00, w, -(v6 - v35))
+        d01 = accumulate(d01, w, v23 + select(v12 > 0, 0.0, v36))
+        d11 = accumulate(d11, w, -v42)
     out[0] = value
     out[1] = d0
     out[2] = d1
@@ -465,10 +473,11 @@ def interval_2(theta, ts, uppers, weights, n, out):
 def interval_3(theta, ts, uppers, weights, n, out):
     """The sum of log(F(upper) - F) over interval rows.
 
-    With derivatives to order 3. Operations per row: 148.
+    With derivatives to order 3. Operations per row: 161.
     """
     u0 = theta[0]
     u1 = theta[1]
+    c0 = u0 - 8.0
     value = d0 = d1 = d00 = d01 = d11 = 0.0
     d000 = d001 = d011 = d111 = 0.0
     for i in range(n):
@@ -479,79 +488,82 @@ def interval_3(theta, ts, uppers, weights, n, out):
         v2 = log_gumbel_cdf(v1)
         v3 = exp(v0)
         v4 = v2 + v3
-        v5 = exp(v4 + u0)
-        v6 = t_upper - u1
-        v7 = clamp(v6, 7.0)
-        v8 = log_gumbel_cdf(v7)
-        v9 = exp(v6)
-        v10 = v8 + v9
-        v11 = v4 - v10
-        v12 = clamp(log(-v11), 7.0)
-        v13 = log_gumbel_cdf(v12)
-        v14 = clamp(v10 + v13 + u0, 7.0)
+        v5 = v4 + u0
+        v6 = exp(v5)
+        v7 = t_upper - u1
+        v8 = clamp(v7, 7.0)
+        v9 = log_gumbel_cdf(v8)
+        v10 = exp(v7)
+        v11 = v9 + v10
+        v12 = v11 + c0 - select(v5 > 0, v5, 0.0)
+        v13 = v4 - v11
+        v14 = clamp(log(-v13), 7.0)
         v15 = log_gumbel_cdf(v14)
-        v16 = exp(v14)
-        v17 = exp(-(v15 + v16 - v14))
-        v18 = exp(v1)
-        v19 = exp(-(v2 + v18 - v1))
-        v20 = v3 + v19
-        v21 = v5 * v20
-        v22 = exp(v7)
-        v23 = exp(-(v8 + v22 - v7))
-        v24 = v9 + v23
-        v25 = v20 - v24
-        v26 = 1.0 / v11
-        v27 = v25 * v26
-        v28 = exp(v12)
-        v29 = exp(-(v13 + v28 - v12))
-        v30 = v27 * v29
-        v31 = v24 + v30
-        v32 = v17 * v31
-        v33 = v16 + v17 - 1.0
-        v34 = v17 * v33
-        v35 = v16 * v31
-        v36 = v32 + v35 - v31
-        v37 = v17 * v36
-        v38 = v18 + v19 - 1.0
+        v16 = clamp(v11 + v15 + u0, 7.0)
+        v17 = log_gumbel_cdf(v16)
+        v18 = exp(v16)
+        v19 = exp(-(v17 + v18 - v16))
+        v20 = exp(v1)
+        v21 = exp(-(v2 + v20 - v1))
+        v22 = v3 + v21
+        v23 = v6 * v22
+        v24 = exp(v8)
+        v25 = exp(-(v9 + v24 - v8))
+        v26 = v10 + v25
+        v27 = v22 - v26
+        v28 = 1.0 / v13
+        v29 = v27 * v28
+        v30 = exp(v14)
+        v31 = exp(-(v15 + v30 - v14))
+        v32 = v29 * v31
+        v33 = v26 + v32
+        v34 = v19 * v33
+        v35 = v18 + v19 - 1.0
+        v36 = v19 * v35
+        v37 = v18 * v33
+        v38 = v34 + v37 - v33
         v39 = v19 * v38
-        v40 = v3 - v39
-        v41 = v5 * v40 + v20 * v21
-        v42 = v22 + v23 - 1.0
-        v43 = v23 * v42
-        v44 = v9 - v43
-        v45 = v40 - v44
-        v46 = v26 * (v45 - v25 * v27)
-        v47 = v27 * v28
-        v48 = v30 + v47 - v27
-        v49 = v29 * v48
-        v50 = v27 * v49 - v29 * v46
-        v51 = v44 - v50
-        v52 = v31 * v37 - v17 * v51
-        v53 = v21 - (v33 * v37 - v17 * (v35 - v37))
-        v54 = v17 * (v51 + v52 - (v16 * v51 + v31 * v35))
-        v55 = v54 + v36 * v37
-        v56 = v3 + (v38 * v39 - v19 * (v18 - v39))
-        v57 = v21 * v40
-        v58 = v37 * v51
-        v59 = v9 + (v42 * v43 - v23 * (v22 - v43))
-        v60 = v29 * (v46 + v50 - (v27 * v47 + v28 * v46))
-        v61 = v46 * v49
-        v62 = v25 * v46
-        v63 = v62 - ((v56 - v59) - (v62 + v27 * v45))
-        v64 = (v27 * (v60 + v48 * v49) - v61) - (v61 + v29 * (v26 * v63))
-        v65 = (v31 * v55 - v58) - (v58 - v17 * (v59 + v64))
-        v66 = ((v5 * v56 + v57) + (v57 + v20 * v41)) - v65
+        v40 = v20 + v21 - 1.0
+        v41 = v21 * v40
+        v42 = v3 - v41
+        v43 = v6 * v42 + v22 * v23
+        v44 = v24 + v25 - 1.0
+        v45 = v25 * v44
+        v46 = v10 - v45
+        v47 = v42 - v46
+        v48 = v28 * (v47 - v27 * v29)
+        v49 = v29 * v30
+        v50 = v32 + v49 - v29
+        v51 = v31 * v50
+        v52 = v29 * v51 - v31 * v48
+        v53 = v46 - v52
+        v54 = v33 * v39 - v19 * v53
+        v55 = select(v12 > 0, 0.0, -(v19 * (v18 - v36) - v35 * v36))
+        v56 = select(v12 > 0, 0.0, -(v35 * v39 - v19 * (v37 - v39)))
+        v57 = v19 * (v53 + v54 - (v18 * v53 + v33 * v37))
+        v58 = v57 + v38 * v39
+        v59 = v3 + (v40 * v41 - v21 * (v20 - v41))
+        v60 = v23 * v42
+        v61 = v39 * v53
+        v62 = v10 + (v44 * v45 - v25 * (v24 - v45))
+        v63 = v31 * (v48 + v52 - (v29 * v49 + v30 * v48))
+        v64 = v48 * v51
+        v65 = v27 * v48
+        v66 = v65 - ((v59 - v62) - (v65 + v29 * v47))
+        v67 = (v29 * (v63 + v50 * v51) - v64) - (v64 + v31 * (v28 * v66))
+        v68 = (v33 * v58 - v61) - (v61 - v19 * (v62 + v67))
+        v69 = ((v6 * v59 + v60) + (v60 + v22 * v43)) + select(v12 > 0, 0.0, -v68)
         w = weights[i]
-        value = accumulate(value, w, -(v5 - v15))
-        d0 = accumulate(d0, w, -(v5 - v17))
-        d1 = accumulate(d1, w, v21 - v32)
-        d00 = accumulate(d00, w, -(v5 + v34))
-        d01 = accumulate(d01, w, v21 + v37)
-        d11 = accumulate(d11, w, -(v41 + v52))
-        d000 = accumulate(d000, w, -(v5 + (v17 * (v16 - v34) - v33 * v34)))
-        d001 = accumulate(d001, w, v53)
-        d011 = accumulate(d011, w, -(v41 - v55))
-        d111 = accumulate(d111, w, v66)
+        value = accumulate(value, w, -(v6 - select(v12 > 0, 0.0, v17)))
+        d0 = accumulate(d0, w, -(v6 - select(v12 > 0, 0.0, v19)))
+        d1 = accumulate(d1, w, v23 + select(v12 > 0, 0.0, -v34))
+        d00 = accumulate(d00, w, -(v6 - select(v12 > 0, 0.0, -v36)))
+        d01 = accumulate(d01, w, v23 + select(v12 > 0, 0.0, v39))
+        d11 = accumulate(d11, w, -(v43 - select(v12 > 0, 0.0, -v54)))
+        d000 = accumulate(d000, w, -(v6 - v55))
+        d001 = accumulate(d001, w, v23 + v56)
+        d011 = accumulate(d011, w, -(v43 - select(v12 > 0, 0.0, v58)))
+        d111 = accumulate(d111, w, v69)
     out[0] = value
     out[1] = d0
     out[2] = d1

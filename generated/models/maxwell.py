@@ -218,7 +218,7 @@ def right_3(theta, ts, uppers, weights, n, out):
 def left_0(theta, ts, uppers, weights, n, out):
     """The sum of log F over left rows.
 
-    Operations per row: 3.
+    Operations per row: 4.
     """
     u0 = theta[0]
     c0 = 2.0 * u0 + 0.6931471805599453
@@ -226,7 +226,7 @@ def left_0(theta, ts, uppers, weights, n, out):
     value = 0.0
     for i in range(n):
         t = ts[i]
-        v0 = log_lower_gamma(c1, 1.5, -(c0 - 2.0 * t))
+        v0 = log_lower_gamma(c1, 1.5, clamp(-(c0 - 2.0 * t), 100.0))
         w = weights[i]
         value = accumulate(value, w, v0[0])
     out[0] = value
@@ -235,7 +235,7 @@ def left_0(theta, ts, uppers, weights, n, out):
 def left_2(theta, ts, uppers, weights, n, out):
     """The sum of log F over left rows.
 
-    With derivatives to order 2. Operations per row: 10.
+    With derivatives to order 2. Operations per row: 11.
     """
     u0 = theta[0]
     c0 = 2.0 * u0 + 0.6931471805599453
@@ -243,10 +243,10 @@ def left_2(theta, ts, uppers, weights, n, out):
     value = d0 = d00 = 0.0
     for i in range(n):
         t = ts[i]
-        v0 = c0 - 2.0 * t
-        v1 = log_lower_gamma(c1, 1.5, -v0)[0]
-        v2 = exp(-v0)
-        v3 = exp(-(v1 + v2 + 1.5 * v0))
+        v0 = clamp(-(c0 - 2.0 * t), 100.0)
+        v1 = log_lower_gamma(c1, 1.5, v0)[0]
+        v2 = exp(v0)
+        v3 = exp(-(v1 + v2 - 1.5 * v0))
         v4 = 2.0 * v2 + 2.256758334191025 * v3 - 3.0
         w = weights[i]
         value = accumulate(value, w, v1)
@@ -260,7 +260,7 @@ def left_2(theta, ts, uppers, weights, n, out):
 def left_3(theta, ts, uppers, weights, n, out):
     """The sum of log F over left rows.
 
-    With derivatives to order 3. Operations per row: 14.
+    With derivatives to order 3. Operations per row: 15.
     """
     u0 = theta[0]
     c0 = 2.0 * u0 + 0.6931471805599453
@@ -268,10 +268,10 @@ def left_3(theta, ts, uppers, weights, n, out):
     value = d0 = d00 = d000 = 0.0
     for i in range(n):
         t = ts[i]
-        v0 = c0 - 2.0 * t
-        v1 = log_lower_gamma(c1, 1.5, -v0)[0]
-        v2 = exp(-v0)
-        v3 = exp(-(v1 + v2 + 1.5 * v0))
+        v0 = clamp(-(c0 - 2.0 * t), 100.0)
+        v1 = log_lower_gamma(c1, 1.5, v0)[0]
+        v2 = exp(v0)
+        v3 = exp(-(v1 + v2 - 1.5 * v0))
         v4 = 2.0 * v2 + 2.256758334191025 * v3 - 3.0
         v5 = v3 * v4
         v6 = v3 * (4.0 * v2 - 2.256758334191025 * v5)
@@ -289,7 +289,7 @@ def left_3(theta, ts, uppers, weights, n, out):
 def interval_0(theta, ts, uppers, weights, n, out):
     """The sum of log(F(upper) - F) over interval rows.
 
-    Operations per row: 37.
+    Operations per row: 43.
     """
     u0 = theta[0]
     c0 = 2.0 * u0 + 0.6931471805599453
@@ -299,28 +299,31 @@ def interval_0(theta, ts, uppers, weights, n, out):
         t = ts[i]
         t_upper = uppers[i]
         v0 = c0 - 2.0 * t
-        v1 = log_lower_gamma(c1, 1.5, -v0)[0]
-        v2 = log(-log_upper_gamma(c1, 1.5, -v0)[0])
-        v3 = log(-v1)
-        v4 = select(v3 - 3.6 > 0, v1, log(-log_gumbel_cdf(clamp(v3, 7.0))))
-        v5 = select(1.0 + v1 > 0, v2, v4)
-        v6 = c0 - 2.0 * t_upper
-        v7 = log_lower_gamma(c1, 1.5, -v6)[0]
-        v8 = log(-log_upper_gamma(c1, 1.5, -v6)[0])
-        v9 = log(-v7)
-        v10 = select(v9 - 3.6 > 0, v7, log(-log_gumbel_cdf(clamp(v9, 7.0))))
-        v11 = select(1.0 + v7 > 0, v8, v10)
-        v12 = log_gumbel_cdf(clamp(log(-(v5 - v11)), 7.0))
-        v13 = log_gumbel_cdf(clamp(v11 + v12, 7.0))
+        v1 = log_lower_gamma(c1, 1.5, clamp(-v0, 100.0))
+        v2 = v1[0]
+        v3 = log(-log_upper_gamma(c1, 1.5, -v0)[0])
+        v4 = log(-v2)
+        v5 = select(v4 - 3.6 > 0, v2, log(-log_gumbel_cdf(clamp(v4, 7.0))))
+        v6 = select(1.0 + v2 > 0, v3, v5)
+        v7 = c0 - 2.0 * t_upper
+        v8 = log_lower_gamma(c1, 1.5, clamp(-v7, 100.0))
+        v9 = v8[0]
+        v10 = log(-log_upper_gamma(c1, 1.5, -v7)[0])
+        v11 = log(-v9)
+        v12 = log(-log_gumbel_cdf(clamp(v11, 7.0)))
+        v13 = select(1.0 + v9 > 0, v10, select(v11 - 3.6 > 0, v9, v12))
+        v14 = log_gumbel_cdf(clamp(log(-(v6 - v13)), 7.0))
+        v15 = log_gumbel_cdf(clamp(v13 + v14, 7.0))
+        v16 = select(-(8.0 + select(v6 > 0, v6, 0.0) - v13) > 0, 0.0, v15)
         w = weights[i]
-        value = accumulate(value, w, -(exp(v5) - v13))
+        value = accumulate(value, w, -(exp(v6) - v16))
     out[0] = value
 
 
 def interval_2(theta, ts, uppers, weights, n, out):
     """The sum of log(F(upper) - F) over interval rows.
 
-    With derivatives to order 2. Operations per row: 164.
+    With derivatives to order 2. Operations per row: 174.
     """
     u0 = theta[0]
     c0 = 2.0 * u0 + 0.6931471805599453
@@ -330,96 +333,101 @@ def interval_2(theta, ts, uppers, weights, n, out):
         t = ts[i]
         t_upper = uppers[i]
         v0 = c0 - 2.0 * t
-        v1 = log_lower_gamma(c1, 1.5, -v0)[0]
-        v2 = 1.0 + v1
-        v3 = log_upper_gamma(c1, 1.5, -v0)[0]
-        v4 = log(-v1)
-        v5 = v4 - 3.6
-        v6 = clamp(v4, 7.0)
-        v7 = log_gumbel_cdf(v6)
-        v8 = select(v2 > 0, log(-v3), select(v5 > 0, v1, log(-v7)))
-        v9 = exp(v8)
-        v10 = c0 - 2.0 * t_upper
-        v11 = log_lower_gamma(c1, 1.5, -v10)[0]
-        v12 = 1.0 + v11
-        v13 = log_upper_gamma(c1, 1.5, -v10)[0]
-        v14 = log(-v11)
-        v15 = v14 - 3.6
-        v16 = clamp(v14, 7.0)
-        v17 = log_gumbel_cdf(v16)
-        v18 = select(v12 > 0, log(-v13), select(v15 > 0, v11, log(-v17)))
-        v19 = v8 - v18
-        v20 = clamp(log(-v19), 7.0)
-        v21 = log_gumbel_cdf(v20)
-        v22 = clamp(v18 + v21, 7.0)
-        v23 = log_gumbel_cdf(v22)
-        v24 = exp(-v0)
-        v25 = exp(-(v1 + v24 + 1.5 * v0))
-        v26 = exp(-(v3 + v24 + 1.5 * v0))
-        v27 = 1.0 / v3
-        v28 = v26 * v27
-        v29 = 1.0 / v1
-        v30 = v25 * v29
-        v31 = exp(v6)
-        v32 = exp(-(v7 + v31 - v6))
-        v33 = v30 * v32
-        v34 = 1.0 / v7
-        v35 = v33 * v34
-        v36 = select(v5 > 0, -2.256758334191025 * v25, -2.256758334191025 * v35)
-        v37 = select(v2 > 0, 2.256758334191025 * v28, v36)
-        v38 = v9 * v37
-        v39 = exp(-v10)
-        v40 = exp(-(v11 + v39 + 1.5 * v10))
-        v41 = exp(-(v13 + v39 + 1.5 * v10))
-        v42 = 1.0 / v13
-        v43 = v41 * v42
-        v44 = 1.0 / v11
-        v45 = v40 * v44
-        v46 = exp(v16)
-        v47 = exp(-(v17 + v46 - v16))
-        v48 = v45 * v47
-        v49 = 1.0 / v17
-        v50 = v48 * v49
-        v51 = select(v15 > 0, -2.256758334191025 * v40, -2.256758334191025 * v50)
-        v52 = select(v12 > 0, 2.256758334191025 * v43, v51)
-        v53 = v37 - v52
+        v1 = clamp(-v0, 100.0)
+        v2 = log_lower_gamma(c1, 1.5, v1)[0]
+        v3 = 1.0 + v2
+        v4 = log_upper_gamma(c1, 1.5, -v0)[0]
+        v5 = log(-v2)
+        v6 = v5 - 3.6
+        v7 = clamp(v5, 7.0)
+        v8 = log_gumbel_cdf(v7)
+        v9 = select(v3 > 0, log(-v4), select(v6 > 0, v2, log(-v8)))
+        v10 = exp(v9)
+        v11 = c0 - 2.0 * t_upper
+        v12 = clamp(-v11, 100.0)
+        v13 = log_lower_gamma(c1, 1.5, v12)[0]
+        v14 = 1.0 + v13
+        v15 = log_upper_gamma(c1, 1.5, -v11)[0]
+        v16 = log(-v13)
+        v17 = v16 - 3.6
+        v18 = clamp(v16, 7.0)
+        v19 = log_gumbel_cdf(v18)
+        v20 = select(v14 > 0, log(-v15), select(v17 > 0, v13, log(-v19)))
+        v21 = 8.0 + select(v9 > 0, v9, 0.0) - v20
+        v22 = v9 - v20
+        v23 = clamp(log(-v22), 7.0)
+        v24 = log_gumbel_cdf(v23)
+        v25 = clamp(v20 + v24, 7.0)
+        v26 = log_gumbel_cdf(v25)
+        v27 = exp(v1)
+        v28 = exp(-(v2 + v27 - 1.5 * v1))
+        v29 = exp(-v0)
+        v30 = exp(-(v4 + v29 + 1.5 * v0))
+        v31 = 1.0 / v4
+        v32 = v30 * v31
+        v33 = 1.0 / v2
+        v34 = v28 * v33
+        v35 = exp(v7)
+        v36 = exp(-(v8 + v35 - v7))
+        v37 = v34 * v36
+        v38 = 1.0 / v8
+        v39 = v37 * v38
+        v40 = select(v6 > 0, -2.256758334191025 * v28, -2.256758334191025 * v39)
+        v41 = select(v3 > 0, 2.256758334191025 * v32, v40)
+        v42 = v10 * v41
+        v43 = exp(v12)
+        v44 = exp(-(v13 + v43 - 1.5 * v12))
+        v45 = exp(-v11)
+        v46 = exp(-(v15 + v45 + 1.5 * v11))
+        v47 = 1.0 / v15
+        v48 = v46 * v47
+        v49 = 1.0 / v13
+        v50 = v44 * v49
+        v51 = exp(v18)
+        v52 = exp(-(v19 + v51 - v18))
+        v53 = v50 * v52
         v54 = 1.0 / v19
         v55 = v53 * v54
-        v56 = exp(v20)
-        v57 = exp(-(v21 + v56 - v20))
-        v58 = v55 * v57
-        v59 = v52 + v58
-        v60 = exp(v22)
-        v61 = exp(-(v23 + v60 - v22))
-        v62 = v59 * v61
-        v63 = 3.0 + 2.256758334191025 * v26 - 2.0 * v24
-        v64 = v26 * v63 + 2.256758334191025 * (v26 * v28)
-        v65 = 2.0 * v24 + 2.256758334191025 * v25 - 3.0
-        v66 = v25 * v65
-        v67 = v66 + 2.256758334191025 * (v25 * v30)
-        v68 = 2.256758334191025 * v33 + 2.256758334191025 * (v30 * v31) - 2.256758334191025 * v30
-        v69 = v30 * (v32 * v68) + v32 * (v29 * v67)
-        v70 = v69 + 2.256758334191025 * (v33 * v35)
-        v71 = select(v5 > 0, -2.256758334191025 * v66, -2.256758334191025 * (v34 * v70))
-        v72 = select(v2 > 0, -2.256758334191025 * (v27 * v64), v71)
-        v73 = 3.0 + 2.256758334191025 * v41 - 2.0 * v39
-        v74 = v41 * v73 + 2.256758334191025 * (v41 * v43)
-        v75 = 2.0 * v39 + 2.256758334191025 * v40 - 3.0
-        v76 = v40 * v75
-        v77 = v76 + 2.256758334191025 * (v40 * v45)
-        v78 = 2.256758334191025 * v48 + 2.256758334191025 * (v45 * v46) - 2.256758334191025 * v45
-        v79 = v45 * (v47 * v78) + v47 * (v44 * v77)
-        v80 = v79 + 2.256758334191025 * (v48 * v50)
-        v81 = select(v15 > 0, -2.256758334191025 * v76, -2.256758334191025 * (v49 * v80))
-        v82 = select(v12 > 0, -2.256758334191025 * (v42 * v74), v81)
-        v83 = v57 * (v54 * ((v72 - v82) - v53 * v55))
-        v84 = v55 * (v57 * (v58 + v55 * v56 - v55))
-        v85 = v59 * (v61 * (v62 + v59 * v60 - v59))
-        v86 = (v9 * v72 + v37 * v38) - (v61 * (v82 + (v83 - v84)) - v85)
+        v56 = select(v17 > 0, -2.256758334191025 * v44, -2.256758334191025 * v55)
+        v57 = select(v14 > 0, 2.256758334191025 * v48, v56)
+        v58 = v41 - v57
+        v59 = 1.0 / v22
+        v60 = v58 * v59
+        v61 = exp(v23)
+        v62 = exp(-(v24 + v61 - v23))
+        v63 = v60 * v62
+        v64 = v57 + v63
+        v65 = exp(v25)
+        v66 = exp(-(v26 + v65 - v25))
+        v67 = v64 * v66
+        v68 = 3.0 + 2.256758334191025 * v30 - 2.0 * v29
+        v69 = v30 * v68 + 2.256758334191025 * (v30 * v32)
+        v70 = 2.0 * v27 + 2.256758334191025 * v28 - 3.0
+        v71 = v28 * v70
+        v72 = v71 + 2.256758334191025 * (v28 * v34)
+        v73 = 2.256758334191025 * v37 + 2.256758334191025 * (v34 * v35) - 2.256758334191025 * v34
+        v74 = v34 * (v36 * v73) + v36 * (v33 * v72)
+        v75 = v74 + 2.256758334191025 * (v37 * v39)
+        v76 = select(v6 > 0, -2.256758334191025 * v71, -2.256758334191025 * (v38 * v75))
+        v77 = select(v3 > 0, -2.256758334191025 * (v31 * v69), v76)
+        v78 = 3.0 + 2.256758334191025 * v46 - 2.0 * v45
+        v79 = v46 * v78 + 2.256758334191025 * (v46 * v48)
+        v80 = 2.0 * v43 + 2.256758334191025 * v44 - 3.0
+        v81 = v44 * v80
+        v82 = v81 + 2.256758334191025 * (v44 * v50)
+        v83 = 2.256758334191025 * v53 + 2.256758334191025 * (v50 * v51) - 2.256758334191025 * v50
+        v84 = v50 * (v52 * v83) + v52 * (v49 * v82)
+        v85 = v84 + 2.256758334191025 * (v53 * v55)
+        v86 = select(v17 > 0, -2.256758334191025 * v81, -2.256758334191025 * (v54 * v85))
+        v87 = select(v14 > 0, -2.256758334191025 * (v47 * v79), v86)
+        v88 = v62 * (v59 * ((v77 - v87) - v58 * v60))
+        v89 = v60 * (v62 * (v63 + v60 * v61 - v60))
+        v90 = v64 * (v66 * (v67 + v64 * v65 - v64))
+        v91 = select(-v21 > 0, 0.0, v66 * (v87 + (v88 - v89)) - v90)
         w = weights[i]
-        value = accumulate(value, w, -(v9 - v23))
-        d0 = accumulate(d0, w, -(v38 - v62))
-        d00 = accumulate(d00, w, -v86)
+        value = accumulate(value, w, -(v10 - select(-v21 > 0, 0.0, v26)))
+        d0 = accumulate(d0, w, -(v42 - select(-v21 > 0, 0.0, v67)))
+        d00 = accumulate(d00, w, -((v10 * v77 + v41 * v42) - v91))
     out[0] = value
     out[1] = d0
     out[2] = d00
@@ -428,7 +436,7 @@ def interval_2(theta, ts, uppers, weights, n, out):
 def interval_3(theta, ts, uppers, weights, n, out):
     """The sum of log(F(upper) - F) over interval rows.
 
-    With derivatives to order 3. Operations per row: 291.
+    With derivatives to order 3. Operations per row: 302.
     """
     u0 = theta[0]
     c0 = 2.0 * u0 + 0.6931471805599453
@@ -438,164 +446,170 @@ def interval_3(theta, ts, uppers, weights, n, out):
         t = ts[i]
         t_upper = uppers[i]
         v0 = c0 - 2.0 * t
-        v1 = log_lower_gamma(c1, 1.5, -v0)[0]
-        v2 = 1.0 + v1
-        v3 = log_upper_gamma(c1, 1.5, -v0)[0]
-        v4 = log(-v1)
-        v5 = v4 - 3.6
-        v6 = clamp(v4, 7.0)
-        v7 = log_gumbel_cdf(v6)
-        v8 = select(v2 > 0, log(-v3), select(v5 > 0, v1, log(-v7)))
-        v9 = exp(v8)
-        v10 = c0 - 2.0 * t_upper
-        v11 = log_lower_gamma(c1, 1.5, -v10)[0]
-        v12 = 1.0 + v11
-        v13 = log_upper_gamma(c1, 1.5, -v10)[0]
-        v14 = log(-v11)
-        v15 = v14 - 3.6
-        v16 = clamp(v14, 7.0)
-        v17 = log_gumbel_cdf(v16)
-        v18 = select(v12 > 0, log(-v13), select(v15 > 0, v11, log(-v17)))
-        v19 = v8 - v18
-        v20 = clamp(log(-v19), 7.0)
-        v21 = log_gumbel_cdf(v20)
-        v22 = clamp(v18 + v21, 7.0)
-        v23 = log_gumbel_cdf(v22)
-        v24 = exp(-v0)
-        v25 = exp(-(v1 + v24 + 1.5 * v0))
-        v26 = exp(-(v3 + v24 + 1.5 * v0))
-        v27 = 1.0 / v3
-        v28 = v26 * v27
-        v29 = 1.0 / v1
-        v30 = v25 * v29
-        v31 = exp(v6)
-        v32 = exp(-(v7 + v31 - v6))
-        v33 = v30 * v32
-        v34 = 1.0 / v7
-        v35 = v33 * v34
-        v36 = select(v5 > 0, -2.256758334191025 * v25, -2.256758334191025 * v35)
-        v37 = select(v2 > 0, 2.256758334191025 * v28, v36)
-        v38 = v9 * v37
-        v39 = exp(-v10)
-        v40 = exp(-(v11 + v39 + 1.5 * v10))
-        v41 = exp(-(v13 + v39 + 1.5 * v10))
-        v42 = 1.0 / v13
-        v43 = v41 * v42
-        v44 = 1.0 / v11
-        v45 = v40 * v44
-        v46 = exp(v16)
-        v47 = exp(-(v17 + v46 - v16))
-        v48 = v45 * v47
-        v49 = 1.0 / v17
-        v50 = v48 * v49
-        v51 = select(v15 > 0, -2.256758334191025 * v40, -2.256758334191025 * v50)
-        v52 = select(v12 > 0, 2.256758334191025 * v43, v51)
-        v53 = v37 - v52
+        v1 = clamp(-v0, 100.0)
+        v2 = log_lower_gamma(c1, 1.5, v1)[0]
+        v3 = 1.0 + v2
+        v4 = log_upper_gamma(c1, 1.5, -v0)[0]
+        v5 = log(-v2)
+        v6 = v5 - 3.6
+        v7 = clamp(v5, 7.0)
+        v8 = log_gumbel_cdf(v7)
+        v9 = select(v3 > 0, log(-v4), select(v6 > 0, v2, log(-v8)))
+        v10 = exp(v9)
+        v11 = c0 - 2.0 * t_upper
+        v12 = clamp(-v11, 100.0)
+        v13 = log_lower_gamma(c1, 1.5, v12)[0]
+        v14 = 1.0 + v13
+        v15 = log_upper_gamma(c1, 1.5, -v11)[0]
+        v16 = log(-v13)
+        v17 = v16 - 3.6
+        v18 = clamp(v16, 7.0)
+        v19 = log_gumbel_cdf(v18)
+        v20 = select(v14 > 0, log(-v15), select(v17 > 0, v13, log(-v19)))
+        v21 = 8.0 + select(v9 > 0, v9, 0.0) - v20
+        v22 = v9 - v20
+        v23 = clamp(log(-v22), 7.0)
+        v24 = log_gumbel_cdf(v23)
+        v25 = clamp(v20 + v24, 7.0)
+        v26 = log_gumbel_cdf(v25)
+        v27 = exp(v1)
+        v28 = exp(-(v2 + v27 - 1.5 * v1))
+        v29 = exp(-v0)
+        v30 = exp(-(v4 + v29 + 1.5 * v0))
+        v31 = 1.0 / v4
+        v32 = v30 * v31
+        v33 = 1.0 / v2
+        v34 = v28 * v33
+        v35 = exp(v7)
+        v36 = exp(-(v8 + v35 - v7))
+        v37 = v34 * v36
+        v38 = 1.0 / v8
+        v39 = v37 * v38
+        v40 = select(v6 > 0, -2.256758334191025 * v28, -2.256758334191025 * v39)
+        v41 = select(v3 > 0, 2.256758334191025 * v32, v40)
+        v42 = v10 * v41
+        v43 = exp(v12)
+        v44 = exp(-(v13 + v43 - 1.5 * v12))
+        v45 = exp(-v11)
+        v46 = exp(-(v15 + v45 + 1.5 * v11))
+        v47 = 1.0 / v15
+        v48 = v46 * v47
+        v49 = 1.0 / v13
+        v50 = v44 * v49
+        v51 = exp(v18)
+        v52 = exp(-(v19 + v51 - v18))
+        v53 = v50 * v52
         v54 = 1.0 / v19
         v55 = v53 * v54
-        v56 = exp(v20)
-        v57 = exp(-(v21 + v56 - v20))
-        v58 = v55 * v57
-        v59 = v52 + v58
-        v60 = exp(v22)
-        v61 = exp(-(v23 + v60 - v22))
-        v62 = v59 * v61
-        v63 = 3.0 + 2.256758334191025 * v26 - 2.0 * v24
-        v64 = v26 * v63
-        v65 = v64 + 2.256758334191025 * (v26 * v28)
-        v66 = v27 * v65
-        v67 = 2.0 * v24 + 2.256758334191025 * v25 - 3.0
-        v68 = v25 * v67
-        v69 = v68 + 2.256758334191025 * (v25 * v30)
-        v70 = v29 * v69
-        v71 = v30 * v31
-        v72 = 2.256758334191025 * v33 + 2.256758334191025 * v71 - 2.256758334191025 * v30
-        v73 = v32 * v72
-        v74 = v30 * v73 + v32 * v70
-        v75 = v74 + 2.256758334191025 * (v33 * v35)
-        v76 = v34 * v75
-        v77 = select(v5 > 0, -2.256758334191025 * v68, -2.256758334191025 * v76)
-        v78 = select(v2 > 0, -2.256758334191025 * v66, v77)
-        v79 = v9 * v78 + v37 * v38
-        v80 = 3.0 + 2.256758334191025 * v41 - 2.0 * v39
-        v81 = v41 * v80
-        v82 = v81 + 2.256758334191025 * (v41 * v43)
-        v83 = v42 * v82
-        v84 = 2.0 * v39 + 2.256758334191025 * v40 - 3.0
-        v85 = v40 * v84
-        v86 = v85 + 2.256758334191025 * (v40 * v45)
-        v87 = v44 * v86
-        v88 = v45 * v46
-        v89 = 2.256758334191025 * v48 + 2.256758334191025 * v88 - 2.256758334191025 * v45
-        v90 = v47 * v89
-        v91 = v45 * v90 + v47 * v87
-        v92 = v91 + 2.256758334191025 * (v48 * v50)
-        v93 = v49 * v92
-        v94 = select(v15 > 0, -2.256758334191025 * v85, -2.256758334191025 * v93)
-        v95 = select(v12 > 0, -2.256758334191025 * v83, v94)
-        v96 = v78 - v95
-        v97 = v54 * (v96 - v53 * v55)
-        v98 = v55 * v56
-        v99 = v58 + v98 - v55
-        v100 = v57 * v99
-        v101 = v57 * v97 - v55 * v100
-        v102 = v95 + v101
-        v103 = v59 * v60
-        v104 = v62 + v103 - v59
-        v105 = v61 * v104
-        v106 = v61 * v102 - v59 * v105
-        v107 = v26 * (4.0 * v24 - 2.256758334191025 * v64)
-        v108 = v26 * v66
-        v109 = (v107 - v63 * v64) - 2.256758334191025 * (v108 + v28 * v64)
-        v110 = v27 * (2.256758334191025 * v108 - v109)
-        v111 = v25 * (4.0 * v24 - 2.256758334191025 * v68)
-        v112 = v67 * v68 - v111
-        v113 = v31 * v70 - 2.256758334191025 * (v30 * v71)
-        v114 = 2.256758334191025 * v74 + 2.256758334191025 * v113 - 2.256758334191025 * v70
-        v115 = v70 * v73
-        v116 = v30 * (v32 * v114 + v72 * v73) + v115
-        v117 = v25 * v70
-        v118 = v112 + 2.256758334191025 * (v117 + v30 * v68)
-        v119 = v29 * (v118 + 2.256758334191025 * v117)
-        v120 = v33 * v76
-        v121 = (v116 + (v115 + v32 * v119)) + 2.256758334191025 * (v120 + v35 * v74)
-        v122 = v34 * (v121 + 2.256758334191025 * v120)
-        v123 = select(v5 > 0, -2.256758334191025 * v112, -2.256758334191025 * v122)
-        v124 = select(v2 > 0, 2.256758334191025 * v110, v123)
-        v125 = v38 * v78
-        v126 = (v9 * v124 + v125) + (v125 + v37 * v79)
-        v127 = v41 * (4.0 * v39 - 2.256758334191025 * v81)
-        v128 = v41 * v83
-        v129 = (v127 - v80 * v81) - 2.256758334191025 * (v128 + v43 * v81)
-        v130 = v42 * (2.256758334191025 * v128 - v129)
-        v131 = v40 * (4.0 * v39 - 2.256758334191025 * v85)
-        v132 = v84 * v85 - v131
-        v133 = v46 * v87 - 2.256758334191025 * (v45 * v88)
-        v134 = 2.256758334191025 * v91 + 2.256758334191025 * v133 - 2.256758334191025 * v87
-        v135 = v87 * v90
-        v136 = v45 * (v47 * v134 + v89 * v90) + v135
-        v137 = v40 * v87
-        v138 = v132 + 2.256758334191025 * (v137 + v45 * v85)
-        v139 = v44 * (v138 + 2.256758334191025 * v137)
-        v140 = v48 * v93
-        v141 = (v136 + (v135 + v47 * v139)) + 2.256758334191025 * (v140 + v50 * v91)
-        v142 = v49 * (v141 + 2.256758334191025 * v140)
-        v143 = select(v15 > 0, -2.256758334191025 * v132, -2.256758334191025 * v142)
-        v144 = select(v12 > 0, 2.256758334191025 * v130, v143)
-        v145 = v53 * v97
-        v146 = v145 - ((v124 - v144) - (v145 + v55 * v96))
-        v147 = v97 * v100
-        v148 = v57 * (v101 + (v55 * v98 + v56 * v97) - v97)
-        v149 = (v57 * (v54 * v146) + v147) + (v147 + v55 * (v148 - v99 * v100))
-        v150 = v102 * v105
-        v151 = v106 + (v59 * v103 + v60 * v102) - v102
-        v152 = v150 + v59 * (v61 * v151 - v104 * v105)
-        v153 = v126 - ((v61 * (v144 - v149) - v150) - v152)
+        v56 = select(v17 > 0, -2.256758334191025 * v44, -2.256758334191025 * v55)
+        v57 = select(v14 > 0, 2.256758334191025 * v48, v56)
+        v58 = v41 - v57
+        v59 = 1.0 / v22
+        v60 = v58 * v59
+        v61 = exp(v23)
+        v62 = exp(-(v24 + v61 - v23))
+        v63 = v60 * v62
+        v64 = v57 + v63
+        v65 = exp(v25)
+        v66 = exp(-(v26 + v65 - v25))
+        v67 = v64 * v66
+        v68 = 3.0 + 2.256758334191025 * v30 - 2.0 * v29
+        v69 = v30 * v68
+        v70 = v69 + 2.256758334191025 * (v30 * v32)
+        v71 = v31 * v70
+        v72 = 2.0 * v27 + 2.256758334191025 * v28 - 3.0
+        v73 = v28 * v72
+        v74 = v73 + 2.256758334191025 * (v28 * v34)
+        v75 = v33 * v74
+        v76 = v34 * v35
+        v77 = 2.256758334191025 * v37 + 2.256758334191025 * v76 - 2.256758334191025 * v34
+        v78 = v36 * v77
+        v79 = v34 * v78 + v36 * v75
+        v80 = v79 + 2.256758334191025 * (v37 * v39)
+        v81 = v38 * v80
+        v82 = select(v6 > 0, -2.256758334191025 * v73, -2.256758334191025 * v81)
+        v83 = select(v3 > 0, -2.256758334191025 * v71, v82)
+        v84 = v10 * v83 + v41 * v42
+        v85 = 3.0 + 2.256758334191025 * v46 - 2.0 * v45
+        v86 = v46 * v85
+        v87 = v86 + 2.256758334191025 * (v46 * v48)
+        v88 = v47 * v87
+        v89 = 2.0 * v43 + 2.256758334191025 * v44 - 3.0
+        v90 = v44 * v89
+        v91 = v90 + 2.256758334191025 * (v44 * v50)
+        v92 = v49 * v91
+        v93 = v50 * v51
+        v94 = 2.256758334191025 * v53 + 2.256758334191025 * v93 - 2.256758334191025 * v50
+        v95 = v52 * v94
+        v96 = v50 * v95 + v52 * v92
+        v97 = v96 + 2.256758334191025 * (v53 * v55)
+        v98 = v54 * v97
+        v99 = select(v17 > 0, -2.256758334191025 * v90, -2.256758334191025 * v98)
+        v100 = select(v14 > 0, -2.256758334191025 * v88, v99)
+        v101 = v83 - v100
+        v102 = v59 * (v101 - v58 * v60)
+        v103 = v60 * v61
+        v104 = v63 + v103 - v60
+        v105 = v62 * v104
+        v106 = v62 * v102 - v60 * v105
+        v107 = v100 + v106
+        v108 = v64 * v65
+        v109 = v67 + v108 - v64
+        v110 = v66 * v109
+        v111 = v66 * v107 - v64 * v110
+        v112 = v30 * (4.0 * v29 - 2.256758334191025 * v69)
+        v113 = v30 * v71
+        v114 = (v112 - v68 * v69) - 2.256758334191025 * (v113 + v32 * v69)
+        v115 = v31 * (2.256758334191025 * v113 - v114)
+        v116 = v28 * (4.0 * v27 - 2.256758334191025 * v73)
+        v117 = v72 * v73 - v116
+        v118 = v35 * v75 - 2.256758334191025 * (v34 * v76)
+        v119 = 2.256758334191025 * v79 + 2.256758334191025 * v118 - 2.256758334191025 * v75
+        v120 = v75 * v78
+        v121 = v34 * (v36 * v119 + v77 * v78) + v120
+        v122 = v28 * v75
+        v123 = v117 + 2.256758334191025 * (v122 + v34 * v73)
+        v124 = v33 * (v123 + 2.256758334191025 * v122)
+        v125 = v37 * v81
+        v126 = (v121 + (v120 + v36 * v124)) + 2.256758334191025 * (v125 + v39 * v79)
+        v127 = v38 * (v126 + 2.256758334191025 * v125)
+        v128 = select(v6 > 0, -2.256758334191025 * v117, -2.256758334191025 * v127)
+        v129 = select(v3 > 0, 2.256758334191025 * v115, v128)
+        v130 = v42 * v83
+        v131 = (v10 * v129 + v130) + (v130 + v41 * v84)
+        v132 = v46 * (4.0 * v45 - 2.256758334191025 * v86)
+        v133 = v46 * v88
+        v134 = (v132 - v85 * v86) - 2.256758334191025 * (v133 + v48 * v86)
+        v135 = v47 * (2.256758334191025 * v133 - v134)
+        v136 = v44 * (4.0 * v43 - 2.256758334191025 * v90)
+        v137 = v89 * v90 - v136
+        v138 = v51 * v92 - 2.256758334191025 * (v50 * v93)
+        v139 = 2.256758334191025 * v96 + 2.256758334191025 * v138 - 2.256758334191025 * v92
+        v140 = v92 * v95
+        v141 = v50 * (v52 * v139 + v94 * v95) + v140
+        v142 = v44 * v92
+        v143 = v137 + 2.256758334191025 * (v142 + v50 * v90)
+        v144 = v49 * (v143 + 2.256758334191025 * v142)
+        v145 = v53 * v98
+        v146 = (v141 + (v140 + v52 * v144)) + 2.256758334191025 * (v145 + v55 * v96)
+        v147 = v54 * (v146 + 2.256758334191025 * v145)
+        v148 = select(v17 > 0, -2.256758334191025 * v137, -2.256758334191025 * v147)
+        v149 = select(v14 > 0, 2.256758334191025 * v135, v148)
+        v150 = v58 * v102
+        v151 = v150 - ((v129 - v149) - (v150 + v60 * v101))
+        v152 = v102 * v105
+        v153 = v106 + (v60 * v103 + v61 * v102) - v102
+        v154 = v152 + v60 * (v62 * v153 - v104 * v105)
+        v155 = v149 - ((v62 * (v59 * v151) + v152) + v154)
+        v156 = v107 * v110
+        v157 = v111 + (v64 * v108 + v65 * v107) - v107
+        v158 = v156 + v64 * (v66 * v157 - v109 * v110)
+        v159 = select(-v21 > 0, 0.0, (v66 * v155 - v156) - v158)
         w = weights[i]
-        value = accumulate(value, w, -(v9 - v23))
-        d0 = accumulate(d0, w, -(v38 - v62))
-        d00 = accumulate(d00, w, -(v79 - v106))
-        d000 = accumulate(d000, w, -v153)
+        value = accumulate(value, w, -(v10 - select(-v21 > 0, 0.0, v26)))
+        d0 = accumulate(d0, w, -(v42 - select(-v21 > 0, 0.0, v67)))
+        d00 = accumulate(d00, w, -(v84 - select(-v21 > 0, 0.0, v111)))
+        d000 = accumulate(d000, w, -(v131 - v159))
     out[0] = value
     out[1] = d0
     out[2] = d00
@@ -632,21 +646,21 @@ def log_survival(theta, ts, uppers, weights, n, out):
 def log_cdf(theta, ts, uppers, weights, n, out):
     """log F at each row.
 
-    Operations per row: 3.
+    Operations per row: 4.
     """
     u0 = theta[0]
     c0 = 2.0 * u0 + 0.6931471805599453
     c1 = log_gamma_jet(1.5)
     for i in range(n):
         t = ts[i]
-        v0 = log_lower_gamma(c1, 1.5, -(c0 - 2.0 * t))
+        v0 = log_lower_gamma(c1, 1.5, clamp(-(c0 - 2.0 * t), 100.0))
         out[i] = v0[0]
 
 
 def level(theta, ts, uppers, weights, n, out):
     """log(-log S) at each row.
 
-    Operations per row: 14.
+    Operations per row: 15.
     """
     u0 = theta[0]
     c0 = 2.0 * u0 + 0.6931471805599453
@@ -654,11 +668,12 @@ def level(theta, ts, uppers, weights, n, out):
     for i in range(n):
         t = ts[i]
         v0 = c0 - 2.0 * t
-        v1 = log_lower_gamma(c1, 1.5, -v0)[0]
-        v2 = log(-log_upper_gamma(c1, 1.5, -v0)[0])
-        v3 = log(-v1)
-        v4 = select(v3 - 3.6 > 0, v1, log(-log_gumbel_cdf(clamp(v3, 7.0))))
-        out[i] = select(1.0 + v1 > 0, v2, v4)
+        v1 = log_lower_gamma(c1, 1.5, clamp(-v0, 100.0))
+        v2 = v1[0]
+        v3 = log(-log_upper_gamma(c1, 1.5, -v0)[0])
+        v4 = log(-v2)
+        v5 = select(v4 - 3.6 > 0, v2, log(-log_gumbel_cdf(clamp(v4, 7.0))))
+        out[i] = select(1.0 + v2 > 0, v3, v5)
 
 
 def density_slope(theta, ts, uppers, weights, n, out):

@@ -263,45 +263,51 @@ def left_3(theta, ts, uppers, weights, n, out):
 def interval_0(theta, ts, uppers, weights, n, out):
     """The sum of log(F(upper) - F) over interval rows.
 
-    Operations per row: 11.
+    Operations per row: 16.
     """
     u0 = theta[0]
     c0 = 2.0 * u0 + 0.6931471805599453
+    c1 = 8.0 + 2.0 * u0 + 0.6931471805599453
     value = 0.0
     for i in range(n):
         t = ts[i]
         t_upper = uppers[i]
-        v0 = clamp(log(-(2.0 * t - 2.0 * t_upper)), 7.0)
-        v1 = log_gumbel_cdf(v0) + 2.0 * t_upper - c0
-        v2 = 0.5 * exp(2.0 * t - 2.0 * u0) - log_gumbel_cdf(clamp(v1, 7.0))
+        v0 = c0 - 2.0 * t
+        v1 = select(-v0 > 0, -v0, 0.0) + c1 - 2.0 * t_upper
+        v2 = clamp(log(-(2.0 * t - 2.0 * t_upper)), 7.0)
+        v3 = log_gumbel_cdf(v2) + 2.0 * t_upper - c0
+        v4 = select(-v1 > 0, 0.0, log_gumbel_cdf(clamp(v3, 7.0)))
         w = weights[i]
-        value = accumulate(value, w, -v2)
+        value = accumulate(value, w, -(0.5 * exp(2.0 * t - 2.0 * u0) - v4))
     out[0] = value
 
 
 def interval_2(theta, ts, uppers, weights, n, out):
     """The sum of log(F(upper) - F) over interval rows.
 
-    With derivatives to order 2. Operations per row: 20.
+    With derivatives to order 2. Operations per row: 27.
     """
     u0 = theta[0]
     c0 = 2.0 * u0 + 0.6931471805599453
+    c1 = 8.0 + 2.0 * u0 + 0.6931471805599453
     value = d0 = d00 = 0.0
     for i in range(n):
         t = ts[i]
         t_upper = uppers[i]
         v0 = exp(2.0 * t - 2.0 * u0)
-        v1 = clamp(log(-(2.0 * t - 2.0 * t_upper)), 7.0)
-        v2 = log_gumbel_cdf(v1) + 2.0 * t_upper - c0
-        v3 = clamp(v2, 7.0)
-        v4 = log_gumbel_cdf(v3)
-        v5 = exp(v3)
-        v6 = exp(-(v4 + v5 - v3))
-        v7 = 2.0 * v0 + 2.0 * (v6 * (2.0 * v5 + 2.0 * v6 - 2.0))
+        v1 = c0 - 2.0 * t
+        v2 = select(-v1 > 0, -v1, 0.0) + c1 - 2.0 * t_upper
+        v3 = clamp(log(-(2.0 * t - 2.0 * t_upper)), 7.0)
+        v4 = log_gumbel_cdf(v3) + 2.0 * t_upper - c0
+        v5 = clamp(v4, 7.0)
+        v6 = log_gumbel_cdf(v5)
+        v7 = exp(v5)
+        v8 = exp(-(v6 + v7 - v5))
+        v9 = select(-v2 > 0, 0.0, -2.0 * (v8 * (2.0 * v7 + 2.0 * v8 - 2.0)))
         w = weights[i]
-        value = accumulate(value, w, -(0.5 * v0 - v4))
-        d0 = accumulate(d0, w, v0 - 2.0 * v6)
-        d00 = accumulate(d00, w, -v7)
+        value = accumulate(value, w, -(0.5 * v0 - select(-v2 > 0, 0.0, v6)))
+        d0 = accumulate(d0, w, v0 + select(-v2 > 0, 0.0, -2.0 * v8))
+        d00 = accumulate(d00, w, -(2.0 * v0 - v9))
     out[0] = value
     out[1] = d0
     out[2] = d00
@@ -310,29 +316,34 @@ def interval_2(theta, ts, uppers, weights, n, out):
 def interval_3(theta, ts, uppers, weights, n, out):
     """The sum of log(F(upper) - F) over interval rows.
 
-    With derivatives to order 3. Operations per row: 25.
+    With derivatives to order 3. Operations per row: 33.
     """
     u0 = theta[0]
     c0 = 2.0 * u0 + 0.6931471805599453
+    c1 = 8.0 + 2.0 * u0 + 0.6931471805599453
     value = d0 = d00 = d000 = 0.0
     for i in range(n):
         t = ts[i]
         t_upper = uppers[i]
         v0 = exp(2.0 * t - 2.0 * u0)
-        v1 = clamp(log(-(2.0 * t - 2.0 * t_upper)), 7.0)
-        v2 = log_gumbel_cdf(v1) + 2.0 * t_upper - c0
-        v3 = clamp(v2, 7.0)
-        v4 = log_gumbel_cdf(v3)
-        v5 = exp(v3)
-        v6 = exp(-(v4 + v5 - v3))
-        v7 = 2.0 * v5 + 2.0 * v6 - 2.0
-        v8 = v6 * v7
-        v9 = 4.0 * v0 - 2.0 * (v7 * v8 - v6 * (4.0 * v5 - 2.0 * v8))
+        v1 = c0 - 2.0 * t
+        v2 = select(-v1 > 0, -v1, 0.0) + c1 - 2.0 * t_upper
+        v3 = clamp(log(-(2.0 * t - 2.0 * t_upper)), 7.0)
+        v4 = log_gumbel_cdf(v3) + 2.0 * t_upper - c0
+        v5 = clamp(v4, 7.0)
+        v6 = log_gumbel_cdf(v5)
+        v7 = exp(v5)
+        v8 = exp(-(v6 + v7 - v5))
+        v9 = 2.0 * v7 + 2.0 * v8 - 2.0
+        v10 = v8 * v9
+        v11 = 2.0 * v0 - select(-v2 > 0, 0.0, -2.0 * v10)
+        v12 = v9 * v10 - v8 * (4.0 * v7 - 2.0 * v10)
+        v13 = select(-v2 > 0, 0.0, -2.0 * v12) + 4.0 * v0
         w = weights[i]
-        value = accumulate(value, w, -(0.5 * v0 - v4))
-        d0 = accumulate(d0, w, v0 - 2.0 * v6)
-        d00 = accumulate(d00, w, -(2.0 * v0 + 2.0 * v8))
-        d000 = accumulate(d000, w, v9)
+        value = accumulate(value, w, -(0.5 * v0 - select(-v2 > 0, 0.0, v6)))
+        d0 = accumulate(d0, w, v0 + select(-v2 > 0, 0.0, -2.0 * v8))
+        d00 = accumulate(d00, w, -v11)
+        d000 = accumulate(d000, w, v13)
     out[0] = value
     out[1] = d0
     out[2] = d00

@@ -377,7 +377,7 @@ def left_3(theta, ts, uppers, weights, n, out):
 def interval_0(theta, ts, uppers, weights, n, out):
     """The sum of log(F(upper) - F) over interval rows.
 
-    Operations per row: 13.
+    Operations per row: 17.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -389,16 +389,16 @@ def interval_0(theta, ts, uppers, weights, n, out):
         v0 = shape_ * (t - u1)
         v1 = shape_ * (t_upper - u1)
         v2 = log_gumbel_cdf(clamp(log(-(v0 - v1)), 7.0))
-        v3 = exp(v0) - log_gumbel_cdf(clamp(v1 + v2, 7.0))
+        v3 = select(-(8.0 + select(v0 > 0, v0, 0.0) - v1) > 0, 0.0, log_gumbel_cdf(clamp(v1 + v2, 7.0)))
         w = weights[i]
-        value = accumulate(value, w, -v3)
+        value = accumulate(value, w, -(exp(v0) - v3))
     out[0] = value
 
 
 def interval_2(theta, ts, uppers, weights, n, out):
     """The sum of log(F(upper) - F) over interval rows.
 
-    With derivatives to order 2. Operations per row: 54.
+    With derivatives to order 2. Operations per row: 63.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -410,29 +410,33 @@ def interval_2(theta, ts, uppers, weights, n, out):
         v0 = shape_ * (t - u1)
         v1 = exp(v0)
         v2 = shape_ * (t_upper - u1)
-        v3 = clamp(log(-(v0 - v2)), 7.0)
-        v4 = log_gumbel_cdf(v3)
-        v5 = clamp(v2 + v4, 7.0)
-        v6 = log_gumbel_cdf(v5)
-        v7 = v0 * v1
-        v8 = exp(v3)
-        v9 = exp(-(v4 + v8 - v3))
-        v10 = v2 + v9
-        v11 = exp(v5)
-        v12 = exp(-(v6 + v11 - v5))
-        v13 = v10 * v12
-        v14 = shape_ * v1
-        v15 = shape_ * v12
-        v16 = v10 * (v12 * (v13 + v10 * v11 - v10))
-        v17 = v12 * (v2 - v9 * (v8 + v9 - 1.0)) - v16
-        v18 = v12 * (v15 + shape_ * v11 - shape_)
+        v3 = 8.0 + select(v0 > 0, v0, 0.0) - v2
+        v4 = clamp(log(-(v0 - v2)), 7.0)
+        v5 = log_gumbel_cdf(v4)
+        v6 = clamp(v2 + v5, 7.0)
+        v7 = log_gumbel_cdf(v6)
+        v8 = v0 * v1
+        v9 = exp(v4)
+        v10 = exp(-(v5 + v9 - v4))
+        v11 = v2 + v10
+        v12 = exp(v6)
+        v13 = exp(-(v7 + v12 - v6))
+        v14 = v11 * v13
+        v15 = shape_ * v1
+        v16 = shape_ * v13
+        v17 = v11 * (v13 * (v14 + v11 * v12 - v11))
+        v18 = v13 * (v2 - v10 * (v9 + v10 - 1.0)) - v17
+        v19 = (v8 + v0 * v8) - select(-v3 > 0, 0.0, v18)
+        v20 = v13 * (v16 + shape_ * v12 - shape_)
+        v21 = select(-v3 > 0, 0.0, -(v16 - v11 * v20))
+        v22 = shape_ * v15 - select(-v3 > 0, 0.0, -shape_ * v20)
         w = weights[i]
-        value = accumulate(value, w, -(v1 - v6))
-        d0 = accumulate(d0, w, -(v7 - v13))
-        d1 = accumulate(d1, w, v14 - v15)
-        d00 = accumulate(d00, w, -((v7 + v0 * v7) - v17))
-        d01 = accumulate(d01, w, (v14 + v0 * v14) - (v15 - v10 * v18))
-        d11 = accumulate(d11, w, -(shape_ * v14 + shape_ * v18))
+        value = accumulate(value, w, -(v1 - select(-v3 > 0, 0.0, v7)))
+        d0 = accumulate(d0, w, -(v8 - select(-v3 > 0, 0.0, v14)))
+        d1 = accumulate(d1, w, v15 + select(-v3 > 0, 0.0, -v16))
+        d00 = accumulate(d00, w, -v19)
+        d01 = accumulate(d01, w, (v15 + v0 * v15) + v21)
+        d11 = accumulate(d11, w, -v22)
     out[0] = value
     out[1] = d0
     out[2] = d1
@@ -444,7 +448,7 @@ def interval_2(theta, ts, uppers, weights, n, out):
 def interval_3(theta, ts, uppers, weights, n, out):
     """The sum of log(F(upper) - F) over interval rows.
 
-    With derivatives to order 3. Operations per row: 110.
+    With derivatives to order 3. Operations per row: 123.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -457,55 +461,59 @@ def interval_3(theta, ts, uppers, weights, n, out):
         v0 = shape_ * (t - u1)
         v1 = exp(v0)
         v2 = shape_ * (t_upper - u1)
-        v3 = clamp(log(-(v0 - v2)), 7.0)
-        v4 = log_gumbel_cdf(v3)
-        v5 = clamp(v2 + v4, 7.0)
-        v6 = log_gumbel_cdf(v5)
-        v7 = v0 * v1
-        v8 = exp(v3)
-        v9 = exp(-(v4 + v8 - v3))
-        v10 = v2 + v9
-        v11 = exp(v5)
-        v12 = exp(-(v6 + v11 - v5))
-        v13 = v10 * v12
-        v14 = shape_ * v1
-        v15 = shape_ * v12
-        v16 = v0 * v7
-        v17 = v7 + v16
-        v18 = v8 + v9 - 1.0
-        v19 = v9 * v18
-        v20 = v2 - v19
-        v21 = v10 * v11
-        v22 = v13 + v21 - v10
-        v23 = v12 * v22
-        v24 = v12 * v20 - v10 * v23
-        v25 = v14 + v0 * v14
-        v26 = shape_ * v11
-        v27 = v15 + v26 - shape_
-        v28 = v12 * v27
-        v29 = v15 - v10 * v28
-        v30 = shape_ * v14
-        v31 = shape_ * v28
-        v32 = v12 * (v2 - (v9 * (v8 - v19) - v18 * v19))
-        v33 = v20 * v23
-        v34 = v12 * (v24 + (v10 * v21 + v11 * v20) - v20)
-        v35 = (v32 - v33) - (v33 + v10 * (v34 - v22 * v23))
-        v36 = v12 * (v29 + (v26 + v10 * v26) - shape_)
-        v37 = v10 * (v22 * v28 - v36) - shape_ * v23
-        v38 = (v25 + (shape_ * v7 + v0 * v25)) - ((v15 - v20 * v28) + v37)
-        v39 = v12 * (v31 - shape_ * v26) + v27 * v28
-        v40 = (v30 + (v30 + v0 * v30)) + (v31 + (v31 - v10 * v39))
+        v3 = 8.0 + select(v0 > 0, v0, 0.0) - v2
+        v4 = clamp(log(-(v0 - v2)), 7.0)
+        v5 = log_gumbel_cdf(v4)
+        v6 = clamp(v2 + v5, 7.0)
+        v7 = log_gumbel_cdf(v6)
+        v8 = v0 * v1
+        v9 = exp(v4)
+        v10 = exp(-(v5 + v9 - v4))
+        v11 = v2 + v10
+        v12 = exp(v6)
+        v13 = exp(-(v7 + v12 - v6))
+        v14 = v11 * v13
+        v15 = shape_ * v1
+        v16 = shape_ * v13
+        v17 = v0 * v8
+        v18 = v8 + v17
+        v19 = v9 + v10 - 1.0
+        v20 = v10 * v19
+        v21 = v2 - v20
+        v22 = v11 * v12
+        v23 = v14 + v22 - v11
+        v24 = v13 * v23
+        v25 = v13 * v21 - v11 * v24
+        v26 = v15 + v0 * v15
+        v27 = shape_ * v12
+        v28 = v16 + v27 - shape_
+        v29 = v13 * v28
+        v30 = v16 - v11 * v29
+        v31 = shape_ * v15
+        v32 = shape_ * v29
+        v33 = v13 * (v2 - (v10 * (v9 - v20) - v19 * v20))
+        v34 = v21 * v24
+        v35 = v13 * (v25 + (v11 * v22 + v12 * v21) - v21)
+        v36 = (v33 - v34) - (v34 + v11 * (v35 - v23 * v24))
+        v37 = (v18 + (v17 + v0 * v18)) - select(-v3 > 0, 0.0, v36)
+        v38 = v13 * (v30 + (v27 + v11 * v27) - shape_)
+        v39 = v11 * (v23 * v29 - v38) - shape_ * v24
+        v40 = select(-v3 > 0, 0.0, -((v16 - v21 * v29) + v39))
+        v41 = (v26 + (shape_ * v8 + v0 * v26)) + v40
+        v42 = v13 * (v32 - shape_ * v27) + v28 * v29
+        v43 = select(-v3 > 0, 0.0, -(v32 + (v32 - v11 * v42)))
+        v44 = shape_ * v31 + select(-v3 > 0, 0.0, -shape_ * v42)
         w = weights[i]
-        value = accumulate(value, w, -(v1 - v6))
-        d0 = accumulate(d0, w, -(v7 - v13))
-        d1 = accumulate(d1, w, v14 - v15)
-        d00 = accumulate(d00, w, -(v17 - v24))
-        d01 = accumulate(d01, w, v25 - v29)
-        d11 = accumulate(d11, w, -(v30 + v31))
-        d000 = accumulate(d000, w, -((v17 + (v16 + v0 * v17)) - v35))
-        d001 = accumulate(d001, w, v38)
-        d011 = accumulate(d011, w, -v40)
-        d111 = accumulate(d111, w, shape_ * v30 - shape_ * v39)
+        value = accumulate(value, w, -(v1 - select(-v3 > 0, 0.0, v7)))
+        d0 = accumulate(d0, w, -(v8 - select(-v3 > 0, 0.0, v14)))
+        d1 = accumulate(d1, w, v15 + select(-v3 > 0, 0.0, -v16))
+        d00 = accumulate(d00, w, -(v18 - select(-v3 > 0, 0.0, v25)))
+        d01 = accumulate(d01, w, v26 + select(-v3 > 0, 0.0, -v30))
+        d11 = accumulate(d11, w, -(v31 - select(-v3 > 0, 0.0, -v32)))
+        d000 = accumulate(d000, w, -v37)
+        d001 = accumulate(d001, w, v41)
+        d011 = accumulate(d011, w, -((v31 + (v31 + v0 * v31)) - v43))
+        d111 = accumulate(d111, w, v44)
     out[0] = value
     out[1] = d0
     out[2] = d1
