@@ -116,6 +116,24 @@ class Distribution(Result):
     def var(self) -> float:
         return float(lifetimes.variance(self._members).value[0])
 
+    @_quietly
+    def moment(self, order: int) -> float:
+        """E[X^order]."""
+        return float(lifetimes.moment(self._members, whole_number(order, "The order", 0, 100), 0.0)[0])
+
+    @_quietly
+    def stats(self, moments: str = "mv") -> Values:
+        """Any of the mean, variance, skewness and excess kurtosis, by their first letters."""
+        if not isinstance(moments, str) or not moments or not set(moments) <= set("mvsk"):
+            raise EntrofitError(f"moments takes letters from 'mvsk', not {moments!r}.")
+        found = {"m": self.mean(), "v": self.var()}
+        for letter, order, excess in (("s", 3, 0), ("k", 4, 3)):
+            if letter in moments:
+                central = lifetimes.moment(self._members, order, found["m"])[0]
+                found[letter] = float(central / np.float64(found["v"]) ** (order / 2) - excess)
+        chosen = tuple(value for letter, value in found.items() if letter in moments)
+        return chosen if len(chosen) > 1 else chosen[0]
+
     def std(self) -> float:
         return float(self.var() ** 0.5)
 

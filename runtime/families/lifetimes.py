@@ -59,6 +59,18 @@ def mean(members: Members) -> Jet:
     return offset + members.from_line(offset.constant(median)).value
 
 
+def moment(members: Members, order: int, point: float) -> Floats:
+    """E[(X - point)^order], from the moments about the median."""
+    median = _line_quantile(members, 0.5)
+    total = _about(members, median, order).value if order else members.column(1.0)
+    gap = members.from_line(members.unpack(median[:, None])).value - point
+    for k in range(order if np.isfinite(total).all() else 0):
+        total = total + math.comb(order, k) * (_about(members, median, k).value if k else 1) * gap ** (
+            order - k
+        )
+    return total
+
+
 def variance(members: Members) -> Jet:
     # The mean is within one standard deviation of the median, so little cancels.
     median = _line_quantile(members, 0.5)
