@@ -162,4 +162,8 @@ def _effect(posed: Posed, estimates: Estimates, readings: Readings) -> tuple[flo
         truth = value_at(claim.truth, "truth", readings.correct, example, estimates.parameters)
     except SpecError:  # the example leaves a variable open, such as the x of a density
         return None
-    return None if isinstance(printed, str) or isinstance(truth, str) else (printed, truth)
+    if isinstance(printed, str) or isinstance(truth, str):
+        return None
+    # A score is zero at the fit, up to rounding that differs between processors.
+    noise = 1e-9 * max(abs(printed), abs(truth))
+    return printed if abs(printed) > noise else 0.0, truth if abs(truth) > noise else 0.0
