@@ -10,9 +10,9 @@ from entrofit.cache import derived_module
 from entrofit.runtime.bundled import bundled_module, bundled_names
 from entrofit.runtime.errors import EntrofitError, SpecError
 from entrofit.runtime.families.model import Model
-from entrofit.runtime.families.targets import quoted
 from entrofit.runtime.formats import MODULE_FORMAT
 from entrofit.runtime.spec_files import read_text
+from entrofit.runtime.spec_text import parameters_table, quoted
 
 ModelLike = str | os.PathLike[str] | Model | ModuleType
 
@@ -63,8 +63,7 @@ def define_model(
     ends = list(map(str, support)) if isinstance(support, Sequence) else []
     lines = [f"name = {quoted(str(name))}", f"support = [{', '.join(map(quoted, ends))}]"]
     lines += [f"{quoted(field)} = {quoted(_text(formula))}" for field, formula in formulas.items()]
-    lines += ["", "[parameters]", *(f"{quoted(str(p))} = {quoted(str(d))}" for p, d in parameters.items())]
-    return from_text("\n".join(lines) + "\n")
+    return from_text("\n".join(lines) + "\n" + parameters_table(parameters))
 
 
 def _text(formula: object) -> str:

@@ -107,7 +107,7 @@ class Density:
     @cached_property
     def mode(self) -> Mode:
         """Near enough to the highest point to lay a grid or start a chain."""
-        start = self._start()
+        start = self._start
         mode = matching_mode(self, *start) or find_mode(self, *start, tolerance=0.5)
         if mode is None and self.prior.proper:
             raise EntrofitError(
@@ -122,10 +122,11 @@ class Density:
 
     def high_ground(self, depth: float) -> Floats:
         """Of many points scattered wherever the likelihood is high, those within `depth` of the peak."""
-        centre, frame = self._start()
+        centre, frame = self._start
         points = centre + 2.5 * np.random.default_rng(0).standard_normal((_SCATTERED, self.size)) @ frame.T
         return points[self(points) > self.mode.height - depth]
 
+    @cached_property
     def _start(self) -> tuple[Floats, Floats]:
         """The likelihood's maximum and spread if it has one, or else the best of some scattered points."""
         likelihood, free = self.likelihood, self.likelihood.free

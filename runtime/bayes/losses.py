@@ -13,8 +13,9 @@ from entrofit.runtime.bayes.belief import Belief, Doubts, Term
 from entrofit.runtime.bundled import bundled_module, bundled_names
 from entrofit.runtime.errors import EntrofitError
 from entrofit.runtime.families.model import Deriver
-from entrofit.runtime.families.targets import Bounds, quoted
+from entrofit.runtime.families.targets import Bounds
 from entrofit.runtime.spec_files import read_text
+from entrofit.runtime.spec_text import quoted
 
 _BISECTIONS = 60
 

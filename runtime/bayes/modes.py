@@ -12,7 +12,7 @@ from entrofit.runtime.arrays import Floats
 _STEP = 0.02  # in standard deviations
 _LENGTHS = 2.0 ** np.arange(-12, 5)
 _MAX_STEPS = 200
-_FAR = 1e5
+_FAR = 1e8
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def find_mode(
     offsets, differences = _stencil(size)
     for _ in range(_MAX_STEPS):
         values = function(point + offsets @ frame.T)
-        if not np.isfinite(values[0]) or not abs(frame).max() + abs(point).max() < _FAR * 1e3:
+        if not np.isfinite(values[0]) or not abs(frame).max() + abs(point).max() < _FAR:
             return None
         if not np.isfinite(values).all():
             frame = frame / 8

@@ -13,18 +13,17 @@ from entrofit.runtime.arrays import Flags, Floats, Ints
 from entrofit.runtime.bayes.belief import Belief, Doubts, Term
 from entrofit.runtime.families.targets import Target
 
-_LEFT_OUT = np.array([1e-9, 1e-12, 1e-15])
+_LEFT_OUT = np.array([1e-9, 1e-12])
 _STABLE = 1e-3
 
 
 @dataclass(frozen=True)
 class Weights:
-    """Weights in falling order, and how many of them make each of the three widening regions."""
+    """Weights in falling order, and how many of them make each of the two widening regions."""
 
     weights: Floats
     core: int
     wide: int
-    deep: int
 
     @staticmethod
     def ranked(weights: Floats) -> tuple["Weights", Ints]:

@@ -13,15 +13,11 @@ from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.compiled.calls import run_each
 from entrofit.runtime.errors import EntrofitError
 from entrofit.runtime.estimation.delta import stretch
-from entrofit.runtime.families.information import information
+from entrofit.runtime.families.information import free_information
 from entrofit.runtime.families.members import Members
 from entrofit.runtime.families.targets import Target
 
 LogDensity = Callable[[Members], Floats]
-
-
-def _free_information(members: Members, free: Ints) -> Floats:
-    return information(members)[:, free[:, None], free, 0]
 
 
 def _log_determinant(matrices: Floats) -> Floats:
@@ -30,7 +26,7 @@ def _log_determinant(matrices: Floats) -> Floats:
 
 
 def jeffreys(free: Ints) -> LogDensity:
-    return lambda members: _log_determinant(_free_information(members, free)) / 2
+    return lambda members: _log_determinant(free_information(members, free)) / 2
 
 
 def _stretched(target: Target, members: Members) -> tuple[Floats, Floats]:
@@ -105,7 +101,7 @@ class Reference:
 
     def _log_informations(self, members: Members) -> Floats:
         """log h1 and log h2."""
-        matrices, gradient = _free_information(members, self._free), _stretched(self._target, members)[1]
+        matrices, gradient = free_information(members, self._free), _stretched(self._target, members)[1]
         along = np.stack([-gradient[:, self._free[1]], gradient[:, self._free[0]]], 1)  # keeps T constant
         nuisance = np.log(np.einsum("ni,nij,nj->n", along, matrices, along))
         return np.stack(

@@ -17,11 +17,10 @@ from entrofit.runtime.errors import EntrofitError, unknown
 from entrofit.runtime.estimation.delta import stretch
 from entrofit.runtime.estimation.likelihood import Likelihood
 from entrofit.runtime.families.model import Model
-from entrofit.runtime.families.targets import BOUNDS, quoted, resolve_target
+from entrofit.runtime.families.targets import BOUNDS, resolve_target
 from entrofit.runtime.kernels import kernels_of
+from entrofit.runtime.spec_text import parameters_table, quoted
 from entrofit.runtime.typography import plain
-
-PriorLike = str | Mapping[str, str]
 
 _DERIVED = ("jeffreys", "reference", "mdi")
 _IN_COORDINATES = re.compile(r"(.+?)\bin\s*(\(.*\))\s*", re.DOTALL)
@@ -83,9 +82,10 @@ def _joint(likelihood: Likelihood, text: str) -> Prior:
 
 
 def _formula(model: Model, density: str, domains: Mapping[str, str], over: list[str]) -> Ints:
-    lines = [f"density = {quoted(density)}", f"over = [{', '.join(map(quoted, over))}]", "[parameters]"]
-    lines += [f"{quoted(name)} = {quoted(domain)}" for name, domain in domains.items()]
-    return kernels_of(model._derive("joint_priors", "\n".join(lines)))["log_density"]
+    text = (
+        f"density = {quoted(density)}\nover = [{', '.join(map(quoted, over))}]\n{parameters_table(domains)}"
+    )
+    return kernels_of(model._derive("joint_priors", text))["log_density"]
 
 
 def _named(likelihood: Likelihood, name: str, arguments: list[str]) -> Prior:

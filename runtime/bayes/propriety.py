@@ -13,6 +13,7 @@ from entrofit.runtime.arrays import Floats
 from entrofit.runtime.bayes.density import Density
 from entrofit.runtime.bayes.modes import Mode, find_mode
 from entrofit.runtime.errors import ImproperPosteriorError
+from entrofit.runtime.families.targets import BOUNDS
 
 _NEGLIGIBLE = math.log(1e-12)
 # Further out than this, in the log of a parameter, rounding can pass for height.
@@ -88,8 +89,8 @@ def _section(density: Density, axis: int, value: float, start: Floats, frame: Fl
 def _improper(density: Density, axis: int, side: float) -> ImproperPosteriorError:
     model = density.likelihood.model
     name = model.parameters[density.likelihood.free[axis]]
-    end = {"positive": (0, math.inf), "real": (-math.inf, math.inf), "unit": (0, 1)}[model.domains[name]]
+    end = BOUNDS[model.domains[name]][int(side > 0)]
     return ImproperPosteriorError(
         f"The posterior under the prior {density.prior.name} is improper: its mass does not die away as "
-        f"{name} tends to {end[int(side > 0)]}. Use a proper prior, or fix a parameter."
+        f"{name} tends to {end:g}. Use a proper prior, or fix a parameter."
     )

@@ -94,7 +94,7 @@ class GridBelief(NodeBelief):
         if self._ranked.weights[~np.isfinite(self._values)].sum() < 1e-5:
             return self
         infinite, heights = np.isinf(self._dense(self._values)), self._grid.lattice.heights
-        masses = np.nan_to_num(np.exp(heights - np.nanmax(heights)))
+        masses = np.nan_to_num(np.exp(heights - self._grid.lattice.top))
         crossings = [
             np.sum(masses * (infinite != np.roll(infinite, 1, axis))) for axis in range(heights.ndim)
         ]

@@ -1,7 +1,5 @@
 """Runs the compiled search for a maximum, and explains it when there is none."""
 
-import math
-
 import numpy as np
 
 from entrofit.runtime.arrays import Floats
@@ -12,11 +10,11 @@ from entrofit.runtime.compiled.newton import CONVERGED, UNDEFINED
 from entrofit.runtime.compiled.polish import polish_one
 from entrofit.runtime.errors import NoMaximumError
 from entrofit.runtime.estimation.likelihood import Likelihood
+from entrofit.runtime.families.targets import BOUNDS
 from entrofit.runtime.jets import layout
 from entrofit.runtime.samples import Sample
 
 _PILOT_ROWS = 2000
-_ENDS = {"positive": (0, math.inf), "real": (-math.inf, math.inf), "unit": (0, 1)}
 _CURE = "Fix a parameter, choose a simpler model, or use a posterior with a proper prior."
 # The logarithms of a parameter that overflows, and of one whose likelihood may have lost half its digits.
 _OVERFLOWING, _HUGE = 690, 15
@@ -132,4 +130,6 @@ def _drift(likelihood: Likelihood, u: Floats) -> str:
         np.diff(c.value)[0] > 0 for c in likelihood.members(np.stack([likelihood.start, u])).coordinates()
     ]
     names = model.parameters
-    return " and ".join(f"{names[i]} tends to {_ENDS[model.domains[names[i]]][int(signs[i])]}" for i in large)
+    return " and ".join(
+        f"{names[i]} tends to {BOUNDS[model.domains[names[i]]][int(signs[i])]:g}" for i in large
+    )

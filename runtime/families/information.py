@@ -24,9 +24,14 @@ def information(members: Members, order: int = 0) -> Floats:
     return entries[back][:, layout(count, 2) - 1 - count]
 
 
+def free_information(members: Members, free: Ints) -> Floats:
+    """Each member's matrix in the free coordinates."""
+    return information(members)[:, free[:, None], free, 0]
+
+
 def expected_covariances(members: Members, free: Ints, n: int) -> Floats:
     """The inverse of the information in n observations on the free coordinates, and 0 for the rest."""
-    matrices, count = n * information(members)[:, free[:, None], free, 0], members.us.shape[1]
+    matrices, count = n * free_information(members, free), members.us.shape[1]
     usable = np.linalg.det(np.nan_to_num(matrices, posinf=0, neginf=0)) > 0
     inverses, covariances = np.full_like(matrices, np.nan), np.zeros((len(members), count, count))
     inverses[usable] = np.linalg.inv(matrices[usable])

@@ -1,6 +1,5 @@
 """Targets: the functions of the parameters that are estimated."""
 
-import json
 import math
 import re
 from collections.abc import Callable, Mapping
@@ -16,6 +15,7 @@ from entrofit.runtime.families.members import Members
 from entrofit.runtime.families.model import Model
 from entrofit.runtime.jets import Jet
 from entrofit.runtime.kernels import kernels_of
+from entrofit.runtime.spec_text import parameters_table, quoted
 from entrofit.runtime.typography import plain
 
 Bounds = tuple[float, float]
@@ -97,18 +97,8 @@ def _built_in(model: Model, name: str, arguments: tuple[float, ...]) -> Target:
     )
 
 
-def parameters_table(model: Model) -> str:
-    """The model's parameters, as the end of a spec that uses them."""
-    return "\n[parameters]\n" + "".join(f'{name} = "{domain}"\n' for name, domain in model.domains.items())
-
-
-def quoted(text: str) -> str:
-    """A TOML string."""
-    return json.dumps(text, ensure_ascii=False)
-
-
 def _expression(model: Model, text: str) -> Target:
-    module = model._derive("targets", f"target = {quoted(text)}\n{parameters_table(model)}")
+    module = model._derive("targets", f"target = {quoted(text)}\n{parameters_table(model.domains)}")
 
     def evaluate(members: Members) -> Jet:
         results = run_each(kernels_of(module)["target"], members.coordinate_values(), members.column(0.0))
