@@ -7,16 +7,16 @@ from .codegen.loss_source import loss_context
 from .codegen.model_kernels import model_kernels
 from .codegen.prior_kernels import joint_prior_kernels, prior_kernels
 from .codegen.render import render
+from .expressions.probes import Probes
 from .specs.joint_prior import read_joint_prior
 from .specs.loss import read_loss
 from .specs.model import read_model
 from .specs.prior import read_prior
 from .specs.target import read_target
-from .specs.validity import check_model
 from .symbolic.bayes_rule import derive_rule
 from .symbolic.derivation import derive_model
-from .symbolic.probes import Probes
 from .symbolic.stable import Stabiliser
+from .symbolic.validity import check_model
 
 
 def model_source(text: str) -> str:

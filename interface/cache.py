@@ -118,6 +118,7 @@ def _deriver_version() -> str:
     digest = hashlib.sha256()
     for package, pattern in (
         ("derive", "*.py"),
+        ("derive.expressions", "*.py"),
         ("derive.specs", "*.py"),
         ("derive.symbolic", "*.py"),
         ("derive.codegen", "*.py"),

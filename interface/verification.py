@@ -13,10 +13,11 @@ from entrofit.runtime.spec_files import read_text
 from entrofit.runtime.spelling import number
 
 if TYPE_CHECKING:
-    from entrofit.derive.verify import Data, Job, Report, Request
+    from entrofit.derive.verify import Data, Job, Request
     from entrofit.runtime.estimate import Estimate
     from entrofit.runtime.estimation.fit import Fit
     from entrofit.runtime.samples import Sample
+    from entrofit.verdicts import Report
 
 TIME_LIMIT = 30
 
@@ -37,7 +38,8 @@ def verify(
     >>> verify("sigma_2024").results[0].verdict
     'proved'
     """
-    from entrofit.derive.verify import Report, bundled_papers, run
+    from entrofit.derive.verify import bundled_papers, run
+    from entrofit.verdicts import Report
 
     seconds = min(number(time_limit, "The time limit", "positive"), 1e6)
     jobs = [_job(file) for file in claims or bundled_papers()]

@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
 
+from entrofit.derive.specs.typography import plain
 from entrofit.runtime.errors import EntrofitError
-from entrofit.runtime.typography import plain
 
 _CALL = re.compile(r"\s*([A-Za-z_]\w*)\s*(?:\((.*)\))?\s*", re.DOTALL)
 _FRACTION = re.compile(r"(?<![\w.)])\((\d+/\d+)\)")

@@ -6,9 +6,9 @@ from typing import Literal
 
 import sympy as sp
 
-from ..specs.table import Parameter
+from ..expressions.parameter import Parameter
+from ..expressions.support import T
 from ..symbolic.forms import MASS, OFFSET, SIDE
-from ..symbolic.support import T
 from ..symbolic.symmetry import constrained, unconstrained
 from .printer import Code, print_program
 from .program import Program, indices

@@ -5,12 +5,12 @@ from itertools import combinations_with_replacement
 
 import sympy as sp
 
-from ..symbolic import functions as fn
+from ..expressions import functions as fn
+from ..expressions.support import Support, T
 from ..symbolic.derivation import Derivation
 from ..symbolic.entropy import ORDER, PowerIntegral
 from ..symbolic.forms import LEVEL, Forms
 from ..symbolic.grouping import regroup
-from ..symbolic.support import Support, T
 from ..symbolic.symmetry import LOG_UNIT, ORIGIN
 from .kernel import Kernel, KernelBuilder, Slope, at_upper
 from .program import ALONG_ROW

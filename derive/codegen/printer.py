@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from ..symbolic import functions as fn
-from ..symbolic.numeric import evaluate
+from ..expressions import functions as fn
+from ..expressions.numeric import evaluate
 from .program import Item, LogGammaJet, LowerGammaJet, Program, UpperGammaJet
 
 _CALLS: dict[type, str] = {

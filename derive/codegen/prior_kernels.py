@@ -2,11 +2,11 @@
 
 import sympy as sp
 
+from ..expressions.functions import Select
+from ..expressions.parameter import DOMAINS, Parameter
+from ..expressions.probes import Probes
 from ..specs.joint_prior import JointPriorSpec
 from ..specs.prior import PriorSpec
-from ..specs.table import DOMAINS, Parameter
-from ..symbolic.functions import Select
-from ..symbolic.probes import Probes
 from ..symbolic.stable import Stabiliser
 from ..symbolic.symmetry import unconstrained
 from .kernel import Kernel, KernelBuilder

@@ -10,7 +10,7 @@ from itertools import combinations_with_replacement
 
 import sympy as sp
 
-from ..symbolic import functions as fn
+from ..expressions import functions as fn
 
 Index = tuple[int, ...]
 

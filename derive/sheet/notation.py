@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import sympy as sp
 
-from ..symbolic import functions as fn
+from ..expressions import functions as fn
 
 
 class Label(sp.Symbol):

@@ -1,1 +1,1 @@
-"""Reading and checking specifications."""
+"""Reading specifications."""

@@ -11,9 +11,9 @@ from itertools import islice
 import sympy as sp
 
 from ...runtime.errors import SpecError, unknown
-from ...runtime.typography import plain
-from ..symbolic import functions as fn
-from ..symbolic.numeric import evaluate, mp
+from ..expressions import functions as fn
+from ..expressions.numeric import evaluate, mp
+from .typography import plain
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 40

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import sympy as sp
 
 from ...runtime.errors import ImproperPosteriorError, SpecError
-from ..symbolic.numeric import evaluate
-from ..symbolic.probes import parameter_points
+from ..expressions.numeric import evaluate
+from ..expressions.parameter import Parameter
+from ..expressions.probes import parameter_points
 from . import table as toml
 from .formula import FUNCTIONS, parse
-from .table import Parameter, Table
+from .table import Table
 
 _FUNCTIONS = {**FUNCTIONS, "abs": (1, sp.Abs), "Abs": (1, sp.Abs)}
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import sympy as sp
 
 from ...runtime.errors import SpecError
+from ..expressions.parameter import Parameter
 from . import table as toml
 from .formula import FUNCTIONS, parse
-from .table import Parameter
 
 DECISION, TARGET = sp.symbols("d H", positive=True)
 

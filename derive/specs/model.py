@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import sympy as sp
 
 from ...runtime.errors import SpecError
-from ..symbolic.support import Support
+from ..expressions.parameter import Parameter
+from ..expressions.support import Support
 from . import table as toml
 from .formula import parse
 from .joint_prior import NamedPrior, read_named_priors
-from .table import Parameter, Table
+from .table import Table
 
 FORMS = ("cdf", "survival", "pdf", "hazard", "cumulative_hazard")
 MAX_PARAMETERS = 5

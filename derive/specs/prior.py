@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from ..expressions.parameter import Parameter
 from . import table as toml
 from .formula import parse
-from .table import Parameter
 
 
 @dataclass(frozen=True)

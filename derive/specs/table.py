@@ -3,35 +3,17 @@
 import re
 import tomllib
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
 
 from ...runtime.errors import SpecError, unknown
-from ...runtime.typography import plain
-from ..symbolic.functions import Expit
+from ..expressions.parameter import DOMAINS, Parameter
+from .typography import plain
 
 Table = Mapping[str, Any]
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,47}")
-DOMAINS = ("positive", "real", "unit")
-
-
-@dataclass(frozen=True)
-class Parameter:
-    name: str
-    domain: str
-
-    @property
-    def symbol(self) -> sp.Symbol:
-        if self.domain in ("real", "nonzero"):
-            return sp.Symbol(self.name, real=True)
-        return sp.Symbol(self.name, positive=True)
-
-    def constrain(self, u: sp.Expr) -> sp.Expr:
-        """The parameter's value at the unconstrained coordinate u."""
-        return Expit(u) if self.domain == "unit" else sp.exp(u) if self.symbol.is_positive else u
 
 
 def load(text: str, fields: Collection[str]) -> Table:

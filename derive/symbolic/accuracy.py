@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from ..expressions.numeric import Point, agree, evaluate, mp
+from ..expressions.probes import Probes
+from ..expressions.support import T
 from .ends import about_end
-from .numeric import Point, agree, evaluate, mp
-from .probes import Probes
 from .stable import Stabiliser
-from .support import T
 
 _TAIL = 1e-24
 _TOLERANCE = 1e-10

@@ -5,12 +5,12 @@ from itertools import product
 
 import sympy as sp
 
-from . import functions as fn
+from ..expressions import functions as fn
+from ..expressions.numeric import agree, evaluate
+from ..expressions.probes import Probes
+from ..expressions.support import T
 from .laws import linear_terms, match
-from .numeric import agree, evaluate
-from .probes import Probes
 from .stable import Stabiliser
-from .support import T
 
 _MAX_TERMS = 8
 _FAR = 10**7

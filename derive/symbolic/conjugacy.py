@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from ..specs.table import Parameter
+from ..expressions.numeric import Point, agree, evaluate
+from ..expressions.parameter import Parameter
+from ..expressions.probes import Probes
 from .forms import Forms
-from .numeric import Point, agree, evaluate
-from .probes import Probes
 
 
 def gamma_forms(forms: Forms, parameters: Sequence[Parameter], probes: Probes) -> dict[str, tuple[str, ...]]:

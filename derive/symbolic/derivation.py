@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
+from ..expressions.probes import Probes
 from ..specs.model import ModelSpec
 from .conjugacy import gamma_forms
 from .entropy import PowerIntegral, power_integral
 from .forms import Forms, derive_forms
-from .probes import Probes
 from .symmetry import Symmetry, find_symmetry
 
 

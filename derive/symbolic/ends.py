@@ -9,11 +9,11 @@ from functools import cache, reduce
 
 import sympy as sp
 
-from . import functions as fn
-from .numeric import agree, evaluate
-from .probes import Probes
+from ..expressions import functions as fn
+from ..expressions.numeric import agree, evaluate
+from ..expressions.probes import Probes
+from ..expressions.support import T
 from .stable import complement
-from .support import T
 
 Split = tuple[sp.Expr, sp.Expr]
 

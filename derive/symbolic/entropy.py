@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from ..expressions.numeric import agree, evaluate
+from ..expressions.probes import Probes
 from .forms import Forms
 from .laws import match, tidy
-from .numeric import agree, evaluate
-from .probes import Probes
 from .stable import Stabiliser
 
 ORDER = sp.Symbol("_order", positive=True)

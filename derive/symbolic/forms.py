@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from ..expressions import functions as fn
+from ..expressions.numeric import agree, evaluate
+from ..expressions.probes import Probes
+from ..expressions.support import T
 from ..specs.model import ModelSpec
 from . import antiderivatives, inverse
-from . import functions as fn
 from .accuracy import Accuracy
-from .numeric import agree, evaluate
-from .probes import Probes
 from .stable import Stabiliser
-from .support import T
 
 # With no closed form, the runtime integrates and passes exp(OFFSET) * MASS to the kernel. For a
 # density that is the smaller tail, and SIDE is positive when it is the upper one.

@@ -5,8 +5,8 @@ In a log density such as w - softplus(w) - k softplus(w), the first two can be 1
 
 import sympy as sp
 
-from . import functions as fn
-from .support import T
+from ..expressions import functions as fn
+from ..expressions.support import T
 
 
 def regroup(expr: sp.Expr) -> sp.Expr:

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from . import functions as fn
+from ..expressions import functions as fn
+from ..expressions.support import T
 from .stable import Stabiliser
-from .support import T
 
 Terms = dict[sp.Expr, sp.Expr]
 

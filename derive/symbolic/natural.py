@@ -10,13 +10,13 @@ from itertools import product
 
 import sympy as sp
 
+from ..expressions import functions as fn
+from ..expressions.probes import Probes
+from ..expressions.support import Support, T
 from ..specs.model import ModelSpec
-from . import functions as fn
 from .derivation import Derivation
 from .entropy import ORDER
 from .forms import complete
-from .probes import Probes
-from .support import Support, T
 
 DUMMY = sp.Symbol("_dummy", real=True)
 """The variable of every integral."""

@@ -2,9 +2,9 @@
 
 import sympy as sp
 
-from . import functions as fn
-from .probes import Probes
-from .support import T
+from ..expressions import functions as fn
+from ..expressions.probes import Probes
+from ..expressions.support import T
 
 _ROOT_TWO = sp.sqrt(2)
 _MAX_NESTING = 4

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
-from ..specs.table import Parameter
-from .numeric import Point, agree, evaluate, mp
-from .probes import parameter_points
-from .support import T
+from ..expressions.numeric import Point, agree, evaluate, mp
+from ..expressions.parameter import Parameter
+from ..expressions.probes import parameter_points
+from ..expressions.support import T
 
 ORIGIN, LOG_UNIT = sp.symbols("_origin _log_unit", real=True)
 

@@ -1,11 +1,11 @@
 """Checks published formulas against a model's derivation.
 
-claims.toml -> ClaimsFile -> Job -> (in a worker process) Scope -> Comparison -> Result -> Report
+claims.toml -> ClaimsFile -> Job -> (in a worker process) Scope -> Comparison -> Result -> Paper
 """
 
 from .claims import ClaimsFile, Data, Request, bundled_papers, read_claims
 from .job import Estimator, Job
-from .results import VERDICTS, Paper, Report, Result
+from .results import VERDICTS, Paper, Result
 from .supervisor import run
 
 __all__ = [
@@ -15,7 +15,6 @@ __all__ = [
     "Estimator",
     "Job",
     "Paper",
-    "Report",
     "Request",
     "Result",
     "bundled_papers",

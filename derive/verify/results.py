@@ -1,10 +1,7 @@
 """What a check finds."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
-from typing import Any
-
-from ...runtime import results as shown
+from dataclasses import dataclass, field
 
 VERDICTS = ("proved", "confirmed", "refuted", "inherited", "undecided")
 
@@ -75,48 +72,3 @@ class Paper:
     @property
     def counts(self) -> dict[str, int]:
         return count(self.results)
-
-
-@dataclass(frozen=True, repr=False)
-class Report(shown.Result):
-    """The verdicts on some claims files. `entrofit.verify` returns one."""
-
-    papers: tuple[Paper, ...]
-
-    @property
-    def results(self) -> list[Result]:
-        return [result for paper in self.papers for result in paper.results]
-
-    @property
-    def counts(self) -> dict[str, int]:
-        return count(self.results)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "counts": self.counts,
-            "results": [{"paper": p.name, **asdict(r)} for p in self.papers for r in p.results],
-        }
-
-    def _rows(self) -> list[shown.Row]:
-        keys = ("paper", "label", "verdict", "reason", "edit", "error")
-        return [{key: result[key] for key in keys} for result in self.to_dict()["results"]]
-
-    def markdown(self) -> str:
-        from .pages.render import document
-
-        return document(self.papers, "md")
-
-    def html(self) -> str:
-        """One page that needs no network."""
-        from .pages.render import document
-
-        return document(self.papers, "html")
-
-    def errata(self) -> dict[str, str]:
-        """One Markdown page of wrong claims for each file, and their index, by file name."""
-        from .pages.render import errata
-
-        return errata(self.papers)
-
-    def __repr__(self) -> str:
-        return f"<Report: {', '.join(f'{n} {verdict}' for verdict, n in self.counts.items())}>"

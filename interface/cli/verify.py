@@ -13,7 +13,7 @@ from entrofit.runtime.errors import EntrofitError
 from entrofit.verification import TIME_LIMIT
 
 if TYPE_CHECKING:
-    from entrofit.derive.verify import Report
+    from entrofit.verdicts import Report
 
 _SUFFIXES = {".md": "markdown", ".html": "html", ".htm": "html", ".json": "json"}
 

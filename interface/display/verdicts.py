@@ -12,7 +12,8 @@ from rich.text import Text
 from entrofit.display.numbers import printable
 
 if TYPE_CHECKING:
-    from entrofit.derive.verify import Paper, Report, Result
+    from entrofit.derive.verify import Paper, Result
+    from entrofit.verdicts import Report
 
 _STYLES = {
     "proved": "green",

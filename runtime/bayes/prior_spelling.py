@@ -8,6 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from entrofit.derive.specs.typography import plain
 from entrofit.runtime import spelling
 from entrofit.runtime.arrays import Ints
 from entrofit.runtime.bayes import objective
@@ -20,7 +21,6 @@ from entrofit.runtime.families.model import Model
 from entrofit.runtime.families.targets import BOUNDS, resolve_target
 from entrofit.runtime.kernels import kernels_of
 from entrofit.runtime.spec_text import parameters_table, quoted
-from entrofit.runtime.typography import plain
 
 _DERIVED = ("jeffreys", "reference", "mdi")
 _IN_COORDINATES = re.compile(r"(.+?)\bin\s*(\(.*\))\s*", re.DOTALL)

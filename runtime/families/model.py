@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 import numpy as np
 
+from entrofit.derive.specs.typography import plain
 from entrofit.runtime.compiled.maximum import POSITIVE, REAL, UNIT
 from entrofit.runtime.errors import EntrofitError, unknown
 from entrofit.runtime.kernels import kernels_of
 from entrofit.runtime.results import Result, Row
 from entrofit.runtime.spelling import number
-from entrofit.runtime.typography import plain
 
 if TYPE_CHECKING:
     from entrofit.runtime.families.distribution import Distribution

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from entrofit.derive.specs.typography import plain
 from entrofit.runtime import spelling
 from entrofit.runtime.compiled.calls import run_each
 from entrofit.runtime.errors import EntrofitError, unknown
@@ -16,7 +17,6 @@ from entrofit.runtime.families.model import Model
 from entrofit.runtime.jets import Jet
 from entrofit.runtime.kernels import kernels_of
 from entrofit.runtime.spec_text import parameters_table, quoted
-from entrofit.runtime.typography import plain
 
 Bounds = tuple[float, float]
 

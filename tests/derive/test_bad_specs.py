@@ -10,7 +10,7 @@ from own_families import spec
 from entrofit import SpecError
 from entrofit.derive.compiler import loss_source, model_source, target_source
 from entrofit.derive.specs.model import read_model
-from entrofit.derive.specs.validity import check_model
+from entrofit.derive.symbolic.validity import check_model
 
 CDF = "1 - exp(-a*x)"
 BAD = {

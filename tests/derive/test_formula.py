@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from entrofit import EntrofitError, SpecError
+from entrofit.derive.expressions.numeric import evaluate
 from entrofit.derive.specs.formula import FUNCTIONS, parse
 from entrofit.derive.specs.spelling import spell
-from entrofit.derive.symbolic.numeric import evaluate
 
 x, a = sp.symbols("x a", positive=True)
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)

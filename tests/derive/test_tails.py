@@ -4,11 +4,11 @@ import pytest
 from oracle import Oracle, mp
 from own_families import spec
 
+from entrofit.derive.expressions import numeric
+from entrofit.derive.expressions.probes import Probes
+from entrofit.derive.expressions.support import T
 from entrofit.derive.specs.model import read_model
-from entrofit.derive.symbolic import numeric
 from entrofit.derive.symbolic.forms import derive_forms
-from entrofit.derive.symbolic.probes import Probes
-from entrofit.derive.symbolic.support import T
 
 # name: (parameters, support, cdf, a t far out in the upper tail)
 CANCELLING = {

@@ -10,10 +10,10 @@ from ....runtime.errors import SpecError
 from ...bundled import bundled_specs
 from ...sheet.notation import special
 from ...specs.model import ModelSpec, read_model
-from ...specs.validity import check_model
 from ...symbolic.derivation import derive_model
 from ...symbolic.entropy import ORDER
 from ...symbolic.natural import NaturalEntropies, natural_entropies, natural_forms
+from ...symbolic.validity import check_model
 from .moments import closed_mean, mellin
 from .nodes import FAILURES, REMOVED, SIZE, Area, Observed, Product, Provided, bind, total
 

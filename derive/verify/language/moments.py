@@ -2,13 +2,13 @@
 
 import sympy as sp
 
+from ...expressions.numeric import agree, evaluate
+from ...expressions.probes import Probes
+from ...expressions.support import T
 from ...symbolic.derivation import Derivation
 from ...symbolic.laws import match
 from ...symbolic.natural import from_line, plain
-from ...symbolic.numeric import agree, evaluate
-from ...symbolic.probes import Probes
 from ...symbolic.stable import Stabiliser
-from ...symbolic.support import T
 from .nodes import Operator, Provided, expanded_terms
 
 POWER = sp.Symbol("_power", real=True)

@@ -8,9 +8,9 @@ from collections.abc import Callable, Collection, Mapping
 import sympy as sp
 
 from ....runtime.errors import SpecError, unknown
+from ...expressions.numeric import evaluate, mp
 from ...sheet.notation import special
 from ...specs.formula import CONSTANTS, FUNCTIONS, Function, Reader
-from ...symbolic.numeric import evaluate, mp
 from .nodes import Bound, free, parts
 
 Operation = tuple[range, Callable[..., sp.Expr]]

@@ -3,9 +3,9 @@ import pytest
 import sympy as sp
 
 from entrofit.derive.bundled import bundled_specs
+from entrofit.derive.expressions.functions import Primitive
 from entrofit.derive.specs.model import read_model
 from entrofit.derive.symbolic.derivation import derive_model
-from entrofit.derive.symbolic.functions import Primitive
 from entrofit.derive.symbolic.natural import natural_entropies, natural_forms
 
 USERS = {

@@ -9,8 +9,8 @@ from functools import cache
 
 import sympy as sp
 
-from ..specs.table import Parameter
 from .numeric import Point, evaluate, mp
+from .parameter import Parameter
 from .support import T
 
 

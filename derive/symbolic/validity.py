@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import sympy as sp
 
 from ...runtime.errors import SpecError
-from ..symbolic.forms import complete
-from ..symbolic.integration import integrate
-from ..symbolic.numeric import Point, Real, agree, evaluate, mp
-from ..symbolic.probes import parameter_points
-from ..symbolic.support import T
-from .model import PROBABILITY, ModelSpec
+from ..expressions.integration import integrate
+from ..expressions.numeric import Point, Real, agree, evaluate, mp
+from ..expressions.probes import parameter_points
+from ..expressions.support import T
+from ..specs.model import PROBABILITY, ModelSpec
+from .forms import complete
 
 _TOLERANCE = 1e-6
 _RESOLUTION = 1e-48  # nearer than this to an end, x has too few digits left to differ from it
