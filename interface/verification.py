@@ -8,6 +8,7 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from entrofit.manuscripts import Options, is_manuscript, read_file
 from entrofit.runtime.errors import EntrofitError, SpecError, unknown
 from entrofit.runtime.spec_files import read_text
 from entrofit.runtime.spelling import number
@@ -27,22 +28,50 @@ _PARTS = ("value", "stderr", "lower", "upper")
 
 def verify(
     *claims: str | os.PathLike[str],
+    model: str | os.PathLike[str] | None = None,
+    sample: str | None = None,
+    symbols: Mapping[str, str] | None = None,
+    draft: str | os.PathLike[str] | None = None,
     time_limit: float = TIME_LIMIT,
     progress: Callable[[int, int], None] | None = None,
 ) -> "Report":
-    """The verdict on every claim in some files, or with no argument in the bundled papers.
+    """Check the formulas and numbers of a paper against the derivation of its model.
 
-    A file is a path, or a bundled paper's name. `time_limit` is in seconds a claim, and `progress` is
-    called with the number of claims done and their total.
+    Parameters
+    ----------
+    *claims : str or path
+        LaTeX manuscripts, claims files, or the names of bundled papers. With none, the five bundled papers.
+    model : str or path, optional
+        For a manuscript, a bundled family or the path of a spec. By default the family is the one that the
+        manuscript's own distribution function or density defines.
+    sample : {"complete", "progressive"}, optional
+        For a manuscript, the kind of sample. By default a likelihood with removals R_i is progressive.
+    symbols : mapping, optional
+        For a manuscript, the model's name for each of the author's, as in ``{"k": "shape"}``.
+    draft : str or path, optional
+        A new claims file in which to write what was understood of one manuscript.
+    time_limit : float
+        Seconds of processor time for one claim.
+    progress : callable, optional
+        Called with the number of claims done and their total.
 
-    >>> verify("sigma_2024").results[0].verdict
-    'proved'
+    Returns
+    -------
+    Report
+        A verdict for each claim, and for a manuscript the equations that were not judged.
+
+    Examples
+    --------
+    >>> report = verify("examples/claims/chen.tex", model="chen")
+    >>> [(result.label, result.line) for result in report.results if result.wrong]
+    [('eq:score-beta', 27)]
     """
     from entrofit.derive.verify import bundled_papers, run
     from entrofit.verdicts import Report
 
     seconds = min(number(time_limit, "The time limit", "positive"), 1e6)
-    jobs = [_job(file) for file in claims or bundled_papers()]
+    options = Options.checked(claims, model, sample, symbols, draft)
+    jobs = [_job(file, options) for file in claims or bundled_papers()]
     done, total = count(1), sum(len(job.file.claims) for job in jobs)
     papers = []
     for job in jobs:
@@ -53,19 +82,24 @@ def verify(
     return Report(tuple(papers))
 
 
-def _job(file: str | os.PathLike[str]) -> "Job":
-    from entrofit.derive.verify import Job, bundled_papers, read_claims
+def _job(file: str | os.PathLike[str], options: Options) -> "Job":
+    from entrofit.derive.verify import Job, bundled_papers, read_claims, with_latex_read
 
-    if not isinstance(file, str | os.PathLike):
-        raise EntrofitError(f"A claims file is a path or a bundled paper's name, not {file!r}.")
     path, papers = Path(file), bundled_papers()
     is_name = isinstance(file, str) and file.isidentifier() and not path.is_file()
     if is_name and file not in papers:
         raise SpecError(unknown("file or paper", file, papers))
     text = papers[path.name] if is_name else read_text(path)
     try:
+        if is_manuscript(path):
+            spec = None if options.model is None else _spec(options.model, Path())
+            found = read_file(path, text, spec, options)
+            return Job(
+                path.stem, found.file, found.spec, _Estimator(found.file.model, Path()), is_manuscript=True
+            )
         claims = read_claims(text)
-        return Job(path.stem, claims, _spec(claims.model, path.parent), _Estimator(claims.model, path.parent))
+        spec = _spec(claims.model, path.parent)
+        return Job(path.stem, with_latex_read(claims, spec), spec, _Estimator(claims.model, path.parent))
     except EntrofitError as error:
         raise SpecError(f"{file}: {error}") from None
 

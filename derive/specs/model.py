@@ -1,7 +1,7 @@
 """The specification of a family, read from TOML."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import sympy as sp
@@ -12,6 +12,7 @@ from ..expressions.support import Support
 from . import table as toml
 from .formula import parse
 from .joint_prior import NamedPrior, read_named_priors
+from .latex.reading import is_latex, plain_formula
 from .table import Table
 
 FORMS = ("cdf", "survival", "pdf", "hazard", "cumulative_hazard")
@@ -32,7 +33,7 @@ class ModelSpec:
     forms: Mapping[str, sp.Expr]
     """The formulas in the order written. The first defines the family, and the rest are hints."""
     formula: str
-    """The defining formula, as written."""
+    """The defining formula as written, or as read if it is LaTeX."""
     quantile: sp.Expr | None
     priors: Mapping[str, NamedPrior]
 
@@ -55,7 +56,7 @@ def read_model(text: str) -> ModelSpec:
         support=support,
         parameters=parameters,
         forms=forms,
-        formula=" ".join(table[next(iter(forms))].split()),
+        formula=" ".join(_text(table, next(iter(forms)), ["x", *toml.symbols(parameters)]).split()),
         quantile=_quantile(table, parameters),
         priors=read_named_priors(table, parameters),
     )
@@ -76,7 +77,7 @@ def _parameters(table: Table) -> tuple[Parameter, ...]:
 
 def _forms(table: Table, parameters: tuple[Parameter, ...], support: Support) -> dict[str, sp.Expr]:
     names = {"x": support.x, **toml.symbols(parameters)}
-    forms = {field: parse(toml.string(table, field), names, field) for field in table if field in FORMS}
+    forms = {field: parse(_text(table, field, names), names, field) for field in table if field in FORMS}
     if not forms:
         raise SpecError(f"The spec has no formula. Give one of: {', '.join(FORMS)}.")
     field, formula = next(iter(forms.items()))
@@ -91,7 +92,16 @@ def _quantile(table: Table, parameters: tuple[Parameter, ...]) -> sp.Expr | None
         return None
     if any(parameter.name == "p" for parameter in parameters):
         raise SpecError("quantile: its variable is p, which is also a parameter. Rename the parameter.")
-    return parse(toml.string(table, "quantile"), {"p": PROBABILITY, **toml.symbols(parameters)}, "quantile")
+    names = {"p": PROBABILITY, **toml.symbols(parameters)}
+    return parse(_text(table, "quantile", names), names, "quantile")
+
+
+def _text(table: Table, field: str, names: Collection[str]) -> str:
+    text = toml.string(table, field)
+    try:
+        return plain_formula(text, names) if is_latex(text) else text
+    except SpecError as error:
+        raise SpecError(f"{field}: {error}") from None
 
 
 def _support(table: Table, parameters: tuple[Parameter, ...]) -> Support:

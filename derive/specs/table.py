@@ -20,7 +20,8 @@ def load(text: str, fields: Collection[str]) -> Table:
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise SpecError(f"this is not valid TOML: {error}") from None
+        cure = ". Put LaTeX in single quotes." * ("Unescaped" in str(error))
+        raise SpecError(f"this is not valid TOML: {error}{cure}") from None
     for key in table:
         if key not in fields:
             raise SpecError(unknown("field", key, fields))

@@ -2,32 +2,37 @@
 
 import os
 import pickle
-import queue
 import sys
 import threading
+import time
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import Any
 
 from sympy.core import exprtools
 
 from ...runtime.errors import EntrofitError, SpecError
-from .claims import Claim, Formula, Malformed, Number
+from .claims import Claim, Formula, Malformed, Number, Subsample
 from .formulas import check_formula
 from .job import Estimates
 from .language.scope import Readings
-from .numbers import check_number, check_scheme
+from .numbers import check_number
 from .results import Result
+from .schemes import check_scheme, check_subsample
+
+_PULSE_SECONDS = 0.1
+_SENDING = threading.Lock()
 
 
 def _results(claim: Claim, result: Result, estimates: Estimates, readings: Readings) -> Iterator[Result]:
     if isinstance(claim, Malformed):
         raise SpecError(claim.cause)
     if isinstance(claim, Formula):
-        yield from check_formula(claim, result, estimates, readings)
+        yield from check_formula(claim, result, estimates, readings.under(claim.sample))
     elif isinstance(claim, Number):
         yield check_number(claim, result, estimates, readings)
+    elif isinstance(claim, Subsample):
+        yield check_subsample(claim, result, readings.correct.file.data)
     else:
         yield check_scheme(claim, result)
 
@@ -44,16 +49,34 @@ def _answer(claim: Claim, result: Result, estimates: Estimates, readings: Readin
 
 
 def _send(answer: object) -> None:
-    sys.stdout.buffer.write(pickle.dumps(answer))
-    sys.stdout.buffer.flush()
+    with _SENDING:
+        sys.stdout.buffer.write(pickle.dumps(answer))
+        sys.stdout.buffer.flush()
 
 
-def _listen(questions: queue.SimpleQueue[Any]) -> None:
-    """Ends the process when the supervisor has gone, even in the middle of a claim."""
-    with open(sys.stdin.fileno(), "rb", closefd=False) as stream, suppress(EOFError):
-        while True:
-            questions.put(pickle.load(stream))
-    os._exit(0)
+@contextmanager
+def _timed() -> Iterator[None]:
+    """Reports the processor time spent so far, and None at the end.
+
+    No thread waits on the standard input, because on Windows that blocks the import of SciPy's libraries
+    (NumPy issue 24290). A report that cannot be sent shows that the supervisor has gone.
+    """
+    start, done = time.process_time(), threading.Event()
+
+    def report() -> None:
+        try:
+            while not done.wait(_PULSE_SECONDS):
+                _send(time.process_time() - start)
+        except OSError:
+            os._exit(0)
+
+    (pulse := threading.Thread(target=report, daemon=True)).start()
+    try:
+        yield
+    finally:
+        done.set()
+        pulse.join()
+    _send(None)
 
 
 def _skip_sign_search() -> None:
@@ -65,18 +88,19 @@ def _skip_sign_search() -> None:
 
 
 def _serve() -> None:
-    questions: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(questions,), daemon=True).start()
+    file, spec = pickle.load(sys.stdin.buffer)
     try:
-        readings = Readings.of(*questions.get())
+        with _timed():
+            readings = Readings.of(file, spec)
     except EntrofitError as error:
         return _send(error)
     _skip_sign_search()
     while True:
-        _send(None)
-        claim, result, estimates = questions.get()
-        _answer(claim, result, estimates, readings)
+        claim, result, estimates = pickle.load(sys.stdin.buffer)
+        with _timed():
+            _answer(claim, result, estimates, readings)
 
 
 if __name__ == "__main__":
-    _serve()
+    with suppress(EOFError):
+        _serve()

@@ -13,13 +13,27 @@ from ..specs.table import Table
 
 _T = TypeVar("_T")
 
+SAMPLES = ("complete", "progressive")
 _TABLES = ("symbols", "constants", "definitions", "coordinates", "data", "example", "claim")
 _FIELDS = ("source", "model", "sample", "note", "omitted", *_TABLES)
 _CLAIM_FIELDS = {
-    "formula": ("truth", "printed", "defines", "via", "up_to", "over", "constants"),
+    "formula": (
+        "truth",
+        "printed",
+        "latex",
+        "defines",
+        "via",
+        "up_to",
+        "over",
+        "constants",
+        "sample",
+        "doubt",
+    ),
     "number": ("truth", "value", "data", "at", "paper", "guess", "tolerance"),
     "scheme": ("removed", "n"),
+    "sample": ("sample_of", "data"),
 }
+_KINDS = {"removed": "scheme", "sample_of": "sample", "value": "number"}
 _REQUEST_FIELDS = (
     "target",
     "model",
@@ -40,9 +54,17 @@ Request = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Range:
-    low: float
-    high: float
+    """An end that is text is a formula in the other variables."""
+
+    low: float | str
+    high: float | str
     integer: bool = False
+    assumed: bool = False
+    """Whether it only limits the points that are tested, and is no part of what is claimed."""
+
+    @property
+    def is_bounded(self) -> bool:
+        return self.low != -math.inf and self.high != math.inf
 
 
 @dataclass(frozen=True)
@@ -70,6 +92,14 @@ class Formula:
     up_to: str = ""
     over: tuple[str, ...] = ()
     constants: Mapping[str, Range] = field(default_factory=dict)
+    sample: str = ""
+    """The kind of sample, if it is not the file's."""
+    latex: str = ""
+    others: tuple[str, ...] = ()
+    """Other ways to read the printed formula."""
+    doubt: str = ""
+    """Why the claim may not be what the author meant. It is then undecided where it would be refuted."""
+    line: int | None = None
 
 
 @dataclass(frozen=True)
@@ -93,13 +123,23 @@ class Scheme:
 
 
 @dataclass(frozen=True)
+class Subsample:
+    """A censored sample that is said to come from a complete one."""
+
+    label: str
+    note: str
+    data: str
+    sample_of: str
+
+
+@dataclass(frozen=True)
 class Malformed:
     label: str
     cause: str
     defines: str
 
 
-Claim = Formula | Number | Scheme | Malformed
+Claim = Formula | Number | Scheme | Subsample | Malformed
 
 
 @dataclass(frozen=True)
@@ -126,9 +166,7 @@ def bundled_papers() -> dict[str, str]:
 
 def read_claims(text: str) -> ClaimsFile:
     table = toml.load(text, _FIELDS)
-    sample = toml.string(table, "sample", "complete")
-    if sample not in ("complete", "progressive"):
-        raise SpecError(unknown("sample", sample, ("complete", "progressive")))
+    sample = sample_kind(table.get("sample", "complete"))
     entries = table.get("claim")
     if not isinstance(entries, list) or not entries:
         raise SpecError("There is no claim. Start each with a [[claim]] line, then label, truth and printed.")
@@ -149,10 +187,16 @@ def read_claims(text: str) -> ClaimsFile:
     )
 
 
+def sample_kind(value: object) -> str:
+    if value not in SAMPLES:
+        raise SpecError(unknown("sample", value, SAMPLES))
+    return str(value)
+
+
 def _claim(entry: object, position: int, data: Collection[str]) -> Claim:
     table = entry if isinstance(entry, dict) else {}
     label = str(table.get("label", f"claim {position}"))
-    kind = "scheme" if "removed" in table else "number" if "value" in table else "formula"
+    kind = next((kind for key, kind in _KINDS.items() if key in table), "formula")
     try:
         _check_fields(table, ("label", "note", *_CLAIM_FIELDS[kind]))
         note = toml.string(table, "note", "")
@@ -160,6 +204,8 @@ def _claim(entry: object, position: int, data: Collection[str]) -> Claim:
             return Scheme(
                 label, note, _list(table["removed"], "removed", _count), _count(table.get("n"), "n")
             )
+        if kind == "sample":
+            return Subsample(label, note, *(_data_name(table, key, data) for key in ("data", "sample_of")))
         return (
             _number_claim(label, note, table, data)
             if kind == "number"
@@ -173,17 +219,30 @@ def _formula_claim(label: str, note: str, table: Table) -> Formula:
     up_to = toml.string(table, "up_to", "")
     if up_to not in ("", "constant", "factor"):
         raise SpecError(unknown("up_to", up_to, ("constant", "factor")))
+    printed, *others = _printed(table)
     return Formula(
         label,
         note,
         _formula(table.get("truth"), "truth"),
-        _formula(table.get("printed"), "printed"),
+        printed,
         toml.identifier(table["defines"], "defines") if "defines" in table else "",
         _formula(table.get("via", ""), "via"),
         up_to,
         _list(table.get("over", []), "over", toml.identifier),
         _each(table, "constants", _range),
+        sample_kind(table["sample"]) if "sample" in table else "",
+        toml.string(table, "latex", ""),
+        tuple(others),
+        toml.string(table, "doubt", ""),
     )
+
+
+def _printed(table: Table) -> tuple[str, ...]:
+    """Every reading. That of `latex` waits until the model's names are known."""
+    if "latex" in table and "printed" in table:
+        raise SpecError("Give either printed or latex, not both.")
+    value = table.get("printed", "" if table.get("latex") else None)
+    return _list(value if isinstance(value, list) and value else [value], "printed", _formula)
 
 
 def _number_claim(label: str, note: str, table: Table, data: Collection[str]) -> Number:
@@ -212,10 +271,13 @@ def _route(value: object, name: str, setting: Setting) -> str | Request:
 
 
 def _setting(table: Table, data: Collection[str]) -> Setting:
-    name = toml.string(table, "data") if "data" in table else None
-    if name is not None and name not in data:
+    return Setting(_data_name(table, "data", data) if "data" in table else None, _each(table, "at", _real))
+
+
+def _data_name(table: Table, key: str, data: Collection[str]) -> str:
+    if (name := toml.string(table, key)) not in data:
         raise SpecError(unknown("data", name, data))
-    return Setting(name, _each(table, "at", _real))
+    return name
 
 
 def _data(value: object, name: str) -> Data:
@@ -230,12 +292,29 @@ def _data(value: object, name: str) -> Data:
 
 
 def _range(value: object, name: str) -> Range:
-    integer = isinstance(value, dict) and set(value) == {"integers"}
-    ends = value["integers"] if isinstance(value, dict) and integer else value
-    ends = ends if isinstance(ends, list) else [ends, ends]
-    if len(ends) != 2 or not all(map(_is_real, ends)) or ends[0] > ends[1]:
-        raise SpecError(f"{name}: expected a finite range, as in [1.1, 3] or {{ integers = [1, 5] }}.")
-    return Range(ends[0], ends[1], integer)
+    kind = next(iter(value)) if isinstance(value, dict) and set(value) in ({"integers"}, {"assumed"}) else ""
+    ends = value[kind] if isinstance(value, dict) and kind else value
+    ends = [_end(end) for end in ends] if isinstance(ends, list) else [ends, ends]
+    is_number = not isinstance(value, list | dict) and _is_real(value)
+    if not is_number and not (isinstance(value, list | dict) and _are_ends(ends)):
+        raise SpecError(f'{name}: expected a range, as in [1.1, 3], [0, "rate"] or {{ integers = [1, 5] }}.')
+    return Range(ends[0], ends[1], kind == "integers", kind == "assumed")
+
+
+def _end(value: object) -> object:
+    is_number = isinstance(value, str) and (_DECIMAL.fullmatch(value) or value.lstrip("+-") == "inf")
+    return float(str(value)) if is_number else value
+
+
+def _are_ends(ends: list[Any]) -> bool:
+    if len(ends) != 2:
+        return False
+    low, high = ends
+    if not all(
+        isinstance(e, str) or _is_real(e) or e == far for e, far in ((low, -math.inf), (high, math.inf))
+    ):
+        return False
+    return low != high if isinstance(low, str) or isinstance(high, str) else bool(low <= high)
 
 
 def _formula(value: object, name: str) -> str:

@@ -29,6 +29,8 @@ _MAX_DIFFERENCE_NODES, _MAX_DIFFERENCE_TERMS, _MAX_MISSING_NODES = 500, 60, 30
 
 def explain(posed: Posed, sample: Sample) -> tuple[str, str] | None:
     """The edit in words, and the formula after it."""
+    if not mp.isfinite(sample.truth) or sample.outcome == "finite":
+        return None
     reader = posed.scope.reader(posed.claim.printed, posed.local)
     editor = Editor(reader, [p.name for p in posed.scope.family.parameters if p in free(posed.pair.truth)])
     reader.read(editor.tree)
@@ -62,7 +64,7 @@ def _from_route(editor: Editor, posed: Posed) -> Iterator[Edit]:
 
 
 def _from_difference(editor: Editor, posed: Posed, sample: Sample) -> Iterator[Edit]:
-    if posed.pair.up_to or sample.outcome != "differ":
+    if posed.pair.up_to or posed.pair.is_complex or sample.outcome != "differ":
         return
     if sample.printed and (ratio := _fraction(sample.truth / sample.printed, 10**12)):
         tree = ast.BinOp(_grafted(editor, str(ratio)), ast.Mult(), editor.tree)

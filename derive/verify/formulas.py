@@ -2,23 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import sympy as sp
 
 from ...runtime.errors import SpecError
 from ..specs.formula import MAX_LENGTH
 from .claims import Formula
+from .conditions import condition
 from .diagnosis import explain
 from .job import Estimates
-from .language.nodes import FAILURES, SIZE, Mean, OverSample, free, unguarded
+from .language.nodes import FAILURES, SAMPLED, SIZE, Bound, Mean, Series, free, parts, unguarded
 from .language.scope import Readings
 from .language.spelling import spell
 from .numbers import value_at
-from .numerics.arithmetic import Value, mp
-from .numerics.comparison import DIGITS, Comparison, Pair, Sample, compare, stages
+from .numerics.arithmetic import DIGITS, Value, mp
+from .numerics.comparison import Comparison, Pair, Sample, compare, stages
 from .pairs import Posed
 from .proof import is_small, proves
 from .results import Result
+from .rounding import rounding
 
 _SHORT_NODES, _MAX_SHOWN_NODES = 80, 900
 _UP_TO = {"": "", "constant": ", up to a constant", "factor": ", up to a factor"}
@@ -26,38 +29,84 @@ _DIFFERENCES = {
     "": "The two formulas differ at this point.",
     "constant": "The two differ by more than a constant. The values are their changes from a second point.",
     "factor": "The two are not proportional. The values are their ratios to those at a second point.",
-    **dict.fromkeys(("unreal", "branch"), "The printed formula has no real value at the points tried."),
-    "divergent": "The printed integral or series diverges at the points tried.",
+    "negative": "The printed formula has the wrong sign, which no constant of proportion can mend.",
+    "unreal": "The printed formula has no real value at this point, where the quantity has one.",
+    "divergent": "The printed formula is infinite or diverges at this point, where the quantity is finite.",
+    "finite": "The quantity has no real, finite value at this point, which the claim covers.",
 }
 
 
 def check_formula(
     claim: Formula, result: Result, estimates: Estimates, readings: Readings
 ) -> Iterator[Result]:
+    """A claim that may have been misread is never refuted."""
+    stream = (_check_readings if claim.others else _check)(claim, result, estimates, readings)
+    for found in stream:
+        yield found.withdrawn(claim.doubt) if claim.doubt and found.wrong else found
+
+
+def _check_readings(
+    claim: Formula, result: Result, estimates: Estimates, readings: Readings
+) -> Iterator[Result]:
+    """A formula that can be read in several ways has a verdict only if all of them agree."""
+    texts = (claim.printed, *claim.others)
+    yield (result := replace(result, readings=texts))
+    streams = [_check(replace(claim, printed=text), result, estimates, readings, False) for text in texts]
+    found = [list(stream)[-1] for stream in streams]
+    if all(each.holds for each in found):
+        yield found[0]
+    elif all(each.wrong for each in found):
+        for each in _check(claim, result, estimates, readings):
+            yield replace(each, reason=f"{each.reason} Its other readings fail too.")
+    else:
+        words = ("holds" if each.holds else "fails" if each.wrong else "is undecided" for each in found)
+        told = "; ".join(f"`{text}` {word}" for text, word in zip(texts, words, strict=True))
+        yield replace(result, reason=f"It can be read in {len(texts)} ways, so add brackets: {told}.")
+
+
+def _check(
+    claim: Formula, result: Result, estimates: Estimates, readings: Readings, explains: bool = True
+) -> Iterator[Result]:
     posed = Posed(claim, readings.correct)
-    comparison = Comparison()
-    for comparison in stages(posed.pair) if posed.pair.truth != posed.pair.printed else ():
-        if comparison.holds and posed.pair.costly:
-            yield _unrefuted(result, posed.pair, comparison)
-    if sample := comparison.counterexample:
-        yield from _refutations(result, posed, sample, estimates, readings)
-        return
-    yield _unrefuted(result, posed.pair, comparison)
-    if proves(posed.pair):
+    pair, comparison = posed.pair, Comparison()
+    is_same = pair.right == pair.claimed and not pair.costly and not pair.right.conditions
+    for comparison in () if is_same else stages(pair):
+        if comparison.holds and pair.costly:
+            yield replace(result, reason=f"The two agree at the first {comparison.agreed} points.")
+    if not (sample := comparison.counterexample):
+        yield from _unrefuted(result, posed, comparison)
+    elif rounded := rounding(posed, sample):
+        found = next(_unrefuted(result, rounded[1], compare(rounded[1].pair)))
+        yield replace(found, reason="The two agree, but for a rounded constant.", rounding=rounded[0])
+    else:
+        yield from islice(_refutations(result, posed, sample, estimates, readings), None if explains else 1)
+
+
+def _unrefuted(result: Result, posed: Posed, comparison: Comparison) -> Iterator[Result]:
+    pair = posed.pair
+    if not comparison.agreed and (comparison.void or comparison.beyond):
         yield replace(
-            result, verdict="proved", reason=f"The two are symbolically equal{_UP_TO[posed.pair.up_to]}."
+            result, reason="The quantity is real and finite at none of the points that could be evaluated."
         )
+        return
+    where = condition(posed, comparison)
+    if comparison.holds:
+        yield replace(result, verdict="confirmed", reason=_agreement(pair, comparison), condition=where)
+    else:
+        yield replace(
+            result, reason="Too few points could be evaluated. Check that the ranges suit the formulas."
+        )
+    if not pair.claimed.is_infinity and proves(pair):
+        reason = f"The two are symbolically equal{_UP_TO[pair.up_to]}."
+        yield replace(result, verdict="proved", reason=reason, condition=where)
 
 
-def _unrefuted(result: Result, pair: Pair, comparison: Comparison) -> Result:
-    agreement = f"The two agree to {DIGITS} digits at {comparison.agreed} points{_UP_TO[pair.up_to]}."
-    if comparison.undefined:
-        agreement += f" The printed formula has no real, finite value at {len(comparison.undefined)} others."
-    if comparison.holds or comparison.unreal:
-        return replace(result, verdict="confirmed" if comparison.holds else "undecided", reason=agreement)
-    return replace(
-        result, reason="Too few points could be evaluated. Check that the ranges suit the formulas."
-    )
+def _agreement(pair: Pair, comparison: Comparison) -> str:
+    if pair.claimed.is_infinity:
+        return f"The quantity is infinite at all {comparison.agreed} points."
+    skipped = f" The printed one could not be computed at {comparison.unevaluated} others."
+    words = f"The two agree to {DIGITS} digits at {comparison.agreed} points{_UP_TO[pair.up_to]}."
+    return words + skipped * bool(comparison.unevaluated)
 
 
 def _refutations(
@@ -99,12 +148,19 @@ def _refuted(result: Result, posed: Posed, sample: Sample) -> Result:
     return replace(
         result,
         verdict="refuted",
-        reason=_DIFFERENCES[pair.up_to if sample.outcome == "differ" else sample.outcome],
+        reason=_DIFFERENCES[pair.up_to if sample.outcome == "differ" else sample.outcome] + _remark(posed),
         point=_coordinates(pair, sample.index),
-        truth_value=mp.nstr(sample.truth, digits),
-        printed_value=mp.nstr(sample.printed, digits),
-        right=_right(posed),
+        truth_value=_shown(sample.truth, digits),
+        printed_value=_shown(sample.printed, digits),
+        right=_right(posed) if sample.outcome != "finite" else None,
     )
+
+
+def _remark(posed: Posed) -> str:
+    limits = (series.args[3] for series in parts(posed.pair.printed, Series))
+    whole = {SIZE, FAILURES, *(symbol for symbol, domain in posed.pair.space.domains if domain.integer)}
+    names = sorted({s.name for limit in limits for s in free(limit) - whole if not isinstance(s, Bound)})
+    return f" A sum ends at {names[0]}, whose range is not confined to whole numbers." if names else ""
 
 
 def _right(posed: Posed) -> str:
@@ -129,9 +185,13 @@ def _abbreviations(posed: Posed) -> dict[sp.Expr, sp.Symbol]:
     return {m: sp.Symbol(name) for name, m in meanings.items() if m.args and m != truth and x not in free(m)}
 
 
+def _shown(value: Value, digits: int) -> str:
+    return "divergent" if mp.isnan(value) else str(mp.nstr(value, digits)).lstrip("+")
+
+
 def _digits(first: Value, second: Value) -> int:
     """Enough to show the difference."""
-    if not mp.isfinite(second):
+    if not mp.isfinite(first - second) or first == second:
         return 6
     return max(6, 3 + int(mp.log10(max(abs(first), abs(second)) / abs(first - second))))
 
@@ -147,7 +207,7 @@ def _coordinates(pair: Pair, index: int) -> dict[str, float | list[float]]:
     if pair.up_to:
         moved = pair.space.moved(index, pair.over).values
         shown |= {f"second {s}": v for s, v in moved if s in used & pair.over - {SIZE, FAILURES}}
-    if both.has(OverSample):
+    if both.has(*SAMPLED):
         shown["sample"] = [time for time, _ in point.rows]
         shown |= {"R": [removed for _, removed in point.rows]} if progressive else {}
     return shown | ({"equally likely H": list(point.draws)} if both.has(Mean) else {})

@@ -34,6 +34,7 @@ class Job:
     file: ClaimsFile
     spec: str
     estimator: Estimator
+    is_manuscript: bool = False
 
     def estimates(self, claim: Claim) -> Estimates:
         try:

@@ -1,4 +1,4 @@
-"""The verdicts on printed numbers and on censoring schemes."""
+"""The verdicts on printed numbers."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,34 +7,20 @@ from decimal import Decimal
 import sympy as sp
 
 from ...runtime.errors import SpecError
-from .claims import Number, Request, Scheme, Setting
+from .claims import Number, Request, Setting
 from .job import Estimates
 from .language.family import LOG_CONSTANT
-from .language.nodes import Mean, OverSample, free, unguarded
+from .language.nodes import SAMPLED, Mean, free, unguarded
 from .language.scope import Readings, Scope
 from .language.spelling import spell
 from .numerics.arithmetic import Divergent, Unknown
 from .numerics.evaluation import evaluate
-from .numerics.points import Point
+from .numerics.point import Point
 from .results import Result
+from .rounding import ROUNDED_DIGITS
 
 _NEAR_MISS = 0.005
 _NOT_COMPUTED = "it could not be computed"
-
-
-def check_scheme(claim: Scheme, result: Result) -> Result:
-    failures, removals = len(claim.removed), sum(claim.removed)
-    units = failures + removals
-    adds_up, sum_up = units == claim.n, f"{failures} failures and {removals} removals make {units} units"
-    return replace(
-        result,
-        verdict="proved" if adds_up else "refuted",
-        truth=f"n = {claim.n}",
-        printed=f"R = {list(claim.removed)}",
-        reason=f"{sum_up}." if adds_up else f"{sum_up}, not {claim.n}.",
-        truth_value=str(claim.n),
-        printed_value=str(units),
-    )
 
 
 def check_number(claim: Number, result: Result, estimates: Estimates, readings: Readings) -> Result:
@@ -58,6 +44,10 @@ def check_number(claim: Number, result: Result, estimates: Estimates, readings: 
         sources = readings.sources(route) if isinstance(route, str) else ()
         reason = f"Only the paper's own formula gives it{_within(claim)}.{_absence(truth)}"
         return replace(result, verdict="inherited", reason=reason, inherits=sources)
+    if _is_last_digit(claim, truth):
+        rounding = f"the last digit is off by one, as {_shown(claim, truth)} is right"
+        reason = "Correct mathematics gives it, but for rounding."
+        return replace(result, verdict="confirmed", reason=reason, rounding=rounding)
     reason = _absence(truth).strip() or f"Correct mathematics does not give it{_within(claim)}."
     if isinstance(truth, float) and abs(float(claim.printed) - truth) < _NEAR_MISS * abs(truth):
         reason += " The difference is small: under half a percent."
@@ -88,6 +78,18 @@ def _matches(claim: Number, value: float | str) -> bool:
     """To within one unit of the last printed digit, as authors both round and truncate."""
     tolerance = float(Decimal(1).scaleb(_last_place(claim))) if claim.tolerance is None else claim.tolerance
     return not isinstance(value, str) and abs(value - float(claim.printed)) < tolerance
+
+
+def _is_last_digit(claim: Number, value: float | str) -> bool:
+    """Whether the right value rounds to a neighbour. With few digits, that would be no small matter."""
+    printed = Decimal(claim.printed)
+    if (
+        isinstance(value, str)
+        or claim.tolerance is not None
+        or len(printed.as_tuple().digits) < ROUNDED_DIGITS
+    ):
+        return False
+    return abs(Decimal(value) - printed).scaleb(-_last_place(claim)) < Decimal("1.5")
 
 
 def _shown(claim: Number, value: float | str) -> str | None:
@@ -121,5 +123,5 @@ def _check_closed(expr: sp.Expr, point: Point, field: str, scope: Scope) -> None
     names = sorted(spell(s, scope.family.progressive) for s in free(expr) - dict(point.values).keys())
     if names:
         raise SpecError(f"{field}: {names[0]} has no value. Give data, or at = {{ {names[0]} = ... }}.")
-    if expr.has(Mean) or (expr.has(OverSample) and not point.rows):
+    if expr.has(Mean) or (expr.has(*SAMPLED) and not point.rows):
         raise SpecError(f"{field}: a sum needs data, and E(...) needs posterior(...) around it.")

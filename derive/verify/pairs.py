@@ -3,7 +3,8 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from graphlib import CycleError, TopologicalSorter
 
 import sympy as sp
 
@@ -11,13 +12,15 @@ from ...runtime.errors import SpecError
 from ..specs.loss import DECISION, TARGET
 from .claims import Formula, Range
 from .language.family import LOG_CONSTANT
-from .language.nodes import FAILURES, REMOVED, SIZE, OverSample, Series, free, parts, unguarded
+from .language.nodes import FAILURES, REMOVED, SAMPLED, SIZE, Series, free, parts, unguarded
 from .language.scope import Scope
 from .numerics.comparison import Pair
 from .numerics.evaluation import evaluate
-from .numerics.points import DOMAINS, Point, Space
+from .numerics.point import Point
+from .numerics.points import DOMAINS, Domain, Space
+from .numerics.sides import Side
 
-_LOSS_RANGE = Range(0.2, 4)
+_LOSS_RANGE = Domain(0.2, 4)
 
 
 class Posed:
@@ -28,6 +31,9 @@ class Posed:
         self.truth = scope.read(truth or claim.truth, "via" if truth else "truth", self.local)
         self.pair = self.against(scope.read(claim.printed, "printed", self.local))
 
+    def reprinted(self, printed: str) -> "Posed":
+        return Posed(replace(self.claim, printed=printed), self.scope)
+
     def against(self, printed: sp.Expr) -> Pair:
         sides, coordinates = [self.truth, printed], self.scope.coordinates
         if any(REMOVED in free(side) for side in sides):
@@ -36,9 +42,25 @@ class Posed:
             )
         if coordinates.occur_in(*sides):
             sides = [coordinates.to_coordinates(side) for side in sides]
-        (truth, needs), (printed, also) = map(_plain, sides)
+        right, claimed = map(_side, sides)
         up_to = self.claim.up_to or _freedom(self.truth)
-        return Pair(truth, printed, self._space(truth, printed), needs + also, up_to, self._over())
+        is_signed = up_to == "factor" and bool(_freedom(self.truth) == "factor" or right.formula.is_positive)
+        space = self._space(right.formula, claimed.formula)
+        ranged = frozenset(s for s, limits in self._ranges.items() if not limits.assumed)
+        return Pair(right, claimed, space, up_to, self._over(), is_signed, self._stated(), ranged)
+
+    def _stated(self) -> frozenset[sp.Symbol]:
+        """A constant with an infinite range is only declared, and so is one that the whole file shares."""
+        family = self.scope.family
+        ranges = self._by_symbol(self.claim.constants).items()
+        return frozenset(s for s, r in ranges if not r.assumed and (r.is_bounded or s in family.parameters))
+
+    @property
+    def whole_numbers(self) -> list[sp.Symbol]:
+        """The variables that were tested at whole numbers only, although their range does not say so."""
+        used, declared = free(self.pair.truth) | free(self.pair.printed), self._declared
+        whole = (symbol for symbol, domain in self.pair.space.domains if domain.integer and symbol in used)
+        return [symbol for symbol in whole if symbol in declared and not declared[symbol].integer]
 
     def covering_points(self, index: int) -> list[Point]:
         """The pair's points, with the values that a formula needs before `against` has rewritten it."""
@@ -67,27 +89,54 @@ class Posed:
             TARGET: _LOSS_RANGE,
             **{s: DOMAINS["positive" if s.is_positive else "real"] for s in self.scope.coordinates.meanings},
             **{parameter: DOMAINS[domain] for parameter, domain in family.domains.items()},
-            family.x: Range(float(family.support.low), float(family.support.high)),
-            **self._declared(),
+            family.x: Domain(float(family.support.low), float(family.support.high)),
         }
-        if any(parts(side, OverSample) for side in sides):
+        domains |= {symbol: _within(domain, domains.get(symbol)) for symbol, domain in self._declared.items()}
+        if any(parts(side, SAMPLED) for side in sides):
             domains = {symbol: domain for symbol, domain in domains.items() if symbol not in (SIZE, FAILURES)}
         domains |= {
             s: _whole(domains[s]) for s in _counters(*sides) if s in domains and s not in family.domains
         }
-        return Space(tuple(domains.items()), domains[family.x], family.progressive)
+        return Space(_in_order(domains), domains[family.x], family.progressive)
 
-    def _declared(self) -> dict[sp.Symbol, Range]:
-        ranges: Mapping[str, Range] = {**self.scope.file.constants, **self.claim.constants}
+    @cached_property
+    def _declared(self) -> dict[sp.Symbol, Domain]:
+        return {s: Domain(self._end(r.low), self._end(r.high), r.integer) for s, r in self._ranges.items()}
+
+    @cached_property
+    def _ranges(self) -> dict[sp.Symbol, Range]:
+        return self._by_symbol({**self.scope.file.constants, **self.claim.constants})
+
+    def _by_symbol(self, ranges: Mapping[str, Range]) -> dict[sp.Symbol, Range]:
         symbols = {name: self.local.get(name, self.scope.names.get(name)) for name in ranges}
         return {
             s: ranges[name] for name, s in symbols.items() if s is not None and s.is_Symbol and s != REMOVED
         }
 
+    def _end(self, end: float | str) -> float | sp.Expr:
+        return unguarded(self.scope.read(end, "constants", self.local))[0] if isinstance(end, str) else end
+
+
+def _within(domain: Domain, natural: Domain | None) -> Domain:
+    """An infinite end of a parameter's range stops where the model's own domain does."""
+    if natural is None or natural == _LOSS_RANGE:
+        return domain
+    low = natural.low if domain.low == -math.inf else domain.low
+    return replace(domain, low=low, high=natural.high if domain.high == math.inf else domain.high)
+
+
+def _in_order(domains: dict[sp.Symbol, Domain]) -> tuple[tuple[sp.Symbol, Domain], ...]:
+    needs = {s: sorted(free(sp.Tuple(*d.formulas)) & domains.keys(), key=str) for s, d in domains.items()}
+    try:
+        return tuple((symbol, domains[symbol]) for symbol in TopologicalSorter(needs).static_order())
+    except CycleError as error:
+        raise SpecError(f"constants: the range of {error.args[1][0]} depends on itself.") from None
+
 
 @lru_cache(maxsize=64)
-def _plain(side: sp.Expr) -> tuple[sp.Expr, tuple[sp.Expr, ...]]:
-    return unguarded(side.xreplace({LOG_CONSTANT: 0}) if LOG_CONSTANT in free(side) else side)
+def _side(side: sp.Expr) -> Side:
+    marked = side.xreplace({LOG_CONSTANT: 0}) if LOG_CONSTANT in free(side) else side
+    return Side(*unguarded(marked), marked)
 
 
 def _freedom(truth: sp.Expr) -> str:
@@ -105,6 +154,7 @@ def _counters(*sides: sp.Expr) -> set[sp.Symbol]:
     return {symbol for part in whole for symbol in free(part)}
 
 
-def _whole(domain: Range) -> Range:
-    has_some = math.isfinite(domain.high - domain.low) and math.ceil(domain.low) <= domain.high
-    return replace(domain, integer=has_some)
+def _whole(domain: Domain) -> Domain:
+    """A range such as [1, 5] is taken to count. One such as [1.2, 4.7] claims the numbers in between."""
+    counts = all(isinstance(end, int) for end in (domain.low, domain.high))
+    return replace(domain, integer=True) if counts else domain

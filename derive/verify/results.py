@@ -1,7 +1,7 @@
 """What a check finds."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 VERDICTS = ("proved", "confirmed", "refuted", "inherited", "undecided")
 
@@ -34,10 +34,32 @@ class Result:
     error: str | None = None
     """Why the claim could not be read. Its verdict is then "undecided"."""
     timed_out: bool = False
+    condition: str | None = None
+    """Where the claim holds, if it does not hold everywhere."""
+    rounding: str | None = None
+    """What was rounded in print, if the claim holds only up to that."""
+    line: int | None = None
+    """Where the equation stands in its manuscript."""
+    latex: str = ""
+    """The author's own LaTeX, of which `printed` is our reading."""
+    readings: tuple[str, ...] = ()
+    """Every way to read the LaTeX, if there are several."""
+
+    @property
+    def holds(self) -> bool:
+        """Whether the claim is proved or confirmed."""
+        return self.verdict in ("proved", "confirmed")
 
     @property
     def wrong(self) -> bool:
+        """Whether the claim is refuted or inherited."""
         return self.verdict in ("refuted", "inherited")
+
+    def withdrawn(self, doubt: str) -> "Result":
+        """The same finding with no accusation, because the claim may have been misread."""
+        return replace(
+            self, verdict="undecided", reason=f"{doubt} As we read it, it does not hold.", inherits=()
+        )
 
     @property
     def values(self) -> str:
@@ -68,6 +90,8 @@ class Paper:
     """The data and constants at which effects are computed."""
     note: str
     omitted: tuple[str, ...]
+    is_manuscript: bool = False
+    """Whether the claims were read from LaTeX, so that `omitted` lists the equations left unjudged."""
 
     @property
     def counts(self) -> dict[str, int]:

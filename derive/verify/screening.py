@@ -7,7 +7,7 @@ import sympy as sp
 
 from .language.nodes import Product, Total
 from .language.reader import ClaimReader
-from .numerics.arithmetic import Unknown
+from .numerics.arithmetic import Unknown, is_real
 from .numerics.comparison import Sample
 from .numerics.evaluation import evaluate
 from .pairs import Posed
@@ -30,9 +30,15 @@ class Screen:
     def passes(self, tree: ast.expr) -> bool:
         try:
             draft = self._draft(tree)
-            value = self.pair.relative([evaluate(draft, point) for point in self.points])
+            values = [evaluate(draft, point) for point in self.points]
+            # Only a plain difference is recorded relative to the second point.
+            value = self.pair.relative(values) if self.sample.outcome == "differ" else values[0]
         except (Unknown, ZeroDivisionError):
             return False
+        if self.pair.up_to and self.sample.outcome != "differ":
+            return is_real(value) and (
+                self.sample.outcome != "negative" or value.real * self.sample.truth > 0
+            )
         return bool(abs(value - self.sample.truth) <= 1e-8 * abs(self.sample.truth - self._printed()))
 
     def _printed(self) -> object:

@@ -6,18 +6,20 @@ import queue
 import subprocess
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 from ...runtime.errors import SpecError
-from .claims import Claim, ClaimsFile, Formula, Malformed, Number, Scheme
+from .claims import Claim, ClaimsFile, Formula, Malformed, Scheme, Subsample
 from .job import Job
+from .manuscript.review import reviewed
 from .results import Paper, Result
 
 START_LIMIT = 120
-"""Seconds in which a worker must derive the model."""
+"""Seconds of processor time in which a worker must derive the model."""
+_SILENCE_LIMIT = 120
+"""Seconds on the clock. A worker that is deep in one step of arithmetic cannot report its time."""
 
 
 class _Worker:
@@ -43,15 +45,24 @@ class _Worker:
         self.answers.put(ChildProcessError())
 
     def ask(self, question: object, seconds: float) -> Iterator[object]:
+        """Raises TimeoutError after `seconds` of processor time, so a busy machine changes no verdict."""
         assert self.process.stdin
-        deadline = time.monotonic() + seconds
         with suppress(OSError):  # the listener reports a worker that has died
             self.process.stdin.write(pickle.dumps(question))
             self.process.stdin.flush()
-        while (answer := self.answers.get(timeout=max(0, deadline - time.monotonic()))) is not None:
+        while (answer := self._next(max(seconds, _SILENCE_LIMIT))) is not None:
             if isinstance(answer, Exception):
                 raise answer
-            yield answer
+            if not isinstance(answer, float):
+                yield answer
+            elif answer > seconds:
+                raise TimeoutError
+
+    def _next(self, seconds: float) -> object:
+        try:
+            return self.answers.get(timeout=seconds)
+        except queue.Empty:
+            raise TimeoutError from None
 
     def stop(self) -> None:
         assert self.process.stdin
@@ -62,13 +73,14 @@ class _Worker:
 
 
 def run(job: Job, time_limit: float, advance: Callable[[], None]) -> Paper:
-    """`time_limit` is in seconds a claim, and `advance` is called after each."""
+    """`time_limit` is in seconds of processor time a claim, and `advance` is called after each."""
     results: list[Result] = []
     while len(results) < len(job.file.claims):
         for result in _until_stopped(job, len(results), time_limit):
             results.append(result)
             advance()
-    return _paper(job, results)
+    paper = _paper(job, results)
+    return reviewed(paper) if job.is_manuscript else paper
 
 
 def _until_stopped(job: Job, start: int, time_limit: float) -> Iterator[Result]:
@@ -87,7 +99,7 @@ def _until_stopped(job: Job, start: int, time_limit: float) -> Iterator[Result]:
 def _introduce(worker: _Worker, job: Job) -> None:
     try:
         list(worker.ask((job.file, job.spec), START_LIMIT))
-    except (queue.Empty, ChildProcessError):
+    except (TimeoutError, ChildProcessError):
         raise SpecError(f"The model could not be derived in {START_LIMIT} s. Simplify its formula.") from None
 
 
@@ -98,7 +110,7 @@ def _check(worker: _Worker, job: Job, claim: Claim, time_limit: float) -> tuple[
         for answer in worker.ask((claim, best, job.estimates(claim)), time_limit):
             assert isinstance(answer, Result)
             best = answer
-    except queue.Empty:
+    except TimeoutError:
         reason = f"{best.reason} The check stopped at its limit of {time_limit:g} s.".strip()
         return replace(best, reason=reason, timed_out=True), False
     except ChildProcessError:
@@ -112,19 +124,39 @@ def _unchecked(claim: Claim) -> Result:
     match claim:
         case Malformed():
             return Result(claim.label, "undecided")
-        case Scheme():
+        case Scheme() | Subsample():
             return Result(claim.label, "undecided", "scheme", note=claim.note)
-    kind = "number" if isinstance(claim, Number) else "formula"
-    truth = claim.truth
-    text = truth if isinstance(truth, str) else ", ".join(f"{key} = {truth[key]}" for key in truth)
-    return Result(claim.label, "undecided", kind, text, claim.printed, note=claim.note)
+        case Formula(label=label, truth=truth, printed=printed):
+            return Result(
+                label,
+                "undecided",
+                "formula",
+                truth,
+                printed,
+                note=claim.note,
+                line=claim.line,
+                latex=claim.latex,
+            )
+    route = claim.truth
+    text = route if isinstance(route, str) else ", ".join(f"{key} = {route[key]}" for key in route)
+    return Result(claim.label, "undecided", "number", text, claim.printed, note=claim.note)
 
 
 def _paper(job: Job, results: list[Result]) -> Paper:
     file, refuted = job.file, {result.label for result in results if result.verdict == "refuted"}
     traced = (replace(r, inherits=tuple(label for label in r.inherits if label in refuted)) for r in results)
     source, names = file.source or job.name, _definitions(file)
-    return Paper(job.name, source, file.model, tuple(traced), names, _example(file), file.note, file.omitted)
+    return Paper(
+        job.name,
+        source,
+        file.model,
+        tuple(traced),
+        names,
+        _example(file),
+        file.note,
+        file.omitted,
+        job.is_manuscript,
+    )
 
 
 def _definitions(file: ClaimsFile) -> dict[str, str]:

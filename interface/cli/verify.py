@@ -20,6 +20,19 @@ _SUFFIXES = {".md": "markdown", ".html": "html", ".htm": "html", ".json": "json"
 
 @click.command()
 @click.argument("claims", nargs=-1)
+@click.option("--model", help="For a manuscript, a family or a spec. By default, the manuscript's own.")
+@click.option(
+    "--sample", type=click.Choice(["complete", "progressive"]), help="For a manuscript, the kind of sample."
+)
+@click.option(
+    "--symbol", "symbols", multiple=True, metavar="LETTER=NAME", help="For a manuscript, as in k=shape."
+)
+@click.option(
+    "--draft",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="A new claims file for what was understood of a manuscript.",
+)
+@click.option("--strict", is_flag=True, help="Fail if a claim is undecided.")
 @click.option("--json", "as_json", is_flag=True, help="The same as --format json.")
 @click.option(
     "--format",
@@ -32,36 +45,71 @@ _SUFFIXES = {".md": "markdown", ".html": "html", ".htm": "html", ".json": "json"
     type=click.Path(file_okay=False, path_type=Path),
     help="A folder for one Markdown page of errata a file, and their index.",
 )
-@click.option("--time-limit", type=float, default=TIME_LIMIT, show_default=True, help="Seconds a claim.")
+@click.option(
+    "--time-limit",
+    type=float,
+    default=TIME_LIMIT,
+    show_default=True,
+    help="Seconds of processor time a claim.",
+)
 def verify(
     claims: Sequence[str],
+    model: str | None,
+    sample: str | None,
+    symbols: Sequence[str],
+    draft: Path | None,
+    strict: bool,
     as_json: bool,
     format: str | None,
     output: Path | None,
     errata: Path | None,
     time_limit: float,
 ) -> None:
-    """Check the formulas and numbers in CLAIMS files against the derivation.
+    """Check the formulas and numbers in LaTeX manuscripts or CLAIMS files against the derivation.
 
     With no file, check the five bundled papers. The exit status is 1 if a claim is refuted, and 2 if a
     file or a claim cannot be read.
 
     \b
     Examples:
+      entrofit verify paper.tex --model weibull --symbol k=shape --symbol lambda=scale
       entrofit verify my_paper.toml
       entrofit verify ren_hu_2023 --output report.html
     """
     import entrofit as ef
+    from entrofit.display.verdicts import unsettled
 
     format = _choose_format("json" if as_json else format, output, claims)
     with notices(), progress_bar("Checking claims") as progress:
-        report = ef.verify(*claims, time_limit=time_limit, progress=progress)
+        report = ef.verify(
+            *claims,
+            model=model,
+            sample=sample,
+            symbols=_symbols(symbols),
+            draft=draft,
+            time_limit=time_limit,
+            progress=progress,
+        )
     _show(report, format, output)
     if errata is not None:
         _write_errata(report, errata)
     errors = [result.error for result in report.results if result.error]
+    errors += [
+        f"{paper.source}: no equation could be judged." for paper in report.papers if not paper.results
+    ]
     _complain(errors)
-    raise SystemExit(2 if errors else int(any(result.wrong for result in report.results)))
+    undecided = report.counts["undecided"]
+    if undecided and (output is not None or format != "text"):
+        click.echo(unsettled(undecided), err=True)
+    raise SystemExit(2 if errors else int(any(r.wrong for r in report.results) or (strict and undecided > 0)))
+
+
+def _symbols(pairs: Sequence[str]) -> dict[str, str]:
+    if bad := [pair for pair in pairs if not all(part.strip() for part in pair.partition("="))]:
+        raise EntrofitError(
+            f"--symbol takes the author's name and the model's, as in k=shape, not {bad[0]!r}."
+        )
+    return {name: meaning for name, _, meaning in (pair.partition("=") for pair in pairs)}
 
 
 def _choose_format(format: str | None, output: Path | None, claims: Sequence[str]) -> str:

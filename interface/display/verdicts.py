@@ -27,7 +27,12 @@ _STYLES = {
 def show_report(report: "Report") -> RenderableType:
     parts = [part for paper in report.papers for part in _paper(paper)]
     total = [Text(f"In all, {_tally(report.counts)}")] if len(report.papers) > 1 else []
-    return Group(*parts, *total)
+    undecided = report.counts["undecided"]
+    return Group(*parts, *total, *[Text(unsettled(undecided), _STYLES["undecided"])] * bool(undecided))
+
+
+def unsettled(count: int) -> str:
+    return f"{count} claim(s) are undecided, so the check is not complete."
 
 
 def plain_text(report: "Report") -> str:
@@ -39,18 +44,33 @@ def plain_text(report: "Report") -> str:
 def _paper(paper: "Paper") -> Iterator[RenderableType]:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     table.add_column("Claim", overflow="fold")
+    for heading in ("Line", "Quantity") * paper.is_manuscript:
+        table.add_column(heading, overflow="fold")
     table.add_column("Verdict", no_wrap=True)
     table.add_column("Details", overflow="fold")
     for result in paper.results:
         details = Text("\n".join(map(printable, _details(result))))
-        table.add_row(Text(printable(result.label)), Text(result.verdict, _STYLES[result.verdict]), details)
+        cells = [Text(str(result.line or "")), Text(printable(result.truth))] * paper.is_manuscript
+        table.add_row(
+            Text(printable(result.label)), *cells, Text(result.verdict, _STYLES[result.verdict]), details
+        )
     yield Text(printable(paper.source), "bold")
+    yield from [Text(printable(paper.note))] * bool(paper.is_manuscript and paper.note)
     yield table
+    if paper.is_manuscript and paper.omitted:
+        yield Text(f"\nNot judged ({len(paper.omitted)}):", "bold")
+        yield from (Text(f"  {printable(line)}") for line in paper.omitted)
     yield Text(f"\n{_tally(paper.counts)}\n")
 
 
 def _details(result: "Result") -> Iterator[str]:
-    if result.verdict == "undecided" or result.timed_out or (result.wrong and result.kind != "formula"):
+    if result.condition:
+        yield f"Only where {result.condition}"
+    if result.rounding:
+        yield f"Rounding: {result.rounding}"
+    if result.latex and result.printed and not result.holds:
+        yield f"Read as: {result.printed}"
+    if not result.holds or result.timed_out:
         yield result.reason
     if result.wrong and result.values:
         yield result.values

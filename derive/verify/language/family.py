@@ -1,6 +1,7 @@
 """The true quantities of a model, from its derivation, in a paper's names."""
 
 from collections.abc import Mapping
+from copy import copy
 from functools import cached_property
 from itertools import combinations_with_replacement
 
@@ -34,9 +35,22 @@ class Family:
         self.x, *self.parameters = self.renamed.values()
         self.domains = {self.variables[p.name]: p.domain for p in self.derivation.spec.parameters}
         self.observed = Observed(self.x.name, **self.x.assumptions0)
-        self.size = SIZE if progressive else FAILURES
         forms = natural_forms(self.derivation, special)
         self.forms = {name: self._adopt(getattr(forms, name)) for name in FORMS}
+
+    @property
+    def size(self) -> sp.Symbol:
+        return SIZE if self.progressive else FAILURES
+
+    def other_sample(self) -> "Family":
+        """The same family, under progressive censoring if this one is not and the other way round."""
+        other = copy(self)
+        other.progressive = not self.progressive
+        vars(other).pop("loglik", None)
+        return other
+
+    def at(self, form: str, place: sp.Expr) -> sp.Expr:
+        return self.forms[form].xreplace({self.x: place})
 
     def _adopt(self, expr: sp.Expr) -> sp.Expr:
         return expr.xreplace(self.renamed).replace(sp.Integral, _area)
@@ -55,8 +69,8 @@ class Family:
         if order == 1:
             return self.shannon
         if self._entropies.conditions is None:
-            return sp.log(self._over_support(sp.exp(order * self.forms["log_pdf"]))) / (1 - order)
-        parts = (self._entropies.renyi, ORDER, *self._entropies.conditions)
+            return sp.log(self.over_support(sp.exp(order * self.forms["log_pdf"]))) / (1 - order)
+        parts = (self._entropies.renyi, 1 - ORDER, ORDER, *self._entropies.conditions)
         return Provided(*(self._adopt(part).xreplace({ORDER: order}) for part in parts))
 
     def tsallis(self, order: sp.Expr) -> sp.Expr:
@@ -69,7 +83,7 @@ class Family:
 
     def expect(self, function: sp.Expr) -> sp.Expr:
         closed = None if self._mellin is None else closed_mean(function, self.x, self._mellin)
-        return self._over_support(function * self.forms["pdf"]) if closed is None else closed
+        return self.over_support(function * self.forms["pdf"]) if closed is None else closed
 
     @cached_property
     def information(self) -> dict[tuple[sp.Symbol, sp.Symbol], sp.Expr]:
@@ -80,7 +94,7 @@ class Family:
         }
         return entries | {(b, a): entry for (a, b), entry in entries.items()}
 
-    def _over_support(self, integrand: sp.Expr) -> sp.Expr:
+    def over_support(self, integrand: sp.Expr) -> sp.Expr:
         return bind(Area, integrand, self.x, self.support.low, self.support.high)
 
     @cached_property

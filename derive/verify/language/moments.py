@@ -23,14 +23,15 @@ def mellin(derivation: Derivation) -> sp.Expr | None:
         return None
     for law in match(forms.log_pdf + forms.log_jacobian + POWER * T, Stabiliser(probes)):
         if all(agree(evaluate(law.log_total, {**point, POWER: 0}), 0) for point in probes.points[:4]):
-            return Provided(*(plain(from_line(part, support)) for part in (law.log_total, *law.conditions)))
+            parts = (law.log_total, sp.S.One, *law.conditions)
+            return Provided(*(plain(from_line(part, support)) for part in parts))
     return None
 
 
 def closed_mean(function: sp.Expr, x: sp.Symbol, transform: sp.Expr) -> sp.Expr | None:
     if function.has(Operator) or expanded_terms(function) > _MAX_TERMS:
         return None
-    log_moment, *conditions = transform.args
+    log_moment, _, *conditions = transform.args
     means, needs = [], set()
     for term in sp.Add.make_args(sp.expand(function)):
         constant, varying = term.as_independent(x, as_Add=False)
@@ -42,7 +43,8 @@ def closed_mean(function: sp.Expr, x: sp.Symbol, transform: sp.Expr) -> sp.Expr 
     open_needs = sorted((need for need in needs if not need.is_positive), key=str)
     if mean.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
         return None
-    return Provided(mean, *open_needs) if open_needs else mean
+    sign = 1 if function.is_nonnegative else -1 if function.is_nonpositive else 0
+    return Provided(mean, sp.Integer(sign), *open_needs) if open_needs else mean
 
 
 def _tidy(mean: sp.Expr) -> sp.Expr:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import lru_cache
 from itertools import count
+from typing import ClassVar
 
 import sympy as sp
 
@@ -100,7 +101,37 @@ class Area(Operator):
 
 
 class Series(Operator):
-    pass
+    """A sum over the whole numbers between two limits."""
+
+
+class Factors(Series):
+    """A finite product over the whole numbers between two limits."""
+
+    def around(self, body: sp.Expr) -> sp.Expr:
+        return self.func(body, *self.args[1:])
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        slope = self.body.diff(symbol)
+        return sp.S.Zero if slope == 0 else self * Series(slope / self.body, *self.args[1:])
+
+
+class Row(sp.Function):
+    """An entry of the sample by its position, which counts from 1 in the order of failure."""
+
+    is_real = True
+    column: ClassVar[int]
+
+
+class Time(Row):
+    column = 0
+
+
+class Removal(Row):
+    column = 1
+
+
+SAMPLED = (OverSample, Row)
+"""The nodes that need a sample."""
 
 
 class Root(Operator):
@@ -113,14 +144,21 @@ class Root(Operator):
         return True if self.variable.is_positive else None
 
 
+class Crossing(Root):
+    """The root of a body that rises from one limit to the other, as a distribution function does."""
+
+
 class Provided(sp.Expr):
-    """Arguments (value, *conditions): a value that exists only where the conditions are positive."""
+    """Arguments (value, sign, *conditions): a value that is finite only where the conditions are positive.
+
+    Elsewhere it is infinite with the given sign, which is 0 if it is not known.
+    """
 
     is_commutative = True
     is_real = True
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
-        return Provided(self.args[0].diff(symbol), *self.args[1:])
+        return Provided(self.args[0].diff(symbol), sp.S.Zero, *self.args[2:])
 
 
 def bind(operator: type[Operator], body: sp.Expr, variable: sp.Symbol, *limits: sp.Expr) -> sp.Expr:
@@ -164,6 +202,16 @@ def expanded_terms(expr: sp.Expr) -> int:
 
 def unguarded(expr: sp.Expr) -> tuple[sp.Expr, tuple[sp.Expr, ...]]:
     """An expression without its `Provided` marks, and their conditions."""
-    conditions = {c for mark in parts(expr, Provided) for c in mark.args[1:]}
+    conditions = {c for mark in parts(expr, Provided) for c in mark.args[2:]}
     usable = sorted((c for c in conditions if not any(isinstance(s, Bound) for s in free(c))), key=str)
-    return expr.replace(Provided, lambda value, *_: value) if conditions else expr, tuple(usable)
+    return _unmarked(expr) if parts(expr, Provided) else expr, tuple(usable)
+
+
+def _unmarked(expr: sp.Expr) -> sp.Expr:
+    """A mark stays if its conditions change with the variable of a sum, as in a series of moments."""
+
+    def unmark(value: sp.Expr, sign: sp.Expr, *conditions: sp.Expr) -> sp.Expr:
+        inner = [c for c in conditions if any(isinstance(s, Bound) for s in free(c))]
+        return Provided(value, sign, *inner) if inner else value
+
+    return expr.replace(Provided, unmark)

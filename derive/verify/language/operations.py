@@ -12,7 +12,8 @@ from ...symbolic.natural import factored
 from . import inference
 from .coordinates import Coordinates
 from .family import FORMS, Family
-from .nodes import Area, Bound, Provided, Series, bind, free, mean
+from .nodes import FAILURES, Area, Bound, Factors, Provided, Removal, Series, Time, bind, free, mean
+from .quantities import Quantities
 from .reader import Operation
 
 _DRAW = Bound(TARGET.name, positive=True)
@@ -46,14 +47,20 @@ class Operations:
     def table(self) -> dict[str, Operation]:
         family = self.family
         return {
-            **{name: _takes(1, partial(self.form_at, name)) for name in FORMS},
+            **{name: _takes(1, partial(family.at, name)) for name in FORMS},
             **{name: _takes(len(spec.constants), partial(_loss, spec)) for name, spec in losses().items()},
             **dict.fromkeys(("sum", "Sum"), _takes(1, family.sum)),
             **dict.fromkeys(("prod", "product"), _takes(1, family.product)),
             **dict.fromkeys(("at", "subs"), _takes(3, self.at)),
             "diff": (range(2, 2 + _MAX_ORDER), self.diff),
-            "integral": _takes(4, self.integral),
-            "series": _takes(4, partial(bind, Series)),
+            **{name: _takes(*entry) for name, entry in Quantities(family).functions().items()},
+            **dict.fromkeys(("x", family.x.name), _takes(1, Time)),
+            "R": _takes(1, Removal if family.progressive else lambda _: sp.S.Zero),
+            "mean": _takes(1, lambda term: family.sum(term) / FAILURES),
+            "integral": _takes(1, family.over_support),
+            "integral between": _takes(4, self.integral),
+            "product between": _takes(4, partial(bind, Factors)),
+            "series between": _takes(4, partial(bind, Series)),
             "solve": _takes(2, self.solve),
             "renyi": _takes(1, family.renyi),
             "tsallis": _takes(1, family.tsallis),
@@ -70,9 +77,6 @@ class Operations:
 
     def _in_terms_of(self, variable: sp.Expr, expr: sp.Expr, function: str) -> sp.Expr:
         return self._coordinates().in_terms_of(_variable(variable, function), expr)
-
-    def form_at(self, name: str, place: sp.Expr) -> sp.Expr:
-        return self.family.forms[name].xreplace({self.family.x: place})
 
     def at(self, expr: sp.Expr, variable: sp.Expr, value: sp.Expr) -> sp.Expr:
         return self._in_terms_of(variable, expr, "at").xreplace({variable: value})

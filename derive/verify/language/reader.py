@@ -3,15 +3,17 @@
 import ast
 import re
 from collections import ChainMap
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from difflib import get_close_matches
 
 import sympy as sp
 
-from ....runtime.errors import SpecError, unknown
+from ....runtime.errors import SpecError
 from ...expressions.numeric import evaluate, mp
-from ...sheet.notation import special
+from ...sheet.notation import LowerGamma, UpperGamma, special
 from ...specs.formula import CONSTANTS, FUNCTIONS, Function, Reader
 from .nodes import Bound, free, parts
+from .special import Hypergeometric, IncompleteBeta
 
 Operation = tuple[range, Callable[..., sp.Expr]]
 """The numbers of arguments that a function takes, and the function."""
@@ -19,13 +21,40 @@ Operation = tuple[range, Callable[..., sp.Expr]]
 _INFINITIES = ("inf", "oo", "infinity", "Infinity")
 _INTEGRALS = ("integral", "integrate", "Integral")
 _SERIES = ("series", "sum", "Sum")
-_NOT_REAL: tuple[type, ...] = (type(sp.zoo), type(sp.nan), type(sp.I))
+_PRODUCTS = ("prod", "product", "Product")
+_BINDERS = {
+    **dict.fromkeys(_INTEGRALS, "integral between"),
+    **dict.fromkeys(_SERIES, "series between"),
+    **dict.fromkeys(_PRODUCTS, "product between"),
+}
+"""The names of their operations hold a space, so that no formula can call one directly."""
+_SQUARE_BRACKETS = str.maketrans("[]", "()")
+_NOT_REAL: tuple[type, ...] = (type(sp.zoo), type(sp.nan))
 _LARGEST = mp.mpf(10) ** 300
 _EULER = dict.fromkeys(("euler_gamma", "eulergamma", "Euler", "euler"), sp.EulerGamma)
 
 
 def _psi(*args: sp.Expr) -> sp.Expr:
     return sp.polygamma(*args) if len(args) == 2 else sp.polygamma(0, *args)
+
+
+def _lambert(z: sp.Expr, branch: sp.Expr = sp.S.Zero) -> sp.Expr:
+    if branch not in (0, -1):
+        raise SpecError("lambertw has the real branches 0 and -1.")
+    return sp.LambertW(z, branch)
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+    """The language has about a hundred names, so only the nearest are offered."""
+    spellings = {other.lower(): other for other in known if other.isidentifier()}
+    is_short = len(name) <= 2
+    near = [
+        spellings[match] for match in get_close_matches(name.lower(), spellings, 2, 1 if is_short else 0.7)
+    ]
+    if near:
+        return f"Unknown {kind} {name!r}. Did you mean {' or '.join(map(repr, near))}?"
+    table = "[symbols], [constants] or [definitions]" if kind == "symbol" else "[definitions]"
+    return f"Unknown {kind} {name!r}. Declare it under {table}."
 
 
 _FUNCTIONS: dict[str, Function] = {
@@ -41,10 +70,19 @@ _FUNCTIONS: dict[str, Function] = {
     "Ei": (1, sp.Ei),
     "expint": (2, sp.expint),
     "erfinv": (1, sp.erfinv),
+    "betainc": (3, IncompleteBeta),
+    "hyp2f1": (4, Hypergeometric),
+    "besselk": (2, sp.besselk),
+    "besseli": (2, sp.besseli),
+    "re": (1, lambda z: sp.re(z, evaluate=False)),
+    "im": (1, lambda z: sp.im(z, evaluate=False)),
+    "lowergamma_derivative": (3, LowerGamma),
+    "uppergamma_derivative": (3, UpperGamma),
     "normal_quantile": (1, lambda p: sp.sqrt(2) * sp.erfinv(2 * p - 1)),
 }
 _OPERATIONS: dict[str, Operation] = {
     "psi": (range(1, 3), _psi),
+    "lambertw": (range(1, 3), _lambert),
     "zeta": (range(1, 3), sp.zeta),
     **dict.fromkeys(("max", "Max"), (range(2, 9), sp.Max)),
     **dict.fromkeys(("min", "Min"), (range(2, 9), sp.Min)),
@@ -62,7 +100,7 @@ class ClaimReader(Reader):
         x: sp.Symbol | None = None,
         macros: Collection[str] = (),
     ) -> None:
-        super().__init__(text, symbols, _FUNCTIONS)
+        super().__init__(text.translate(_SQUARE_BRACKETS), symbols, _FUNCTIONS)
         self.operations = ChainMap(operations, _OPERATIONS)  # type: ignore[arg-type]
         self.x, self.macros = x, macros
         self.known: dict[ast.expr, sp.Expr] = {}
@@ -70,7 +108,7 @@ class ClaimReader(Reader):
     def read(self, tree: ast.expr | None = None) -> sp.Expr:
         expr = self._walk(tree or self.syntax(), 0)
         if parts(expr, _NOT_REAL):
-            raise SpecError("part of the formula has no real value, as with 1/0 or log(-1).")
+            raise SpecError("part of the formula has no value, as with 1/0.")
         return expr
 
     def word(self, node: ast.expr) -> str:
@@ -105,9 +143,7 @@ class ClaimReader(Reader):
         match node:
             case ast.Call(func=name, args=[body, ast.Tuple(elts=rest)]):
                 return self._build(ast.Call(name, [body, *rest], []), walk)
-            case ast.Call(func=name, args=[body, variable, *limits]) if (
-                self.word(name) in _INTEGRALS + _SERIES
-            ):
+            case ast.Call(func=name, args=[body, variable, *limits]) if self.word(name) in _BINDERS:
                 return self._bind(self.word(name), body, self.word(variable), list(map(walk, limits)), walk)
         return super()._build(node, walk)
 
@@ -121,12 +157,12 @@ class ClaimReader(Reader):
         outer, variable = self.symbols, self._variable(name, word, body, limits[0])
         self.symbols = ChainMap({word: variable}, outer)  # type: ignore[arg-type]
         try:
-            return self._call("integral" if name in _INTEGRALS else "series", [walk(body), variable, *limits])
+            return self._call(_BINDERS[name], [walk(body), variable, *limits])
         finally:
             self.symbols = outer
 
     def _variable(self, name: str, word: str, body: ast.expr, low: sp.Expr) -> sp.Symbol:
-        if name in _SERIES:
+        if name not in _INTEGRALS:
             return sp.Symbol(word, integer=True)
         if word in self.symbols and self.symbols[word].is_Symbol and not self._is_dummy(word, body):
             return self.symbols[word]
@@ -153,6 +189,10 @@ class ClaimReader(Reader):
         return super()._atom(word) if not word.isidentifier() else CONSTANTS[word]
 
     def _call(self, name: str, args: list[sp.Expr]) -> sp.Expr:
+        if name in _BINDERS and name not in self.operations:
+            raise SpecError(
+                f"{name} takes a formula, its variable and two limits, as in {name}(f, k, 0, inf)."
+            )
         if name in self.operations:
             counts, operation = self.operations[name]
             if len(args) not in counts:

@@ -4,7 +4,7 @@ import re
 from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Self, TypeAlias
 
 import sympy as sp
@@ -16,6 +16,7 @@ from .coordinates import Coordinates
 from .family import Family
 from .nodes import FAILURES, REMOVED
 from .operations import Operations, losses
+from .quantities import Quantities
 from .reader import ClaimReader
 
 _HEAD = re.compile(r"([A-Za-z]\w*)\s*(?:\(([\w\s,]+)\))?", re.ASCII)
@@ -75,8 +76,8 @@ class Scope:
             "shannon": lambda: family.shannon,
             "loglik": lambda: family.loglik,
             "likelihood": lambda: sp.exp(family.loglik),
-            "mean": lambda: family.expect(family.x),
-            "variance": lambda: family.expect(family.x**2) - family.expect(family.x) ** 2,
+            **Quantities(family).names(),
+            "I": sp.I,
             **{"d": DECISION, "H": TARGET, "n": family.size, "m": FAILURES},
             "R": REMOVED if family.progressive else sp.S.Zero,
             **family.variables,
@@ -108,7 +109,7 @@ class Scope:
             if arguments := _WORD.findall(match[2] or ""):
                 self.macros.add(match[1])
                 counts = range(len(arguments), len(arguments) + 1)
-                self.operations[match[1]] = counts, partial(self._expand, head, text, arguments)
+                self.operations[match[1]] = counts, cache(partial(self._expand, head, text, arguments))
             else:
                 meanings[head] = partial(self.read, text, f"definitions.{head}")
         for claim in self.file.claims:
@@ -172,9 +173,10 @@ def _refuse(claim: Malformed) -> sp.Expr:
 def _constant(name: str, limits: Range) -> sp.Expr:
     if limits.low == limits.high:
         return sp.Rational(str(limits.low))
-    facts = (
-        {"positive": True} if limits.low > 0 or (limits.low == 0 and not limits.integer) else {"real": True}
+    is_positive = not isinstance(limits.low, str) and (
+        limits.low > 0 or (limits.low == 0 and not limits.integer)
     )
+    facts = {"positive" if is_positive else "real": True}
     return sp.Symbol(name, **facts, **({"integer": True} if limits.integer else {}))
 
 
@@ -189,6 +191,16 @@ class Readings:
     def of(cls, file: ClaimsFile, spec: str) -> Self:
         family = Family(spec, file.symbols, file.progressive)
         return cls(Scope(file, family, paper=False), Scope(file, family, paper=True))
+
+    def under(self, sample: str) -> "Readings":
+        """For a claim that may name another kind of sample than its file does."""
+        is_own = not sample or (sample == "progressive") == self.correct.family.progressive
+        return self if is_own else self._other_sample
+
+    @cached_property
+    def _other_sample(self) -> "Readings":
+        file, family = self.correct.file, self.correct.family.other_sample()
+        return Readings(Scope(file, family, paper=False), Scope(file, family, paper=True))
 
     def sources(self, *texts: str) -> tuple[str, ...]:
         """The labels of the claims whose quantities some formulas use, directly or not."""

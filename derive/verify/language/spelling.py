@@ -12,7 +12,16 @@ _OPERATORS = {
     "Mean": "E",
     "Area": "integral",
     "Series": "series",
+    "Factors": "product",
     "Root": "solve",
+    "Crossing": "solve",
+}
+_FUNCTIONS = {
+    "Time": "x",
+    "Removal": "R",
+    "IncompleteBeta": "betainc",
+    "Hypergeometric": "hyp2f1",
+    "LambertW": "lambertw",
 }
 
 
@@ -26,8 +35,15 @@ class _Printer(StrPrinter):
 
     def _print_Operator(self, node: Operator) -> str:
         name = _OPERATORS[type(node).__name__]
-        shown = node.args if name in ("integral", "series", "solve") else node.args[:1]
+        shown = node.args[: 2 if name == "solve" else 1 if len(node.args) == 2 else None]
         return f"{name}({self.stringify(shown, ', ')})"
+
+    def _print_Function(self, node: sp.Expr) -> str:
+        name = type(node).__name__
+        return f"{_FUNCTIONS.get(name, name)}({self.stringify(node.args, ', ')})"
+
+    def _print_Provided(self, node: sp.Expr) -> str:
+        return f"({self._print(node.args[0])})"
 
     def _print_Infinity(self, _: sp.Expr) -> str:
         return "inf"

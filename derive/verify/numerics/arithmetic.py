@@ -8,12 +8,15 @@ import mpmath
 import sympy as sp
 
 from ...sheet import notation
-from ..language.nodes import Provided
+from ..language.special import Hypergeometric, IncompleteBeta
 
 Value = Any  # an mpmath number
 
 mp = mpmath.mp.clone()
 mp.prec = 192
+
+DIGITS = 30
+AGREED = mp.mpf(10) ** -DIGITS
 
 _LARGEST_EXPONENT_BITS = 256
 _LARGEST_ARGUMENT_BITS = 40
@@ -24,7 +27,11 @@ class Unknown(ArithmeticError):
 
 
 class Divergent(Unknown):
-    """An integral or a series whose terms do not die away."""
+    """An integral or a series whose terms do not die away. Its sign is 0 if it has none, or none is known."""
+
+    def __init__(self, sign: int = 0) -> None:
+        super().__init__(sign)
+        self.sign = sign
 
 
 def _limited(function: Callable[..., Value], bits: int = _LARGEST_ARGUMENT_BITS) -> Callable[..., Value]:
@@ -72,12 +79,15 @@ def _polygamma(order: Value, z: Value) -> Value:
     return mp.psi(int(order), z)
 
 
+def is_real(value: Value) -> bool:
+    return bool(abs(value.imag) <= AGREED * abs(value.real))
+
+
 FUNCTIONS: dict[type, Callable[..., Value]] = {
     sp.Pow: _power,
     sp.exp: exp,
     sp.log: mp.ln,
     sp.Abs: abs,
-    Provided: lambda value, *_: value,
     sp.sign: mp.sign,
     sp.floor: _limited(mp.floor),
     sp.Max: max,
@@ -98,6 +108,11 @@ FUNCTIONS: dict[type, Callable[..., Value]] = {
     sp.Ei: _limited(mp.ei),
     sp.expint: _limited(mp.expint),
     sp.polygamma: _polygamma,
+    sp.besselk: _limited(mp.besselk, 128),
+    sp.besseli: _limited(mp.besseli, 128),
+    sp.LambertW: lambda z, branch=0: mp.lambertw(z, int(branch)),
+    Hypergeometric: _limited(mp.hyp2f1, 128),
+    IncompleteBeta: _limited(lambda a, b, z: mp.betainc(a, b, 0, z, regularized=True)),
     sp.harmonic: mp.harmonic,
     notation.Phi: _limited(lambda z: mp.erfc(-z / mp.sqrt(2)) / 2, 128),
     notation.NormalPdf: lambda z: exp(-(z**2) / 2) / mp.sqrt(2 * mp.pi),

@@ -7,25 +7,33 @@ from typing import Literal
 
 import sympy as sp
 
-from ..language.nodes import parts
-from .arithmetic import Divergent, Unknown, Value, mp
+from ..language.nodes import Series, free, parts
+from .arithmetic import AGREED, Unknown, Value, is_real, mp
 from .evaluation import evaluate, is_costly
-from .points import BLOCK, COUNT, Point, Space
+from .point import Point
+from .points import BLOCK, COUNT, Space
+from .sides import Side, State
 
-DIGITS = 30
-_AGREED = mp.mpf(10) ** -DIGITS
 _DISTINCT = mp.mpf(10) ** -20
 """The least relative difference that refutes an integral or a series, whose error is only estimated."""
 _MARGIN = 10**4
 _ENOUGH = 3
 _KINKS = (sp.Abs, sp.sign, sp.Max, sp.Min, sp.floor)
+_FAULTS = ("differ", "negative", "unreal", "divergent", "finite")
+
+Outcome = Literal["agree", "differ", "negative", "unreal", "divergent", "finite", "beyond", "void", "unknown"]
 
 
 @dataclass(frozen=True)
 class Sample:
-    """The two formulas at one point. On another "branch" the printed one is right in its real part."""
+    """The two formulas at one point.
 
-    outcome: Literal["agree", "differ", "branch", "unreal", "divergent", "unknown"]
+    Where the truth is finite, the printed formula may "agree", "differ", be "unreal" or "divergent", or be a
+    "negative" multiple. Where it is not, the printed one may be "finite" inside the range that was claimed,
+    or "beyond" it. Both fail at a "void" point.
+    """
+
+    outcome: Outcome
     index: int = 0
     truth: Value = None
     printed: Value = None
@@ -33,37 +41,127 @@ class Sample:
 
 @dataclass(frozen=True)
 class Pair:
-    truth: sp.Expr
-    printed: sp.Expr
+    right: Side
+    claimed: Side
     space: Space
-    conditions: tuple[sp.Expr, ...] = ()
     up_to: str = ""
     over: frozenset[sp.Symbol] = frozenset()
     """The variables that a free constant or factor may not depend on."""
+    is_signed: bool = False
+    """Whether a free factor must be positive."""
+    stated: frozenset[sp.Symbol] = frozenset()
+    """The variables whose range the claim itself states."""
+    ranged: frozenset[sp.Symbol] = frozenset()
+    """Those that have any range, if only to declare them."""
+
+    @property
+    def truth(self) -> sp.Expr:
+        return self.right.formula
+
+    @property
+    def printed(self) -> sp.Expr:
+        return self.claimed.formula
+
+    @cached_property
+    def costly(self) -> bool:
+        return is_costly(self.truth) or is_costly(self.printed)
+
+    @cached_property
+    def is_complex(self) -> bool:
+        """Whether the truth is meant to be complex, as a characteristic function is."""
+        return bool(parts(self.truth, type(sp.I)))
 
     def points(self, index: int) -> tuple[Point, ...]:
         point = self.space.point(index)
         return (point, self.space.moved(index, self.over)) if self.up_to else (point,)
 
     def sample(self, index: int) -> Sample:
-        points = self.points(index)
         try:
-            if not all(self._is_defined(p) for p in points):
+            points = self.points(index)
+            state = self._state(self.right, points)
+            if state == "unknown":
                 return Sample("unknown")
-        except Unknown:
-            return Sample("unknown")
-        try:
-            return self._judge(index, points)
-        except Divergent:
-            return Sample(
-                "divergent", index, self.relative([evaluate(self.truth, p) for p in points]).real, mp.inf
-            )
+            return self._where_finite(index, points) if state == "finite" else self._where_not(index, state)
         except (Unknown, ZeroDivisionError):
             return Sample("unknown")
 
-    def _is_defined(self, point: Point) -> bool:
-        margins = (evaluate(condition, point) for condition in self.conditions)
-        return all(margin.real > 0 for margin in margins) and _is_real(evaluate(self.truth, point))
+    def is_lopsided(self, index: int) -> bool:
+        """Whether a quick test finds one side infinite and not the other."""
+        try:
+            point = self.space.point(index)
+        except Unknown:
+            return False
+        return self.right.looks_infinite(point) != self.claimed.looks_infinite(point)
+
+    def _state(self, side: Side, points: tuple[Point, ...]) -> State:
+        states = (side.state(point) for point in points)
+        return next(
+            (s for s in states if s != "finite" and not (s == "unreal" and self.is_complex)), "finite"
+        )
+
+    def _where_finite(self, index: int, points: tuple[Point, ...]) -> Sample:
+        state = self._state(self.claimed, points)
+        if state in ("finite", "unknown"):
+            return self._judge(index, points) if state == "finite" else Sample("unknown", truth=mp.one)
+        point = next(point for point in points if self.claimed.state(point) == state)
+        truth = evaluate(self.truth, points[0]).real
+        if state == "infinite":
+            return Sample("divergent", index, truth, self.claimed.infinity(point))
+        if not self.up_to and self._judge(index, points).outcome != "differ":
+            return self._judge(index, points)
+        return (
+            Sample("unknown")
+            if self._has_odd_root
+            else Sample("unreal", index, truth, evaluate(self.printed, point))
+        )
+
+    @cached_property
+    def _has_odd_root(self) -> bool:
+        """An author means the real cube root of a negative number, and our arithmetic takes a complex one."""
+        powers = (power.exp for power in parts(self.printed, sp.Pow) if not power.base.is_nonnegative)
+        return any(power.is_Rational and power.q > 1 and power.q % 2 for power in powers)
+
+    def _where_not(self, index: int, state: State) -> Sample:
+        point = self.space.point(index)
+        if self.right.state(point) != state:
+            return Sample("unknown")
+        truth = self.right.infinity(point) if state == "infinite" else evaluate(self.truth, point)
+        if self.claimed.is_infinity and state == "infinite":
+            printed = self.claimed.infinity(point)
+            agrees = truth == printed or (mp.isnan(truth) and printed > 0)
+            return Sample(
+                "agree" if agrees else "unknown" if mp.isnan(truth) else "differ", index, truth, printed
+            )
+        if self.claimed.looks_infinite(point):
+            return Sample("void", index)
+        if not self._is_claimed(index):
+            return Sample("beyond", index, truth)
+        if self.claimed.state(point) != "finite":
+            return Sample("void", index)
+        return Sample("finite", index, truth, evaluate(self.printed, point).real)
+
+    def _is_claimed(self, index: int) -> bool:
+        """Whether the truth fails here because of a range that was stated, and not for want of one."""
+        point = self.space.point(index)
+        causes = [free(condition) for condition in self.right.broken(point)]
+        if causes:
+            return any(cause & self.stated or cause <= self.ranged for cause in causes)
+        used = free(self.truth)
+        return self._is_cured(index, used & self.stated) or (
+            bool(used & self.ranged) and not self._is_cured(index, used - self.ranged)
+        )
+
+    def _is_cured(self, index: int, variables: frozenset[sp.Symbol]) -> bool:
+        """Whether other values of these variables make the truth finite."""
+        point = self.space.point(index)
+        is_divergence = self.right.looks_infinite(point)
+        for other in self.space.points() if variables else ():
+            moved = point.but({symbol: value for symbol, value in other.values if symbol in variables})
+            if not self.right.looks_infinite(moved) and (
+                is_divergence or self.right.state(moved) == "finite"
+            ):
+                return True
+        return False
 
     def _values(self, points: tuple[Point, ...], noisy: bool) -> tuple[Value, Value]:
         truth, printed = ([evaluate(f, point, noisy) for point in points] for f in (self.truth, self.printed))
@@ -76,71 +174,86 @@ class Pair:
         return values[0] - values[1] if self.up_to == "constant" else values[0] / values[1]
 
     def _judge(self, index: int, points: tuple[Point, ...]) -> Sample:
+        first = [evaluate(side, points[0]).real for side in (self.truth, self.printed)]
+        if self.is_signed and first[0] * first[1] < 0:
+            return Sample("negative", index, *first)
         truth, printed = self._values(points, noisy=False)
         gap, size = abs(truth - printed), max(abs(truth), abs(printed))
-        if gap <= _AGREED * size:
+        if gap <= AGREED * size:
             return Sample("agree", index, truth, printed)
         noise = sum(
             abs(a - b) for a, b in zip((truth, printed), self._values(points, noisy=True), strict=True)
         )
         if gap <= _MARGIN * noise:
-            return Sample("agree" if gap <= _AGREED else "unknown", index, truth, printed)
+            return Sample("agree" if gap <= AGREED else "unknown", index, truth, printed)
         if self.costly and gap <= _DISTINCT * size:
             return Sample("unknown")
-        if _is_real(printed):
-            return Sample("differ", index, truth.real, printed.real)
-        # A real cube root, and log|a|, are often printed without the absolute value.
-        if abs(abs(truth) - abs(printed)) <= _AGREED * size:
-            return Sample("unknown")
-        is_log = abs(truth - printed.real) <= _AGREED * size
-        return Sample("branch" if is_log else "unreal", index, truth.real, printed)
-
-    @cached_property
-    def costly(self) -> bool:
-        return is_costly(self.truth) or is_costly(self.printed)
-
-
-def _is_real(value: Value) -> bool:
-    return bool(abs(value.imag) <= _AGREED * abs(value.real))
+        return Sample("differ", index, *(v.real if is_real(v) else v for v in (truth, printed)))
 
 
 @dataclass
 class Comparison:
     agreed: int = 0
     difference: Sample | None = None
-    undefined: list[Sample] = field(default_factory=list)
-    """Points at which the truth has a real value and the printed formula has none."""
+    """A point at which both formulas have values, and these differ."""
+    failure: Sample | None = None
+    """A point in the claimed range at which only one of them has a real, finite value."""
+    beyond: list[Sample] = field(default_factory=list)
+    """Points at which the truth has no such value, and for which the claim states no range."""
+    void: int = 0
+    unevaluated: int = 0
+    """Points at which the truth is finite, and the printed formula could not be computed."""
 
     @property
     def counterexample(self) -> Sample | None:
-        """A formula with no value in part of the range may be meant for the rest, so that refutes nothing."""
-        hopeless = not self.agreed and len(self.undefined) >= _ENOUGH
-        return self.difference or (self.undefined[0] if hopeless else None)
+        return self.difference or self.failure
 
     @property
     def holds(self) -> bool:
-        return self.agreed >= _ENOUGH and not self.difference and not self.unreal
+        return self.agreed >= max(_ENOUGH, self.unevaluated) and not self.counterexample
 
-    @property
-    def unreal(self) -> bool:
-        return any(sample.outcome == "unreal" for sample in self.undefined)
+    def record(self, sample: Sample) -> None:
+        self.agreed += sample.outcome == "agree"
+        self.void += sample.outcome == "void"
+        self.unevaluated += sample.outcome == "unknown" and sample.truth is not None
+        if sample.outcome == "differ":
+            self.difference = sample
+        elif sample.outcome in _FAULTS:
+            self.failure = self.failure or sample
+        elif sample.outcome == "beyond":
+            self.beyond.append(sample)
 
 
 def stages(pair: Pair) -> Iterator[Comparison]:
-    """The comparison after each point. Smooth integrals and series are tested at fewer."""
-    kinked = any(parts(side, _KINKS) for side in (pair.truth, pair.printed))
-    wanted = COUNT if not pair.costly else 2 * BLOCK if kinked else BLOCK
-    comparison = Comparison()
-    for index in range(min(COUNT, 3 * wanted)):
-        sample = pair.sample(index)
-        comparison.agreed += sample.outcome == "agree"
-        if sample.outcome == "differ":
-            comparison.difference = sample
-        elif sample.outcome in ("branch", "unreal", "divergent"):
-            comparison.undefined.append(sample)
-        yield comparison
-        if comparison.difference or comparison.agreed == wanted:
+    """The comparison after each point.
+
+    Smooth integrals and series are worked out at fewer points, and at the rest only tested for divergence.
+    """
+    both = sp.Tuple(pair.truth, pair.printed)
+    is_long = pair.costly or any(parts(series.body, Series) for series in parts(both, Series))
+    wanted = COUNT if not is_long else 2 * BLOCK if parts(both, _KINKS) else BLOCK
+    comparison, tried = Comparison(), 0
+    for index in range(COUNT):
+        is_enough = comparison.agreed >= wanted or tried >= 3 * wanted
+        if not is_enough or pair.is_lopsided(index):
+            comparison.record(sample := pair.sample(index))
+            tried += sample.outcome not in ("beyond", "void")
+            yield comparison
+        # A difference says more than a failure, so the first block is searched for one.
+        if comparison.difference or (comparison.failure and index + 1 >= BLOCK):
             return
+    if not comparison.agreed and (sample := _nowhere_finite(pair, comparison)):
+        comparison.failure = sample
+    yield comparison
+
+
+def _nowhere_finite(pair: Pair, comparison: Comparison) -> Sample | None:
+    """No condition can save a finite formula for a quantity that is finite at no point."""
+    for sample in comparison.beyond[:BLOCK] if len(comparison.beyond) + comparison.void == COUNT else ():
+        point = pair.space.point(sample.index)
+        if pair.claimed.state(point) == "finite":
+            return Sample("finite", sample.index, sample.truth, evaluate(pair.printed, point).real)
+    return None
 
 
 def compare(pair: Pair) -> Comparison:

@@ -1,17 +1,17 @@
 """Integrals to 35 digits by the double-exponential rule, and roots. Both do a bounded amount of work."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
-from .arithmetic import Divergent, Unknown, Value, mp
+from .arithmetic import Unknown, Value, mp
 
 Function = Callable[[Value], Value]
 
 _COARSE = 8
 """Nodes to a unit of the transformed variable, at first."""
 _HALVINGS = 5
-_REACH = 7 * _COARSE
+_REACH = 13 * _COARSE
 _NEGLIGIBLE = mp.mpf(10) ** -38
 # Halving the step nearly doubles the digits, so a change this small leaves an error near _ERROR.
 _SETTLED, _ERROR = mp.mpf(10) ** -21, mp.mpf(10) ** -35
@@ -35,14 +35,43 @@ def _node(s: float, low: Value, high: Value) -> tuple[Value, Value]:
     return place, gap * (1 - share) * slope
 
 
-def integrate(function: Function, low: Value, high: Value) -> tuple[Value, Value]:
-    """The integral and a bound on its error."""
+def integrate(
+    function: Function, low: Value, high: Value, switches: Sequence[Function] = ()
+) -> tuple[Value, Value]:
+    """The integral and a bound on its error. The function has a kink wherever a switch changes sign."""
     if low.imag or high.imag:
         raise Unknown
     if low >= high:
-        value, error = integrate(function, high, low) if low > high else (mp.zero, mp.zero)
+        value, error = integrate(function, high, low, switches) if low > high else (mp.zero, mp.zero)
         return -value, error
+    kinks = sorted({root for switch in switches for root in _roots(switch, low, high)})
+    pieces = [_smooth(function, a, b) for a, b in pairwise([low, *kinks, high])]
+    return mp.fsum(value for value, _ in pieces), mp.fsum(error for _, error in pieces)
 
+
+def _roots(function: Function, low: Value, high: Value) -> list[Value]:
+    places = sorted(_node(k / _COARSE, low, high)[0] for k in range(-4 * _COARSE, 4 * _COARSE + 1))
+    return [_bisected(function, *bracket) for bracket in _brackets(function, places)]
+
+
+def _brackets(function: Function, places: list[Value]) -> list[tuple[Value, Value]]:
+    signs = [(place, sign) for place in places if (sign := _sign(function, place))]
+    return [(a, b) for (a, first), (b, second) in pairwise(signs) if first != second]
+
+
+def _bisected(function: Function, low: Value, high: Value) -> Value:
+    """A few halvings make the function nearly straight, and Ridders's method does the rest."""
+    start = _sign(function, low)
+    for _ in range(12):
+        middle = (low + high) / 2
+        low, high = (middle, high) if _sign(function, middle) == start else (low, middle)
+    scale = abs(function(high) - function(low))
+    if not scale:
+        raise Unknown
+    return mp.findroot(lambda t: function(t) / scale, (low, high), solver="ridder", verify=False, maxsteps=80)
+
+
+def _smooth(function: Function, low: Value, high: Value) -> tuple[Value, Value]:
     def term(s: float) -> Value:
         place, weight = _node(s, low, high)
         return function(place) * weight
@@ -69,8 +98,7 @@ def _tail(term: Function, direction: int, terms: list[Value], largest: Value = 0
         quiet = quiet + 1 if abs(terms[-1]) <= min(_NEGLIGIBLE * largest, abs(terms[-2])) else 0
         if quiet == 2:
             return terms
-    growing = len(terms) > 3 * _COARSE and all(abs(a) < abs(b) for a, b in pairwise(terms[-_COARSE:]))
-    raise Divergent if growing else Unknown
+    raise Unknown
 
 
 def _refine(term: Function, total: Value, first: int, last: int, size: Value) -> Value:
@@ -86,12 +114,28 @@ def _refine(term: Function, total: Value, first: int, last: int, size: Value) ->
 def find_root(function: Function, positive: bool) -> tuple[Value, Value]:
     """The only root that a scan brackets, and a bound on its error."""
     places = [mp.exp(k / 2) if positive else mp.sinh(k / 2) for k in range(-14, 15)]
-    signs = [(place, sign) for place in places if (sign := _sign(function, place))]
-    brackets = [(a, b) for (a, first), (b, second) in pairwise(signs) if first != second]
+    brackets = _brackets(function, places)
     if len(brackets) != 1:
         raise Unknown
     root = mp.findroot(function, brackets[0], solver="ridder", verify=False, maxsteps=80)
-    error = _ERROR * (abs(root) if positive else 1 + abs(root))
+    return _certified(function, root, _ERROR * (abs(root) if positive else 1 + abs(root)))
+
+
+def find_crossing(function: Function, low: Value, high: Value) -> tuple[Value, Value]:
+    """The root of a function that rises between two limits, and a bound on its error."""
+
+    def along(s: Value) -> Value:
+        return function(_node(s, low, high)[0])
+
+    direction, reach = (1 if _sign(along, 0) < 0 else -1), 0.5
+    while _sign(along, direction * reach) != direction:
+        if (reach := reach + 0.5) > _REACH / _COARSE:
+            raise Unknown
+    root = _node(_bisected(along, mp.mpf(direction * (reach - 0.5)), mp.mpf(direction * reach)), low, high)[0]
+    return _certified(function, root, _ERROR * (abs(root) + mp.isinf(low)))
+
+
+def _certified(function: Function, root: Value, error: Value) -> tuple[Value, Value]:
     if _sign(function, root - error) * _sign(function, root + error) != -1:
         raise Unknown
     return root, error

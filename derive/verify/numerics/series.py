@@ -18,16 +18,25 @@ _QUIET_RUN = 8
 _NEGLIGIBLE, _SETTLED = mp.mpf(10) ** -45, mp.mpf(10) ** -31
 
 
-def add_up(term: Callable[[int], Value], low: Value, high: Value, accuracy: Value) -> tuple[Value, Value]:
-    """The sum and a bound on its error, from terms of the given relative accuracy."""
-    if not mp.isint(low) or not (high == mp.inf or (mp.isint(high) and high - low < _MAX_FINITE)):
+def whole_numbers(low: Value, high: Value) -> range:
+    """The indices of a finite sum or product. It stops at the last whole number that its limit allows."""
+    if not mp.isint(low) or high.imag or not high - low < _MAX_FINITE:
         raise Unknown
+    return range(int(low), int(mp.floor(high + _NEGLIGIBLE)) + 1)
+
+
+def add_up(
+    term: Callable[[int], Value], low: Value, high: Value, accuracy: Value, is_convergent: bool
+) -> tuple[Value, Value]:
+    """The sum and a bound on its error, from terms of the given relative accuracy."""
     with mp.workprec(BITS):
         if high != mp.inf:
-            terms, finished = [term(k) for k in range(int(low), int(high) + 1)], True
+            terms, finished = [term(k) for k in whole_numbers(low, high)], True
         else:
-            terms, finished = _leading_terms(term, int(low))
-        total, error = (mp.fsum(terms), _NEGLIGIBLE * abs(mp.fsum(terms))) if finished else _limit(terms)
+            terms, finished = _leading_terms(term, whole_numbers(low, low).start)
+        total, error = (
+            (mp.fsum(terms), _NEGLIGIBLE * abs(mp.fsum(terms))) if finished else _limit(terms, is_convergent)
+        )
         return total, error + accuracy * mp.fsum(terms, absolute=True)
 
 
@@ -49,10 +58,14 @@ def _is_geometric(terms: list[Value]) -> bool:
     return bool(abs(terms[-1]) < 0.9 * abs(terms[-3]))
 
 
-def _limit(terms: list[Value]) -> tuple[Value, Value]:
+def _limit(terms: list[Value], is_convergent: bool) -> tuple[Value, Value]:
     half = len(terms) // 2
-    if max(map(abs, terms[-4:])) >= max(map(abs, terms[half - 4 : half])):
-        raise Divergent
+    last, middle = max(map(abs, terms[-4:])), max(map(abs, terms[half - 4 : half]))
+    if last >= middle:
+        raise Divergent if not is_convergent and _keeps_growing(terms) else Unknown
+    # Extrapolation would give a finite value even for terms of one sign that fall more slowly than 1/k.
+    if 2 * last >= middle and len({mp.sign(term.real) for term in terms[half:]}) == 1 and not is_convergent:
+        raise Unknown
     for differences in range(1, _MAX_DIFFERENCES + 1):
         try:
             rough, fine = (_extrapolate(terms, differences, degree) for degree in _DEGREES)
@@ -61,6 +74,15 @@ def _limit(terms: list[Value]) -> tuple[Value, Value]:
         if abs(fine - rough) <= _SETTLED * abs(fine):
             return fine, abs(fine - rough)
     raise Unknown
+
+
+def _keeps_growing(terms: list[Value]) -> bool:
+    """Whether the ratio of neighbours, taken to be a + b/k, tends to more than 1."""
+    places = (len(terms) // 2, len(terms) - 1)
+    if not all(terms[k - 2] for k in places):
+        return False
+    middle, last = (abs(terms[k] / terms[k - 2]) ** 0.5 for k in places)
+    return bool(min(last, 2 * last - middle) > 1.01)
 
 
 def _extrapolate(terms: list[Value], differences: int, degree: int) -> Value:

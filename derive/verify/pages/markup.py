@@ -23,6 +23,8 @@ class Markup:
     subscript: str
     root: str
     limits: str
+    binomial: str
+    bar: str
 
 
 def _greek_character(name: str) -> str:
@@ -52,6 +54,8 @@ LATEX = Markup(
     subscript="{}_{{{}}}",
     root=r"\sqrt{{{}}}",
     limits="{}_{{{}}}^{{{}}}",
+    binomial=r"\binom{{{}}}{{{}}}",
+    bar=r"\bar{{{}}}",
 )
 
 MATHML = Markup(
@@ -72,6 +76,8 @@ MATHML = Markup(
     subscript="<msub>{}{}</msub>",
     root="<msqrt>{}</msqrt>",
     limits="<msubsup>{}{}{}</msubsup>",
+    binomial='<mrow><mo>(</mo><mfrac linethickness="0">{}{}</mfrac><mo>)</mo></mrow>',
+    bar='<mover accent="true">{}<mo>&#xAF;</mo></mover>',
 )
 
 LETTERS = {**{name: name for name in GREEK}, "lam": "lambda", "EulerGamma": "gamma", "euler_gamma": "gamma"}

@@ -2,8 +2,8 @@
 
 import html
 import operator
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from importlib.resources import files
 
 import jinja2
@@ -11,10 +11,13 @@ import jinja2
 from ....runtime.errors import EntrofitError
 from ...sheet.escape import escape_markdown, escape_text
 from ..results import VERDICTS, Paper, count
-from .markup import LATEX, MATHML
+from .author import typeset_latex
+from .markup import LATEX, MATHML, Markup
 from .typeset import typeset
 
 INDEX = "README.md"
+
+Setter = Callable[[str, Markup], str | None]
 
 
 def document(papers: Sequence[Paper], suffix: str) -> str:
@@ -49,6 +52,10 @@ def _environment() -> jinja2.Environment:
     environment.filters.update(
         markdown=_markdown, latex=_latex, html=_html, mathml=_mathml, figure="{:.6g}".format
     )
+    environment.filters.update(
+        authors_latex=partial(_latex, setter=typeset_latex),
+        authors_mathml=partial(_mathml, setter=typeset_latex),
+    )
     environment.tests["holding"] = operator.contains
     return environment
 
@@ -70,11 +77,11 @@ def _html(words: str) -> str:
     return "".join(f"<code>{part}</code>" if i % 2 else part for i, part in enumerate(parts))
 
 
-def _latex(text: str) -> str:
-    formula = typeset(text, LATEX)
+def _latex(text: str, setter: Setter = typeset) -> str:
+    formula = setter(text, LATEX)
     return f"$`{formula.strip()}`$" if formula else escape_markdown(text)
 
 
-def _mathml(text: str) -> str:
-    formula = typeset(text, MATHML)
+def _mathml(text: str, setter: Setter = typeset) -> str:
+    formula = setter(text, MATHML)
     return f'<math displaystyle="true">{formula}</math>' if formula else html.escape(escape_text(text))

@@ -1,0 +1,189 @@
+"""From one equation to the claims that it makes."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from ....runtime.errors import SpecError
+from ...specs.formula import MAX_LENGTH
+from ...specs.latex.grammar import Choices, readings
+from ...specs.latex.groups import Items, flat
+from ...specs.latex.parser import UnknownName, as_typed
+from ..claims import Formula
+from .calculus import IndexNeeded
+from .equations import Equation
+from .glossary import OF_X
+from .notation import Notation, inline_clauses, items_of
+from .quantities import POSITIVE, EquationParser
+from .ranges import Ranges
+
+_FREE_CONSTANTS = ("C", "c", "K", "A", "const", "constant", "Const", "C_0", "c_0", "kappa")
+_OTHER_LAWS = re.compile(
+    r"truncated|(length|size)\W+biased|conditional|posterior|\bprior\b|baseline|\bparent\b|order statistic|"
+    r"\brecords?\b|special case|sub-?model|reduces to|mixture|empirical|\bprofile\b|\bpseudo|spacing|regression",
+    re.IGNORECASE,
+)
+
+
+class NoQuantity(SpecError):
+    """No side of an equation is a quantity of the family."""
+
+
+@dataclass(frozen=True)
+class Transcript:
+    claim: Formula
+    parser: EquationParser
+
+
+class Transcriber:
+    def __init__(self, equation: Equation, notation: Notation) -> None:
+        self.equation, self.notation = equation, notation
+        if not equation.clause.is_equation:
+            raise SpecError(
+                "it is not an equation." if equation.clause.members else "it is too long to read."
+            )
+        self.members = [items_of(member) for member in equation.clause.members]
+        self._note_capital_l()
+        self.start = self._start()
+        """The position of the member that names the quantity."""
+
+    def _parser(self, choose: Choices) -> EquationParser:
+        parser = EquationParser(choose, self.notation, self.equation.around, self.equation.line)
+        parser.right = self.members[-1]
+        return parser
+
+    def _note_capital_l(self) -> None:
+        """Authors write L for the likelihood, for its logarithm and for a loss."""
+        left, signs = self.members[0], set(flat(self.members[-1]))
+        if left[:1] not in (("L",), ("l",), ("ell",)) or "_" in left:
+            return
+        if not signs & {r"\sum", r"\prod", "n", "m", "L"}:
+            raise NoQuantity
+        if left[0] == "L":
+            is_log = (
+                r"\prod" not in signs
+                and {r"\ln", r"\log"} & signs
+                and not {r"\exp", "e"} & set(self.members[-1])
+            )
+            self.notation.capital_l = (
+                "loglik"
+                if is_log or (r"\prod" not in signs and {"+", "-"} & set(self.members[-1]))
+                else "likelihood"
+            )
+        elif r"\prod" in self.members[-1] and not {r"\ln", r"\log"} & set(self.members[-1]):
+            self.members[0], self.notation.capital_l = ("L", *left[1:]), "likelihood"
+
+    def _start(self) -> int:
+        """The first quantity, or a later name for it: in m_r = E(X^r) = ..., the second says more."""
+        found: int | None = None
+        faults: list[SpecError] = []
+        for position, member in enumerate(self.members[:-1]):
+            parser = self._parser(Choices())
+            try:
+                text = parser.left_side(member).text
+            except SpecError as error:
+                faults += [error] * (not isinstance(error, UnknownName) or bool(parser.quantities))
+                text, parser.quantities = "", []
+            is_name = text in ("loglik", *parser.quantities) and not text.startswith(
+                ("diff(cdf", "diff(surv")
+            )
+            if found is not None and not (is_name and not parser.doubts):
+                break
+            found = position if parser.quantities else found
+        if found is None:
+            raise faults[0] if faults else NoQuantity
+        return found
+
+    def steps(self) -> Iterator[tuple[int, Transcript | SpecError]]:
+        """Each later member of the chain, with its position."""
+        last = len(self.members) - 1
+        ends_in_zero = self.members[last] == ("0",) and last > self.start + 1
+        for position in range(self.start + 1, last + 1 - ends_in_zero):
+            try:
+                yield position, self._transcript(position)
+            except SpecError as error:
+                yield position, error
+
+    def _transcript(self, position: int) -> Transcript:
+        found = readings(lambda choose: self._read(position, choose))
+        first = found[0]
+        if len({each.claim.truth for each in found}) > 1:
+            raise SpecError("its left side can be read in several ways. Add brackets.")
+        texts = list(dict.fromkeys(each.claim.printed for each in found))
+        if max(map(len, [*texts, *first.parser.definitions.values()])) > MAX_LENGTH:
+            raise SpecError(f"as plain text it is past the limit of {MAX_LENGTH} characters.")
+        for other in found[1:]:
+            first.parser.definitions.update(other.parser.definitions)
+        return Transcript(replace(first.claim, others=tuple(texts[1:])), first.parser)
+
+    def _read(self, position: int, choose: Choices) -> Transcript:
+        parser, equation = self._parser(choose), self.equation
+        try:
+            truth = parser.left_side(self.members[self.start]).text
+            printed = self._printed(parser, truth, self.members[position])
+        except IndexNeeded as need:
+            raise SpecError(f"the index {need} is used outside its sum.") from None
+        self._check_relations(truth, printed, position)
+        ranges = Ranges(parser)
+        ranges.add(equation.ranges, assumed=False)
+        ranges.add(inline_clauses(equation.around.nearby.maths), assumed=True)
+        doubt = next(iter([*parser.doubts, *self._doubts(parser, truth, printed)]), "")
+        claim = Formula(equation.label, "", truth, printed, constants=ranges.found, doubt=doubt)
+        return Transcript(replace(claim, latex=equation.latex, line=equation.line), parser)
+
+    def _printed(self, parser: EquationParser, truth: str, items: Items) -> str:
+        """A likelihood may have a free constant, as one of its terms or factors."""
+        for name in _FREE_CONSTANTS if truth in ("loglik", "likelihood") else ():
+            if (
+                list(flat(items)).count(name) == 1
+                and not parser.is_variable(name)
+                and _is_outermost(name, items)
+            ):
+                parser.constants[name] = POSITIVE
+        return parser.formula(items).text
+
+    def _check_relations(self, truth: str, printed: str, position: int) -> None:
+        relations = self.equation.clause.relations[self.start : position]
+        if r"\approx" in relations:
+            raise SpecError("it is an approximation.")
+        if r"\propto" in relations and truth not in ("loglik", "likelihood"):
+            raise SpecError("it states a proportion, and does not say in which variables.")
+        is_number = not re.search(r"[A-Za-z]", printed)
+        may_be_constant = re.fullmatch(r"diff\((loglik, \w+,|shannon|renyi).*", truth) or truth in (
+            "skewness",
+            "kurtosis",
+        )
+        if is_number and not may_be_constant:
+            raise SpecError("it sets a quantity equal to a number, as an equation to solve does.")
+
+    def _doubts(self, parser: EquationParser, truth: str, printed: str) -> Iterator[str]:
+        around, own = self.equation.around, self.notation.variable
+        if own and parser.variable not in ("", own, "x", "t"):
+            yield f"It is in {parser.variable}, not {own}, so it may be about another variable."
+        other = _OTHER_LAWS.search(around.lead)
+        if other and truth in (*OF_X, "mean", "variance", "loglik", "likelihood"):
+            yield f'The text before it says "{other[0]}", so it may be about another law.'
+        if "series(" in printed and re.search("integer|whole number", around.nearby.text, re.IGNORECASE):
+            yield "The text confines something to whole numbers."
+
+
+def _is_outermost(name: str, items: Items) -> bool:
+    with suppress(ValueError):
+        position = items.index(name)
+        return items[position - 1 : position] not in (("^",), ("_",)) and items[
+            position + 1 : position + 2
+        ] != ("_",)
+    return any(
+        item in (r"\ln", r"\log") and list(flat(items[k + 1 : k + 2]))[1:-1] == [name]
+        for k, item in enumerate(items)
+    )
+
+
+def explanation(error: SpecError) -> str:
+    """Why an equation was not judged."""
+    if isinstance(error, NoQuantity):
+        return "its left side is not a quantity that we know."
+    if isinstance(error, UnknownName):
+        return f"`{as_typed(error.name)}` is not a known name. If it is a parameter, give --symbol {error.name}=NAME."
+    return str(error)
