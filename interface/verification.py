@@ -94,9 +94,7 @@ def _job(file: str | os.PathLike[str], options: Options) -> "Job":
         if is_manuscript(path):
             spec = None if options.model is None else _spec(options.model, Path())
             found = read_file(path, text, spec, options)
-            return Job(
-                path.stem, found.file, found.spec, _Estimator(found.file.model, Path()), is_manuscript=True
-            )
+            return Job(path.stem, found.file, found.spec, _Estimator(found.file.model, Path()), found.letters)
         claims = read_claims(text)
         spec = _spec(claims.model, path.parent)
         return Job(path.stem, with_latex_read(claims, spec), spec, _Estimator(claims.model, path.parent))

@@ -13,6 +13,8 @@ from ..specs.table import Table
 
 _T = TypeVar("_T")
 
+FINITE = "finite"
+"""Stands for the printed formula where a paper says only that a quantity is finite."""
 SAMPLES = ("complete", "progressive")
 _TABLES = ("symbols", "constants", "definitions", "coordinates", "data", "example", "claim")
 _FIELDS = ("source", "model", "sample", "note", "omitted", *_TABLES)
@@ -21,6 +23,7 @@ _CLAIM_FIELDS = {
         "truth",
         "printed",
         "latex",
+        "finite",
         "defines",
         "via",
         "up_to",
@@ -239,8 +242,12 @@ def _formula_claim(label: str, note: str, table: Table) -> Formula:
 
 def _printed(table: Table) -> tuple[str, ...]:
     """Every reading. That of `latex` waits until the model's names are known."""
-    if "latex" in table and "printed" in table:
-        raise SpecError("Give either printed or latex, not both.")
+    if len({"printed", "latex", "finite"} & table.keys()) > 1:
+        raise SpecError("Give only one of printed, latex and finite.")
+    if "finite" in table:
+        if not isinstance(table["finite"], bool):
+            raise SpecError("finite: expected true or false.")
+        return (FINITE if table["finite"] else "inf",)
     value = table.get("printed", "" if table.get("latex") else None)
     return _list(value if isinstance(value, list) and value else [value], "printed", _formula)
 

@@ -40,7 +40,7 @@ def _is_positive(margin: sp.Expr, point: Point) -> bool:
 
 def _margins(pair: Pair) -> list[sp.Expr]:
     """The truth's conditions that fail somewhere, without those that another one implies."""
-    points = list(pair.space.points())
+    points = pair.space.points()
     margins = sorted({_cleared(c) for c in pair.right.conditions}, key=sp.default_sort_key)
     failing = [m for m in margins if not all(_is_positive(m, point) for point in points)]
     return [m for m in failing if not any((m - other).is_positive for other in failing)]

@@ -8,7 +8,7 @@ import sympy as sp
 
 from ...runtime.errors import SpecError
 from ..specs.formula import MAX_LENGTH
-from .claims import Formula
+from .claims import FINITE, Formula
 from .conditions import condition
 from .diagnosis import explain
 from .job import Estimates
@@ -18,6 +18,7 @@ from .language.spelling import spell
 from .numbers import value_at
 from .numerics.arithmetic import DIGITS, Value, mp
 from .numerics.comparison import Comparison, Pair, Sample, compare, stages
+from .numerics.points import BLOCK, COUNT
 from .pairs import Posed
 from .proof import is_small, proves
 from .results import Result
@@ -40,9 +41,36 @@ def check_formula(
     claim: Formula, result: Result, estimates: Estimates, readings: Readings
 ) -> Iterator[Result]:
     """A claim that may have been misread is never refuted."""
-    stream = (_check_readings if claim.others else _check)(claim, result, estimates, readings)
+    check = _check_finite if claim.printed == FINITE else _check_readings if claim.others else _check
+    stream = check(claim, result, estimates, readings)
     for found in stream:
         yield found.withdrawn(claim.doubt) if claim.doubt and found.wrong else found
+
+
+def _check_finite(claim: Formula, result: Result, _: Estimates, readings: Readings) -> Iterator[Result]:
+    """A theorem that an integral converges, as one that a posterior is proper."""
+    pair = Posed(replace(claim, printed="0"), readings.correct).pair
+    points = [(index, point) for index in range(COUNT) if (point := pair.space.tried(index))]
+    if found := next(((index, point) for index, point in points if pair.right.looks_infinite(point)), None):
+        value, where = _shown(pair.right.infinity(found[1]), 6), _coordinates(pair, found[0])
+        reason = _DIFFERENCES["finite"]
+        yield replace(
+            result,
+            verdict="refuted",
+            reason=reason,
+            point=where,
+            truth_value=value,
+            printed_value=FINITE,
+            right="inf",
+        )
+    elif all(pair.right.state(point) == "finite" for _, point in points[:BLOCK]) and points:
+        yield replace(
+            result,
+            verdict="confirmed",
+            reason=f"It is finite at {len(points[:BLOCK])} points, and diverges at no other.",
+        )
+    else:
+        yield replace(result, reason="It could not be computed at every point.")
 
 
 def _check_readings(

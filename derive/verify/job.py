@@ -34,7 +34,8 @@ class Job:
     file: ClaimsFile
     spec: str
     estimator: Estimator
-    is_manuscript: bool = False
+    letters: tuple[str, ...] = ()
+    """If the claims are from a manuscript, the author's names for the parameters."""
 
     def estimates(self, claim: Claim) -> Estimates:
         try:

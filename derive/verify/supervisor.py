@@ -80,7 +80,7 @@ def run(job: Job, time_limit: float, advance: Callable[[], None]) -> Paper:
             results.append(result)
             advance()
     paper = _paper(job, results)
-    return reviewed(paper) if job.is_manuscript else paper
+    return reviewed(paper, job.letters) if job.letters else paper
 
 
 def _until_stopped(job: Job, start: int, time_limit: float) -> Iterator[Result]:
@@ -155,7 +155,7 @@ def _paper(job: Job, results: list[Result]) -> Paper:
         _example(file),
         file.note,
         file.omitted,
-        job.is_manuscript,
+        bool(job.letters),
     )
 
 

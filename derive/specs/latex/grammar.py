@@ -78,7 +78,7 @@ class Grammar:
         raise NotImplementedError
 
     def operator(self, sign: str) -> Piece:
-        raise SpecError(f"{sign} is not understood.")
+        raise SpecError(f"`{sign}` is not understood.")
 
     def peek(self, ahead: int = 0) -> Item | None:
         return self.rest[-1 - ahead] if ahead < len(self.rest) else None
@@ -101,7 +101,7 @@ class Grammar:
         try:
             yield
             if self.rest:
-                raise SpecError(f"{next(flat(self.rest[-1:]))} is not understood where it stands.")
+                raise SpecError(f"`{next(flat(self.rest[-1:]))}` is not understood where it stands.")
         finally:
             self.rest, self.in_bars = outer
 

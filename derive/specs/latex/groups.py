@@ -4,7 +4,7 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ....runtime.errors import SpecError
-from .signs import GAP, MAX_NESTING
+from .signs import GAP, MAX_NESTING, SPACE
 
 CLOSERS = {"(": ")", "[": "]", r"\{": r"\}", "{": "}", r"\lfloor": r"\rfloor"}
 
@@ -36,7 +36,7 @@ def nest(signs: Iterable[str]) -> Items:
             levels[-1][1].append(
                 items[0] if opener == "{" and len(items) == 1 else Group(opener, tuple(items))
             )
-        elif sign != GAP:
+        elif sign not in (GAP, SPACE):
             levels[-1][1].append(sign)
         if len(levels) > MAX_NESTING:
             raise SpecError(f"its brackets nest past the limit of {MAX_NESTING}.")

@@ -9,7 +9,8 @@ from dataclasses import replace
 
 from .tokens import PARAGRAPH, Token, argument, word
 
-GAP = r"\quad"
+GAP, SPACE = r"\quad", r"\;"
+"""A wide space and a narrow one. Either may end a formula."""
 MAX_NESTING = 40
 
 LETTERS = frozenset(
@@ -22,13 +23,15 @@ FUNCTION_WORDS = frozenset(
     "sign".split()
 )
 _SILENT = frozenset(
-    [*r"\, \; \: \! \> ~ & \/ \displaystyle \textstyle \scriptstyle \limits \nolimits \allowbreak".split()]
-    + r"\nonumber \notag \thinspace \enspace \medspace \thickspace \negthinspace \relax \hfill \strut".split()
-    + r"\mathstrut \small \footnotesize \scriptsize \normalsize \protect \xspace \qedhere \displaybreak".split()
-    + ["\\ ", "\\\n", "\\\t", "$", PARAGRAPH, r"\it", r"\cal", r"\noindent"]
-)
+    r"\, \! \/ \displaystyle \textstyle \scriptstyle \limits \nolimits \allowbreak \nonumber \notag \thinspace "
+    r"\negthinspace \relax \hfill \strut \mathstrut \small \footnotesize \scriptsize \normalsize \protect "
+    r"\xspace \qedhere \displaybreak \it \cal \noindent $".split()
+) | {PARAGRAPH}
+_SPACES = ("\\ ", "\\\n", "\\\t", "~", r"\;", r"\:", r"\>", r"\enspace", r"\medspace", r"\thickspace")
 _SIZE = re.compile(r"\\(m?left|m?right|middle|[bB]igg?[lrm]?)")
 _SYNONYMS = {
+    **dict.fromkeys(_SPACES, SPACE),
+    "&": GAP,
     **dict.fromkeys((r"\dfrac", r"\tfrac", r"\cfrac", r"\nicefrac", r"\sfrac"), r"\frac"),
     **dict.fromkeys((r"\dbinom", r"\tbinom"), r"\binom"),
     **dict.fromkeys((r"\cdot", r"\times", r"\ast"), "*"),
@@ -124,7 +127,7 @@ def _styled(style: Token, inside: Sequence[Token], depth: int) -> list[Token]:
     tidied = list(_tidied(inside, depth + 1))
     if style.text in _WRAPPERS:
         return tidied
-    bare = [token for token in tidied if token.text not in ("{", "}")]
+    bare = [token for token in tidied if token.text not in ("{", "}", SPACE)]
     is_name = len(bare) == 1 and bare[0].text[0].isalpha()
     return [replace(style, text=f"{bare[0].text}_{_MARKS[style.text]}")] if is_name else [style, *tidied]
 

@@ -87,9 +87,15 @@ class Abbreviations(Calculus):
         definition, indices = min(fits, key=lambda fit: abs(fit[0].line - self.line))
         is_far = abs(definition.line - self.line) > _NEAR_LINES
         is_loose = definition.is_inline and not definition.indices and not definition.formals
+        try:
+            value = self._applied(definition, indices)
+        except UnknownName:
+            if is_loose:  # then the prose only happened to set the letter equal to something
+                return None
+            raise
         if len({d.bodies[-1] for d, _ in fits}) > 1 or (is_far and is_loose):
             self.doubts.append(f"The {stem} here may not be the one defined at line {definition.line}.")
-        return self.raised(power(self._applied(definition, indices), self.exponent(scripts)))
+        return self.raised(power(value, self.exponent(scripts)))
 
     def _indices(self, definition: Definition, parts: list[Items]) -> list[Items] | None:
         """The subscripts that are not part of the name, if the definition fits them."""

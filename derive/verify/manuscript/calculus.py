@@ -145,6 +145,8 @@ class Calculus(Parser):
             return call("integral", self.parse(body), name, *limits)
 
     def fraction(self, top: Items, bottom: Items) -> Piece:
+        if top and inside(top[0])[:1] == (r"\partial",):
+            top = (*inside(top[0]), *top[1:])
         is_plain = top[:1] == bottom[:1] == ("d",) and not self.is_variable("d")
         if not is_plain and top[:1] != (r"\partial",):
             return super().fraction(top, bottom)

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import dropwhile
 
 from ...specs.latex.groups import CLOSERS
 from ...specs.latex.relations import EQUALITIES, INEQUALITIES, OPERATORS, Clause, clauses, outermost
-from ...specs.latex.signs import GAP, tidy
+from ...specs.latex.signs import GAP, SPACE, tidy
 from ...specs.latex.tokens import Token, argument, source_of, word
 from .displays import Display, Row
 from .prose import Surroundings
@@ -35,7 +36,7 @@ class Equation:
 def equations(display: Display) -> Iterator[Equation]:
     for rows in _statements(display.rows):
         tokens = [token for row in rows for token in row.tokens]
-        signs = [sign for row in rows for sign in tidy(_one_case(row.tokens))]
+        signs = [sign for row in rows for sign in _unindented(tidy(_one_case(row.tokens)))]
         found = clauses(signs) if len(signs) <= MAX_SIGNS else []
         stated = [clause for k, clause in enumerate(found) if not k or _is_statement(clause)]
         ranges = tuple(clause for clause in found[1:] if not _is_statement(clause))
@@ -46,10 +47,14 @@ def equations(display: Display) -> Iterator[Equation]:
             yield Equation(label, first.line, first.file, _as_written(tokens), clause, ranges, display.around)
 
 
+def _unindented(signs: list[Token]) -> list[Token]:
+    return list(dropwhile(lambda sign: sign.text in (GAP, SPACE), signs))
+
+
 def _is_statement(clause: Clause) -> bool:
     """r = 1, 2, ... is a range."""
     counts = len(clause.members[0]) == 1 and word(clause.members[-1]).isdigit() and len(clause.members) == 2
-    return clause.is_equation and not counts
+    return clause.is_equation and not counts and word(clause.members[0][:1]) not in ("+", "*", "/")
 
 
 def _as_written(tokens: Sequence[Token]) -> str:
@@ -67,7 +72,7 @@ def _statements(rows: Sequence[Row]) -> list[list[Row]]:
     statements: list[list[Row]] = []
     before: list[Token] = []
     for row in rows:
-        signs = [sign for sign in tidy(row.tokens) if sign.text != GAP]
+        signs = _unindented(_unindented(tidy(row.tokens))[::-1])[::-1]
         if statements and _continues(before, signs):
             statements[-1].append(_apart(before, signs, row))
             before += signs
@@ -110,7 +115,7 @@ def _apart(before: Sequence[Token], signs: Sequence[Token], row: Row) -> Row:
         and signs[0].text not in OPERATORS
         and before[-1].text not in (*OPERATORS, *EQUALITIES)
     ):
-        return replace(row, tokens=[replace(signs[0], text=GAP), *row.tokens])
+        return replace(row, tokens=[replace(signs[0], text=","), *row.tokens])
     return row
 
 

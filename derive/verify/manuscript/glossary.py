@@ -82,7 +82,7 @@ def guess(stem: str, scripts: Scripts, first: str, around: Surroundings) -> Gues
 
 
 def _function(stem: str, around: Surroundings) -> Guess | None:
-    topics = {key: _TOPICS[key] for key in (*_BY_TOPIC, "survival")}
+    topics = {key: words for key, words in _TOPICS.items() if key in (*_BY_TOPIC, "survival")}
     topic = Surroundings("" if around.lead.strip() else around.heading, around.before.last_sentence()).topic(
         topics
     )
@@ -96,7 +96,7 @@ def _function(stem: str, around: Surroundings) -> Guess | None:
 
 
 def _entropy(stem: str, below: str, first: str, around: Surroundings) -> Guess | None:
-    topic = around.topic({key: _TOPICS[key] for key in _ENTROPIES})
+    topic = around.topic({key: words for key, words in _TOPICS.items() if key in _ENTROPIES})
     if topic == "other entropy" or (topic is None and stem != "H" and not around.mentions("entropy")):
         return None
     if topic is None:

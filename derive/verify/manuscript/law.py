@@ -71,7 +71,9 @@ class _LawParser(Abbreviations):
 def find_law(equations: Sequence[Equation], passages: Sequence[Passage]) -> Law:
     """Of the formulas with the most parameters, the first that is a distribution. Others are special cases."""
     found = [
-        c for letters in (LAW_LETTERS, _OTHER_LETTERS) for c in _candidates(equations, passages, letters)
+        c
+        for letters in (LAW_LETTERS | {"R": "survival"}, _OTHER_LETTERS)
+        for c in _candidates(equations, passages, letters)
     ]
     if not found:
         raise SpecError(
@@ -82,10 +84,15 @@ def find_law(equations: Sequence[Equation], passages: Sequence[Passage]) -> Law:
     faults = []
     for candidate in ranked[:_MAX_TRIED]:
         try:
-            return Law(_spec(candidate), candidate.equation, candidate.letters)
+            return Law(_spec(candidate), candidate.equation, _without_r(candidate.letters))
         except SpecError as error:
             faults.append(f"{candidate.equation.place} does not define a family: {error}")
     raise SpecError(f"{faults[0]} If the formula is right, write a spec for --model.")
+
+
+def _without_r(letters: dict[str, str]) -> dict[str, str]:
+    """R has other uses, so the prose must vouch for it each time."""
+    return {letter: form for letter, form in letters.items() if letter != "R"}
 
 
 def _candidates(
@@ -103,6 +110,8 @@ def _candidates(
     ]
     for equation in equations:
         if set(equation.clause.relations) == {"="} and word(equation.clause.members[0][:1]) in letters:
+            if word(equation.clause.members[0][:1]) == "R" and not equation.around.mentions("surviv|reliab"):
+                continue
             with suppress(SpecError, IndexNeeded):
                 yield _candidate(equation, replace(notation, names={}), letters)
 

@@ -34,7 +34,11 @@ class Ranges:
         """In "a, b > 0" the first clause is a bare name, which shares the range that follows it."""
         waiting: list[Sequence[Token]] = []
         for clause in _opened(stated):
-            if not clause.relations:
+            if not assumed and _is_fragment(clause):
+                self.parser.doubts.append(
+                    f"We could not tell what `{source_of(clause.members[0])}` adds to it."
+                )
+            elif not clause.relations:
                 waiting.append(clause.members[0])
                 continue
             position = int(len(clause.members) == 3)
@@ -103,6 +107,13 @@ def _tighter(old: float | str, new: str, is_low: bool) -> float | str:
     if isinstance(old, str):
         return old
     return max(old, float(new)) if is_low else min(old, float(new))
+
+
+def _is_fragment(clause: Clause) -> bool:
+    """Whether it may be more of the formula, cut off by a stray comma."""
+    signs = [token.text for token in clause.members[0]]
+    is_formula = not clause.relations and len(signs) > 3 and bool({"+", "-", "^", r"\frac"} & set(signs))
+    return is_formula or signs[:1] in (["+"], ["*"], ["/"]) or r"\sum" in signs
 
 
 def _opened(stated: Iterable[Clause]) -> Iterator[Clause]:

@@ -23,6 +23,8 @@ MAX_EQUATIONS = 2000
 class Manuscript:
     file: ClaimsFile
     spec: str
+    letters: tuple[str, ...]
+    """The author's names for the parameters."""
 
 
 def read_manuscript(
@@ -67,7 +69,7 @@ def read_manuscript(
         note,
         omitted,
     )
-    return Manuscript(file, spec)
+    return Manuscript(file, spec, tuple(notation.parameters))
 
 
 def _check_count(found: list[Equation]) -> None:

@@ -1,8 +1,11 @@
 """Withdraws the accusations that the other verdicts on a manuscript put in doubt."""
 
+import re
+from collections.abc import Collection
 from dataclasses import replace
 
 from ..results import Paper, Result
+from .glossary import QUANTITIES
 
 _LAW = ("pdf", "cdf", "survival", "hazard")
 _OTHER_FAMILY = (
@@ -11,14 +14,17 @@ _OTHER_FAMILY = (
 )
 
 
-def reviewed(paper: Paper) -> Paper:
+def reviewed(paper: Paper, parameters: Collection[str]) -> Paper:
+    """`parameters` are by the author's names."""
     laws = [result for result in paper.results if result.truth in _LAW and not _is_generic(result)]
-    is_other = (
-        len({r.label for r in laws if r.wrong}) > 1
-        and not any(r.holds for r in laws)
-        and not _are_slips(laws)
-    )
-    return replace(paper, results=tuple(_review(result, laws, is_other) for result in paper.results))
+    failed = [result for result in laws if result.wrong]
+    is_other = len(failed) > 1 and not any(r.holds for r in laws) and not _are_slips(failed)
+
+    def review(result: Result) -> Result:
+        doubt = _OTHER_FAMILY if is_other else _twin(result, laws) or _special_case(result, paper, parameters)
+        return result.withdrawn(doubt) if doubt else result
+
+    return replace(paper, results=tuple(review(r) if r.wrong else r for r in paper.results))
 
 
 def _is_generic(result: Result) -> bool:
@@ -31,12 +37,22 @@ def _are_slips(laws: list[Result]) -> bool:
     return all(result.edit or result.verdict == "inherited" for result in laws if result.wrong)
 
 
-def _review(result: Result, laws: list[Result], is_other: bool) -> Result:
-    if result.wrong and is_other:
-        return result.withdrawn(_OTHER_FAMILY)
+def _twin(result: Result, laws: list[Result]) -> str | None:
     twin = next((r for r in laws if r.holds and r.truth == result.truth and r.line != result.line), None)
-    if result.wrong and twin and not result.edit and "series(" not in result.printed:
-        return result.withdrawn(
-            f"{twin.label} gives this quantity rightly, so this may be about another law."
-        )
-    return result
+    if twin is None or result.edit or "series(" in result.printed:
+        return None
+    return f"Equation {twin.label} gives this quantity rightly, so this may be about another law."
+
+
+def _special_case(result: Result, paper: Paper, parameters: Collection[str]) -> str | None:
+    """Papers set a submodel's formulas beside the model's. A slip seldom loses a parameter altogether."""
+    if result.edit or result.truth.startswith(("diff(", "-diff(")) or result.verdict == "inherited":
+        return None
+    bodies = {head.partition("(")[0]: body for head, body in paper.definitions.items()}
+    words = re.findall(r"\w+", result.printed)
+    for name in words:
+        words += re.findall(r"\w+", bodies.pop(name, ""))
+    lost = [name for name in parameters if name in result.point and name not in words]
+    if not lost or set(words) & set(QUANTITIES):
+        return None
+    return f"It does not use {lost[0]}, so it may be about a special case or another law."

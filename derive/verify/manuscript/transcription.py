@@ -164,6 +164,12 @@ class Transcriber:
         other = _OTHER_LAWS.search(around.lead)
         if other and truth in (*OF_X, "mean", "variance", "loglik", "likelihood"):
             yield f'The text before it says "{other[0]}", so it may be about another law.'
+        if (
+            truth == "hazard"
+            and re.search("density|pdf", around.lead)
+            and not around.mentions("hazard|failure")
+        ):
+            yield "The text before it speaks of a density, so h may not be the hazard."
         if "series(" in printed and re.search("integer|whole number", around.nearby.text, re.IGNORECASE):
             yield "The text confines something to whole numbers."
 
@@ -184,6 +190,8 @@ def explanation(error: SpecError) -> str:
     """Why an equation was not judged."""
     if isinstance(error, NoQuantity):
         return "its left side is not a quantity that we know."
-    if isinstance(error, UnknownName):
-        return f"`{as_typed(error.name)}` is not a known name. If it is a parameter, give --symbol {error.name}=NAME."
-    return str(error)
+    if not isinstance(error, UnknownName):
+        return str(error)
+    cure = f" If it is a parameter, give --symbol {error.name}=NAME."
+    may_be_parameter = re.fullmatch(r"[A-Za-z]+(_\d)?", error.name) and error.name not in ("x", "t", "i", "j")
+    return f"`{as_typed(error.name)}` is not a known name.{cure if may_be_parameter else ''}"

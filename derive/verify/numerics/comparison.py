@@ -87,11 +87,8 @@ class Pair:
 
     def is_lopsided(self, index: int) -> bool:
         """Whether a quick test finds one side infinite and not the other."""
-        try:
-            point = self.space.point(index)
-        except Unknown:
-            return False
-        return self.right.looks_infinite(point) != self.claimed.looks_infinite(point)
+        point = self.space.tried(index)
+        return point is not None and self.right.looks_infinite(point) != self.claimed.looks_infinite(point)
 
     def _state(self, side: Side, points: tuple[Point, ...]) -> State:
         states = (side.state(point) for point in points)

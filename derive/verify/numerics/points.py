@@ -2,8 +2,7 @@
 
 import math
 import random
-from collections.abc import Collection, Iterator
-from contextlib import suppress
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -49,10 +48,15 @@ class Space:
     def point(self, index: int) -> Point:
         return _point(self, index)
 
-    def points(self) -> Iterator[Point]:
-        for index in range(COUNT):
-            with suppress(Unknown):
-                yield self.point(index)
+    def tried(self, index: int) -> Point | None:
+        """None where the ranges leave no room for a point."""
+        try:
+            return self.point(index)
+        except Unknown:
+            return None
+
+    def points(self) -> list[Point]:
+        return [point for index in range(COUNT) if (point := self.tried(index))]
 
     def moved(self, index: int, variables: Collection[sp.Symbol]) -> Point:
         """The same point, but for other values of some variables."""

@@ -13,6 +13,7 @@ Function = Callable[[Value], Value]
 _FARTHEST, _NEAREST = 20 * 2**13, 20
 """The logarithm of the distance at which an end is examined, by preference and at least."""
 _FLAT, _NOISE = mp.mpf(10) ** -20, mp.mpf(10) ** -40
+_BENT = 1e-3
 _FAR_TERMS = (10**9, 10**11)
 
 
@@ -35,8 +36,9 @@ def _is_heavy(log_size: Function, end: Value, inward: int) -> bool:
     depth = _FARTHEST
     while depth > _NEAREST:
         with suppress(Unknown):
-            far, near = log_mass(depth), log_mass(depth // 2)
-            return bool(far - near >= _NOISE * abs(far) - _FLAT)
+            far, middle, near = (log_mass(depth // k) for k in (1, 2, 4))
+            # A power of the logarithm adds the same to both steps, and can hide a slow fall for a long way.
+            return bool(far - middle >= max(_NOISE * abs(far) - _FLAT, middle - near - _BENT))
         depth //= 2
     return False
 
