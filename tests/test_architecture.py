@@ -13,7 +13,16 @@ import entrofit as ef
 
 ROOT = Path(__file__).parents[1]
 ALLOWED = {
-    "derive": {"sympy", "mpmath", "jinja2", "pylatexenc", "numpy", "scipy", "entrofit.runtime", "entrofit.derive"},
+    "derive": {
+        "sympy",
+        "mpmath",
+        "jinja2",
+        "pylatexenc",
+        "numpy",
+        "scipy",
+        "entrofit.runtime",
+        "entrofit.derive",
+    },
     "templates": set(),
     "generated": {"numpy", "entrofit.runtime"},
     "runtime": {

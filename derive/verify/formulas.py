@@ -16,7 +16,7 @@ from .language.nodes import FAILURES, SAMPLED, SIZE, Bound, Mean, Series, free, 
 from .language.scope import Readings
 from .language.spelling import spell
 from .numbers import value_at
-from .numerics.arithmetic import DIGITS, Value, mp
+from .numerics.arithmetic import AGREED, DIGITS, Value, mp
 from .numerics.comparison import Comparison, Pair, Sample, compare, stages
 from .numerics.points import BLOCK, COUNT
 from .pairs import Posed
@@ -173,13 +173,14 @@ def _own_reading(posed: Posed, readings: Readings) -> tuple[Posed | None, Compar
 
 def _refuted(result: Result, posed: Posed, sample: Sample) -> Result:
     pair, digits = posed.pair, _digits(sample.truth, sample.printed)
+    is_noise = mp.isfinite(sample.truth) and abs(sample.printed) < AGREED * abs(sample.truth) and pair.costly
     return replace(
         result,
         verdict="refuted",
         reason=_DIFFERENCES[pair.up_to if sample.outcome == "differ" else sample.outcome] + _remark(posed),
         point=_coordinates(pair, sample.index),
         truth_value=_shown(sample.truth, digits),
-        printed_value=_shown(sample.printed, digits),
+        printed_value=_shown(mp.zero if is_noise else sample.printed, digits),
         right=_right(posed) if sample.outcome != "finite" else None,
     )
 

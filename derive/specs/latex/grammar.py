@@ -248,7 +248,15 @@ class Grammar:
         return Scripts(found.get("_", ()), found.get("^", ()), primes)
 
     def _script(self) -> Items:
+        """TeX raises only the first digit of x^12, which may not be what was meant."""
         script = inside(self.take())
+        if (
+            len(script) == 1
+            and is_digit(script[0])
+            and is_digit(self.peek())
+            and self.choose("digits", script)
+        ):
+            return (*script, self.take())
         if script in ((r"\frac",), (r"\binom",)):
             return (*script, self.take(), self.take())
         return script

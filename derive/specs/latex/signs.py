@@ -25,7 +25,7 @@ FUNCTION_WORDS = frozenset(
 _SILENT = frozenset(
     r"\, \! \/ \displaystyle \textstyle \scriptstyle \limits \nolimits \allowbreak \nonumber \notag \thinspace "
     r"\negthinspace \relax \hfill \strut \mathstrut \small \footnotesize \scriptsize \normalsize \protect "
-    r"\xspace \qedhere \displaybreak \it \cal \noindent $".split()
+    r"\xspace \qedhere \it \cal \noindent $".split()
 ) | {PARAGRAPH}
 _SPACES = ("\\ ", "\\\n", "\\\t", "~", r"\;", r"\:", r"\>", r"\enspace", r"\medspace", r"\thickspace")
 _SIZE = re.compile(r"\\(m?left|m?right|middle|[bB]igg?[lrm]?)")
@@ -95,6 +95,8 @@ def _step(tokens: Sequence[Token], position: int, depth: int) -> tuple[Sequence[
     """What the token at a position becomes, and the position after all that it takes with it."""
     token, text, after = tokens[position], tokens[position].text, position + 1
     following = word(tokens[after : after + 1])
+    if text == r"\displaybreak":
+        return (), after + 3 * (following == "[")
     if text in _SILENT or _SIZE.fullmatch(text):
         return (), after + (text not in _SILENT and following == ".")
     if text in (*_HIDDEN, r"\hspace"):

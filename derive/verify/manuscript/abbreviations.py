@@ -16,7 +16,10 @@ from .prose import Surroundings
 
 _RESERVED = frozenset("x n m d e E H I R Phi Gamma beta gamma psi zeta pi Ei".split())
 """Names that the language of claims needs for itself."""
-_NEAR_LINES = 12
+_BESIDE, _NEAR, _IN_SIGHT = 3, 12, 60
+"""Distances in lines, at which a definition is trusted against a rival, in the prose, and in a display."""
+_UNIVERSAL = (("Gamma", 1), ("B", 2), ("beta", 2), ("psi", 1), ("Psi", 1), ("Phi", 1))
+"""Special functions, with their numbers of arguments, on which all authors agree."""
 
 
 class Abbreviations(Calculus):
@@ -58,8 +61,8 @@ class Abbreviations(Calculus):
 
     def _of_sample(self, stem: str, below: Items) -> Piece | None:
         own = self.notation.variable or "x"
-        if stem in ("n", "m") and not below:
-            return Piece(stem)
+        if stem in ("n", "m", "N") and not below:
+            return Piece(stem.lower())
         if stem.lower() in (f"{own}_bar", "x_bar") and not below:
             return call("mean", "x")
         if stem == own and not below and self.row_index:
@@ -75,6 +78,12 @@ class Abbreviations(Calculus):
         return None
 
     def abbreviation(self, stem: str, scripts: Scripts) -> Piece | None:
+        if (
+            (stem, self.argument_count()) in _UNIVERSAL
+            and not scripts.below
+            and not self._is_own_function(stem)
+        ):
+            return None
         parts = subscripts(scripts.below)
         named = (d for d in self.notation.definitions if (d.stem, d.primes) == (stem, scripts.primes))
         fits = [
@@ -85,17 +94,26 @@ class Abbreviations(Calculus):
         most = max(len(d.labels) for d, _ in fits)
         fits = [(d, rest) for d, rest in fits if len(d.labels) == most]
         definition, indices = min(fits, key=lambda fit: abs(fit[0].line - self.line))
-        is_far = abs(definition.line - self.line) > _NEAR_LINES
-        is_loose = definition.is_inline and not definition.indices and not definition.formals
+        distance, is_bare = (
+            abs(definition.line - self.line),
+            not definition.indices and not definition.formals,
+        )
+        is_loose = definition.is_inline and is_bare
         try:
             value = self._applied(definition, indices)
         except UnknownName:
             if is_loose:  # then the prose only happened to set the letter equal to something
                 return None
             raise
-        if len({d.bodies[-1] for d, _ in fits}) > 1 or (is_far and is_loose):
+        has_rival = len({d.bodies[-1] for d, _ in fits}) > 1 and distance > _BESIDE
+        if has_rival or (is_bare and distance > (_NEAR if is_loose else _IN_SIGHT)):
             self.doubts.append(f"The {stem} here may not be the one defined at line {definition.line}.")
         return self.raised(power(value, self.exponent(scripts)))
+
+    def _is_own_function(self, stem: str) -> bool:
+        """Whether the author gives a special function's letter to a function of the lifetime or the sample."""
+        bodies = [set(flat(d.bodies[-1])) for d in self.notation.definitions if d.stem == stem and d.formals]
+        return bool(bodies) and not any(signs & {r"\int", "Gamma"} for signs in bodies)
 
     def _indices(self, definition: Definition, parts: list[Items]) -> list[Items] | None:
         """The subscripts that are not part of the name, if the definition fits them."""
@@ -116,7 +134,8 @@ class Abbreviations(Calculus):
 
     def _applied(self, definition: Definition, indices: list[Items]) -> Piece:
         """One that picks an observation is a function of the lifetime, and z_i and z(t) are both its values."""
-        formals = [f for f in definition.formals if not self.is_parameter(f)]
+        is_general = definition.stem in ("Gamma", "gamma", "B", "I")
+        formals = [f for f in definition.formals if is_general or not self.is_parameter(f)]
         if len(definition.indices) == 1 and not formals:
             try:
                 with self._inside(definition, {}), self.binding(self.by_row(definition.indices[0])):
@@ -133,7 +152,7 @@ class Abbreviations(Calculus):
         letters = [*definition.indices, *formals]
         if len(actuals) != len(letters):
             raise SpecError(f"{definition.stem} is used with other arguments than it is defined with.")
-        names = ["x" if letters.index(f) == 0 and f in LIFETIMES else f for f in letters]
+        names = ["x" if f == letters[0] and f in LIFETIMES and "x" not in letters else f for f in letters]
         return self._call(
             definition, dict(zip(letters, names, strict=True)), dict(zip(names, actuals, strict=True))
         )

@@ -91,7 +91,7 @@ class Notation:
         self, left: Items, bodies: tuple[Items, ...], line: int, is_inline: bool
     ) -> Definition | None:
         stem, cursor = left[0] if left else "", Grammar(Choices())
-        if not isinstance(stem, str) or not stem or not is_name(stem) or left in (("n",), ("m",)):
+        if not isinstance(stem, str) or not stem or not is_name(stem) or left in (("n",), ("m",), ("N",)):
             return None
         with cursor.reading(left[1:]):
             scripts, arguments = cursor.scripts(), cursor.arguments() or []

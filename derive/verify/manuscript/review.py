@@ -20,8 +20,12 @@ def reviewed(paper: Paper, parameters: Collection[str]) -> Paper:
     failed = [result for result in laws if result.wrong]
     is_other = len(failed) > 1 and not any(r.holds for r in laws) and not _are_slips(failed)
 
+    is_mixed = any(_twin(result, laws) for result in failed)
+
     def review(result: Result) -> Result:
         doubt = _OTHER_FAMILY if is_other else _twin(result, laws) or _special_case(result, paper, parameters)
+        if is_mixed and not result.edit and not _is_slope(result):
+            doubt = doubt or "The manuscript has more than one law, so this may be about another."
         return result.withdrawn(doubt) if doubt else result
 
     return replace(paper, results=tuple(review(r) if r.wrong else r for r in paper.results))
@@ -30,6 +34,10 @@ def reviewed(paper: Paper, parameters: Collection[str]) -> Paper:
 def _is_generic(result: Result) -> bool:
     """h = f/S holds in every family."""
     return any(name in result.printed for name in _LAW)
+
+
+def _is_slope(result: Result) -> bool:
+    return result.truth.startswith(("diff(", "-diff("))
 
 
 def _are_slips(laws: list[Result]) -> bool:
@@ -41,12 +49,12 @@ def _twin(result: Result, laws: list[Result]) -> str | None:
     twin = next((r for r in laws if r.holds and r.truth == result.truth and r.line != result.line), None)
     if twin is None or result.edit or "series(" in result.printed:
         return None
-    return f"Equation {twin.label} gives this quantity rightly, so this may be about another law."
+    return f"The equation at line {twin.line} gives this quantity rightly, so this may be about another law."
 
 
 def _special_case(result: Result, paper: Paper, parameters: Collection[str]) -> str | None:
     """Papers set a submodel's formulas beside the model's. A slip seldom loses a parameter altogether."""
-    if result.edit or result.truth.startswith(("diff(", "-diff(")) or result.verdict == "inherited":
+    if result.edit or _is_slope(result) or result.verdict == "inherited":
         return None
     bodies = {head.partition("(")[0]: body for head, body in paper.definitions.items()}
     words = re.findall(r"\w+", result.printed)

@@ -13,7 +13,7 @@ Function = Callable[[Value], Value]
 _FARTHEST, _NEAREST = 20 * 2**13, 20
 """The logarithm of the distance at which an end is examined, by preference and at least."""
 _FLAT, _NOISE = mp.mpf(10) ** -20, mp.mpf(10) ** -40
-_BENT = 1e-3
+_BENT, _STEEP = 1e-3, 20
 _FAR_TERMS = (10**9, 10**11)
 
 
@@ -36,11 +36,20 @@ def _is_heavy(log_size: Function, end: Value, inward: int) -> bool:
     depth = _FARTHEST
     while depth > _NEAREST:
         with suppress(Unknown):
-            far, middle, near = (log_mass(depth // k) for k in (1, 2, 4))
-            # A power of the logarithm adds the same to both steps, and can hide a slow fall for a long way.
-            return bool(far - middle >= max(_NOISE * abs(far) - _FLAT, middle - near - _BENT))
+            return _rises(log_mass, depth)
         depth //= 2
     return False
+
+
+def _rises(log_mass: Function, depth: int) -> bool:
+    """Powers of the logarithm can hide a slow fall for a long way, so a slow rise must be steady."""
+    far = log_mass(depth)
+    last = far - log_mass(depth // 2)
+    if last < _NOISE * abs(far) - _FLAT or last > _STEEP:
+        return bool(last > _STEEP + _NOISE * abs(far))
+    steps = [last, *(log_mass(depth // k) - log_mass(depth // (2 * k)) for k in (2, 4, 8))]
+    # A power of the logarithm adds the same to each step, and a power of the distance doubles it.
+    return bool(min(steps) >= -_FLAT and last >= steps[1] - _BENT)
 
 
 def _sign(function: Function, end: Value, inward: int) -> int:

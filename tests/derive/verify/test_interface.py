@@ -4,6 +4,9 @@ import doctest
 import json
 import re
 import shutil
+import signal
+import subprocess
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from xml.etree import ElementTree
@@ -68,6 +71,20 @@ def test_the_time_limit_holds_off_the_main_thread(tmp_path):
     assert [(r.verdict, r.timed_out) for r in report.results] == [("undecided", True), ("proved", False)]
     with pytest.raises(ef.EntrofitError, match="time limit"):
         report.errata()
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="It needs a way to pause a process.")
+def test_time_spent_waiting_for_a_processor_does_not_count(tmp_path, monkeypatch):
+    workers, start = [], subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: workers.append(start(*a, **k)) or workers[-1])
+
+    def pause(done, _):
+        if done == 1:
+            workers[0].send_signal(signal.SIGSTOP)
+            threading.Timer(1.5, workers[0].send_signal, [signal.SIGCONT]).start()
+
+    path = write(tmp_path, ("first", "pdf", "pdf"), ("paused", "hazard", "rate"))
+    assert [r.verdict for r in ef.verify(path, time_limit=1, progress=pause).results] == ["proved", "proved"]
 
 
 @pytest.mark.parametrize(

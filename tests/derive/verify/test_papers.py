@@ -54,6 +54,14 @@ def test_no_claims_file_holds_a_verdict():
         ("gong", "Table 11, scheme III", "refuted", "15"),
         ("gong", "Table 12, Shannon, I, EBe", "refuted", "5.5084"),
         ("gong", "Table 12, Renyi, III, LBe", "refuted", None),
+        ("gong", "Table 11, scheme II", "refuted", None),
+        ("gong", "Table 11, sample I", "proved", None),
+        ("gong", "Table 10, IWD, lambda", "confirmed", "5.3733"),
+        ("xu", "after (2), K", "refuted", None),
+        ("sigma", "(36) rule for NLINEX loss", "refuted", None),
+        ("ahmadi", "(49) matching prior", "inherited", None),
+        ("ahmadi", "Theorem 7, a proper posterior", "refuted", "inf"),
+        ("ahmadi", "Section 4.1, iteration for W", "refuted", None),
         ("ahmadi", "Section 1, H", "refuted", None),
         ("ahmadi", "(4), (5) Sigma_WW", "inherited", None),
         ("ahmadi", "Kevlar, MLE of H", "inherited", "1.0107"),
@@ -77,6 +85,8 @@ def test_slips_are_explained(found):
     assert found["ren", "(47) U_vv"].inherits == ("(6) H_r", "(43) U_vv")
     assert found["ren", "(6) H_r"].effect == pytest.approx((5.4129, 7.5528), abs=1e-4)
     assert "+ 1)*stderr" in found["ren", "Table 4, Shannon, 95% lower"].reason
+    assert "minimum of the data, 1.05" in found["gong", "Table 11, scheme II"].reason
+    assert "off by one" in found["gong", "Table 10, IWD, lambda"].rounding
     assert "improper" in found["ahmadi", "Kevlar, matching prior (31)"].reason
 
 

@@ -78,7 +78,7 @@ def test_true_formulas_in_unusual_forms_hold(check, truth, printed):
         ("shannon", f"{H} + 1e-9", "drop `1e-9`"),
         ("pdf", "pdf*(1 + 1e-9)", ""),
         ("shannon", "-integral(pdf*log(pdf), x, 0, inf) + 1e-9", ""),
-        ("shannon", H.replace("euler_gamma", "0.5772156649"), ""),
+        ("shannon", H.replace("euler_gamma", "0.5774"), ""),
         ("shannon", f"{H} + max(0, gamma - 20)", ""),
         ("r", "min(r, 2.99)", ""),
         ("shannon", H.replace(" + 1", ""), "add `1`"),
