@@ -40,7 +40,7 @@ def read_back(name, sheet):
 
 
 def changed(sheet, rng):
-    """One change to the right side of an equation. The Bayes rules say nothing of the family, so not there."""
+    """One change to an equation about the family. The Bayes rules are the same for all, and not judged."""
     end = sheet.index(r"\section{Bayes estimates}")
     sides = list(re.finditer(r"(?<=&).*", sheet[:end]))
     while True:
@@ -72,10 +72,8 @@ def outcome(original, mutant, family):
     readings = Readings(Scope(mutant, family, paper=False), Scope(mutant, family, paper=True))
     verdicts = set()
     for claim in (claim for claim in mutant.claims if written_out(claim, mutant) not in before):
-        result = Result(claim.label, "undecided")
-        for result in check_formula(
-            replace(claim, via=""), result, Estimates({}), readings.under(claim.sample)
-        ):  # noqa: B020
+        start, scope = Result(claim.label, "undecided"), readings.under(claim.sample)
+        for result in check_formula(replace(claim, via=""), start, Estimates({}), scope):
             if result.wrong:
                 return "refuted"
         verdicts.add(result.verdict)

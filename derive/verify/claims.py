@@ -36,6 +36,7 @@ _CLAIM_FIELDS = {
     "scheme": ("removed", "n"),
     "sample": ("sample_of", "data"),
 }
+_FREEDOMS = ("constant", "factor", "omissions")
 _KINDS = {"removed": "scheme", "sample_of": "sample", "value": "number"}
 _REQUEST_FIELDS = (
     "target",
@@ -220,8 +221,8 @@ def _claim(entry: object, position: int, data: Collection[str]) -> Claim:
 
 def _formula_claim(label: str, note: str, table: Table) -> Formula:
     up_to = toml.string(table, "up_to", "")
-    if up_to not in ("", "constant", "factor"):
-        raise SpecError(unknown("up_to", up_to, ("constant", "factor")))
+    if up_to not in ("", *_FREEDOMS):
+        raise SpecError(unknown("up_to", up_to, _FREEDOMS))
     printed, *others = _printed(table)
     return Formula(
         label,

@@ -18,7 +18,9 @@ from .language.spelling import spell
 from .numbers import value_at
 from .numerics.arithmetic import AGREED, DIGITS, Value, mp
 from .numerics.comparison import Comparison, Pair, Sample, compare, stages
+from .numerics.evaluation import evaluate
 from .numerics.points import BLOCK, COUNT
+from .omissions import misprinted_term
 from .pairs import Posed
 from .proof import is_small, proves
 from .results import Result
@@ -101,7 +103,14 @@ def _check(
     for comparison in () if is_same else stages(pair):
         if comparison.holds and pair.costly:
             yield replace(result, reason=f"The two agree at the first {comparison.agreed} points.")
-    if not (sample := comparison.counterexample):
+    if (
+        comparison.holds
+        and claim.up_to == "omissions"
+        and pair.up_to
+        and (term := misprinted_term(pair)) is not None
+    ):
+        yield _misprinted(result, posed, term)
+    elif not (sample := comparison.counterexample):
         yield from _unrefuted(result, posed, comparison)
     elif rounded := rounding(posed, sample):
         found = next(_unrefuted(result, rounded[1], compare(rounded[1].pair)))
@@ -127,6 +136,22 @@ def _unrefuted(result: Result, posed: Posed, comparison: Comparison) -> Iterator
     if not pair.claimed.is_infinity and proves(pair):
         reason = f"The two are symbolically equal{_UP_TO[pair.up_to]}."
         yield replace(result, verdict="proved", reason=reason, condition=where)
+
+
+def _misprinted(result: Result, posed: Posed, term: sp.Expr) -> Result:
+    """A term in the times can only be wrong. A plain number might be a constant that the author chose."""
+    words = f"`{spell(term, posed.scope.family.progressive)}` in the log-likelihood holds no parameter"
+    if not parts(term, SAMPLED):
+        return replace(
+            result, reason=f"It is right up to a constant, but {words} and is not the true constant."
+        )
+    pair = replace(posed.pair, up_to="")
+    truth, printed = (
+        _shown(evaluate(side, pair.space.point(0)).real, 6) for side in (pair.truth, pair.printed)
+    )
+    reason = f"The term {words} and is misprinted. It could be left out, so no estimate is affected."
+    result = replace(result, point=_coordinates(pair, 0), truth_value=truth, printed_value=printed)
+    return replace(result, verdict="refuted", reason=reason, right=_right(posed))
 
 
 def _agreement(pair: Pair, comparison: Comparison) -> str:

@@ -43,7 +43,7 @@ class Posed:
         if coordinates.occur_in(*sides):
             sides = [coordinates.to_coordinates(side) for side in sides]
         right, claimed = map(_side, sides)
-        up_to = self.claim.up_to or _freedom(self.truth)
+        up_to = self.claim.up_to if self.claim.up_to in ("constant", "factor") else _freedom(self.truth)
         is_signed = up_to == "factor" and bool(_freedom(self.truth) == "factor" or right.formula.is_positive)
         space = self._space(right.formula, claimed.formula)
         ranged = frozenset(s for s, limits in self._ranges.items() if not limits.assumed)

@@ -1,6 +1,7 @@
 """Recognises a formula that is right but for a constant that was rounded in print."""
 
 import re
+from contextlib import suppress
 from decimal import Decimal
 
 import sympy as sp
@@ -10,6 +11,7 @@ from .numerics.arithmetic import Unknown, Value, mp
 from .numerics.comparison import Sample, compare
 from .numerics.evaluation import evaluate
 from .numerics.point import Point
+from .numerics.quadrature import secant
 from .pairs import Posed
 
 ROUNDED_DIGITS = 3
@@ -22,7 +24,6 @@ _FAMILIAR = {
     **{"exp(1)": sp.E, "log(2)": sp.log(2), "sqrt(2)": sp.sqrt(2)},
 }
 _UNKNOWN = sp.Symbol("_rounded", positive=True)
-_SECANT_STEPS = 12
 
 
 def rounding(posed: Posed, sample: Sample) -> tuple[str, Posed] | None:
@@ -33,12 +34,10 @@ def rounding(posed: Posed, sample: Sample) -> tuple[str, Posed] | None:
         return None
     names = {word: name for word in decimals if (name := _familiar(word))}
     trials = [names] if names else []
-    try:
-        for word in (word for word in decimals if word not in names):
+    for word in (word for word in decimals if word not in names):
+        with suppress(Unknown, ZeroDivisionError, SpecError):
             if (value := _solved(posed, sample, names, word)) is not None:
                 trials.append(names | {word: mp.nstr(value, 50, min_fixed=-mp.inf, max_fixed=mp.inf)})
-    except (Unknown, ZeroDivisionError, SpecError):
-        return None
     for exact in trials:
         restored = posed.reprinted(_restored(posed.claim.printed, exact))
         if compare(restored.pair).holds:
@@ -65,7 +64,7 @@ def _restored(text: str, exact: dict[str, str]) -> str:
 
 
 def _solved(posed: Posed, sample: Sample, names: dict[str, str], word: str) -> Value | None:
-    """The value in place of a decimal that makes the formula right at one point, by the secant method."""
+    """The value in place of a decimal that makes the formula right at one point."""
     text = _restored(posed.claim.printed, names | {word: _UNKNOWN.name})
     pair = posed.against(posed.scope.read(text, "printed", posed.local | {_UNKNOWN.name: _UNKNOWN}))
 
@@ -73,9 +72,5 @@ def _solved(posed: Posed, sample: Sample, names: dict[str, str], word: str) -> V
         points = (point.but({_UNKNOWN: value}) for point in pair.points(sample.index))
         return pair.relative([evaluate(pair.printed, point) for point in points]).real - sample.truth
 
-    previous, value = mp.mpf(word), mp.mpf(word) * (1 + mp.mpf(10) ** -9)
-    for _ in range(_SECANT_STEPS):
-        if gap(value) == gap(previous):
-            break
-        previous, value = value, value - gap(value) * (value - previous) / (gap(value) - gap(previous))
+    value = secant(gap, mp.mpf(word), mp.mpf(word) * (1 + mp.mpf(10) ** -6))
     return value if _rounds_to(value, word) else None

@@ -44,6 +44,6 @@ def _fault(sample: Data, alive: list[float]) -> str | None:
         if passed > spare and position == 1:
             return f"The first failure must be the minimum of the data, {alive[0]:g}, not {time:g}."
         if passed > spare:
-            return f"Failure {position} is at {time:g}, but too few units were removed for it to be after {alive[spare]:g}."
+            return f"Too few units were removed for failure {position} to be later than {alive[spare]:g}."
         alive, spare = alive[passed + 1 :], spare - passed + removed
     return None

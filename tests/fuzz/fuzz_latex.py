@@ -18,14 +18,16 @@ with atheris.instrument_imports(include=["entrofit.derive.specs.latex", "entrofi
 
 SPEC = bundled_specs("models")["chen"]
 # Bytes above ASCII stand for whole phrases, which random edits would seldom spell.
-PHRASES = r"""
+TEXT = r"""
 \frac \sqrt \left( \right) \ln \exp \beta \lambda x_i R_i \sum_{i=1}^n \prod_{i=1}^m \int_0^\infty dx \partial
 \ell f(x) F(x) S(x) h(x) H(X) E(X^r) Q(p) M_X(t) f_{r:n}(x) \Gamma \psi' \gamma \binom \over \quad \\ &= \,
 \begin{align} \end{align} \begin{cases} \end{cases} \begin{split} \end{split} \[ \] $$ \label{a} \tag \text{
-\mathrm \bar \newcommand{\a}[1] \def\b#1 \a \b #1 \let \input{b} z_i= u(x)= \section{Renyi} entropy x>0 \in \le
+\mathrm \bar \newcommand{\a}[1] \def\b#1 \a \b #1 \let \input{b} z_i= u(x)= \section{Renyi} entropy
+x>0 \in \le
 \frac{\partial\ell}{\partial\beta} \sum_{j=0}^\infty \nonumber \propto Var P(X {}_2F_1 \mu'_r \ell_{\beta} L=
 e^{ \left\{ \begin{array} \end{array} \iffalse \verb quantile Euler hazard \bar{x} \frac{d}{dx} ^{-1} I_ w_j
-""".split()
+"""
+PHRASES = TEXT.split()
 
 
 def check(data):

@@ -321,7 +321,7 @@ class Grammar:
     def _continues_argument(self) -> bool:
         is_divided = self.peek() == "/"
         item = self.peek(is_divided)
-        while isinstance(item, Group) and not item.is_visible and item.items:
+        while isinstance(item, Group) and item.items:
             item = item.items[0]
         if isinstance(item, str) and (item[1:] in FUNCTION_WORDS or item in (*BIG_OPERATORS, r"\partial")):
             return False

@@ -10,7 +10,7 @@ MAX_DEPTH = 20
 MAX_TOKENS = 1_000_000
 
 Include = Callable[[str], str]
-"""The text of a file, by the name that the manuscript gives it. It raises FileNotFoundError if there is none."""
+"""The text of a file, by the name that the manuscript gives it."""
 
 _COMMANDS = (r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRobustCommand")
 _FROZEN = -1

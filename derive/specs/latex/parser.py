@@ -9,7 +9,7 @@ from .pieces import Piece, call, power, product, quotient
 from .signs import LETTERS
 
 _TWINS = {"lambda": "lam", "vartheta": "theta", "varepsilon": "epsilon", "varphi": "phi", "varrho": "rho"}
-_SPECIAL = {
+_SPECIAL: dict[tuple[str, Items, int], str] = {
     ("Gamma", (), 1): "Gamma",
     ("Gamma", (), 2): "uppergamma",
     ("gamma", (), 2): "lowergamma",
@@ -18,7 +18,7 @@ _SPECIAL = {
     ("zeta", (), 2): "zeta",
     ("W", (), 1): "lambertw",
     ("W", ("0",), 1): "lambertw",
-    **dict.fromkeys((("B", (), 2), ("beta", (), 2), ("Beta", (), 2)), "beta"),
+    **{(letter, (), 2): "beta" for letter in ("B", "beta", "Beta")},
 }
 """By letter, subscript and number of arguments."""
 _BY_SUBSCRIPT = {"K": "besselk", "I": "besseli", "E": "expint"}

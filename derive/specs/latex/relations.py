@@ -5,16 +5,14 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from .groups import CLOSERS
-from .signs import GAP, SPACE
+from .signs import GAP, SPACE, words
 from .tokens import Token
 
 EQUALITIES = ("=", r"\propto", r"\approx")
 INEQUALITIES = ("<", ">", "<=", ">=", r"\ne", r"\in")
 OPERATORS = ("+", "-", "*", "/")
 
-_LINKS = frozenset(
-    [",", ";", r"\implies", r"\forall", *"for For all if where and with when whenever provided that".split()]
-)
+_LINKS = words(r", ; \implies \forall for For all if where and with when whenever provided that")
 _STOPS = (".", ",", ";", GAP, SPACE)
 _RELATIONS = (*EQUALITIES, *INEQUALITIES)
 _SIGHT = 16

@@ -13,19 +13,24 @@ GAP, SPACE = r"\quad", r"\;"
 """A wide space and a narrow one. Either may end a formula."""
 MAX_NESTING = 40
 
-LETTERS = frozenset(
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi "
-    "psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega varepsilon vartheta varphi varrho "
-    "varsigma varpi varkappa ell".split()
+
+def words(*lines: str) -> frozenset[str]:
+    return frozenset(" ".join(lines).split())
+
+
+LETTERS = words(
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi",
+    "chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega varepsilon vartheta varphi",
+    "varrho varsigma varpi varkappa ell",
 )
-FUNCTION_WORDS = frozenset(
-    "exp ln log sin cos tan cot sec csc sinh cosh tanh coth sech csch arcsin arccos arctan erf erfc Ei max min "
-    "sign".split()
+FUNCTION_WORDS = words(
+    "exp ln log sin cos tan cot sec csc sinh cosh tanh coth sech csch arcsin arccos arctan erf erfc Ei",
+    "max min sign",
 )
-_SILENT = frozenset(
-    r"\, \! \/ \displaystyle \textstyle \scriptstyle \limits \nolimits \allowbreak \nonumber \notag \thinspace "
-    r"\negthinspace \relax \hfill \strut \mathstrut \small \footnotesize \scriptsize \normalsize \protect "
-    r"\xspace \qedhere \it \cal \noindent $".split()
+_SILENT = words(
+    r"\, \! \/ \displaystyle \textstyle \scriptstyle \limits \nolimits \allowbreak \nonumber \notag",
+    r"\thinspace \negthinspace \relax \hfill \strut \mathstrut \small \footnotesize \scriptsize",
+    r"\normalsize \protect \xspace \qedhere \it \cal \noindent $",
 ) | {PARAGRAPH}
 _SPACES = ("\\ ", "\\\n", "\\\t", "~", r"\;", r"\:", r"\>", r"\enspace", r"\medspace", r"\thickspace")
 _SIZE = re.compile(r"\\(m?left|m?right|middle|[bB]igg?[lrm]?)")
@@ -46,19 +51,10 @@ _SYNONYMS = {
     **{r"\neq": r"\ne", r"\qquad": GAP, r"\prime": "'", r"\Pr": "P", r"\colon": ":"},
 }
 _HIDDEN = (r"\label", r"\tag", r"\vspace", r"\phantom", r"\hphantom", r"\vphantom", r"\color", r"\textcolor")
-_WRAPPERS = (
-    r"\ensuremath",
-    r"\boxed",
-    r"\mathop",
-    r"\lefteqn",
-    r"\smash",
-    r"\mathord",
-    r"\shoveleft",
-    r"\shoveright",
-)
-_UPRIGHT = frozenset(
-    r"\mathrm \operatorname \text \textrm \mbox \hbox \mathit \textit \mathsf \textup \textnormal \mathcal "
-    r"\mathscr \mathbb \mathds".split()
+_WRAPPERS = words(r"\ensuremath \boxed \mathop \lefteqn \smash \mathord \shoveleft \shoveright")
+_UPRIGHT = words(
+    r"\mathrm \operatorname \text \textrm \mbox \hbox \mathit \textit \mathsf \textup \textnormal \mathcal",
+    r"\mathscr \mathbb \mathds",
 )
 _MARKS = {
     **dict.fromkeys((r"\bar", r"\overline"), "bar"),
@@ -125,7 +121,7 @@ def _styled(style: Token, inside: Sequence[Token], depth: int) -> list[Token]:
     if style.text in _UPRIGHT:
         if (style.text, word(inside)) == (r"\mathbb", "R"):
             return [replace(style, text=r"\reals")]
-        return list(_tidied(_words(inside), depth + 1))
+        return list(_tidied(_joined(inside), depth + 1))
     tidied = list(_tidied(inside, depth + 1))
     if style.text in _WRAPPERS:
         return tidied
@@ -134,18 +130,18 @@ def _styled(style: Token, inside: Sequence[Token], depth: int) -> list[Token]:
     return [replace(style, text=f"{bare[0].text}_{_MARKS[style.text]}")] if is_name else [style, *tidied]
 
 
-def _words(tokens: Sequence[Token]) -> list[Token]:
+def _joined(tokens: Sequence[Token]) -> list[Token]:
     """Upright letters side by side make one word."""
-    words: list[Token] = []
+    found: list[Token] = []
     for token in tokens:
         text = "_" if token.text == r"\_" else token.text
-        is_part = len(token.text) == 1 and text.isascii() and text.isalnum() or token.text == r"\_"
-        if is_part and words and words[-1].text[0].isalpha() and not token.spaced:
-            words[-1] = replace(words[-1], text=words[-1].text + text)
+        is_part = token.text == r"\_" or (len(text) == 1 and text.isascii() and text.isalnum())
+        if is_part and found and found[-1].text[0].isalpha() and not token.spaced:
+            found[-1] = replace(found[-1], text=found[-1].text + text)
         else:
-            words.append(token)
-    return [replace(token, text=_named(token.text)) for token in words]
+            found.append(token)
+    return [replace(token, text=_named(token.text)) for token in found]
 
 
 def _named(text: str) -> str:
-    return f"\\{text}" if text in FUNCTION_WORDS else {"var": "Var", "Pr": "P"}.get(text, text)
+    return f"\\{text}" if text in FUNCTION_WORDS else {"var": "Var", "VAR": "Var", "Pr": "P"}.get(text, text)

@@ -22,6 +22,7 @@ class Observed(Bound):
 
 
 REMOVED = Observed("R", nonnegative=True)
+IMAGINARY: type = type(sp.I)
 SIZE, FAILURES = sp.symbols("_n _m", positive=True)
 """The number of units on test, and of rows in the sample."""
 

@@ -9,12 +9,13 @@ from ...specs.latex.grammar import Choices, Scripts
 from ...specs.latex.groups import Group, Items, flat, split
 from ...specs.latex.parser import UnknownName, spelled
 from ...specs.latex.pieces import ATOM, Piece, call, power
+from ...specs.latex.signs import words
 from ..claims import Range
 from .calculus import Calculus, IndexNeeded
 from .notation import LIFETIMES, Definition, Notation, subscripts
 from .prose import Surroundings
 
-_RESERVED = frozenset("x n m d e E H I R Phi Gamma beta gamma psi zeta pi Ei".split())
+_RESERVED = words("x n m d e E H I R Phi Gamma beta gamma psi zeta pi Ei")
 """Names that the language of claims needs for itself."""
 _BESIDE, _NEAR, _IN_SIGHT = 3, 12, 60
 """Distances in lines, at which a definition is trusted against a rival, in the prose, and in a display."""
@@ -111,7 +112,7 @@ class Abbreviations(Calculus):
         return self.raised(power(value, self.exponent(scripts)))
 
     def _is_own_function(self, stem: str) -> bool:
-        """Whether the author gives a special function's letter to a function of the lifetime or the sample."""
+        """Whether the author gives a special function's letter to something else."""
         bodies = [set(flat(d.bodies[-1])) for d in self.notation.definitions if d.stem == stem and d.formals]
         return bool(bodies) and not any(signs & {r"\int", "Gamma"} for signs in bodies)
 
@@ -133,7 +134,7 @@ class Abbreviations(Calculus):
         )
 
     def _applied(self, definition: Definition, indices: list[Items]) -> Piece:
-        """One that picks an observation is a function of the lifetime, and z_i and z(t) are both its values."""
+        """One that picks an observation is a function of the lifetime, with z_i and z(t) as values."""
         is_general = definition.stem in ("Gamma", "gamma", "B", "I")
         formals = [f for f in definition.formals if is_general or not self.is_parameter(f)]
         if len(definition.indices) == 1 and not formals:
@@ -211,12 +212,12 @@ class Abbreviations(Calculus):
                 {k: v for k, v in bound.items() if k in (*definition.indices, *definition.formals)},
             ):
                 body = self._body_of(definition)
-            words = set(re.findall(r"[A-Za-z]\w*", body.text))
-            if "x" in actuals and actuals["x"].text != "x" and words & {"sum", "prod", "mean"}:
+            used = set(re.findall(r"[A-Za-z]\w*", body.text))
+            if "x" in actuals and actuals["x"].text != "x" and used & {"sum", "prod", "mean"}:
                 raise SpecError(f"{definition.stem} holds both one observation and a sum over them all.")
             if self.writes_out or self.choose.count > asked:
                 return _written_out(body, actuals)
-            extra = [name for name in self.constants if name in words and name not in actuals]
+            extra = [name for name in self.constants if name in used and name not in actuals]
             self.used[definition] = name, _ = self._name(definition), extra
             formals = [*actuals, *extra]
             self.definitions[call(name, *formals).text if formals else name] = body.text

@@ -39,7 +39,13 @@ def _claim(claim: Formula, file: ClaimsFile) -> Iterator[str]:
     if claim.constants:
         yield f"constants = {{ {', '.join(f'{name} = {_range(r)}' for name, r in claim.constants.items())} }}"
     sample = claim.sample if (claim.sample == "progressive") != file.progressive else ""
-    fields = {"sample": sample, "defines": claim.defines, "via": claim.via, "doubt": claim.doubt}
+    fields = {
+        "sample": sample,
+        "up_to": claim.up_to,
+        "defines": claim.defines,
+        "via": claim.via,
+        "doubt": claim.doubt,
+    }
     yield from (f"{name} = {_quoted(text)}" for name, text in fields.items() if text)
 
 

@@ -25,7 +25,7 @@ _TOPICS = {
     "hazard": r"hazard(\W+rate)?|failure\W+rate|\bhrf\b",
     "survival": r"surviv\w+|reliability",
     "cumulative_residual_entropy": r"cumulative\W+residual\W+entropy",
-    "other entropy": r"(residual|past|relative|weighted|cumulative|cross|arimoto|charv.t\S*|mathai\S*)\W+entropy",
+    "other entropy": r"(residual|past|relative|weighted|cumulative|cross|arimoto|charv.t|mathai)\W+entropy",
     "renyi": r"r.?nyi(\W*s)?(\W+entropy)?",
     "tsallis": r"tsallis(\W*s)?(\W+entropy)?",
     "shannon": r"shannon(\W*s)?(\W+entropy)?|differential\W+entropy",
@@ -104,14 +104,8 @@ def _entropy(stem: str, below: str, first: str, around: Surroundings) -> Guess |
     if below in ("S", "s", "Sh") and topic != "shannon" and around.mentions(_TOPICS["shannon"]):
         return Guess("shannon")
     is_usual = stem == "H" or first in (*VARIATES, "f") or bool(below and first)
-    return (
-        Guess(topic)
-        if is_usual
-        or not re.match(r"\W*(where|with|and)?\W*$", around.lead)
-        and stem in "IRT"
-        and (below or first)
-        else None
-    )
+    is_abbreviation = re.fullmatch(r"\W*(where|with|and)?\W*", around.lead)
+    return Guess(topic) if is_usual or (stem in "IRT" and (below or first) and not is_abbreviation) else None
 
 
 def _constant(stem: str, first: str, around: Surroundings) -> Guess | None:

@@ -69,7 +69,7 @@ class _LawParser(Abbreviations):
 
 
 def find_law(equations: Sequence[Equation], passages: Sequence[Passage]) -> Law:
-    """Of the formulas with the most parameters, the first that is a distribution. Others are special cases."""
+    """The first formula with the most parameters that is a distribution. The others are special cases."""
     found = [
         c
         for letters in (LAW_LETTERS | {"R": "survival"}, _OTHER_LETTERS)
@@ -77,7 +77,8 @@ def find_law(equations: Sequence[Equation], passages: Sequence[Passage]) -> Law:
     ]
     if not found:
         raise SpecError(
-            "no equation gives F(x), S(x), f(x) or h(x) in a form that can be read. Name the family with --model."
+            "no equation gives F(x), S(x), f(x) or h(x) in a form that can be read. "
+            "Name the family with --model."
         )
     most = max(len(candidate.parameters) for candidate in found)
     ranked = sorted((c for c in found if len(c.parameters) == most), key=lambda c: _PREFERENCE.index(c.form))

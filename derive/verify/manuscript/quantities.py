@@ -227,14 +227,14 @@ class EquationParser(Abbreviations):
             return None
         arguments = self.peek_arguments()
         self.arguments()
-        data = [
-            a
-            for a in arguments
-            if a and (str(a[0]).lower()[0] in "xty\\" and not self.lists_parameter(a) or a[0] == "data")
-        ]
-        self._check_listed([a for a in arguments if a not in data])
-        variables = [*map(self.parse, parts), *list(self.notation.parameters) * scripts.primes]
+        self._check_listed([argument for argument in arguments if not self._is_data(argument)])
+        variables = [*map(self.parse, parts), *map(Piece, list(self.notation.parameters) * scripts.primes)]
         return self._quantity(call("diff", "loglik", *variables) if variables else Piece(quantity), scripts)
+
+    def _is_data(self, argument: Items) -> bool:
+        """As in L(theta; x_1, ..., x_n) or L(theta | data)."""
+        stem = next(flat(argument), "").partition("_")[0].lower()
+        return stem in ("x", "t", "y", "data", r"\dots", "d") and not self.lists_parameter(argument)
 
     def derivative(self, body: Items, variables: list[Piece]) -> Piece:
         outer, self.in_derivative = self.in_derivative, True

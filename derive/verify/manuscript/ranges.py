@@ -75,7 +75,8 @@ class Ranges:
         ends = split(items_of(right[1:-1]), (",",))
         if word(right[:1]) not in ("(", "[") or len(ends) != 2:
             raise SpecError("not an interval")
-        self._narrow(name, *(self.parser.parse(end).text for end in ends), assumed)
+        low, high = (self.parser.parse(end).text for end in ends)
+        self._narrow(name, low, high, assumed)
 
     def _order(self, small: Sequence[Token], large: Sequence[Token], assumed: bool) -> None:
         low, high = self._text(small), self._text(large)

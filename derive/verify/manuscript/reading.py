@@ -30,7 +30,7 @@ class Manuscript:
 def read_manuscript(
     text: str, spec: str | None, sample: str | None, symbols: Mapping[str, str], include: Include
 ) -> Manuscript:
-    """With no `spec`, the family is the manuscript's own."""
+    """With no `spec`, the family is the manuscript's own. `include` may raise FileNotFoundError."""
     absent: list[str] = []
 
     def included(name: str) -> str:
@@ -47,7 +47,8 @@ def read_manuscript(
     if spec is None:
         law = find_law(found, scanner.passages)
         spec, letters = law.spec, dict(law.letters)
-        note = f"The family is the manuscript's own, from equation {law.equation.place}. {_domains(read_model(spec))}"
+        note = f"The family is the manuscript's own, from equation {law.equation.place}. "
+        note += _domains(read_model(spec))
     model = read_model(spec)
     notation = notation_of(model, _symbols(symbols, model), letters)
     for passage in scanner.passages:

@@ -9,8 +9,8 @@ from .glossary import QUANTITIES
 
 _LAW = ("pdf", "cdf", "survival", "hazard")
 _OTHER_FAMILY = (
-    "None of the manuscript's formulas for the law itself fits the model, so it may use another family or other "
-    "parameters. Check --model and --symbol, or leave --model out."
+    "None of the manuscript's formulas for the law itself fits the model, so it may use another family or "
+    "other parameters. Check --model and --symbol, or leave --model out."
 )
 
 

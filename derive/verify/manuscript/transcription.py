@@ -21,7 +21,8 @@ from .ranges import Ranges
 _FREE_CONSTANTS = ("C", "c", "K", "A", "const", "constant", "Const", "C_0", "c_0", "kappa")
 _OTHER_LAWS = re.compile(
     r"truncated|(length|size)\W+biased|conditional|posterior|\bprior\b|baseline|\bparent\b|order statistic|"
-    r"\brecords?\b|special case|sub-?model|reduces to|mixture|empirical|\bprofile\b|\bpseudo|spacing|regression",
+    r"\brecords?\b|special case|sub-?model|reduces to|mixture|empirical|\bprofile\b|\bpseudo|spacing|"
+    r"regression",
     re.IGNORECASE,
 )
 
@@ -130,7 +131,12 @@ class Transcriber:
         ranges.add(inline_clauses(equation.around.nearby.maths), assumed=True)
         doubt = next(iter([*parser.doubts, *self._doubts(parser, truth, printed)]), "")
         claim = Formula(equation.label, "", truth, printed, constants=ranges.found, doubt=doubt)
-        return Transcript(replace(claim, latex=equation.latex, line=equation.line), parser)
+        is_exact = (
+            truth in ("loglik", "likelihood") and r"\propto" not in equation.clause.relations[:position]
+        )
+        return Transcript(
+            replace(claim, up_to="omissions" * is_exact, latex=equation.latex, line=equation.line), parser
+        )
 
     def _printed(self, parser: EquationParser, truth: str, items: Items) -> str:
         """A likelihood may have a free constant, as one of its terms or factors."""

@@ -7,7 +7,7 @@ from typing import Literal
 
 import sympy as sp
 
-from ..language.nodes import Series, free, parts
+from ..language.nodes import IMAGINARY, Series, free, parts
 from .arithmetic import AGREED, Unknown, Value, is_real, mp
 from .evaluation import evaluate, is_costly
 from .point import Point
@@ -69,7 +69,7 @@ class Pair:
     @cached_property
     def is_complex(self) -> bool:
         """Whether the truth is meant to be complex, as a characteristic function is."""
-        return bool(parts(self.truth, type(sp.I)))
+        return bool(parts(self.truth, IMAGINARY))
 
     def points(self, index: int) -> tuple[Point, ...]:
         point = self.space.point(index)
@@ -239,8 +239,8 @@ def stages(pair: Pair) -> Iterator[Comparison]:
         # A difference says more than a failure, so the first block is searched for one.
         if comparison.difference or (comparison.failure and index + 1 >= BLOCK):
             return
-    if not comparison.agreed and (sample := _nowhere_finite(pair, comparison)):
-        comparison.failure = sample
+    if not comparison.agreed:
+        comparison.failure = comparison.failure or _nowhere_finite(pair, comparison)
     yield comparison
 
 

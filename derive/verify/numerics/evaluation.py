@@ -9,6 +9,7 @@ from operator import mul
 import sympy as sp
 
 from ..language.nodes import (
+    IMAGINARY,
     REMOVED,
     Area,
     Crossing,
@@ -36,7 +37,7 @@ _KEPT_BITS = 150
 _NOISY_BITS = 256
 _EXACT, _INEXACT = mp.mpf(2) ** -_KEPT_BITS, mp.mpf(10) ** -33
 
-_WAVES = (sp.sin, sp.cos, sp.tan, sp.cot, type(sp.I))
+_WAVES: tuple[type, ...] = (IMAGINARY, sp.sin, sp.cos, sp.tan, sp.cot)
 _SWITCHED = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min)
 
 Bindings = tuple[tuple[sp.Symbol, Value], ...]
@@ -60,7 +61,7 @@ def evaluate(expr: sp.Expr, point: Point, noisy: bool = False) -> Value:
 
 
 def diverges(expr: sp.Expr, point: Point) -> bool:
-    """Whether the far terms of an integral or a series in the formula show that it diverges. This is quick."""
+    """Whether the far terms of an integral or a series in the formula show that it diverges."""
     evaluator = _evaluator(point, _BITS, False)
     for node in parts(expr, (Area, Series)):
         try:
@@ -227,7 +228,8 @@ class _Evaluator:
 
     def integral(self, node: Operator) -> tuple[Value, Value]:
         self.converges(node)
-        return integrate(self.body(node), *self._ends(node), [self.body(node, s) for s in _switches(node)])
+        low, high = self._ends(node)
+        return integrate(self.body(node), low, high, [self.body(node, s) for s in _switches(node)])
 
     def root(self, node: Operator) -> tuple[Value, Value]:
         return find_root(self.body(node), bool(node.variable.is_positive))

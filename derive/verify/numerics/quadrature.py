@@ -15,6 +15,7 @@ _REACH = 13 * _COARSE
 _NEGLIGIBLE = mp.mpf(10) ** -38
 # Halving the step nearly doubles the digits, so a change this small leaves an error near _ERROR.
 _SETTLED, _ERROR = mp.mpf(10) ** -21, mp.mpf(10) ** -35
+_SECANT_STEPS, _CLOSE = 20, mp.mpf(10) ** -30
 _OFFSET = 0.0625  # keeps the nodes off x = 1, where many integrands are 0/0
 
 
@@ -60,15 +61,23 @@ def _brackets(function: Function, places: list[Value]) -> list[tuple[Value, Valu
 
 
 def _bisected(function: Function, low: Value, high: Value) -> Value:
-    """A few halvings make the function nearly straight, and Ridders's method does the rest."""
+    """A few halvings make the function nearly straight, and the secant method does the rest."""
     start = _sign(function, low)
     for _ in range(12):
         middle = (low + high) / 2
         low, high = (middle, high) if _sign(function, middle) == start else (low, middle)
-    scale = abs(function(high) - function(low))
-    if not scale:
-        raise Unknown
-    return mp.findroot(lambda t: function(t) / scale, (low, high), solver="ridder", verify=False, maxsteps=80)
+    return secant(function, low, high)
+
+
+def secant(function: Function, previous: Value, place: Value) -> Value:
+    """A root near two places that are already close to it."""
+    width = abs(place - previous)
+    for _ in range(_SECANT_STEPS):
+        rise = (function(place) - function(previous)).real
+        if not rise or abs(place - previous) <= _CLOSE * width:
+            return place
+        previous, place = place, place - function(place).real * (place - previous) / rise
+    raise Unknown
 
 
 def _smooth(function: Function, low: Value, high: Value) -> tuple[Value, Value]:

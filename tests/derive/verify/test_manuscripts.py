@@ -110,6 +110,21 @@ def test_an_ambiguity_shows_both_readings():
     assert verdicts(r"\[ Var(X) = 3/\lambda\lambda \]") == ["refuted"]
 
 
+@pytest.mark.parametrize(
+    ("rest", "verdict"),
+    [
+        (r"", "proved"),
+        (r"+ 2\sum \ln x_i", "proved"),
+        (r"+ 2\sum \ln x_i + \frac{n}{2}\ln\frac{2}{\pi}", "proved"),
+        (r"- 2\sum \ln x_i", "refuted"),
+        (r"+ 2\sum \ln x_i - \frac{n}{2}\ln\frac{2}{\pi}", "undecided"),
+    ],
+)
+def test_a_likelihood_may_omit_a_term_but_not_misprint_it(rest, verdict):
+    file = transcribed(rf"\[ \ell = -3n\ln s - \frac{{1}}{{2s^2}}\sum x_i^2 {rest} \]", "maxwell", s="scale")
+    assert results_of(file, "maxwell")[0].verdict.replace("confirmed", "proved") == verdict
+
+
 def test_a_slip_is_blamed_where_it_was_made():
     text = r"""\begin{align} \ell &= n\ln\lambda + \lambda\sum_{i=1}^n x_i &
     \frac{\partial\ell}{\partial\lambda} &= \frac{n}{\lambda} + \sum_{i=1}^n x_i \end{align}"""
@@ -156,7 +171,8 @@ def test_a_sheet_reads_back(model):
 def test_the_family_is_the_fullest_one_and_the_draft_checks_the_same(tmp_path):
     text = r"""The baseline is \[ G(t) = 1 - e^{-\theta t} \] and the new law has
     \begin{equation} F(t) = (1 + \lambda) G(t) - \lambda G(t)^2, \quad |\lambda| \le 1 \end{equation}
-    \[ E(T) = \frac{2 - \lambda}{2\theta}, \qquad h(t) = \frac{f(t)}{F(t)} \] \[ E(T^2) = (8 - 6\lambda)/4\theta^2 \]"""
+    \[ E(T) = \frac{2 - \lambda}{2\theta}, \qquad h(t) = \frac{f(t)}{F(t)} \]
+    \[ E(T^2) = (8 - 6\lambda)/4\theta^2 \]"""
     report = ef.verify(written(tmp_path, text), draft=tmp_path / "draft.toml")
     assert (
         "from equation 1, line 2" in report.papers[0].note
