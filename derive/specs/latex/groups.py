@@ -58,6 +58,10 @@ def flat(items: Iterable[Item]) -> Iterator[str]:
             yield item
 
 
+def text_of(items: Iterable[Item]) -> str:
+    return "".join(flat(items))
+
+
 def split(items: Sequence[Item], separators: Container[Item]) -> list[Items]:
     parts: list[list[Item]] = [[]]
     for item in items:

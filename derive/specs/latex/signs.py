@@ -91,6 +91,8 @@ def _step(tokens: Sequence[Token], position: int, depth: int) -> tuple[Sequence[
     """What the token at a position becomes, and the position after all that it takes with it."""
     token, text, after = tokens[position], tokens[position].text, position + 1
     following = word(tokens[after : after + 1])
+    if (text, following) == ("{", "}") and _is_idle(tokens, position):
+        return (), after + 1
     if text == r"\displaybreak":
         return (), after + 3 * (following == "[")
     if text in _SILENT or _SIZE.fullmatch(text):
@@ -115,6 +117,12 @@ def _step(tokens: Sequence[Token], position: int, depth: int) -> tuple[Sequence[
             token, text=text[1:] if text[1:] in LETTERS and text[0] == "\\" else _SYNONYMS.get(text, text)
         )
     ], after
+
+
+def _is_idle(tokens: Sequence[Token], position: int) -> bool:
+    """Whether empty braces only adjust the spacing, as in {}+x, and are no script or base of one."""
+    beside = (*tokens[max(0, position - 1) : position], *tokens[position + 2 : position + 3])
+    return not {token.text for token in beside} & {"^", "_", r"\frac"}
 
 
 def _styled(style: Token, inside: Sequence[Token], depth: int) -> list[Token]:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from ....runtime.errors import SpecError
 from ...specs.latex.grammar import Choices, Scripts
-from ...specs.latex.groups import Group, Items, flat, split
+from ...specs.latex.groups import Group, Items, flat, split, text_of
 from ...specs.latex.parser import UnknownName, spelled
 from ...specs.latex.pieces import ATOM, Piece, call, power
 from ...specs.latex.signs import words
@@ -47,6 +47,8 @@ class Abbreviations(Calculus):
         return super().declared(stem, below)
 
     def fresh(self, letter: str) -> str:
+        if letter == "x" and not self.variable and not self.bound:
+            return letter
         with self.binding({f"constant {name}": name for name in self.constants}):
             return super().fresh(letter)
 
@@ -120,7 +122,7 @@ class Abbreviations(Calculus):
         """The subscripts that are not part of the name, if the definition fits them."""
         labels, rest = list(definition.labels), []
         for part in parts:
-            if (text := "".join(flat(part))) in labels:
+            if (text := text_of(part)) in labels:
                 labels.remove(text)
             elif text not in self.bound and self.declared(text) in self.notation.parameters:
                 return None

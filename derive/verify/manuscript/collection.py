@@ -13,7 +13,7 @@ from .notation import Definition, Notation
 from .transcription import NoQuantity, Transcriber, Transcript, explanation
 
 _ROUTES = {"pdf": "diff(cdf, x)", "survival": "1 - cdf"}
-_SOURCES = {"loglik": "ell", "shannon": "H_X", "cdf": "F_X"}
+_SOURCES = {"loglik": "ell", "shannon": "H", "cdf": "F"}
 """The quantities from which papers derive others, and our names for their printed versions."""
 
 
@@ -58,7 +58,7 @@ class Collection:
         last, final = steps[-1]
         self._note_likelihood(equation, final)
         for position, step in steps:
-            label = equation.label if position == last else f"{equation.label}, step {position}"
+            label = equation.label if position == last else equation.label_of(position)
             if isinstance(step, SpecError):
                 self._left_out.append((replace(equation, label=label), explanation(step), None))
             elif position == last or step.claim.printed != step.claim.truth:
@@ -111,6 +111,6 @@ class Collection:
         if source is None or (earlier := self.claims[self._latest[source]]).sample != claim.sample:
             return ""
         position = self._latest[source]
-        name = earlier.defines or f"{_SOURCES[source]}{position + 1}"
+        name = earlier.defines or f"{_SOURCES[source]}_eq{position + 1}"
         self.claims[position] = replace(earlier, defines=name)
         return re.sub(rf"\b{source}\b(?!\()", name, route)

@@ -16,6 +16,8 @@ _UNNUMBERED = {"$$": "$$", r"\[": r"\]", r"\begin{displaymath}": r"\end{displaym
 _INLINE = {"$": "$", r"\(": r"\)"}
 _HEADINGS = (r"\chapter", r"\section", r"\subsection", r"\subsubsection", r"\paragraph")
 _REFERENCES = (r"\label", r"\ref", r"\eqref", r"\cite", r"\citep", r"\citet", r"\url", r"\includegraphics")
+_MEMORY = 3000
+"""How many characters of a section are searched for its subject."""
 _COUNTERS = (r"\numberwithin", r"\counterwithin", r"\setcounter")
 
 
@@ -24,6 +26,7 @@ class Row:
     tokens: Sequence[Token]
     label: str = ""
     """Its \\label, or else its number. Rows that share a number all have it."""
+    is_named: bool = False
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,7 @@ class Scanner:
     _words: list[str] = field(default_factory=list)
     _maths: list[Sequence[Token]] = field(default_factory=list)
     _follows_display: bool = False
+    _earlier: str = ""
 
     def scan(self) -> "Scanner":
         while self.position < len(self.tokens):
@@ -115,6 +119,7 @@ class Scanner:
             self._numbering.note(text, word(first), word(second))
             if text in _HEADINGS:
                 self._end_passage()
+                self._earlier = ""
                 self.heading = "".join(" " * t.spaced + t.text for t in second or first if t.text.isalpha())
         else:
             self._numbering.note(text, "", "")
@@ -152,8 +157,10 @@ class Scanner:
         rows = []
         for part in _cut(body, ()) if by_row else [body]:
             label = self._label(part, numbered)
-            rows += [Row(line, label) for line in _cut(_unwrapped(part), _LAYOUTS)]
-        around = Surroundings(self.heading, self._end_passage())
+            is_named = any(token.text == r"\label" for token in part)
+            rows += [Row(line, label, is_named) for line in _cut(_unwrapped(part), _LAYOUTS)]
+        around = Surroundings(self.heading, self._end_passage(), earlier=self._earlier)
+        self._earlier = f"{self._earlier} {around.before.text}"[-_MEMORY:]
         self.displays.append(Display(tuple(rows), around))
         self._follows_display = True
 
@@ -171,14 +178,14 @@ class Scanner:
 
 
 def _unwrapped(tokens: Sequence[Token]) -> Sequence[Token]:
-    """An array that holds a whole display only lays it out."""
+    """An array, or a list of cases, that holds a whole display only lays it out."""
     texts = [token.text for token in tokens]
-    if texts.count(r"\begin{array}") != 1 or r"\end{array}" not in texts:
+    name = "cases" if r"\begin{cases}" in texts else "array"
+    opener, closer = f"\\begin{{{name}}}", f"\\end{{{name}}}"
+    if texts.count(opener) != 1 or closer not in texts or {"=", "(", "["} & set(texts[: texts.index(opener)]):
         return tokens
-    start, end = texts.index(r"\begin{array}"), texts.index(r"\end{array}")
-    if "=" in texts[:start] or "(" in texts[:start] or "[" in texts[:start]:
-        return tokens
-    return tokens[argument(tokens, start + 1)[1] : end]
+    start = texts.index(opener) + 1
+    return tokens[argument(tokens, start)[1] if name == "array" else start : texts.index(closer)]
 
 
 def _cut(tokens: Sequence[Token], layouts: Sequence[str]) -> list[list[Token]]:

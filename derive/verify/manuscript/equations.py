@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import dropwhile
+from itertools import dropwhile, pairwise
 
 from ...specs.latex.groups import CLOSERS
 from ...specs.latex.relations import EQUALITIES, INEQUALITIES, OPERATORS, Clause, clauses, outermost
@@ -14,6 +14,7 @@ from .prose import Surroundings
 MAX_SIGNS = 5000
 
 _CASES = (r"\begin{cases}", r"\begin{dcases}", r"\begin{array}")
+_ENDS = (",", ".", ";")
 _UNSEEN = (r"\nonumber", r"\notag", "&")
 
 
@@ -26,6 +27,17 @@ class Equation:
     clause: Clause
     ranges: tuple[Clause, ...]
     around: Surroundings
+    may_run_on: bool = False
+    """Whether the next row, which we took for another equation, may be more of this one."""
+
+    row_labels: tuple[tuple[int, str], ...] = ()
+    """The last line of each row that has a label or a number, and that label."""
+
+    def label_of(self, position: int) -> str:
+        """For an inner member of a chain, the label of its own row if that has one."""
+        end = max((token.line for token in self.clause.members[position]), default=0)
+        own = next((label for line, label in self.row_labels if line >= end), self.label)
+        return f"{self.label}, step {position}" if own == self.label else own
 
     @property
     def place(self) -> str:
@@ -34,17 +46,40 @@ class Equation:
 
 
 def equations(display: Display) -> Iterator[Equation]:
-    for rows in _statements(display.rows):
+    statements = _statements(display.rows)
+    for rows, following in pairwise([*statements, []]):
         tokens = [token for row in rows for token in row.tokens]
         signs = [sign for row in rows for sign in _unindented(tidy(_one_case(row.tokens)))]
         found = clauses(signs) if len(signs) <= MAX_SIGNS else []
         stated = [clause for k, clause in enumerate(found) if not k or _is_statement(clause)]
         ranges = tuple(clause for clause in found[1:] if not _is_statement(clause))
         first = signs[0] if signs else tokens[0]
-        label = next((row.label for row in reversed(rows) if row.label), "")
+        label = max(reversed(rows), key=lambda row: (row.is_named, bool(row.label))).label
+        labels = tuple((row.tokens[-1].line, row.label) for row in rows if row.label)
         label = label or f"line {first.line}" + f" of {first.file}" * bool(first.file)
         for clause in stated or [Clause((), ())] * bool(signs):
-            yield Equation(label, first.line, first.file, _as_written(tokens), clause, ranges, display.around)
+            runs_on = bool(following) and signs[-1].text not in _ENDS and not _has_left_side(following[0])
+            latex = _as_written(tokens)
+            yield Equation(
+                label, first.line, first.file, latex, clause, ranges, display.around, runs_on, labels
+            )
+
+
+def _has_left_side(row: Row) -> bool:
+    """Whether it starts with a name, a function or a derivative, and not with a term of a longer formula."""
+    left = clauses(tidy(row.tokens))[0].members[0]
+    signs = {text for _, text in outermost(left)}
+    is_named = {token.text for token in left} & {r"\partial", "E", "L", "ell", "l"}
+    return bool(is_named) or not signs & {
+        *OPERATORS,
+        r"\sum",
+        r"\prod",
+        r"\frac",
+        r"\ln",
+        r"\log",
+        r"\exp",
+        "e",
+    }
 
 
 def _unindented(signs: list[Token]) -> list[Token]:
@@ -102,7 +137,7 @@ def _continues(before: Sequence[Token], signs: Sequence[Token]) -> bool:
 
 
 def _runs_on(before: Sequence[Token], signs: Sequence[Token]) -> bool:
-    return signs[0].text != "-" or before[-1].text not in (",", ".", ";")
+    return signs[0].text != "-" or before[-1].text not in _ENDS
 
 
 def _apart(before: Sequence[Token], signs: Sequence[Token], row: Row) -> Row:

@@ -1,10 +1,11 @@
 """The letters by which papers name a family's quantities, and the words that tell the doubtful ones apart."""
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass
 
 from ...specs.latex.grammar import Scripts
-from ...specs.latex.groups import flat
+from ...specs.latex.groups import text_of
 from .prose import Surroundings
 
 LAW_LETTERS = {"f": "pdf", "F": "cdf", "S": "survival", "F_bar": "survival", "h": "hazard"}
@@ -15,6 +16,7 @@ QUANTITIES = (
     *("loglik", "likelihood", "shannon", "renyi", "tsallis", "extropy", "cumulative_residual_entropy"),
     *("mean", "variance", "skewness", "kurtosis", "moment", "mgf", "characteristic", "median", "quantile"),
 )
+ORDERED = ("renyi", "tsallis")
 VARIATES = ("X", "T", "Y", "Z")
 
 # Of two phrases that end together, the first wins, so the longer comes first.
@@ -59,62 +61,83 @@ class Guess:
 
 def guess(stem: str, scripts: Scripts, first: str, around: Surroundings) -> Guess | None:
     """What a name stands for. `first` is its first argument, or nothing."""
-    below = "".join(flat(scripts.below))
-    is_lifetime = first in ("x", "t", "y", "z")
-    if is_lifetime and (found := _function(stem, around)):
-        return found
-    if stem in _ENTROPY_LETTERS and not is_lifetime and (found := _entropy(stem, below, first, around)):
-        return found
-    topic = around.topic(_TOPICS)
-    if first and stem in ("M", "phi", "varphi", "Q"):
-        quantity = {"M": "mgf", "Q": "quantile"}.get(stem, "characteristic")
-        is_sure = around.mentions(_TOPICS[quantity])
-        return Guess(quantity, is_sure) if is_sure or stem == "Q" or below in VARIATES else None
-    if stem in ("x", "t", "Q", "xi") and below in ("p", "q", "u") and not first:
-        return Guess("quantile", around.mentions(_TOPICS["quantile"]))
-    if stem in ("mu", "m") and below and below not in VARIATES and not first:
-        return (
-            Guess("moment", bool(scripts.primes) and topic != "other moment")
-            if stem == "mu" or topic == "moment"
-            else None
-        )
-    return None if scripts.primes else _constant(stem, first, around)
+    below = text_of(scripts.below)
+    if first in ("x", "t", "y", "z"):
+        found = _function(stem, around)
+    else:
+        found = _entropy(stem, below, first, around) if stem in _ENTROPY_LETTERS else None
+    found = found or (_transform(stem, below, around) if first else _indexed(stem, below, scripts, around))
+    return found or (None if scripts.primes or first not in ("", *VARIATES) else _constant(stem, around))
+
+
+def with_order(found: Guess, has_order: bool, around: Surroundings) -> Guess:
+    """One sentence may announce both Shannon's entropy and Renyi's. Only the second has an order."""
+    if found.quantity == "shannon" and has_order:
+        return Guess("renyi", around.mentions(_TOPICS["renyi"]))
+    if found.quantity in ORDERED and not has_order and around.mentions(_TOPICS["shannon"]):
+        return Guess("shannon")
+    return found
+
+
+def _among(keys: Container[str]) -> dict[str, str]:
+    return {key: pattern for key, pattern in _TOPICS.items() if key in keys}
 
 
 def _function(stem: str, around: Surroundings) -> Guess | None:
-    topics = {key: words for key, words in _TOPICS.items() if key in (*_BY_TOPIC, "survival")}
-    topic = Surroundings("" if around.lead.strip() else around.heading, around.before.last_sentence()).topic(
-        topics
-    )
-    if stem in _BY_TOPIC.get(topic or "", ()):
-        return Guess(str(topic), (stem, topic) != ("H", "hazard"))
-    if stem == "H" and not around.mentions("entropy"):
-        return Guess("cumulative_hazard", around.mentions(_TOPICS["cumulative_hazard"]))
-    if stem == "H":
+    sentence = Surroundings("" if around.lead.strip() else around.heading, around.before.last_sentence())
+    topic = sentence.topic(_among((*_BY_TOPIC, "survival")))
+    if topic and stem in _BY_TOPIC.get(topic, ()):
+        is_shared = stem == "H" and topic == "hazard"
+        return Guess(topic, not is_shared or not around.mentions("cumulative hazard|integrated"))
+    if stem == "H" and around.mentions("entropy"):
         return _entropy(stem, "", "", around)
+    if stem == "H":
+        return Guess("cumulative_hazard", around.mentions(_TOPICS["cumulative_hazard"]))
     return Guess("survival", around.mentions(_TOPICS["survival"])) if stem == "R" else None
 
 
 def _entropy(stem: str, below: str, first: str, around: Surroundings) -> Guess | None:
-    topic = around.topic({key: words for key, words in _TOPICS.items() if key in _ENTROPIES})
-    if topic == "other entropy" or (topic is None and stem != "H" and not around.mentions("entropy")):
-        return None
+    topic = around.widened.topic(_among(_ENTROPIES))
+    is_discussed, is_of_law = around.widened.mentions("entrop"), first in (*VARIATES, "f")
+    if topic == "other entropy" or (topic is None and stem != "H"):
+        return Guess("renyi", False) if topic is None and is_discussed and below == "R" else None
     if topic is None:
-        return Guess("shannon", around.mentions("entropy")) if first or around.mentions("entropy") else None
-    if below in ("S", "s", "Sh") and topic != "shannon" and around.mentions(_TOPICS["shannon"]):
+        name = "renyi" if below == "R" else "shannon"
+        return Guess(name, is_discussed or is_of_law) if first or is_discussed else None
+    if below in ("S", "s", "Sh") and around.widened.mentions(_TOPICS["shannon"]):
         return Guess("shannon")
-    is_usual = stem == "H" or first in (*VARIATES, "f") or bool(below and first)
+    if all(re.search(_TOPICS[name], around.lead, re.IGNORECASE) for name in ORDERED):
+        return Guess("tsallis" if "T" in (stem, below) or stem == "S" else "renyi", False)
     is_abbreviation = re.fullmatch(r"\W*(where|with|and)?\W*", around.lead)
+    is_usual = stem == "H" or is_of_law or bool(below and first)
     return Guess(topic) if is_usual or (stem in "IRT" and (below or first) and not is_abbreviation) else None
 
 
-def _constant(stem: str, first: str, around: Surroundings) -> Guess | None:
-    if first not in ("", *VARIATES):
+def _transform(stem: str, below: str, around: Surroundings) -> Guess | None:
+    name = {"Q": "quantile", "M": "mgf", "phi": "characteristic", "varphi": "characteristic"}.get(stem)
+    if name is None:
         return None
-    if stem in ("M", "Med", "Median", "median", "Md", "Me") and (
-        len(stem) > 2 or around.topic(_TOPICS) == "median"
-    ):
-        return Guess("median")
-    if stem in ("MTTF", "Mean") or (stem == "mu" and around.topic(_TOPICS) in ("mean", "variance", "moment")):
-        return Guess("mean", stem != "mu" or around.mentions(_TOPICS["mean"]))
+    is_sure = around.widened.mentions(_TOPICS[name]) or below in VARIATES
+    return (
+        Guess(name, is_sure or not re.search("where|let|define", around.lead, re.IGNORECASE))
+        if is_sure or stem == "Q"
+        else None
+    )
+
+
+def _indexed(stem: str, below: str, scripts: Scripts, around: Surroundings) -> Guess | None:
+    topic = around.topic(_TOPICS)
+    if stem in ("x", "t", "Q", "xi") and below in ("p", "q", "u"):
+        return Guess("quantile", around.widened.mentions(_TOPICS["quantile"]))
+    if below and below not in VARIATES and (stem == "mu" or (stem, topic) == ("m", "moment")):
+        return Guess("moment", bool(scripts.primes) and topic != "other moment")
     return None
+
+
+def _constant(stem: str, around: Surroundings) -> Guess | None:
+    topic = around.topic(_TOPICS)
+    if stem in ("Med", "Median", "median") or (stem in ("M", "Md", "Me") and topic == "median"):
+        return Guess("median")
+    if stem == "mu" and topic in ("mean", "variance", "moment"):
+        return Guess("mean", around.mentions(_TOPICS["mean"]))
+    return Guess("mean") if stem in ("MTTF", "Mean") else None

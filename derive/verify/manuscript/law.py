@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from ....runtime.errors import SpecError
 from ...specs.latex.grammar import Choices, Scripts, readings
-from ...specs.latex.groups import Items, flat, is_bracket, is_name, split
+from ...specs.latex.groups import Items, flat, is_bracket, is_name, split, text_of
 from ...specs.latex.parser import UnknownName, spelled
 from ...specs.latex.pieces import Piece
 from ...specs.latex.tokens import word
@@ -123,7 +123,7 @@ def _has_lifetime(items: Items) -> bool:
 
 def _candidate(equation: Equation, notation: Notation, letters: dict[str, str]) -> _Candidate:
     left, right = items_of(equation.clause.members[0]), items_of(equation.clause.members[-1])
-    label = "".join(flat(left[2:-1])).strip("{}")
+    label = text_of(left[2:-1]).strip("{}")
     if not is_bracket(left[-1]) or left[1:-1][:1] not in ((), ("_",)) or (label and not label.isalpha()):
         raise SpecError("not a law")
     variable, *listed = split(list(flat(left[-1:]))[1:-1], (",", ";", "|"))

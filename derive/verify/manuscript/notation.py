@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from ....runtime.errors import SpecError
 from ...specs.latex.grammar import Choices, Grammar
-from ...specs.latex.groups import Group, Items, flat, is_name, nest, split
+from ...specs.latex.groups import Group, Items, is_name, nest, split, text_of
 from ...specs.latex.parser import spelled
 from ...specs.latex.relations import Clause, clauses
 from ...specs.latex.signs import LETTERS, tidy
@@ -96,7 +96,7 @@ class Notation:
         with cursor.reading(left[1:]):
             scripts, arguments = cursor.scripts(), cursor.arguments() or []
         formals = [formal for argument in arguments for formal in split(argument, ("|",))]
-        parts = ["".join(flat(part)) for part in subscripts(scripts.below)]
+        parts = [text_of(part) for part in subscripts(scripts.below)]
         if scripts.above or not all(len(formal) == 1 and is_name(formal[0]) for formal in formals):
             return None
         indices = tuple(part for part in parts if part in _INDICES and part not in self.names)

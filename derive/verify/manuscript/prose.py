@@ -40,6 +40,13 @@ class Surroundings:
     before: Passage = Passage()
     """Since the last display or heading."""
     after: Passage = Passage()
+    earlier: str = ""
+    """The prose of the same section that comes before `before`."""
+
+    @property
+    def widened(self) -> "Surroundings":
+        """With the whole section so far."""
+        return Surroundings(self.heading, Passage(f"{self.earlier} {self.before.text}"))
 
     @property
     def lead(self) -> str:

@@ -87,11 +87,19 @@ class Ranges:
         names = [name for name in (low, high) if name in self.natural]
         if not names and not set(re.findall(r"\w+", f"{low} {high}")) & self.natural.keys():
             return None
+        if not names and (moved := self._divided(high, low)):
+            return self._narrow(*moved, "inf", assumed)
         if not names:
             raise SpecError("no variable stands alone")
         # A range is given to whichever can take any value: t in t < rate, and shape in r < shape.
         name = min(names, key=lambda n: (self.natural[n].integer, n in self.parser.notation.parameters))
         return self._narrow(name, *((low, "inf") if name == high else ("-inf", high)), assumed)
+
+    def _divided(self, product: str, bound: str) -> tuple[str, str] | None:
+        """a*b > c is a > c/b, for positive parameters."""
+        first, *others = factors = product.split("*")
+        are_positive = all(name in self.natural and self.natural[name].low == 0 for name in factors)
+        return (first, f"({bound})/({'*'.join(others)})") if are_positive and others else None
 
     def _narrow(self, name: str, low: str, high: str, assumed: bool) -> None:
         old = self.found.get(name, self.natural[name])

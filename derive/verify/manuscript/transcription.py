@@ -11,11 +11,12 @@ from ...specs.latex.grammar import Choices, readings
 from ...specs.latex.groups import Items, flat
 from ...specs.latex.parser import UnknownName, as_typed
 from ..claims import Formula
+from .arguments import POSITIVE
 from .calculus import IndexNeeded
 from .equations import Equation
 from .glossary import OF_X
 from .notation import Notation, inline_clauses, items_of
-from .quantities import POSITIVE, EquationParser
+from .quantities import EquationParser
 from .ranges import Ranges
 
 _FREE_CONSTANTS = ("C", "c", "K", "A", "const", "constant", "Const", "C_0", "c_0", "kappa")
@@ -55,24 +56,17 @@ class Transcriber:
         return parser
 
     def _note_capital_l(self) -> None:
-        """Authors write L for the likelihood, for its logarithm and for a loss."""
-        left, signs = self.members[0], set(flat(self.members[-1]))
-        if left[:1] not in (("L",), ("l",), ("ell",)) or "_" in left:
+        """Authors write L for the likelihood, for its logarithm and for a loss, and l for the first two."""
+        left, last = self.members[0], set(self.members[-1])
+        if left[:1] not in (("L",), ("l",), ("ell",)) or {"_", "'", "^"} & set(left):
             return
-        if not signs & {r"\sum", r"\prod", "n", "m", "L"}:
+        signs = {sign for member in self.members[1:] for sign in flat(member)}
+        if not signs & {r"\sum", r"\prod", "n", "N", "m", "L"}:
             raise NoQuantity
+        is_product = not last & {r"\ln", r"\log", "+", "-"} and bool(signs & {r"\prod", r"\exp", "e"})
         if left[0] == "L":
-            is_log = (
-                r"\prod" not in signs
-                and {r"\ln", r"\log"} & signs
-                and not {r"\exp", "e"} & set(self.members[-1])
-            )
-            self.notation.capital_l = (
-                "loglik"
-                if is_log or (r"\prod" not in signs and {"+", "-"} & set(self.members[-1]))
-                else "likelihood"
-            )
-        elif r"\prod" in self.members[-1] and not {r"\ln", r"\log"} & set(self.members[-1]):
+            self.notation.capital_l = "likelihood" if is_product else "loglik"
+        elif is_product and r"\prod" in last:
             self.members[0], self.notation.capital_l = ("L", *left[1:]), "likelihood"
 
     def _start(self) -> int:
@@ -167,6 +161,8 @@ class Transcriber:
         around, own = self.equation.around, self.notation.variable
         if own and parser.variable not in ("", own, "x", "t"):
             yield f"It is in {parser.variable}, not {own}, so it may be about another variable."
+        if self.equation.may_run_on:
+            yield "The next row may be a part of it."
         other = _OTHER_LAWS.search(around.lead)
         if other and truth in (*OF_X, "mean", "variance", "loglik", "likelihood"):
             yield f'The text before it says "{other[0]}", so it may be about another law.'

@@ -58,7 +58,11 @@ def _row(items: Items, markup: Markup) -> str:
     while rest:
         item = rest.pop()
         if item in ("^", "_"):
-            parts.append(_scripted(parts.pop() if parts else markup.row.format(""), item, operand(), markup))
+            base, scripts = parts.pop() if parts else markup.row.format(""), {item: operand()}
+            if rest and rest[-1] in ("^", "_") and rest[-1] != item:
+                sign = str(rest.pop())
+                scripts[sign] = operand()
+            parts.append(_scripted(base, scripts.get("_"), scripts.get("^"), markup))
         elif item == r"\frac":
             parts.append(markup.fraction.format(operand(), operand()))
         elif item == r"\binom":
@@ -70,8 +74,10 @@ def _row(items: Items, markup: Markup) -> str:
     return markup.row.format("".join(parts))
 
 
-def _scripted(base: str, sign: Item, script: str, markup: Markup) -> str:
-    return (markup.power if sign == "^" else markup.subscript).format(base, script)
+def _scripted(base: str, below: str | None, above: str | None, markup: Markup) -> str:
+    if below is None or above is None:
+        return markup.power.format(base, above) if below is None else markup.subscript.format(base, below)
+    return markup.limits.format(base, below, above)
 
 
 def _item(item: Item, markup: Markup) -> str:

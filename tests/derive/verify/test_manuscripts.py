@@ -64,6 +64,9 @@ def test_labels_are_those_of_latex():
         ("The cumulative hazard is", r"H(x) = \lambda x", "cumulative_hazard"),
         ("The entropy is", r"H(X) = 1 - \ln\lambda", "shannon"),
         (r"R\'enyi's entropy is", r"I_R(\delta) = \frac{\ln\delta}{\delta - 1} - \ln\lambda", "renyi(delta)"),
+        ("Shannon's and Renyi's entropies are", r"H(X) = 1 - \ln\lambda", "shannon"),
+        ("The entropy is", r"H_q(X) = \frac{\ln q}{q - 1} - \ln\lambda", "renyi(q)"),
+        ("", r"\begin{cases} \ell' = n/\lambda - \sum x_i = 0 \end{cases}", "diff(loglik, lambda)"),
         ("", r"\mu'_r = E(X^r) = \frac{r!}{\lambda^r}, \quad r = 1, 2, \ldots", "moment(r)"),
         ("", r"\operatorname{Var}(X) = \lambda^{-2}", "variance"),
         ("", r"M_X(t) = \sum_{j=0}^\infty w_j t^j, \ t < \lambda/2 \qquad w_j = \lambda^{-j}", "mgf(t)"),
@@ -97,6 +100,7 @@ def test_the_left_side_says_what_is_claimed(prose, equation, truth):
         r"\[ H(x) = 1 - e^{-\lambda x} \]",
         r"Under Type-II censoring, \[ \ell = m\ln\lambda - \lambda\sum_{i=1}^m x_i - \lambda x_m \]",
         r"\begin{align} F(x) &= e^{0x}, \\ &- e^{-\lambda x} \end{align}",
+        r"\begin{align} h(x) &= 2\lambda \\ &-\frac{\lambda}{1} = \lambda \end{align}",
         r"\[ S(x) = \frac{1}{1 + \lambda x}, \quad \lambda x < 1 \]",
     ],
 )
@@ -123,6 +127,14 @@ def test_an_ambiguity_shows_both_readings():
 def test_a_likelihood_may_omit_a_term_but_not_misprint_it(rest, verdict):
     file = transcribed(rf"\[ \ell = -3n\ln s - \frac{{1}}{{2s^2}}\sum x_i^2 {rest} \]", "maxwell", s="scale")
     assert results_of(file, "maxwell")[0].verdict.replace("confirmed", "proved") == verdict
+
+
+@pytest.mark.parametrize(
+    "row", [r"&\qquad{}-\sum x_i = 0", r"& & - \sum x_i = 0.", r"\quad \times 1 - \sum x_i"]
+)
+def test_an_equation_goes_on_in_the_next_row(row):
+    start = r"\frac{\partial\ell}{\partial\lambda} &= \frac{n}{\lambda}"
+    assert verdicts(rf"\begin{{align}} {start} \notag \\ {row} \end{{align}}") == ["proved"]
 
 
 def test_a_slip_is_blamed_where_it_was_made():
