@@ -4,39 +4,21 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
-import sympy as sp
-
-from ...runtime.errors import SpecError
-from ..specs.formula import MAX_LENGTH
 from .claims import FINITE, Formula
 from .conditions import condition
-from .diagnosis import explain
 from .job import Estimates
-from .language.nodes import FAILURES, SAMPLED, SIZE, Bound, Mean, Series, free, parts, unguarded
 from .language.scope import Readings
-from .language.spelling import spell
-from .numbers import value_at
-from .numerics.arithmetic import AGREED, DIGITS, Value, mp
-from .numerics.comparison import Comparison, Pair, Sample, compare, stages
-from .numerics.evaluation import evaluate
+from .numerics.arithmetic import DIGITS
+from .numerics.comparison import Comparison, Pair, compare, stages
 from .numerics.points import BLOCK, COUNT
 from .omissions import misprinted_term
 from .pairs import Posed
-from .proof import is_small, proves
+from .proof import proves
+from .refutations import infinite, misprinted, refutations
 from .results import Result
 from .rounding import rounding
 
-_SHORT_NODES, _MAX_SHOWN_NODES = 80, 900
 _UP_TO = {"": "", "constant": ", up to a constant", "factor": ", up to a factor"}
-_DIFFERENCES = {
-    "": "The two formulas differ at this point.",
-    "constant": "The two differ by more than a constant. The values are their changes from a second point.",
-    "factor": "The two are not proportional. The values are their ratios to those at a second point.",
-    "negative": "The printed formula has the wrong sign, which no constant of proportion can mend.",
-    "unreal": "The printed formula has no real value at this point, where the quantity has one.",
-    "divergent": "The printed formula is infinite or diverges at this point, where the quantity is finite.",
-    "finite": "The quantity has no real, finite value at this point, which the claim covers.",
-}
 
 
 def check_formula(
@@ -50,26 +32,17 @@ def check_formula(
 
 
 def _check_finite(claim: Formula, result: Result, _: Estimates, readings: Readings) -> Iterator[Result]:
-    """A theorem that an integral converges, as one that a posterior is proper."""
+    """A theorem that an integral converges, such as one that a posterior is proper."""
     pair = Posed(replace(claim, printed="0"), readings.correct).pair
-    points = [(index, point) for index in range(COUNT) if (point := pair.space.tried(index))]
-    if found := next(((index, point) for index, point in points if pair.right.looks_infinite(point)), None):
-        value, where = _shown(pair.right.infinity(found[1]), 6), _coordinates(pair, found[0])
-        reason = _DIFFERENCES["finite"]
-        yield replace(
-            result,
-            verdict="refuted",
-            reason=reason,
-            point=where,
-            truth_value=value,
-            printed_value=FINITE,
-            right="inf",
-        )
-    elif all(pair.right.state(point) == "finite" for _, point in points[:BLOCK]) and points:
+    points = {index: point for index in range(COUNT) if (point := pair.space.tried(index))}
+    divergent = next((index for index, point in points.items() if pair.right.looks_infinite(point)), None)
+    if divergent is not None:
+        yield infinite(result, pair, divergent)
+    elif (first := list(points.values())[:BLOCK]) and all(pair.right.state(p) == "finite" for p in first):
         yield replace(
             result,
             verdict="confirmed",
-            reason=f"It is finite at {len(points[:BLOCK])} points, and diverges at no other.",
+            reason=f"It is finite at {len(first)} points, and diverges at no other.",
         )
     else:
         yield replace(result, reason="It could not be computed at every point.")
@@ -109,14 +82,14 @@ def _check(
         and pair.up_to
         and (term := misprinted_term(pair)) is not None
     ):
-        yield _misprinted(result, posed, term)
+        yield misprinted(result, posed, term)
     elif not (sample := comparison.counterexample):
         yield from _unrefuted(result, posed, comparison)
     elif rounded := rounding(posed, sample):
         found = next(_unrefuted(result, rounded[1], compare(rounded[1].pair)))
         yield replace(found, reason="The two agree, but for a rounded constant.", rounding=rounded[0])
     else:
-        yield from islice(_refutations(result, posed, sample, estimates, readings), None if explains else 1)
+        yield from islice(refutations(result, posed, sample, estimates, readings), None if explains else 1)
 
 
 def _unrefuted(result: Result, posed: Posed, comparison: Comparison) -> Iterator[Result]:
@@ -138,146 +111,9 @@ def _unrefuted(result: Result, posed: Posed, comparison: Comparison) -> Iterator
         yield replace(result, verdict="proved", reason=reason, condition=where)
 
 
-def _misprinted(result: Result, posed: Posed, term: sp.Expr) -> Result:
-    """A term in the times can only be wrong. A plain number might be a constant that the author chose."""
-    words = f"`{spell(term, posed.scope.family.progressive)}` in the log-likelihood holds no parameter"
-    if not parts(term, SAMPLED):
-        return replace(
-            result, reason=f"It is right up to a constant, but {words} and is not the true constant."
-        )
-    pair = replace(posed.pair, up_to="")
-    truth, printed = (
-        _shown(evaluate(side, pair.space.point(0)).real, 6) for side in (pair.truth, pair.printed)
-    )
-    reason = f"The term {words} and is misprinted. It could be left out, so no estimate is affected."
-    result = replace(result, point=_coordinates(pair, 0), truth_value=truth, printed_value=printed)
-    return replace(result, verdict="refuted", reason=reason, right=_right(posed))
-
-
 def _agreement(pair: Pair, comparison: Comparison) -> str:
     if pair.claimed.is_infinity:
         return f"The quantity is infinite at all {comparison.agreed} points."
     skipped = f" The printed one could not be computed at {comparison.unevaluated} others."
     words = f"The two agree to {DIGITS} digits at {comparison.agreed} points{_UP_TO[pair.up_to]}."
     return words + skipped * bool(comparison.unevaluated)
-
-
-def _refutations(
-    result: Result, posed: Posed, sample: Sample, estimates: Estimates, readings: Readings
-) -> Iterator[Result]:
-    claim, result = posed.claim, _refuted(result, posed, sample)
-    sources = tuple(
-        label for label in readings.sources(claim.truth, claim.printed, claim.via) if label != claim.label
-    )
-    # Until the paper's own reading is tried, a refutation might blame the wrong line.
-    own, comparison = _own_reading(posed, readings) if sources else (None, None)
-    if comparison and comparison.holds:
-        reason = "Wrong, but it follows from the paper's own earlier formulas."
-        result = replace(result, verdict="inherited", reason=reason, inherits=sources)
-    yield result
-    yield (result := replace(result, effect=_effect(posed, estimates, readings)))
-    if result.verdict == "inherited":
-        return
-    if found := explain(posed, sample):
-        yield replace(result, edit=found[0], right=found[1])
-    elif own and comparison and comparison.difference and (found := explain(own, comparison.difference)):
-        yield replace(result, edit=f"{found[0]}, which leaves only what it inherits", inherits=sources)
-
-
-def _own_reading(posed: Posed, readings: Readings) -> tuple[Posed | None, Comparison | None]:
-    """The claim in terms of the paper's own formulas, if that makes it another claim."""
-    claim = posed.claim
-    if (
-        claim.via
-        and compare(posed.against(readings.correct.read(claim.via, "via", posed.local))).counterexample
-    ):
-        raise SpecError("via: this is not another way to write the truth.")
-    own = Posed(claim, readings.paper, claim.via or None)
-    return (None, None) if own.pair == posed.pair else (own, compare(own.pair))
-
-
-def _refuted(result: Result, posed: Posed, sample: Sample) -> Result:
-    pair, digits = posed.pair, _digits(sample.truth, sample.printed)
-    is_noise = mp.isfinite(sample.truth) and abs(sample.printed) < AGREED * abs(sample.truth) and pair.costly
-    return replace(
-        result,
-        verdict="refuted",
-        reason=_DIFFERENCES[pair.up_to if sample.outcome == "differ" else sample.outcome] + _remark(posed),
-        point=_coordinates(pair, sample.index),
-        truth_value=_shown(sample.truth, digits),
-        printed_value=_shown(mp.zero if is_noise else sample.printed, digits),
-        right=_right(posed) if sample.outcome != "finite" else None,
-    )
-
-
-def _remark(posed: Posed) -> str:
-    limits = (series.args[3] for series in parts(posed.pair.printed, Series))
-    whole = {SIZE, FAILURES, *(symbol for symbol, domain in posed.pair.space.domains if domain.integer)}
-    names = sorted({s.name for limit in limits for s in free(limit) - whole if not isinstance(s, Bound)})
-    return f" A sum ends at {names[0]}, whose range is not confined to whole numbers." if names else ""
-
-
-def _right(posed: Posed) -> str:
-    """The truth worked out, unless that is too long to read."""
-    truth = posed.pair.truth
-    if not is_small(truth, _SHORT_NODES):
-        truth = truth.xreplace(_abbreviations(posed))
-    text = spell(truth, posed.scope.family.progressive) if is_small(truth, _MAX_SHOWN_NODES) else ""
-    return text if 0 < len(text) <= MAX_LENGTH else posed.claim.via or posed.claim.truth
-
-
-def _abbreviations(posed: Posed) -> dict[sp.Expr, sp.Symbol]:
-    """The paper's names for the quantities that the printed formula uses."""
-    file, names = posed.scope.file, posed.scope.names
-    own = {*file.definitions, *(claim.defines for claim in file.claims if isinstance(claim, Formula))}
-    meanings = {
-        name: unguarded(names[name])[0]
-        for name in posed.scope.reader(posed.claim.printed).words
-        if name in own and name in names
-    }
-    truth, x = posed.pair.truth, posed.scope.family.x
-    return {m: sp.Symbol(name) for name, m in meanings.items() if m.args and m != truth and x not in free(m)}
-
-
-def _shown(value: Value, digits: int) -> str:
-    return "divergent" if mp.isnan(value) else str(mp.nstr(value, digits)).lstrip("+")
-
-
-def _digits(first: Value, second: Value) -> int:
-    """Enough to show the difference."""
-    if not mp.isfinite(first - second) or first == second:
-        return 6
-    return max(6, 3 + int(mp.log10(max(abs(first), abs(second)) / abs(first - second))))
-
-
-def _coordinates(pair: Pair, index: int) -> dict[str, float | list[float]]:
-    point, both, progressive = (
-        pair.space.point(index),
-        sp.Tuple(pair.truth, pair.printed),
-        pair.space.progressive,
-    )
-    used = free(pair.truth) | free(pair.printed)
-    shown: dict[str, float | list[float]] = {spell(s, progressive): v for s, v in point.values if s in used}
-    if pair.up_to:
-        moved = pair.space.moved(index, pair.over).values
-        shown |= {f"second {s}": v for s, v in moved if s in used & pair.over - {SIZE, FAILURES}}
-    if both.has(*SAMPLED):
-        shown["sample"] = [time for time, _ in point.rows]
-        shown |= {"R": [removed for _, removed in point.rows]} if progressive else {}
-    return shown | ({"equally likely H": list(point.draws)} if both.has(Mean) else {})
-
-
-def _effect(posed: Posed, estimates: Estimates, readings: Readings) -> tuple[float, float] | None:
-    example, claim = posed.scope.file.example, posed.claim
-    if example is None or posed.pair.up_to or claim.constants:
-        return None
-    try:
-        printed = value_at(claim.printed, "printed", readings.paper, example, estimates.parameters)
-        truth = value_at(claim.truth, "truth", readings.correct, example, estimates.parameters)
-    except SpecError:  # the example leaves a variable open, such as the x of a density
-        return None
-    if isinstance(printed, str) or isinstance(truth, str):
-        return None
-    # A score is zero at the fit, up to rounding that differs between processors.
-    noise = 1e-9 * max(abs(printed), abs(truth))
-    return printed if abs(printed) > noise else 0.0, truth if abs(truth) > noise else 0.0

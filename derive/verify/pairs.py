@@ -12,7 +12,7 @@ from ...runtime.errors import SpecError
 from ..specs.loss import DECISION, TARGET
 from .claims import Formula, Range
 from .language.family import LOG_CONSTANT
-from .language.nodes import FAILURES, REMOVED, SAMPLED, SIZE, Series, free, parts, unguarded
+from .language.nodes import FAILURES, REMOVED, SAMPLED, SIZE, Extended, Series, free, parts, unguarded
 from .language.scope import Scope
 from .numerics.comparison import Pair
 from .numerics.evaluation import evaluate
@@ -21,6 +21,7 @@ from .numerics.points import DOMAINS, Domain, Space
 from .numerics.sides import Side
 
 _LOSS_RANGE = Domain(0.2, 4)
+_OFF_SUPPORT = {"pdf": (0, 0), "cdf": (0, 1), "survival": (1, 0)}
 
 
 class Posed:
@@ -35,7 +36,7 @@ class Posed:
         return Posed(replace(self.claim, printed=printed), self.scope)
 
     def against(self, printed: sp.Expr) -> Pair:
-        sides, coordinates = [self.truth, printed], self.scope.coordinates
+        sides, coordinates = [self._extended(self.truth), printed], self.scope.coordinates
         if any(REMOVED in free(side) for side in sides):
             raise SpecError(
                 "R is the number removed at one failure, so it belongs inside sum(...) or prod(...)."
@@ -50,10 +51,26 @@ class Posed:
         return Pair(right, claimed, space, up_to, self._over(), is_signed, self._stated(), ranged)
 
     def _stated(self) -> frozenset[sp.Symbol]:
-        """A constant with an infinite range is only declared, and so is one that the whole file shares."""
+        """A constant is only declared by an endless range, by one that counts, or by the whole file's."""
+        ranges, parameters = self._by_symbol(self.claim.constants), self.scope.family.parameters
+        claimed = {symbol: limits for symbol, limits in ranges.items() if not limits.assumed}
+        return frozenset(s for s, r in claimed.items() if s in parameters or (r.is_bounded and not r.integer))
+
+    def _extended(self, truth: sp.Expr) -> sp.Expr:
+        """Where the range of x leaves the support, the law goes on at 0 or 1."""
         family = self.scope.family
-        ranges = self._by_symbol(self.claim.constants).items()
-        return frozenset(s for s, r in ranges if not r.assumed and (r.is_bounded or s in family.parameters))
+        limits = self._ranges.get(family.x)
+        numbers = (
+            [] if limits is None else [end for end in (limits.low, limits.high) if not isinstance(end, str)]
+        )
+        if all(math.isinf(end) or family.support.low <= end <= family.support.high for end in numbers):
+            return truth
+        form = next((name for name in _OFF_SUPPORT if family.forms[name] == truth), None)
+        if form is None:
+            raise SpecError(f"constants: the range of {family.x} leaves the support. Keep it inside.")
+        return Extended(
+            truth, family.x, family.support.low, family.support.high, *map(sp.S, _OFF_SUPPORT[form])
+        )
 
     @property
     def whole_numbers(self) -> list[sp.Symbol]:

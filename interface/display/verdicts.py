@@ -27,12 +27,13 @@ _STYLES = {
 def show_report(report: "Report") -> RenderableType:
     parts = [part for paper in report.papers for part in _paper(paper)]
     total = [Text(f"In all, {_tally(report.counts)}")] if len(report.papers) > 1 else []
-    undecided = report.counts["undecided"]
-    return Group(*parts, *total, *[Text(unsettled(undecided), _STYLES["undecided"])] * bool(undecided))
+    if undecided := report.counts["undecided"]:
+        total.append(Text(unsettled(undecided), _STYLES["undecided"]))
+    return Group(*parts, *total)
 
 
 def unsettled(count: int) -> str:
-    return f"{count} claim(s) are undecided, so the check is not complete."
+    return f"With {count} claim(s) undecided, the check is not complete."
 
 
 def plain_text(report: "Report") -> str:
@@ -44,18 +45,19 @@ def plain_text(report: "Report") -> str:
 def _paper(paper: "Paper") -> Iterator[RenderableType]:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     table.add_column("Claim", overflow="fold")
-    for heading in ("Line", "Quantity") * paper.is_manuscript:
+    for heading in ("Line", "Quantity") if paper.is_manuscript else ():
         table.add_column(heading, overflow="fold")
     table.add_column("Verdict", no_wrap=True)
     table.add_column("Details", overflow="fold")
     for result in paper.results:
         details = Text("\n".join(map(printable, _details(result))))
-        cells = [Text(str(result.line or "")), Text(printable(result.truth))] * paper.is_manuscript
+        cells = [Text(str(result.line or "")), Text(printable(result.truth))] if paper.is_manuscript else []
         table.add_row(
             Text(printable(result.label)), *cells, Text(result.verdict, _STYLES[result.verdict]), details
         )
     yield Text(printable(paper.source), "bold")
-    yield from [Text(printable(paper.note))] * bool(paper.is_manuscript and paper.note)
+    if paper.is_manuscript and paper.note:
+        yield Text(printable(paper.note))
     yield table
     if paper.is_manuscript and paper.omitted:
         yield Text(f"\nNot judged ({len(paper.omitted)}):", "bold")

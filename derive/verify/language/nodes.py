@@ -162,6 +162,13 @@ class Provided(sp.Expr):
         return Provided(self.args[0].diff(symbol), sp.S.Zero, *self.args[2:])
 
 
+class Extended(sp.Expr):
+    """Arguments (value, x, low, high, below, above): a function that is constant beyond each end."""
+
+    is_commutative = True
+    is_real = True
+
+
 def bind(operator: type[Operator], body: sp.Expr, variable: sp.Symbol, *limits: sp.Expr) -> sp.Expr:
     own = {variable} - {inner.variable for inner in parts(body, Operator)}
     names = (f"{variable.name}{suffix or ''}" for suffix in count())

@@ -65,26 +65,20 @@ class Quantities:
         return self.central_moment(2)
 
     def central_moment(self, order: int) -> sp.Expr:
-        terms = (
-            sp.binomial(order, k) * self.moment(k) * (-self.moment(1)) ** (order - k)
-            for k in range(order + 1)
-            if k
-        )
-        value, conditions = unguarded(sp.Add(*terms) + (-self.moment(1)) ** order)
+        raw = [sp.S.One, *map(self.moment, range(1, order + 1))]
+        terms = (sp.binomial(order, k) * raw[k] * (-raw[1]) ** (order - k) for k in range(order + 1))
+        value, conditions = unguarded(sp.Add(*terms))
         return Provided(value, sp.Integer(1 - order % 2), *conditions) if conditions else value
 
     def quantile(self, p: sp.Expr) -> sp.Expr:
-        closed = (
-            None
-            if parts(self.cdf, Operator)
-            else inverse.solve(self.cdf, self.x, level := sp.Dummy(positive=True))
-        )
-        if closed is not None and self.support.low >= 0 and not _has_even_power(self.cdf):
-            return closed.xreplace({level: p})
+        """In closed form if x can be isolated in F(x) = p, and otherwise as the root of that equation."""
         level = sp.Dummy(positive=True)
-        return bind(Crossing, self.cdf - level, self.x, self.support.low, self.support.high).xreplace(
-            {level: p}
-        )
+        is_plain = self.support.low >= 0 and not parts(self.cdf, Operator) and not _has_even_power(self.cdf)
+        value = inverse.solve(self.cdf, self.x, level) if is_plain else None
+        if value is None:
+            value = bind(Crossing, self.cdf - level, self.x, self.support.low, self.support.high)
+        value, conditions = value.xreplace({level: p}), [c for c in (p, 1 - p) if not c.is_positive]
+        return Provided(value, sp.S.Zero, *conditions) if conditions else value
 
     def _above(self, integrand: sp.Expr, t: sp.Expr) -> sp.Expr:
         return bind(Area, integrand, self.x, t, self.support.high)

@@ -45,6 +45,8 @@ class _Printer(StrPrinter):
     def _print_Provided(self, node: sp.Expr) -> str:
         return f"({self._print(node.args[0])})"
 
+    _print_Extended = _print_Provided
+
     def _print_Infinity(self, _: sp.Expr) -> str:
         return "inf"
 

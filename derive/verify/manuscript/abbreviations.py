@@ -1,18 +1,18 @@
-"""The lifetime, the observations and the author's abbreviations in a manuscript's formulas."""
+"""The author's abbreviations, such as z_i and A(x), where a formula uses them."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 from ....runtime.errors import SpecError
 from ...specs.latex.grammar import Choices, Scripts
-from ...specs.latex.groups import Group, Items, flat, split, text_of
-from ...specs.latex.parser import UnknownName, spelled
+from ...specs.latex.groups import Items, flat, text_of
+from ...specs.latex.parser import UnknownName
 from ...specs.latex.pieces import ATOM, Piece, call, power
 from ...specs.latex.signs import words
-from ..claims import Range
-from .calculus import Calculus, IndexNeeded
+from .calculus import IndexNeeded
 from .notation import LIFETIMES, Definition, Notation, subscripts
+from .observations import Observations
 from .prose import Surroundings
 
 _RESERVED = words("x n m d e E H I R Phi Gamma beta gamma psi zeta pi Ei")
@@ -23,100 +23,51 @@ _UNIVERSAL = (("Gamma", 1), ("B", 2), ("beta", 2), ("psi", 1), ("Psi", 1), ("Phi
 """Special functions, with their numbers of arguments, on which all authors agree."""
 
 
-class Abbreviations(Calculus):
+class Abbreviations(Observations):
+    writes_out = False
+    """Whether each is replaced by its formula, as a spec needs."""
+
     def __init__(self, choose: Choices, notation: Notation, around: Surroundings, line: int) -> None:
-        super().__init__(choose, notation.names)
-        self.notation, self.around, self.line = notation, around, line
-        self.variable = ""
-        """The letter of the lifetime in this equation, if it is about one."""
-        self.constants: dict[str, Range] = {}
-        self.doubts: list[str] = []
-        self.uses_removals = self.writes_out = False
+        super().__init__(choose, notation, around, line)
         self.definitions: dict[str, str] = {}
         """The abbreviations used, as a claims file would give them."""
         self.used: dict[Definition, tuple[str, list[str]]] = {}
+        """The name of each, and the equation's constants that it takes as further arguments."""
         self._open: list[Definition] = []
 
-    def declared(self, stem: str, below: Items = ()) -> str | None:
-        if stem not in self.bound and spelled(stem, below) in self.constants:
-            return spelled(stem, below)
-        if stem not in self.bound and stem == self.variable and not below:
-            if self.row_index:
-                raise IndexNeeded(self.row_index)
-            return "x"
-        return super().declared(stem, below)
-
-    def fresh(self, letter: str) -> str:
-        if letter == "x" and not self.variable and not self.bound:
-            return letter
-        with self.binding({f"constant {name}": name for name in self.constants}):
-            return super().fresh(letter)
-
-    def observation(self, below: Items) -> Piece:
-        """x_i, which may also be written x_{(i)} or x_{i:m:n}."""
-        index = split(below, (":", ","))[0]
-        index = index[0].items if len(index) == 1 and isinstance(index[0], Group) else index
-        return Piece("x") if self.is_row(index) else call("x", self.parse(index))
-
-    def of_sample(self, stem: str, scripts: Scripts) -> Piece | None:
-        value = None if scripts.primes else self._of_sample(stem, scripts.below)
-        return value and power(value, self.exponent(scripts))
-
-    def _of_sample(self, stem: str, below: Items) -> Piece | None:
-        own = self.notation.variable or "x"
-        if stem in ("n", "m", "N") and not below:
-            return Piece(stem.lower())
-        if stem.lower() in (f"{own}_bar", "x_bar") and not below:
-            return call("mean", "x")
-        if stem == own and not below and self.row_index:
-            self.doubts.append(f"An {own} in a sum has no subscript.")
-            return Piece("x")
-        if stem in ("R", "r") and below:
-            self.uses_removals = True
-            return Piece("R") if self.is_row(below) else call("R", self.parse(below))
-        if stem.lower() in ("x", "t", "y", own) and below:
-            if stem.lower() not in (own, "x", "t") and self.notation.variable:
-                self.doubts.append(f"The {stem} with a subscript may not be the observed lifetimes.")
-            return self.observation(below)
-        return None
-
     def abbreviation(self, stem: str, scripts: Scripts) -> Piece | None:
-        if (
-            (stem, self.argument_count()) in _UNIVERSAL
-            and not scripts.below
-            and not self._is_own_function(stem)
-        ):
+        """By the nearest definition that fits."""
+        if not (fits := self._fitting(stem, scripts)):
             return None
-        parts = subscripts(scripts.below)
-        named = (d for d in self.notation.definitions if (d.stem, d.primes) == (stem, scripts.primes))
-        fits = [
-            (d, rest) for d in named if d not in self._open and (rest := self._indices(d, parts)) is not None
-        ]
-        if not fits:
-            return None
-        most = max(len(d.labels) for d, _ in fits)
-        fits = [(d, rest) for d, rest in fits if len(d.labels) == most]
-        definition, indices = min(fits, key=lambda fit: abs(fit[0].line - self.line))
-        distance, is_bare = (
-            abs(definition.line - self.line),
-            not definition.indices and not definition.formals,
-        )
-        is_loose = definition.is_inline and is_bare
+        definition = min(fits, key=lambda d: abs(d.line - self.line))
         try:
-            value = self._applied(definition, indices)
+            value = self._applied(definition, fits[definition])
         except UnknownName:
-            if is_loose:  # then the prose only happened to set the letter equal to something
+            if definition.is_inline and definition.is_bare:  # the prose only set the letter to some value
                 return None
             raise
-        has_rival = len({d.bodies[-1] for d, _ in fits}) > 1 and distance > _BESIDE
-        if has_rival or (is_bare and distance > (_NEAR if is_loose else _IN_SIGHT)):
+        if self._is_doubtful(definition, has_rival=len({d.bodies[-1] for d in fits}) > 1):
             self.doubts.append(f"The {stem} here may not be the one defined at line {definition.line}.")
         return self.raised(power(value, self.exponent(scripts)))
 
-    def _is_own_function(self, stem: str) -> bool:
-        """Whether the author gives a special function's letter to something else."""
-        bodies = [set(flat(d.bodies[-1])) for d in self.notation.definitions if d.stem == stem and d.formals]
-        return bool(bodies) and not any(signs & {r"\int", "Gamma"} for signs in bodies)
+    def _is_doubtful(self, definition: Definition, has_rival: bool) -> bool:
+        distance = abs(definition.line - self.line)
+        if not definition.is_bare:
+            return has_rival and distance > _BESIDE
+        is_captured = self.variable in self.bound and self.variable in flat(definition.bodies[-1])
+        return is_captured or distance > (
+            _BESIDE if has_rival else _NEAR if definition.is_inline else _IN_SIGHT
+        )
+
+    def _fitting(self, stem: str, scripts: Scripts) -> dict[Definition, list[Items]]:
+        """The definitions that account for the most subscripts, each with the subscripts that are left."""
+        named = [d for d in self.notation.definitions if (d.stem, d.primes) == (stem, scripts.primes)]
+        if (stem, self.argument_count()) in _UNIVERSAL and not scripts.below:
+            named = [d for d in named if d.formals and {r"\int", "Gamma"}.isdisjoint(flat(d.bodies[-1]))]
+        rests = {d: self._indices(d, subscripts(scripts.below)) for d in named if d not in self._open}
+        fits = {definition: rest for definition, rest in rests.items() if rest is not None}
+        most = max((len(definition.labels) for definition in fits), default=0)
+        return {definition: rest for definition, rest in fits.items() if len(definition.labels) == most}
 
     def _indices(self, definition: Definition, parts: list[Items]) -> list[Items] | None:
         """The subscripts that are not part of the name, if the definition fits them."""
@@ -124,84 +75,69 @@ class Abbreviations(Calculus):
         for part in parts:
             if (text := text_of(part)) in labels:
                 labels.remove(text)
-            elif text not in self.bound and self.declared(text) in self.notation.parameters:
+            elif text not in self.bound and self.lists_parameter(part):
                 return None
             else:
                 rest.append(part)
         takes_x = len(definition.indices) == 1 or bool(set(definition.formals[:1]) & set(LIFETIMES))
-        return (
-            rest
-            if not labels and (len(rest) == len(definition.indices) or (takes_x and len(rest) < 2))
-            else None
-        )
+        is_complete = len(rest) == len(definition.indices) or (takes_x and len(rest) < 2)
+        return rest if is_complete and not labels else None
 
     def _applied(self, definition: Definition, indices: list[Items]) -> Piece:
         """One that picks an observation is a function of the lifetime, with z_i and z(t) as values."""
         is_general = definition.stem in ("Gamma", "gamma", "B", "I")
-        formals = [f for f in definition.formals if is_general or not self.is_parameter(f)]
-        if len(definition.indices) == 1 and not formals:
-            try:
-                with self._inside(definition, {}), self.binding(self.by_row(definition.indices[0])):
-                    self._body_of(definition)
-            except IndexNeeded:
-                pass
-            else:
-                place = self.observation(indices[0]) if indices else self._actuals(["x"])[0]
-                return self._call(definition, dict(self.by_row(definition.indices[0])), {"x": place})
+        formals = [name for name in definition.formals if is_general or not self.is_parameter(name)]
+        if len(definition.indices) == 1 and not formals and (row := self._by_observation(definition)):
+            place = self.observation(indices[0]) if indices else self._actuals(["x"])[0]
+            return self._call(definition, row, {"x": place})
         if len(indices) > len(definition.indices):
             actuals = [self.observation(indices[0])]
         else:
             actuals = [*map(self.parse, indices), *(self._actuals(formals) if definition.formals else [])]
         letters = [*definition.indices, *formals]
-        if len(actuals) != len(letters):
+        if len(actuals) != len(set(letters)) or len(actuals) != len(letters):
             raise SpecError(f"{definition.stem} is used with other arguments than it is defined with.")
-        names = ["x" if f == letters[0] and f in LIFETIMES and "x" not in letters else f for f in letters]
-        return self._call(
-            definition, dict(zip(letters, names, strict=True)), dict(zip(names, actuals, strict=True))
-        )
+        names = {letter: letter for letter in letters}
+        if letters and letters[0] in LIFETIMES and "x" not in letters:
+            names[letters[0]] = "x"
+        return self._call(definition, names, dict(zip(names.values(), actuals, strict=True)))
 
-    def is_parameter(self, name: str) -> bool:
-        with self._inside(None, {}):
-            return name.endswith("_vector") or self.declared(name) in self.notation.parameters
+    def _by_observation(self, definition: Definition) -> dict[str, str] | None:
+        """The binding of its index, if that only picks an observation."""
+        with self._inside(definition, {}), suppress(IndexNeeded):
+            row = dict(self.by_row(definition.indices[0]))
+            with self.binding(row):
+                self._body_of(definition)
+            return row
+        return None
 
     def _actuals(self, formals: list[str]) -> list[Piece]:
         """The arguments that come next, without those that only list the parameters."""
-        if not formals and not all(self.lists_parameter(a) for a in self.peek_arguments()):
-            return []
-        given = [part for argument in self.arguments() or [] for part in split(argument, ("|",))]
-        if len(given) < len(formals) or not all(map(self.lists_parameter, given[len(formals) :])):
+        given = self.peek_arguments()
+        is_fitting = len(given) >= len(formals) and all(map(self.lists_parameter, given[len(formals) :]))
+        if not is_fitting and (formals or len(given) > 1 or _is_one_name(given[0])):
             raise SpecError("an abbreviation is used with other arguments than it is defined with.")
+        if is_fitting:
+            self.arguments()
         return [self.parse(argument) for argument in given[: len(formals)]]
 
-    def peek_arguments(self) -> list[Items]:
-        rest = list(self.rest)
-        found, self.rest = self.arguments() or [], rest
-        return [part for argument in found for part in split(argument, ("|",))]
-
-    def lists_parameter(self, items: Items) -> bool:
-        return (
-            bool(items)
-            and self.is_parameter(spelled(str(items[0]), items[2:]))
-            and items[1:2] in ((), ("_",))
-        )
-
     @contextmanager
-    def _inside(self, definition: Definition | None, bound: dict[str, str]) -> Iterator[None]:
+    def _inside(self, definition: Definition, bound: dict[str, str]) -> Iterator[None]:
         outer, self.bound = self.bound, bound
-        self._open += [definition] if definition else []
+        self._open.append(definition)
         try:
             yield
         finally:
             self.bound = outer
-            del self._open[len(self._open) - bool(definition) :]
+            self._open.pop()
 
     def _body_of(self, definition: Definition) -> Piece:
-        """The last of the formulas that it is said to equal that can be read."""
+        """The last of the formulas that it is said to equal, or else the first."""
         *earlier, last = definition.bodies
         try:
             return self.parse(last)
-        except SpecError as error:
-            if earlier and isinstance(error, UnknownName):
+        except UnknownName:
+            if earlier:
                 return self.parse(earlier[0])
             raise
 
@@ -209,41 +145,34 @@ class Abbreviations(Calculus):
         """It is written out where its own reading is in doubt, so that each reading has its own text."""
         asked = self.choose.count
         if definition not in self.used:
-            with self._inside(
-                definition,
-                {k: v for k, v in bound.items() if k in (*definition.indices, *definition.formals)},
-            ):
+            with self._inside(definition, bound):
                 body = self._body_of(definition)
-            used = set(re.findall(r"[A-Za-z]\w*", body.text))
-            if "x" in actuals and actuals["x"].text != "x" and used & {"sum", "prod", "mean"}:
+            names = set(re.findall(r"[A-Za-z]\w*", body.text))
+            if "x" in actuals and actuals["x"].text != "x" and names & {"sum", "prod", "mean"}:
                 raise SpecError(f"{definition.stem} holds both one observation and a sum over them all.")
             if self.writes_out or self.choose.count > asked:
                 return _written_out(body, actuals)
-            extra = [name for name in self.constants if name in used and name not in actuals]
-            self.used[definition] = name, _ = self._name(definition), extra
-            formals = [*actuals, *extra]
-            self.definitions[call(name, *formals).text if formals else name] = body.text
+            extra = [name for name in self.constants if name in names and name not in actuals]
+            self.used[definition] = self._name(definition), extra
+            self.definitions[_applying(self.used[definition][0], [*actuals, *extra]).text] = body.text
         name, extra = self.used[definition]
-        return call(name, *actuals.values(), *extra) if actuals or extra else Piece(name)
+        return _applying(name, [*actuals.values(), *extra])
 
     def _name(self, definition: Definition) -> str:
-        def spell(d: Definition) -> str:
-            return "_".join(
-                [
-                    d.stem,
-                    *(re.sub(r"\W", "", label, flags=re.ASCII) for label in d.labels),
-                    *["prime"] * d.primes,
-                ]
-            )
-
-        name = spell(definition)
-        position = [d for d in self.notation.definitions if spell(d) == name].index(definition)
-        is_taken = (
-            name in _RESERVED
-            or name in self.names.values()
-            or (len(name) > 2 and name.isalpha() and name.islower())
-        )
+        """A number keeps it apart from its namesakes, and from the words of the language of claims."""
+        name = definition.name
+        position = [d for d in self.notation.definitions if d.name == name].index(definition)
+        is_taken = name in (*_RESERVED, *self.names.values()) or re.fullmatch("[a-z]{3,}", name)
         return f"{name}_{position + 1}" if position or is_taken else name
+
+
+def _is_one_name(items: Items) -> bool:
+    """A(1 + x) is a product where A(beta) was defined, but A(t) is A at another place."""
+    return len(items) == 1
+
+
+def _applying(name: str, arguments: Sequence[Piece | str]) -> Piece:
+    return call(name, *arguments) if arguments else Piece(name)
 
 
 def _written_out(body: Piece, actuals: dict[str, Piece]) -> Piece:

@@ -12,6 +12,7 @@ from .equations import Equation
 from .notation import Definition, Notation
 from .transcription import NoQuantity, Transcriber, Transcript, explanation
 
+_LIKELIHOOD = re.compile(r"(\\ln|\\log)?\(?(L|l|ell)($|[()])")
 _ROUTES = {"pdf": "diff(cdf, x)", "survival": "1 - cdf"}
 _SOURCES = {"loglik": "ell", "shannon": "H", "cdf": "F"}
 """The quantities from which papers derive others, and our names for their printed versions."""
@@ -70,25 +71,21 @@ class Collection:
 
     def _note_likelihood(self, equation: Equation, step: Transcript | SpecError) -> None:
         """The derivatives that follow a likelihood are of the same kind of sample."""
-        left = word(equation.clause.members[0])
-        if isinstance(step, SpecError):
-            if re.match(r"(\\ln|\\log)?\(?(L|l|ell)($|[()])", left):
-                self._sample_doubt = (
-                    f"It follows the likelihood in {equation.label}, which we could not read."
-                )
-                self._latest.pop("loglik", None)
-        elif step.claim.truth in ("loglik", "likelihood"):
-            has_m = bool(re.search(r"\bm\b", " ".join(token.text for token in equation.clause.members[-1])))
-            is_censored = step.parser.uses_removals or (has_m and self.given == "progressive")
-            self.sample = "progressive" if is_censored else "complete"
-            may_be = (
-                has_m
-                or self.given == "progressive"
-                or equation.around.mentions(r"(?<!un)censor|record|ranked")
+        if isinstance(step, Transcript) and step.claim.truth in ("loglik", "likelihood"):
+            self._note_sample(equation, step)
+        elif isinstance(step, SpecError) and _LIKELIHOOD.match(word(equation.clause.members[0])):
+            self._sample_doubt = (
+                f"It follows the likelihood at line {equation.line}, which we could not read."
             )
-            self._sample_doubt = step.claim.doubt or "The sample may not be complete." * (
-                not is_censored and may_be and self.given != "complete"
-            )
+            self._latest.pop("loglik", None)
+
+    def _note_sample(self, equation: Equation, step: Transcript) -> None:
+        has_m = any(token.text == "m" for token in equation.clause.members[-1])
+        is_censored = step.parser.uses_removals or (has_m and self.given == "progressive")
+        self.sample, self._sample_doubt = "progressive" if is_censored else "complete", step.claim.doubt
+        may_be_other = has_m or self.given or equation.around.mentions(r"(?<!un)censor|record|ranked")
+        if may_be_other and not is_censored and self.given != "complete":
+            self._sample_doubt = self._sample_doubt or "The sample may not be complete."
 
     def _keep(self, claim: Formula, step: Transcript, equation: Equation) -> None:
         parser = step.parser

@@ -17,7 +17,7 @@ _INLINE = {"$": "$", r"\(": r"\)"}
 _HEADINGS = (r"\chapter", r"\section", r"\subsection", r"\subsubsection", r"\paragraph")
 _REFERENCES = (r"\label", r"\ref", r"\eqref", r"\cite", r"\citep", r"\citet", r"\url", r"\includegraphics")
 _MEMORY = 3000
-"""How many characters of a section are searched for its subject."""
+"""How many characters of prose are searched for what an equation is about."""
 _COUNTERS = (r"\numberwithin", r"\counterwithin", r"\setcounter")
 
 
@@ -148,7 +148,7 @@ class Scanner:
         passage = Passage("".join(self._words), tuple(self._maths))
         if self._follows_display:
             last = self.displays[-1]
-            self.displays[-1] = replace(last, around=replace(last.around, after=passage))
+            self.displays[-1] = replace(last, around=replace(last.around, after=passage.part(0, _MEMORY)))
         self._words, self._maths, self._follows_display = [], [], False
         self.passages.append(passage)
         return passage
@@ -159,7 +159,9 @@ class Scanner:
             label = self._label(part, numbered)
             is_named = any(token.text == r"\label" for token in part)
             rows += [Row(line, label, is_named) for line in _cut(_unwrapped(part), _LAYOUTS)]
-        around = Surroundings(self.heading, self._end_passage(), earlier=self._earlier)
+        passage = self._end_passage()
+        before = passage.part(max(0, len(passage.text) - _MEMORY), len(passage.text))
+        around = Surroundings(self.heading, before, earlier=self._earlier)
         self._earlier = f"{self._earlier} {around.before.text}"[-_MEMORY:]
         self.displays.append(Display(tuple(rows), around))
         self._follows_display = True

@@ -81,7 +81,7 @@ def find_law(equations: Sequence[Equation], passages: Sequence[Passage]) -> Law:
             "Name the family with --model."
         )
     most = max(len(candidate.parameters) for candidate in found)
-    ranked = sorted((c for c in found if len(c.parameters) == most), key=lambda c: _PREFERENCE.index(c.form))
+    ranked = sorted((c for c in found if len(c.parameters) == most), key=_preference)
     faults = []
     for candidate in ranked[:_MAX_TRIED]:
         try:
@@ -89,6 +89,11 @@ def find_law(equations: Sequence[Equation], passages: Sequence[Passage]) -> Law:
         except SpecError as error:
             faults.append(f"{candidate.equation.place} does not define a family: {error}")
     raise SpecError(f"{faults[0]} If the formula is right, write a spec for --model.")
+
+
+def _preference(candidate: _Candidate) -> tuple[bool, int]:
+    """G and g are the family only where they have more parameters than F and f."""
+    return "G" in candidate.letters, _PREFERENCE.index(candidate.form)
 
 
 def _without_r(letters: dict[str, str]) -> dict[str, str]:
@@ -104,15 +109,13 @@ def _candidates(
         notation.define(equation.clause)
     for passage in passages:
         notation.read_prose(passage)
+    # Prose such as "with a = 1/b" reparametrises, and must not take a parameter away.
     notation.definitions = [
-        d
-        for d in notation.definitions
-        if d.formals or d.indices or not d.is_inline or _has_lifetime(d.bodies[-1])
+        d for d in notation.definitions if not (d.is_inline and d.is_bare) or _has_lifetime(d.bodies[-1])
     ]
-    for equation in equations:
-        if set(equation.clause.relations) == {"="} and word(equation.clause.members[0][:1]) in letters:
-            if word(equation.clause.members[0][:1]) == "R" and not equation.around.mentions("surviv|reliab"):
-                continue
+    for equation in (equation for equation in equations if set(equation.clause.relations) == {"="}):
+        letter = word(equation.clause.members[0][:1])
+        if letter in letters and (letter != "R" or equation.around.mentions("surviv|reliab")):
             with suppress(SpecError, IndexNeeded):
                 yield _candidate(equation, replace(notation, names={}), letters)
 

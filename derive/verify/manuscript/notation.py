@@ -42,6 +42,15 @@ class Definition:
     line: int
     is_inline: bool
 
+    @property
+    def is_bare(self) -> bool:
+        return not self.indices and not self.formals
+
+    @property
+    def name(self) -> str:
+        labels = (re.sub(r"\W", "", label, flags=re.ASCII) for label in self.labels)
+        return "_".join([self.stem, *labels, *["prime"] * self.primes])
+
 
 def items_of(tokens: Iterable[Token]) -> Items:
     return nest(token.text for token in tokens)

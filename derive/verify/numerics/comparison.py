@@ -133,9 +133,10 @@ class Pair:
             return Sample("void", index)
         if not self._is_claimed(index):
             return Sample("beyond", index, truth)
-        if self.claimed.state(point) != "finite":
+        if self.claimed.state(point) not in ("finite", "unreal" if state == "infinite" else "finite"):
             return Sample("void", index)
-        return Sample("finite", index, truth, evaluate(self.printed, point).real)
+        printed = evaluate(self.printed, point)
+        return Sample("finite", index, truth, printed.real if is_real(printed) else printed)
 
     def _is_claimed(self, index: int) -> bool:
         """Whether the truth fails here because of a range that was stated, and not for want of one."""

@@ -13,6 +13,7 @@ from ..language.nodes import (
     REMOVED,
     Area,
     Crossing,
+    Extended,
     Factors,
     Mean,
     Operator,
@@ -125,6 +126,9 @@ class _Evaluator:
             return self._operate(node)
         if isinstance(node, Provided):
             return self._provided(*node.args)
+        if isinstance(node, Extended):
+            x, low, high, below, above = map(self.value, node.args[1:])
+            return below if x <= low else above if x >= high else self.value(node.args[0])
         args = [self.value(arg) for arg in node.args]
         if isinstance(node, Row):
             return self._entry(args[0], node.column)

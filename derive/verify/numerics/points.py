@@ -71,7 +71,7 @@ def _point(space: Space, index: int) -> Point:
     values: dict[sp.Symbol, float] = {}
     for symbol, domain in space.domains:
         values[symbol] = _place(_settled(domain, values), _share(symbol.name, index), spread)
-        if symbol.is_positive and values[symbol] <= 0:
+        if domain.formulas and symbol.is_positive and values[symbol] <= 0:
             raise Unknown
     span = _settled(space.times, values)
     times = sorted(_place(span, rng.uniform(0.01, 0.99), min(spread, 2.5)) for _ in range(3 + index % 4))

@@ -202,7 +202,7 @@ def test_another_parametrisation_is_not_accused_and_strict_fails(tmp_path):
     arguments = ["verify", written(tmp_path, text), "--model", "inverse_weibull", "--strict"]
     done = CliRunner().invoke(main, arguments)
     assert done.exit_code == 1 and "refuted" not in done.stdout
-    assert done.stdout.splitlines()[-1] == "2 claim(s) are undecided, so the check is not complete."
+    assert done.stdout.splitlines()[-1] == "With 2 claim(s) undecided, the check is not complete."
 
 
 def test_every_format_shows_the_condition_and_both_formulas(tmp_path):
