@@ -111,9 +111,8 @@ class Posed:
         domains |= {symbol: _within(domain, domains.get(symbol)) for symbol, domain in self._declared.items()}
         if any(parts(side, SAMPLED) for side in sides):
             domains = {symbol: domain for symbol, domain in domains.items() if symbol not in (SIZE, FAILURES)}
-        domains |= {
-            s: _whole(domains[s]) for s in _counters(*sides) if s in domains and s not in family.domains
-        }
+        counters = _counters(*sides) - family.domains.keys() - (self._stated() - {SIZE, FAILURES})
+        domains |= {symbol: _whole(domains[symbol]) for symbol in counters if symbol in domains}
         return Space(_in_order(domains), domains[family.x], family.progressive)
 
     @cached_property
@@ -172,6 +171,6 @@ def _counters(*sides: sp.Expr) -> set[sp.Symbol]:
 
 
 def _whole(domain: Domain) -> Domain:
-    """A range such as [1, 5] is taken to count. One such as [1.2, 4.7] claims the numbers in between."""
+    """A declaration such as [1, 5] is taken to count, and one such as [1.2, 4.7] is not."""
     counts = all(isinstance(end, int) for end in (domain.low, domain.high))
     return replace(domain, integer=True) if counts else domain

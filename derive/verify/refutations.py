@@ -85,7 +85,7 @@ def _remark(posed: Posed) -> str:
     limits = (series.args[3] for series in parts(posed.pair.printed, Series))
     whole = {SIZE, FAILURES, *(symbol for symbol, domain in posed.pair.space.domains if domain.integer)}
     names = sorted({s.name for limit in limits for s in free(limit) - whole if not isinstance(s, Bound)})
-    return f" A sum ends at {names[0]}, whose range is not confined to whole numbers." if names else ""
+    return f" A sum ends at {names[0]}, and its range was not given as whole numbers." if names else ""
 
 
 def _right(posed: Posed) -> str:

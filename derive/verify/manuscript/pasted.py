@@ -32,7 +32,7 @@ def with_latex_read(file: ClaimsFile, spec: str) -> ClaimsFile:
 
 
 def _is_pasted(claim: Claim) -> bool:
-    return isinstance(claim, Formula) and not claim.printed
+    return isinstance(claim, Formula) and bool(claim.latex) and not claim.printed
 
 
 class _PastedParser(EquationParser):
@@ -58,6 +58,7 @@ def _read(claim: Claim, file: ClaimsFile, notation: Notation) -> Claim:
     def read(choose: Choices) -> tuple[str, list[str]]:
         parser = _PastedParser(choose, notation, Surroundings(), 0)
         parser.functions = [head.partition("(")[0].strip() for head in file.definitions if "(" in head]
+        parser.quantities.append(claim.truth)
         parser.plain_names, parser.variable = file.definitions, notation.variable or "x"
         parser.constants = {
             name: limits for name, limits in claim.constants.items() if name not in ("x", parser.variable)

@@ -7,6 +7,7 @@ from typing import Literal
 
 import sympy as sp
 
+from ...sheet.notation import IncompleteGamma
 from ..language.nodes import IMAGINARY, Series, free, parts
 from .arithmetic import AGREED, Unknown, Value, is_real, mp
 from .evaluation import evaluate, is_costly
@@ -228,7 +229,9 @@ def stages(pair: Pair) -> Iterator[Comparison]:
     Smooth integrals and series are worked out at fewer points, and at the rest only tested for divergence.
     """
     both = sp.Tuple(pair.truth, pair.printed)
-    is_long = pair.costly or any(parts(series.body, Series) for series in parts(both, Series))
+    is_nested = any(parts(series.body, Series) for series in parts(both, Series))
+    # mpmath differentiates an incomplete gamma function numerically, at several times the precision.
+    is_long = pair.costly or is_nested or any(tail.args[0] != 0 for tail in parts(both, IncompleteGamma))
     wanted = COUNT if not is_long else 2 * BLOCK if parts(both, _KINKS) else BLOCK
     comparison, tried = Comparison(), 0
     for index in range(COUNT):

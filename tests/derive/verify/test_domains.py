@@ -56,7 +56,7 @@ def exponential(truth, printed, constants=""):
             "t = [0.0001, 0.0002]",
             "diverges",
         ),
-        (exponential, "2^a", "series(binomial(a, k), k, 0, a)", "a = [1.5, 4.5]", "whole numbers"),
+        (exponential, "2^a", "series(binomial(a, k), k, 0, a)", "a = [1, 5]", "whole numbers"),
     ],
 )
 def test_a_failure_inside_the_range_refutes(law, truth, printed, constants, reason):
@@ -76,7 +76,7 @@ def test_a_failure_inside_the_range_refutes(law, truth, printed, constants, reas
         (lomax, "integral(survival)", MEAN, "shape = [1.002, 1.05]", None),
         (exponential, "mgf(t)", "rate/(rate - t)", "t = [0, inf]", "rate > t"),
         (exponential, "mgf(t)", "rate/(rate - t)", 't = [-inf, "rate"]', None),
-        (exponential, "2^a", "series(binomial(a, k), k, 0, a)", "a = [1, 5]", "a is a whole number"),
+        (exponential, "2^a", "series(binomial(a, k), k, 0, a)", "a = { integers = [1, 5] }", None),
         (lomax, "moment(r)", "scale^r/binomial(shape - 1, r)", "r = { integers = [1, 4] }", "shape > r"),
         (exponential, "log(2)^2/2 - EulerGamma*log(2)", "series(-(-1)^k*log(k)/k, k, 1, inf)", "", None),
         (exponential, "expect(abs(x - 1/rate))", "2/(exp(1)*rate)", "", None),
@@ -129,6 +129,11 @@ def test_only_a_rounded_constant_is_called_rounding(truth, printed, rounding):
 )
 def test_the_language_of_new_families(truth, printed):
     assert exponential(truth, printed, "t = [0.2, 2]").holds
+
+
+def test_a_files_range_that_counts_is_shown_as_a_condition():
+    fields = 'truth = "2^a", printed = "series(binomial(a, k), k, 0, a)"'
+    assert claimed("exponential", fields, "constants = { a = [1, 5] }").condition == "a is a whole number"
 
 
 def test_a_quantile_with_no_closed_form():
