@@ -47,14 +47,18 @@ class Posed:
         up_to = self.claim.up_to if self.claim.up_to in ("constant", "factor") else _freedom(self.truth)
         is_signed = up_to == "factor" and bool(_freedom(self.truth) == "factor" or right.formula.is_positive)
         space = self._space(right.formula, claimed.formula)
-        ranged = frozenset(s for s, limits in self._ranges.items() if not limits.assumed)
+        ranged = self._limited(self._ranges)
         return Pair(right, claimed, space, up_to, self._over(), is_signed, self._stated(), ranged)
 
+    def _limited(self, ranges: Mapping[sp.Symbol, Range]) -> frozenset[sp.Symbol]:
+        """An endless range only declares a constant, and an assumed one claims nothing."""
+        parameters = self.scope.family.parameters
+        return frozenset(s for s, r in ranges.items() if not r.assumed and (r.is_bounded or s in parameters))
+
     def _stated(self) -> frozenset[sp.Symbol]:
-        """A constant is only declared by an endless range, by one that counts, or by the whole file's."""
+        """The variables to which the claim itself gives a range, other than one that only counts."""
         ranges, parameters = self._by_symbol(self.claim.constants), self.scope.family.parameters
-        claimed = {symbol: limits for symbol, limits in ranges.items() if not limits.assumed}
-        return frozenset(s for s, r in claimed.items() if s in parameters or (r.is_bounded and not r.integer))
+        return self._limited({s: r for s, r in ranges.items() if s in parameters or not r.integer})
 
     def _extended(self, truth: sp.Expr) -> sp.Expr:
         """Where the range of x leaves the support, the law goes on at 0 or 1."""

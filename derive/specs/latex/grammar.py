@@ -18,6 +18,7 @@ MAX_STEPS = 50_000
 
 BIG_OPERATORS = (r"\sum", r"\prod", r"\int")
 _NAMED_FUNCTIONS = ("Gamma", "psi", "Psi", "Phi")
+_ALWAYS_BRACKETED = ("erf", "erfc", "Ei", "sign")
 _INVERTIBLE = ("sin", "cos", "tan")
 
 _T = TypeVar("_T")
@@ -299,7 +300,8 @@ class Grammar:
         if arguments is None:
             return power(call(name, self._bare_argument(name)), self.exponent(scripts))
         values = list(map(self.parse, arguments))
-        if self.peek() == "^" and len(values) == 1 and self.choose("power of the argument", name, *values):
+        may_be_inside = self.peek() == "^" and len(values) == 1 and name not in _ALWAYS_BRACKETED
+        if may_be_inside and self.choose("power of the argument", name, *values):
             values = [self.raised(values[0])]
         return self.raised(power(call(name, *values), self.exponent(scripts)))
 

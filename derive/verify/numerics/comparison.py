@@ -53,7 +53,7 @@ class Pair:
     stated: frozenset[sp.Symbol] = frozenset()
     """The variables whose range the claim itself states."""
     ranged: frozenset[sp.Symbol] = frozenset()
-    """Those that have any range, if only to declare them."""
+    """Those that have a range from the claim or from its file."""
 
     @property
     def truth(self) -> sp.Expr:

@@ -74,6 +74,7 @@ def test_a_failure_inside_the_range_refutes(law, truth, printed, constants, reas
         (lomax, "variance", f"({MEAN})^2*shape/(shape - 2)", "", "shape > 2"),
         (lomax, "integral(survival)", MEAN, "", "shape > 1"),
         (lomax, "integral(survival)", MEAN, "shape = [1.002, 1.05]", None),
+        (exponential, "moment(-r)", "rate^r*Gamma(1 - r)", "r = [0, inf]", "r < 1"),
         (exponential, "mgf(t)", "rate/(rate - t)", "t = [0, inf]", "rate > t"),
         (exponential, "mgf(t)", "rate/(rate - t)", 't = [-inf, "rate"]', None),
         (exponential, "2^a", "series(binomial(a, k), k, 0, a)", "a = { integers = [1, 5] }", None),
