@@ -147,7 +147,7 @@ def _effect(posed: Posed, estimates: Estimates, readings: Readings) -> tuple[flo
         truth = value_at(claim.truth, "truth", readings.correct, example, estimates.parameters)
     except SpecError:  # the example leaves a variable open, such as the x of a density
         return None
-    if isinstance(printed, str) or isinstance(truth, str):
+    if isinstance(printed, str) or isinstance(truth, str) or printed == truth == 0:
         return None
     # A score is zero at the fit, up to rounding that differs between processors.
     noise = 1e-9 * max(abs(printed), abs(truth))

@@ -16,21 +16,22 @@ MAX_LENGTH = 10_000
 _FRAME = re.compile(
     r"\$\$|\\[\[\]()\\]|\\(begin|end)\{(equation|align|aligned|split|gather|multline|eqnarray)\*?\}"
 )
-_ESCAPES = {"\a": "a", "\b": "b", "\f": "f", "\v": "v"}
+_ESCAPED = re.compile("[\a\b\f\v]|\t(?=heta|au|imes|ext|frac)|\r(?=ho|ight)")
+"""What is left of a macro that stood in double quotes, where its backslash made a control character."""
 
 
 def is_latex(text: str) -> bool:
-    """Neither a backslash nor a brace has a place in a plain formula."""
-    return bool(set(text) & {"\\", "{", *_ESCAPES})
+    """Neither a backslash nor a brace has a place in a plain formula. A tab does."""
+    return not set(text).isdisjoint("\\{\a\b\f\v")
 
 
 def right_side(text: str) -> Items:
     """A formula may be pasted with its left side, its delimiters and the range that follows it."""
     if len(text) > MAX_LENGTH:
         raise SpecError(f"the LaTeX has {len(text)} characters, and the limit is {MAX_LENGTH}.")
-    if lost := next((letter for escape, letter in _ESCAPES.items() if escape in text), None):
+    if _ESCAPED.search(text):
         raise SpecError(
-            f"\\{lost} was read as an escape. Put LaTeX in single quotes in TOML, and in r'...' in Python."
+            "a backslash was read as an escape. Put LaTeX in single quotes, or in r'...' in Python."
         )
     found = clauses(tidy([token for token in expand(text) if not _FRAME.fullmatch(token.text)]))
     if not found or (found[0].relations and set(found[0].relations) != {"="}):

@@ -91,10 +91,10 @@ class _Setter:
                 return _PRODUCT, self._row(
                     sign, self.set(body, _PRODUCT), signs["times"], self._plain("d"), self.set(variable)
                 )
-            case "series", [body, variable, low, high]:
+            case "series" | "product", [body, variable, low, high]:
                 start = self._row(self.set(variable), signs["="], self.set(low))
                 return _POWER, self._row(
-                    markup.limits.format(signs["sum"], start, self.set(high)),
+                    markup.limits.format(signs["sum" if name == "series" else "prod"], start, self.set(high)),
                     markup.brackets.format(self.set(body)),
                 )
             case "diff", [body, *variables] if all(self.word(v).isidentifier() for v in variables):

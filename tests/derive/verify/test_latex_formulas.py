@@ -58,6 +58,7 @@ def test_a_formula_is_read_as_it_is_typeset(latex, plain):
         (r"\input{other}", "no place"),
         (r"\def\a{\a}\a", "limit of 20"),
         ("\frac{x}{k}", "single quotes"),
+        ("e^{-\theta_1 x}", "single quotes"),
         (r"\frac{x}{u}, u = 1 + x", "abbreviation"),
     ],
 )
