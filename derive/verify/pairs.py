@@ -64,9 +64,9 @@ class Posed:
         """Where the range of x leaves the support, the law goes on at 0 or 1."""
         family = self.scope.family
         limits = self._ranges.get(family.x)
-        numbers = (
-            [] if limits is None else [end for end in (limits.low, limits.high) if not isinstance(end, str)]
-        )
+        if limits is None or family.x not in free(truth):
+            return truth
+        numbers = [end for end in (limits.low, limits.high) if not isinstance(end, str)]
         if all(math.isinf(end) or family.support.low <= end <= family.support.high for end in numbers):
             return truth
         form = next((name for name in _OFF_SUPPORT if family.forms[name] == truth), None)

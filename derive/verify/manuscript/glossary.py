@@ -70,13 +70,20 @@ def guess(stem: str, scripts: Scripts, first: str, around: Surroundings) -> Gues
     return found or (None if scripts.primes or first not in ("", *VARIATES) else _constant(stem, around))
 
 
-def with_order(found: Guess, has_order: bool, around: Surroundings) -> Guess:
+def with_order(found: Guess, has_order: bool, has_logarithm: bool, around: Surroundings) -> Guess:
     """One sentence may announce both Shannon's entropy and Renyi's. Only the second has an order."""
     if found.quantity == "shannon" and has_order:
-        return Guess("renyi", around.mentions(_TOPICS["renyi"]))
+        is_plain = has_logarithm and found.is_sure and not around.mentions(_TOPICS["tsallis"])
+        return Guess("renyi", is_plain or around.mentions(_TOPICS["renyi"]))
     if found.quantity in ORDERED and not has_order and around.mentions(_TOPICS["shannon"]):
         return Guess("shannon")
     return found
+
+
+def _usual(name: str, around: Surroundings) -> Guess:
+    """For a letter that seldom means anything else, unless it is introduced as an abbreviation."""
+    is_introduced = re.search(r"\b(where|with|let|define|put|set)\b", around.lead, re.IGNORECASE)
+    return Guess(name, around.widened.mentions(_TOPICS[name]) or not is_introduced)
 
 
 def _among(keys: Container[str]) -> dict[str, str]:
@@ -93,7 +100,7 @@ def _function(stem: str, around: Surroundings) -> Guess | None:
         return _entropy(stem, "", "", around)
     if stem == "H":
         return Guess("cumulative_hazard", around.mentions(_TOPICS["cumulative_hazard"]))
-    return Guess("survival", around.mentions(_TOPICS["survival"])) if stem == "R" else None
+    return _usual("survival", around) if stem == "R" else None
 
 
 def _entropy(stem: str, below: str, first: str, around: Surroundings) -> Guess | None:
@@ -117,18 +124,14 @@ def _transform(stem: str, below: str, around: Surroundings) -> Guess | None:
     name = {"Q": "quantile", "M": "mgf", "phi": "characteristic", "varphi": "characteristic"}.get(stem)
     if name is None:
         return None
-    is_sure = around.widened.mentions(_TOPICS[name]) or below in VARIATES
-    return (
-        Guess(name, is_sure or not re.search("where|let|define", around.lead, re.IGNORECASE))
-        if is_sure or stem == "Q"
-        else None
-    )
+    is_named = around.widened.mentions(_TOPICS[name]) or below in VARIATES
+    return Guess(name) if is_named else _usual(name, around) if stem == "Q" else None
 
 
 def _indexed(stem: str, below: str, scripts: Scripts, around: Surroundings) -> Guess | None:
     topic = around.topic(_TOPICS)
     if stem in ("x", "t", "Q", "xi") and below in ("p", "q", "u"):
-        return Guess("quantile", around.widened.mentions(_TOPICS["quantile"]))
+        return _usual("quantile", around)
     if below and below not in VARIATES and (stem == "mu" or (stem, topic) == ("m", "moment")):
         return Guess("moment", bool(scripts.primes) and topic != "other moment")
     return None

@@ -146,7 +146,10 @@ class EquationParser(Functionals):
         marks = subscripts(scripts.below)
         orders = [part for part in (*self._summary_arguments(), *marks) if self._is_order(part)]
         orders = orders or (self._order_on_the_right() if found.quantity in ORDERED else [])
-        found = with_order(found, bool(orders), self.around)
+        has_logarithm = bool(self._order_on_the_right()) and not {r"\ln", r"\log"}.isdisjoint(
+            flat(self.right)
+        )
+        found = with_order(found, bool(orders), has_logarithm, self.around)
         if scripts.primes or len(orders) != (found.quantity in ORDERED):
             raise SpecError(f"the arguments or subscripts of `{found.quantity}` are not understood.")
         self._note(found, stem)

@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ....runtime.errors import SpecError
 from ...specs.formula import MAX_LENGTH
 from ...specs.latex.grammar import Choices, readings
-from ...specs.latex.groups import Items, flat
+from ...specs.latex.groups import Items, flat, split, text_of
 from ...specs.latex.parser import UnknownName, as_typed
 from ..claims import Formula
 from .arguments import POSITIVE
@@ -19,7 +18,10 @@ from .notation import Notation, inline_clauses, items_of
 from .quantities import EquationParser
 from .ranges import Ranges
 
-_FREE_CONSTANTS = ("C", "c", "K", "A", "const", "constant", "Const", "C_0", "c_0", "kappa")
+_FREE_CONSTANTS = ("C", "c", "K", "A", "const", "constant", "Const", "kappa")
+_INDICATOR = re.compile(
+    r"\*?(I|I_vector|(\\mathbf)?1)(_\{?\(0,\\infty\)\}?(\([a-z]\))?|[_(\[{\\]+[a-z]>=?0[)\]}\\]+)"
+)
 _OTHER_LAWS = re.compile(
     r"truncated|(length|size)\W+biased|conditional|posterior|\bprior\b|baseline|\bparent\b|order statistic|"
     r"\brecords?\b|special case|sub-?model|reduces to|mixture|empirical|\bprofile\b|\bpseudo|spacing|"
@@ -133,15 +135,22 @@ class Transcriber:
         )
 
     def _printed(self, parser: EquationParser, truth: str, items: Items) -> str:
-        """A likelihood may have a free constant, as one of its terms or factors."""
-        for name in _FREE_CONSTANTS if truth in ("loglik", "likelihood") else ():
-            if (
-                list(flat(items)).count(name) == 1
-                and not parser.is_variable(name)
-                and _is_outermost(name, items)
-            ):
-                parser.constants[name] = POSITIVE
-        return parser.formula(items).text
+        """A likelihood may have a free constant as its first factor, and its logarithm as a term."""
+        if truth in ("loglik", "likelihood"):
+            parts = (
+                [items[:1]] if truth == "likelihood" and items[1:2] != ("^",) else split(items, ("+", "-"))
+            )
+            names = (text_of(part).removeprefix(r"\ln").removeprefix(r"\log").strip("()") for part in parts)
+            parser.constants |= {name: POSITIVE for name in names if self._is_free(parser, name, items)}
+        is_law = truth in OF_X and self.notation.support == POSITIVE
+        return parser.formula(_without_indicator(items) if is_law else items).text
+
+    def _is_free(self, parser: EquationParser, name: str, items: Items) -> bool:
+        """The same letters also abbreviate sums, and those must be written out."""
+        if name not in _FREE_CONSTANTS or list(flat(items)).count(name) != 1 or parser.is_variable(name):
+            return False
+        meanings = (d.bodies[-1] for d in self.notation.definitions if d.stem == name)
+        return not any(parser.is_parameter(sign) for body in meanings for sign in flat(body))
 
     def _check_relations(self, truth: str, printed: str, position: int) -> None:
         relations = self.equation.clause.relations[self.start : position]
@@ -176,16 +185,13 @@ class Transcriber:
             yield "The text confines something to whole numbers."
 
 
-def _is_outermost(name: str, items: Items) -> bool:
-    with suppress(ValueError):
-        position = items.index(name)
-        return items[position - 1 : position] not in (("^",), ("_",)) and items[
-            position + 1 : position + 2
-        ] != ("_",)
-    return any(
-        item in (r"\ln", r"\log") and list(flat(items[k + 1 : k + 2]))[1:-1] == [name]
-        for k, item in enumerate(items)
+def _without_indicator(items: Items) -> Items:
+    """A last factor such as I(x > 0) only repeats the support."""
+    start = next(
+        (k for k in range(max(1, len(items) - 6), len(items)) if _INDICATOR.fullmatch(text_of(items[k:]))),
+        None,
     )
+    return items[:start]
 
 
 def explanation(error: SpecError) -> str:

@@ -58,6 +58,8 @@ def test_labels_are_those_of_latex():
             "pdf",
         ),
         ("", r"\bar{F}(x) = e^{-\lambda x}", "survival"),
+        ("", r"R(t) = e^{-\lambda t} \mathbb{I}_{(0,\infty)}(t)", "survival"),
+        ("", r"f(x) = \lambda e^{-\lambda x}\, \mathbf{1}\{x > 0\}", "pdf"),
         ("", r"P(X > t) = e^{-\lambda t}", "survival"),
         ("The failure rate is", r"r(x) = \lambda", "hazard"),
         ("The reversed hazard rate is", r"r(x) = \frac{\lambda}{e^{\lambda x} - 1}", "reversed_hazard"),
@@ -135,6 +137,18 @@ def test_a_likelihood_may_omit_a_term_but_not_misprint_it(rest, verdict):
 def test_an_equation_goes_on_in_the_next_row(row):
     start = r"\frac{\partial\ell}{\partial\lambda} &= \frac{n}{\lambda}"
     assert verdicts(rf"\begin{{align}} {start} \notag \\ {row} \end{{align}}") == ["proved"]
+
+
+@pytest.mark.parametrize(
+    ("formula", "meaning"),
+    [
+        (r"n\ln\lambda - \lambda A", r"A = \sum x_i"),
+        (r"n\ln\lambda - K", r"K = \lambda\sum x_i"),
+        (r"\ln(C) + n\ln\lambda - \lambda\sum x_i", r"C = n(n - 1)\cdots 1"),
+    ],
+)
+def test_a_free_constant_is_told_from_an_abbreviation(formula, meaning):
+    assert verdicts(rf"\[ \ell = {formula} \] where ${meaning}$.") == ["proved"]
 
 
 def test_a_slip_is_blamed_where_it_was_made():
