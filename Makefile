@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+TREE := .venv/tree
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint docs bench tree
 
 demo: .venv/installed
 	$(BIN)/entrofit fit examples/guinea_pigs.csv --model inverse_weibull --target shannon --target "renyi(1.5)" \
@@ -10,18 +11,23 @@ demo: .venv/installed
 test: .venv/installed-test
 	$(BIN)/pytest -q -n auto --dist loadfile
 
-# mypy needs the folders under their installed names, so it reads a copy built as a wheel.
-lint: .venv/installed-test
+lint: .venv/installed-test tree
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	copy=$$(mktemp -d) && trap 'rm -rf "$$copy"' EXIT \
-	    && cp -r derive generated interface runtime templates pyproject.toml README.md "$$copy" \
-	    && $(BIN)/pip install -q --no-deps --target "$$copy/installed" "$$copy" \
-	    && cd "$$copy/installed" \
-	    && "$(CURDIR)/$(BIN)/mypy" --config-file ../pyproject.toml --cache-dir "$(CURDIR)/.mypy_cache" -p entrofit
+	cd $(TREE) && ../bin/lint-imports ../../pyproject.toml --no-cache
+	cd $(TREE) && ../bin/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p entrofit
+
+docs: .venv/installed-docs tree
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 bench: .venv/installed-bench
 	$(BIN)/python benchmarks/speed.py
+
+# Tools that read the source need its folders under their installed names, so they get a copy.
+tree: | $(BIN)/python
+	rm -rf $(TREE) && mkdir -p $(TREE)
+	cp -R interface $(TREE)/entrofit
+	cp -R derive generated runtime templates $(TREE)/entrofit
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -15,12 +15,13 @@ from dataclasses import dataclass
 import numpy as np
 
 import entrofit as ef
+from entrofit.distributions import Model
 from entrofit.runtime.arrays import Floats, Ints
-from entrofit.runtime.compiled.likelihood import Problem, log_likelihood
-from entrofit.runtime.compiled.maximum import maximise
-from entrofit.runtime.errors import NoMaximumError
-from entrofit.runtime.estimation.likelihood import Likelihood
-from entrofit.runtime.families.model import Model
+from entrofit.runtime.estimation.maximum import maximise
+from entrofit.runtime.models.likelihood import Likelihood
+from entrofit.runtime.models.parameters import parameters_of
+from entrofit.runtime.models.plain import sample_likelihood
+from entrofit.runtime.models.sums import Sums, log_likelihood
 from entrofit.runtime.numerics.jit import compiled
 
 REACHED, REFUSED, LOCAL, FALSE_REFUSAL, MISSED, PLATEAU = OUTCOMES = (
@@ -64,8 +65,8 @@ def draw(model: Model, index: int) -> Case:
     drawn = drawn[(model.support[0] < drawn) & (drawn < model.support[1])]
     times, others = drawn[:size], drawn[size : 2 * size]
     lower, upper = censor(times, others, index // 2 % 4, rng.uniform(0.1, 0.7))
-    unit = 10 ** rng.uniform(-6, 9) if model._module.SCALES else 1.0
-    samples = (tally(lower * factor, upper * factor) for factor in (1.0, unit))
+    unit = 10 ** rng.uniform(-6, 9) if model.core.scales else 1.0
+    samples = (counted(lower * factor, upper * factor) for factor in (1.0, unit))
     return Case(truth, next(samples), next(samples), math.log(unit) * np.sum(lower == upper))
 
 
@@ -86,87 +87,87 @@ def censor(times: Floats, others: Floats, scheme: int, share: float) -> tuple[Fl
     return np.where(hidden, visits[after - 1], times), np.where(hidden, visits[after], times)
 
 
-def tally(lower: Floats, upper: Floats) -> ef.Sample:
+def counted(lower: Floats, upper: Floats) -> ef.Sample:
     rows = Counter(zip(lower.tolist(), upper.tolist(), strict=True))
     return ef.Sample.intervals([row[0] for row in rows], [row[1] for row in rows], list(rows.values()))
 
 
 @compiled
-def height(problem: Problem, u: Floats, work: Floats) -> float:
-    return float(work[0, 0]) if log_likelihood(problem, u, work[0], work[1]) else -np.inf
+def loglik_at(sums: Sums, u: Floats, work: Floats) -> float:
+    return float(work[0, 0]) if log_likelihood(sums, u, work[0, :1], work[1]) else -np.inf
 
 
 @compiled
-def move(problem: Problem, centre: Floats, worst: Floats, by: float, to: Floats, work: Floats) -> float:
+def move(sums: Sums, centre: Floats, worst: Floats, by: float, to: Floats, work: Floats) -> float:
     for j in range(len(to)):
         to[j] = centre[j] + by * (centre[j] - worst[j])
-    return height(problem, to, work)
+    return loglik_at(sums, to, work)
 
 
 @compiled
-def replace_worst(problem: Problem, points: Floats, heights: Floats, spare: Floats, work: Floats) -> None:
+def replace_worst(sums: Sums, points: Floats, logliks: Floats, spare: Floats, work: Floats) -> None:
     """One step of Nelder and Mead (1965): reflect, expand, contract or shrink."""
-    worst, best = np.argmin(heights), np.argmax(heights)
+    worst, best = np.argmin(logliks), np.argmax(logliks)
     centre, first, second, runner_up = spare[0], spare[1], spare[2], np.inf
     centre[:] = 0.0
     for i in range(len(points)):
         if i != worst:
-            runner_up = min(runner_up, heights[i])
+            runner_up = min(runner_up, logliks[i])
             for j in range(len(centre)):
                 centre[j] += (points[i, j] - points[best, j]) / (len(points) - 1)
     centre += points[best]
-    found = move(problem, centre, points[worst], 1.0, first, work)
-    if found > heights[best] or found <= runner_up:
-        by = 2.0 if found > heights[best] else 0.5 if found > heights[worst] else -0.5
-        other = move(problem, centre, points[worst], by, second, work)
+    found = move(sums, centre, points[worst], 1.0, first, work)
+    if found > logliks[best] or found <= runner_up:
+        by = 2.0 if found > logliks[best] else 0.5 if found > logliks[worst] else -0.5
+        other = move(sums, centre, points[worst], by, second, work)
         if other > found:
             found, first = other, second
-    if found > heights[worst]:
-        heights[worst] = found
+    if found > logliks[worst]:
+        logliks[worst] = found
         for j in range(len(centre)):
             points[worst, j] = first[j]
         return
     for i in range(len(points)):
-        heights[i] = move(problem, points[best], points[i], -0.5, points[i], work)
+        logliks[i] = move(sums, points[best], points[i], -0.5, points[i], work)
 
 
 @compiled
-def simplex(problem: Problem, start: Floats, free: Ints, size: float, tolerance: float) -> Floats:
-    points, heights = np.empty((len(free) + 1, len(start))), np.empty(len(free) + 1)
-    spare, work = np.empty((3, len(start))), np.empty((2, 1))
+def simplex(sums: Sums, start: Floats, free: Ints, size: float, tolerance: float) -> Floats:
+    points, logliks = np.empty((len(free) + 1, len(start))), np.empty(len(free) + 1)
+    spare, work = np.empty((3, len(start))), np.empty((2, 1 + len(start)))
     for i in range(len(points)):
         for j in range(len(start)):
             points[i, j] = start[j] + (size if i and free[i - 1] == j else 0.0)
-        heights[i] = height(problem, points[i], work)
+        logliks[i] = loglik_at(sums, points[i], work)
     for step in range(150 * len(free)):
-        if step > 3 and not heights.max() - heights.min() > tolerance:
+        if step > 3 and not logliks.max() - logliks.min() > tolerance:
             break
-        replace_worst(problem, points, heights, spare, work)
-    return np.asarray(points[np.argmax(heights)])
+        replace_worst(sums, points, logliks, spare, work)
+    return np.asarray(points[np.argmax(logliks)])
 
 
 @compiled
-def safe_height(problem: Problem, u: Floats) -> float:
-    """The height less its rounding noise, which a search at absurd parameters mistakes for a peak."""
-    low, high, near, work = np.inf, -np.inf, u.copy(), np.empty((2, 1))
+def safe_loglik(sums: Sums, u: Floats) -> float:
+    """The loglik_at less its rounding noise, which a search at absurd parameters mistakes for a peak."""
+    low, high, near, work = np.inf, -np.inf, u.copy(), np.empty((2, 1 + len(u)))
     for i in range(8):
         for j in range(len(u)):
             near[j] = u[j] + 1e-13 * (1 + abs(u[j])) * math.sin(1.0 + i * (2.0 + j))
-        value = height(problem, near, work)
+        value = loglik_at(sums, near, work)
         low, high = min(low, value), max(high, value)
     return low - 3 * (high - low) if low > -np.inf else low
 
 
-def credible_height(problem: Problem, u: Floats) -> float:
-    return safe_height(problem, u) if np.sum(abs(u) > ABSURD) < 2 else -np.inf
+def credible_loglik(sums: Sums, u: Floats) -> float:
+    return safe_loglik(sums, u) if np.sum(abs(u) > ABSURD) < 2 else -np.inf
 
 
-def polish(problem: Problem, u: Floats, free: Ints) -> tuple[float, Floats]:
+def polish(sums: Sums, u: Floats, free: Ints) -> tuple[float, Floats]:
     """Restarts, since a simplex can collapse before it arrives."""
-    best = safe_height(problem, u)
+    best = safe_loglik(sums, u)
     for _ in range(4):
-        found = simplex(problem, u, free, 0.1, 1e-10)
-        gain = safe_height(problem, found) - best
+        found = simplex(sums, u, free, 0.1, 1e-10)
+        gain = safe_loglik(sums, found) - best
         if gain > 0:
             best, u = best + gain, found
         if not gain > 1e-9:
@@ -174,54 +175,50 @@ def polish(problem: Problem, u: Floats, free: Ints) -> tuple[float, Floats]:
     return best, u
 
 
-def reference(problem: Problem, truth: Floats, index: int) -> tuple[float, Floats]:
+def reference(sums: Sums, truth: Floats, index: int) -> tuple[float, Floats]:
     free = np.arange(len(truth))
     offsets = np.random.default_rng(index).normal(0, 2, (STARTS_PER_PARAMETER * len(truth), len(truth)))
-    ends = [simplex(problem, start, free, 0.5, 1e-4) for start in (truth, *(truth + offsets))]
-    return polish(problem, max(ends, key=lambda u: credible_height(problem, u)), free)
+    ends = [simplex(sums, start, free, 0.5, 1e-4) for start in (truth, *(truth + offsets))]
+    return polish(sums, max(ends, key=lambda u: credible_loglik(sums, u)), free)
 
 
-def profile_fall(problem: Problem, u: Floats, place: int, step: float) -> float:
+def profile_fall(sums: Sums, u: Floats, place: int, step: float) -> float:
     """How far the likelihood falls when one parameter moves and the others follow it."""
-    places, work = np.arange(len(u)), np.empty((2, 1))
+    places, work = np.arange(len(u)), np.empty((2, 1 + len(u)))
     for shorter in (1, 1e-2, 1e-4, 1e-6, 1e-8):
-        _, beside = polish(problem, u + shorter * step * (places == place), places[places != place])
-        if (fall := height(problem, u, work) - height(problem, beside, work)) < np.inf:
+        _, beside = polish(sums, u + shorter * step * (places == place), places[places != place])
+        if (fall := loglik_at(sums, u, work) - loglik_at(sums, beside, work)) < np.inf:
             return fall
     return 0.0
 
 
-def least_fall(problem: Problem, u: Floats) -> float:
+def least_fall(sums: Sums, u: Floats) -> float:
     """Positive at a peak, where every parameter's profile falls on both sides, and not on a plateau."""
     steps = [(i, side * max(0.5, abs(u[i]) / 20)) for i in range(len(u)) for side in (-1, 1)]
-    noise = height(problem, u, np.empty((2, 1))) - safe_height(problem, u)
-    return min(profile_fall(problem, u, *step) for step in steps) - 10 * noise
+    noise = loglik_at(sums, u, np.empty((2, 1 + len(u)))) - safe_loglik(sums, u)
+    return min(profile_fall(sums, u, *step) for step in steps) - 10 * noise
+
+
+def likelihood_of(model: Model, sample: ef.Sample) -> Likelihood:
+    return sample_likelihood(model.core, parameters_of(model.core), sample)
 
 
 def judge(model: Model, index: int) -> str:
     case = draw(model, index)
-    likelihood = Likelihood(model, case.sample, None)
-    problem = likelihood.problem(0)
-    top, u = reference(problem, likelihood.standardise(case.truth[None])[0], index)
-    try:
-        fit = ef.fit(model, case.rescaled)
-    except NoMaximumError:
-        if not least_fall(problem, u) > FALL:
+    likelihood, rescaled = likelihood_of(model, case.sample), likelihood_of(model, case.rescaled)
+    sums, truth = likelihood.sums(0), likelihood.parameters.working(case.truth[None], likelihood.units)
+    top, u = reference(sums, truth[0], index)
+    (_, loglik, us, covariances), refused, _ = maximise(rescaled)
+    if refused:
+        if not least_fall(sums, u) > FALL:
             return REFUSED
-        return LOCAL if edge_height(Likelihood(model, case.rescaled, None)) > top + FALL else FALSE_REFUSAL
-    exact = case.sample.counts[case.sample.lower == case.sample.upper].sum()
-    ours = fit.loglik + case.log_jacobian + likelihood.log_unit * exact
-    if ours < top - TOLERANCE:
+        # By the reference's measure, the point that made entrofit refuse may be higher than its own.
+        return LOCAL if safe_loglik(rescaled.sums(0), us[0]) > top + FALL else FALSE_REFUSAL
+    gain = rescaled.in_data_units(loglik) + case.log_jacobian - likelihood.in_data_units(np.array([top]))
+    if gain[0] < -TOLERANCE:
         return MISSED
-    vague = fit._covariance.diagonal().max() > 4 or ours > top + TOLERANCE
-    return PLATEAU if vague and not least_fall(problem, fit._table[0].copy()) > 0 else REACHED
-
-
-def edge_height(likelihood: Likelihood) -> float:
-    """The height, by the reference's measure, of the point that made entrofit refuse."""
-    u = likelihood.start.copy()
-    maximise(likelihood.problem(2), u, likelihood.free, np.zeros((len(u), len(u))), True)
-    return safe_height(likelihood.problem(0), u)
+    vague = covariances[0].diagonal().max() > 4 or gain[0] > TOLERANCE
+    return PLATEAU if vague and not least_fall(sums, us[0]) > 0 else REACHED
 
 
 def row(name: str, cells: list[object]) -> str:

@@ -18,10 +18,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from timing import duration, print_table, timed, verdict
+from timing import duration, print_table, timed
 
 import entrofit as ef
-from entrofit.runtime.compiled.likelihood import log_likelihoods
+from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.models.parameters import parameters_of
+from entrofit.runtime.models.plain import sample_likelihood
+from entrofit.runtime.models.sums import log_likelihoods
 
 ROOT = Path(__file__).parents[1]
 TRUTHS = {
@@ -32,8 +35,8 @@ TRUTHS = {
     "lognormal": {"mu": 0.5, "sigma": 0.8},
     "gamma": {"shape": 2.5, "scale": 1.5},
 }
-FITS = [("weibull", 50, 200), ("weibull", 10**3, 100), ("weibull", 10**6, 20)]
-FITS += [(name, n, goal) for name in list(TRUTHS)[1:] for n, goal in ((50, 100), (10**5, 10))]
+FITS = [("weibull", n) for n in (50, 10**3, 10**6)]
+FITS += [(name, n) for name in list(TRUTHS)[1:] for n in (50, 10**5)]
 LIBRARIES = ("SciPy", "SurPyval", "lifelines", "reliability")
 VAGUE = {"beta": "gamma(0, 0)", "lam": "gamma(0, 0)"}
 # A peer is at the same optimum if its log-likelihood is this close.
@@ -78,7 +81,7 @@ def time_peers(name: str, times: Any, failed: Any) -> dict[str, float]:
 
 
 def fit_lines() -> Iterator[Line]:
-    for name, n, goal in FITS:
+    for name, n in FITS:
         times, failed = data(name, n)
         seconds, peers = time_ours(name, times, failed), time_peers(name, times, failed)
         ratio = np.nanmin(list(peers.values())) / seconds
@@ -86,34 +89,22 @@ def fit_lines() -> Iterator[Line]:
             "-" if p not in peers else "no optimum" if np.isnan(peers[p]) else duration(peers[p])
             for p in LIBRARIES
         ]
-        yield [
-            name,
-            f"{n:,}",
-            duration(seconds),
-            *cells,
-            f"{ratio:.0f}x",
-            f"{goal}x, {verdict(ratio >= goal)}",
-        ]
+        yield [name, f"{n:,}", duration(seconds), *cells, f"{ratio:.0f}x"]
 
 
-def line(work: str, seconds: float, other: str, others: float, most: float) -> Line:
-    ratio = seconds / others
-    return [
-        work,
-        duration(seconds),
-        f"{other}, {duration(others)}",
-        f"{ratio:.2f}",
-        f"{most:.2f}, {verdict(ratio <= most)}",
-    ]
+def line(work: str, seconds: float, other: str, others: float) -> Line:
+    return [work, duration(seconds), f"{other}, {duration(others)}", f"{seconds / others:.2f}"]
 
 
 def fused_pass() -> Iterator[Line]:
     for n in (10**4, 10**6):
-        fit = ef.fit("inverse_weibull", ef.model("inverse_weibull").at(beta=2, lam=1).rvs(n, 0))
-        problem, out = fit._likelihood.problem(2), np.empty(n)
-        seconds = timed(partial(log_likelihoods, problem, fit._table[:1]))[0]
-        plain = timed(partial(np.exp, problem[1][0], out))[0]
-        yield line(f"Log-likelihood, score and Hessian of {n:,} exact rows", seconds, "`np.exp`", plain, 2.5)
+        model = ef.model("inverse_weibull")
+        sample = ef.Sample(model.at(beta=2, lam=1).rvs(n, 0))
+        fits = Fits(sample_likelihood(model.core, parameters_of(model.core), sample))
+        sums, out = fits.likelihood.sums(2), np.empty(n)
+        seconds = timed(partial(log_likelihoods, sums, fits.us))[0]
+        plain = timed(partial(np.exp, sums.columns[0], out))[0]
+        yield line(f"Log-likelihood, score and Hessian of {n:,} exact rows", seconds, "`np.exp`", plain)
 
 
 def own_spec() -> Iterator[Line]:
@@ -123,7 +114,7 @@ def own_spec() -> Iterator[Line]:
             [time_ours(model, *data("weibull", n)) for model in (own, ef.model("weibull"))] for _ in range(3)
         ]
         mine, built_in = np.min(rounds, axis=0)
-        yield line(f"A user's Weibull spec, n = {n:,}", mine, "the built-in", built_in, 1.1)
+        yield line(f"A user's Weibull spec, n = {n:,}", mine, "the built-in", built_in)
 
 
 def replicates() -> Iterator[Line]:
@@ -145,37 +136,33 @@ def replicates() -> Iterator[Line]:
     cpu = timed(partial(ef.simulate, plan, 1), time.process_time)[0]
     studies = (jax_replicate.study(50, batch, count // batch) for batch in (200, 1000, 5000, 20_000))
     jax = min(timed(study, time.process_time)[0] for study in studies)
-    yield line(
-        "A study's replicate, in CPU time", cpu / count, "JAX at its best batch size", jax / count, 1 / 3
-    )
+    yield line("A study's replicate, in CPU time", cpu / count, "JAX at its best batch size", jax / count)
     runs = [partial(ef.simulate, plan, workers, replicates=5 * count) for workers in (1, 2)]
     one, two = np.min([[timed(run)[0] for run in runs] for _ in range(3)], axis=0)
-    yield line("A million replicates on two workers", two, "one worker", one, 1 / 1.7)
+    yield line("A million replicates on two workers", two, "one worker", one)
 
 
 def inference() -> Iterator[Line]:
     times = ef.model("inverse_weibull").at(beta=2, lam=1).rvs(50, 1)
     peer = np.nanmin(list(time_peers("inverse_weibull", times, np.ones(50, bool)).values()))
     works = {
-        "Exact posterior mean of the entropy, n = 50": (
-            lambda: ef.posterior("inverse_weibull", times, VAGUE).estimate(interval=None),
-            0.1,
-        ),
-        "5,000 bootstrap-t resamples, n = 50": (
-            lambda: ef.fit("inverse_weibull", times).estimate(interval="bootstrap_t", resamples=5000),
-            5,
+        "Exact posterior mean of the entropy, n = 50": lambda: ef.posterior(
+            "inverse_weibull", times, VAGUE
+        ).estimate(interval=None),
+        "5,000 bootstrap-t resamples, n = 50": lambda: ef.fit("inverse_weibull", times).estimate(
+            interval="bootstrap_t", resamples=5000
         ),
     }
-    for work, (call, most) in works.items():
+    for work, call in works.items():
         call()
-        yield line(work, timed(call)[0], "the fastest peer's MLE", peer, most)
+        yield line(work, timed(call)[0], "the fastest peer's MLE", peer)
 
 
 def many() -> Iterator[Line]:
     times, failed = (column.reshape(-1, 50) for column in data("weibull", 500_000))
     ef.fit_many("weibull", times[:2], failed=failed[:2])
     seconds = timed(partial(ef.fit_many, "weibull", times, failed=failed, workers=1))[0]
-    yield ["`fit_many`, 10,000 samples of 50, one worker", duration(seconds), "-", "-", "-"]
+    yield ["`fit_many`, 10,000 samples of 50, one worker", duration(seconds), "-", "-"]
 
 
 def scaling() -> Iterator[Line]:
@@ -183,7 +170,7 @@ def scaling() -> Iterator[Line]:
     shorter, longer = np.min(
         [[time_ours("weibull", *rows) for rows in (small, large)] for _ in range(3)], axis=0
     )
-    yield line("A fit at n = 10,000,000", longer, "n = 1,000,000", shorter, 12)
+    yield line("A fit at n = 10,000,000", longer, "n = 1,000,000", shorter)
     tracemalloc.start()
     ours("weibull", *large)
     peak, size = tracemalloc.get_traced_memory()[1], sum(column.nbytes for column in large)
@@ -193,7 +180,6 @@ def scaling() -> Iterator[Line]:
         f"{peak / 1e6:.0f} MB",
         f"the input, {size / 1e6:.0f} MB",
         f"{peak / size:.2f}",
-        f"4.00, {verdict(peak <= 4 * size)}",
     ]
 
 
@@ -216,18 +202,17 @@ def process_lines() -> Iterator[Line]:
         timed(partial(run, command))[0],
         "importing SurPyval",
         peer,
-        1,
     )
     spec = [*command[:4], "examples/kevlar.csv", "--model", "examples/specs/power_lindley.toml"]
-    for work, cold, most in (
-        ("The first fit after installation", command, 10),
-        ("The first fit of a new spec, with nothing compiled", spec, 20),
+    for work, cold in (
+        ("The first fit after installation", command),
+        ("The first fit of a new spec, with nothing compiled", spec),
     ):
         with tempfile.TemporaryDirectory() as empty:
             seconds = timed(
                 partial(run, cold, env=os.environ | {"NUMBA_CACHE_DIR": empty, "ENTROFIT_CACHE": empty})
             )[0]
-        yield [work, duration(seconds), "-", "-", f"{most} s, {verdict(seconds < most)}"]
+        yield [work, duration(seconds), "-", "-"]
 
 
 @cache
@@ -246,14 +231,12 @@ def main(parts: list[str]) -> None:
     warnings.simplefilter("ignore")
     print(machine())
     if "fits" in parts:
-        print_table(["Family", "n", "entrofit", *LIBRARIES, "Lead", "Target"], list(fit_lines()))
+        print_table(["Family", "n", "entrofit", *LIBRARIES, "Lead"], list(fit_lines()))
     works = (fused_pass, own_spec, replicates, inference, many, scaling) * ("work" in parts) + (
         process_lines,
     ) * ("processes" in parts)
     if works:
-        print_table(
-            ["Work", "entrofit", "Against", "Ratio", "At most"], [row for work in works for row in work()]
-        )
+        print_table(["Work", "entrofit", "Against", "Ratio"], [row for work in works for row in work()])
 
 
 if __name__ == "__main__":

@@ -36,10 +36,6 @@ def duration(seconds: float) -> str:
     return f"{value:.3g} {unit}"
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
-
-
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     print(
         "",

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from .codegen.captions import equation
 from .codegen.kernel import KernelBuilder
 from .codegen.loss_source import loss_context
 from .codegen.model_kernels import model_kernels
@@ -40,7 +41,8 @@ def prior_source(text: str) -> str:
 def target_source(text: str) -> str:
     spec = read_target(text)
     probes, builder = Probes(spec.parameters), KernelBuilder(spec.parameters)
-    builder.add("target", "The target.", "once", [Stabiliser(probes).value(spec.target)], 2)
+    formula = equation("target", spec.target)
+    builder.add("target", "The target.", [formula], "once", [Stabiliser(probes).value(spec.target)], 2)
     return render("formula", text=text, kernels=builder.kernels, positive=bool(spec.target.is_positive))
 
 

@@ -8,6 +8,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from entrofit import aliases
 from entrofit.runtime.errors import (
     ConvergenceWarning,
     DataError,
@@ -17,31 +18,34 @@ from entrofit.runtime.errors import (
     SpecError,
     StudyError,
 )
+from entrofit.stored import public
+from entrofit.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from entrofit import losses, plots, priors, samplers, targets
+    from entrofit import losses, plots, priors, samplers, schemes, targets
     from entrofit.comparison import Comparison, compare
+    from entrofit.diagnostics import Diagnostics
+    from entrofit.distributions import Distribution, Model
+    from entrofit.estimates import Estimate, Estimates
     from entrofit.estimation import fit, posterior
     from entrofit.families import define_model, model, models
+    from entrofit.fits import Fit
+    from entrofit.goodness import GoodnessOfFit, Statistic
     from entrofit.many import FitTable, fit_many
-    from entrofit.readers import read_sample
-    from entrofit.runtime.bayes.posterior import Posterior
-    from entrofit.runtime.estimate import Estimate, Estimates
-    from entrofit.runtime.estimation.fit import Fit
-    from entrofit.runtime.estimation.goodness import GoodnessOfFit
-    from entrofit.runtime.families.distribution import Distribution
-    from entrofit.runtime.families.model import Model
-    from entrofit.runtime.samples import Sample
-    from entrofit.sheets import formulas
+    from entrofit.posteriors import Posterior
+    from entrofit.readers import read_groups, read_sample
+    from entrofit.samples.curves import SurvivalCurve
+    from entrofit.samples.sample import Sample
+    from entrofit.sheets import formulas, symbolic
     from entrofit.studies import StudyResult, simulate
+    from entrofit.verdicts import Report
     from entrofit.verification import verify
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Comparison",
     "ConvergenceWarning",
     "DataError",
+    "Diagnostics",
     "Distribution",
     "EntrofitError",
     "Estimate",
@@ -53,10 +57,13 @@ __all__ = [
     "Model",
     "NoMaximumError",
     "Posterior",
+    "Report",
     "Sample",
     "SpecError",
+    "Statistic",
     "StudyError",
     "StudyResult",
+    "SurvivalCurve",
     "compare",
     "define_model",
     "fit",
@@ -68,38 +75,51 @@ __all__ = [
     "plots",
     "posterior",
     "priors",
+    "read_groups",
     "read_sample",
     "samplers",
+    "schemes",
     "simulate",
+    "symbolic",
     "targets",
     "verify",
 ]
 
 # Names load on first use, so that `entrofit --help` need not wait for Numba.
 _HOMES = {
-    "Distribution": "runtime.families.distribution",
-    "Estimate": "runtime.estimate",
-    "Estimates": "runtime.estimate",
-    "Fit": "runtime.estimation.fit",
-    "Model": "runtime.families.model",
-    "Posterior": "runtime.bayes.posterior",
-    "Sample": "runtime.samples",
-    "define_model": "families",
-    "fit": "estimation",
-    "formulas": "sheets",
-    "FitTable": "many",
-    "fit_many": "many",
-    "model": "families",
-    "models": "families",
-    "posterior": "estimation",
     "Comparison": "comparison",
     "compare": "comparison",
-    "GoodnessOfFit": "runtime.estimation.goodness",
+    "Diagnostics": "diagnostics",
+    "Distribution": "distributions",
+    "Model": "distributions",
+    "Estimate": "estimates",
+    "Estimates": "estimates",
+    "fit": "estimation",
+    "posterior": "estimation",
+    "define_model": "families",
+    "model": "families",
+    "models": "families",
+    "Fit": "fits",
+    "GoodnessOfFit": "goodness",
+    "Statistic": "goodness",
+    "FitTable": "many",
+    "fit_many": "many",
+    "Posterior": "posteriors",
+    "read_groups": "readers",
     "read_sample": "readers",
-    "verify": "verification",
-    "simulate": "studies",
+    "SurvivalCurve": "samples.curves",
+    "Sample": "samples.sample",
+    "formulas": "sheets",
+    "symbolic": "sheets",
     "StudyResult": "studies",
+    "simulate": "studies",
+    "Report": "verdicts",
+    "verify": "verification",
 }
+
+aliases.install()
+for _name in set(__all__) & set(globals()):  # the errors
+    public(globals()[_name])
 
 if not TYPE_CHECKING:
 

@@ -3,24 +3,26 @@
 import math
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 from entrofit import estimation
+from entrofit.display import estimate_tables
+from entrofit.display.blocks import Block, Note, Row
+from entrofit.display.summaries import chain_blocks, describe_sample, fit_blocks, goodness_blocks
+from entrofit.distributions import Model, describe_model
+from entrofit.estimates import Estimate
+from entrofit.fits import Fit
+from entrofit.goodness import GoodnessOfFit
+from entrofit.results import Result
 from entrofit.runtime.bayes import credible
-from entrofit.runtime.bayes.posterior import Posterior
 from entrofit.runtime.errors import ConvergenceWarning, EntrofitError, NoMaximumError, unknown
-from entrofit.runtime.estimate import Estimate
 from entrofit.runtime.estimation import intervals
-from entrofit.runtime.estimation.fit import Fit
-from entrofit.runtime.estimation.goodness import GoodnessOfFit
-from entrofit.runtime.estimation.methods import FITS
-from entrofit.runtime.families.model import Model
-from entrofit.runtime.results import Result, Row
-from entrofit.runtime.samples import Sample
+from entrofit.runtime.models.objectives import METHODS as FITS
+from entrofit.samples.sample import Sample
 
-# An approximation gets a warning past this distance from the exact value, in posterior standard deviations.
-MATERIAL_DISTANCE = 0.1
+if TYPE_CHECKING:
+    from entrofit.posteriors import Posterior
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class Analysis(Result):
     sample: Sample
     fit: Fit | None
     """None if the likelihood has no maximum but a posterior was asked for."""
-    posteriors: Sequence[Posterior]
+    posteriors: Sequence["Posterior"]
     estimates: Sequence[Estimate]
     goodness: GoodnessOfFit | None
 
@@ -63,6 +65,28 @@ class Analysis(Result):
 
     def _rows(self) -> list[Row]:
         return [estimate.to_dict() for estimate in self.estimates]
+
+    def checks(self) -> list[Block]:
+        chains = [
+            block for p in self.posteriors if p.diagnostics for block in chain_blocks(p.diagnostics.to_dict())
+        ]
+        return chains + (goodness_blocks(self.goodness.to_dict()) if self.goodness else [])
+
+    def blocks(self) -> list[Block]:
+        """With every problem and warning at the end."""
+        blocks: list[Block] = [describe_model(self.model), describe_sample(self.sample)]
+        blocks += [f"prior: {posterior.prior}" for posterior in self.posteriors[:1]]
+        blocks += fit_blocks(self.fit.to_dict()) if self.fit else []
+        blocks += [*estimate_tables.grids(self._rows()), *self.checks(), *estimate_tables.notes(self._rows())]
+        return sorted(blocks, key=lambda block: isinstance(block, Note))
+
+    def _blocks(self) -> list[Block]:
+        return self.blocks()
+
+    def _paper_blocks(self) -> list[Block]:
+        lead = [f"{self.model.title} fitted to {describe_sample(self.sample)}"]
+        lead += [f"Prior: {posterior.prior}" for posterior in self.posteriors[:1]]
+        return [*lead, *estimate_tables.together(self._rows())]
 
 
 def analyse(model: Model, sample: Sample, request: Request) -> Analysis:
@@ -127,7 +151,7 @@ class _Analyst:
                 raise
             return error
 
-    def _posterior(self, method: str = "") -> Posterior:
+    def _posterior(self, method: str = "") -> "Posterior":
         from entrofit.runtime.bayes.methods import default_method
 
         request = self.request
@@ -156,33 +180,13 @@ class _Analyst:
             seed=request.seed,
         )
 
-    def _bayes(self, posterior: Posterior, target: str, loss: str) -> list[Estimate]:
+    def _bayes(self, posterior: "Posterior", target: str, loss: str) -> list[Estimate]:
         if posterior.exact:
             return [
                 posterior.estimate(target, loss, kind, self.request.level)
                 for kind in self.credible or ["auto"]
             ]
-        estimate = posterior.estimate(target, loss)
-        return [estimate if estimate.problem else self._beside_exact(estimate)]
+        from entrofit.posteriors import beside_exact
 
-    def _beside_exact(self, estimate: Estimate) -> Estimate:
-        try:
-            exact = self._posterior().estimate(estimate.target, estimate.loss or "squared", None)
-        except EntrofitError as error:
-            return replace(
-                estimate, warning=f"there is no exact value to check it against. {str(error).rstrip('.')}"
-            )
-        if exact.problem:
-            return replace(
-                estimate, warning=f"it approximates a value that does not exist, since {exact.problem}"
-            )
-        spread = exact.stderr if math.isfinite(exact.stderr) else estimate.stderr
-        distance = (estimate.value - exact.value) / spread if spread else 0.0
-        far = f"it is {abs(distance):.2g} posterior standard deviations from the exact value"
-        far += f", {exact.value:.5g}; use --method {exact.method}"
-        return replace(
-            estimate,
-            exact=exact.value,
-            distance=distance,
-            warning=far if abs(distance) > MATERIAL_DISTANCE else None,
-        )
+        estimate = posterior.estimate(target, loss)
+        return [beside_exact(estimate, lambda: self._posterior().estimate(target, loss, None), "--method {}")]

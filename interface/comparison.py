@@ -8,14 +8,18 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from entrofit import families
+from entrofit.display.blocks import Block, Row
+from entrofit.display.fit_tables import comparison_blocks
+from entrofit.display.summaries import describe_sample
+from entrofit.distributions import Model
 from entrofit.estimation import as_sample, fit
+from entrofit.fits import Fit
+from entrofit.results import Result
+from entrofit.runtime.arguments import whole_number
 from entrofit.runtime.errors import EntrofitError
-from entrofit.runtime.estimation.fit import Fit
-from entrofit.runtime.families.model import Model
-from entrofit.runtime.results import Result, Row
-from entrofit.runtime.samples import Sample
 from entrofit.runtime.seeds import generator
-from entrofit.runtime.spelling import whole_number
+from entrofit.samples.sample import Sample
+from entrofit.stored import public
 
 _COLUMNS = (
     "parameters",
@@ -34,19 +38,41 @@ _COLUMNS = (
 )
 
 
+@public
 @dataclass(frozen=True, repr=False)
 class Comparison(Result):
-    """`rows` go from the lowest AIC up. A family that failed comes last, with its reason in "problem"."""
+    """Families ranked on one sample. `entrofit.compare` returns one, and a row of its frame is a family.
+
+    Attributes
+    ----------
+    sample : Sample
+        The data.
+    rows : list of dict
+        From the lowest AIC up, each family's criteria, entropy and distances from the sample. A family that
+        could not be fitted comes last, with its reason in "problem".
+    fits : dict
+        The fits, by the family's name.
+    """
 
     sample: Sample
     rows: list[Row]
     fits: dict[str, Fit]
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the ranking as plain values.
+
+        Returns
+        -------
+        dict
+            The number of units as "n", and "rows".
+        """
         return {"n": self.sample.n, "rows": self._rows()}
 
     def _rows(self) -> list[Row]:
         return [dict(row) for row in self.rows]
+
+    def _blocks(self) -> list[Block]:
+        return [describe_sample(self.sample), *comparison_blocks(self.rows)]
 
     def __repr__(self) -> str:
         best = [f"{row['model']} {row['aic']:.2f}" for row in self.rows[:3] if not math.isnan(row["aic"])]
@@ -62,8 +88,28 @@ def compare(
     seed: int = 0,
     progress: Callable[[int, int], None] | None = None,
 ) -> Comparison:
-    """Fits each family, by default the whole catalogue. With `resamples`, the statistics get p-values.
+    """Fit several families to one sample, and rank them by AIC.
 
+    Parameters
+    ----------
+    sample : Sample, array_like or data frame
+        The data, as for `entrofit.fit`.
+    models : sequence, optional
+        Families, each as `entrofit.model` takes it. By default it is the whole catalogue.
+    resamples : int
+        The size of the bootstrap that gives each family's distances their p-values. With 0 they have none.
+    seed : int
+        Seeds that bootstrap.
+    progress : callable, optional
+        It is called with the number of families done and their total.
+
+    Returns
+    -------
+    Comparison
+        The ranking, and the fits.
+
+    Examples
+    --------
     >>> [row["model"] for row in compare([9, 10, 11, 13], ["exponential", "weibull"]).rows]
     ['weibull', 'exponential']
     """

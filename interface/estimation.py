@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from entrofit import families
-from entrofit.runtime.estimation.fit import Fit
-from entrofit.runtime.estimation.likelihood import Likelihood
-from entrofit.runtime.estimation.methods import fit_method
-from entrofit.runtime.samples import Sample
+from entrofit.fits import Fit, fit_sample
+from entrofit.parsing.parameters import read_parameters
+from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.models.plain import sample_likelihood
+from entrofit.samples.sample import Sample
 
 if TYPE_CHECKING:
-    from entrofit.runtime.bayes.posterior import Posterior
+    from entrofit.posteriors import Posterior
 
 
 def fit(
@@ -22,14 +23,37 @@ def fit(
     fixed: Mapping[str, float] | None = None,
     method: str = "mle",
 ) -> Fit:
-    """Fits a family by maximum likelihood, or by maximum product of spacings with method="mps".
+    """Fit a family to a sample. No starting values are needed.
 
-    Plain numbers are a complete sample.
+    Parameters
+    ----------
+    model : str, path or Model
+        A bundled family's name, the path of a spec, or anything else that `entrofit.model` takes.
+    sample : Sample, array_like or data frame
+        Plain numbers are a complete sample, and a frame is read as `entrofit.read_sample` reads it.
+    fixed : mapping, optional
+        Parameters to hold, with their values.
+    method : {"mle", "mps"}
+        Maximum likelihood, or maximum product of spacings.
 
+    Returns
+    -------
+    Fit
+        The estimates, their covariance, and the means to estimate any function of them.
+
+    Raises
+    ------
+    NoMaximumError
+        If the likelihood has no finite maximum. The message says why.
+    DataError
+        If the sample cannot be used, or lies outside the family's support.
+
+    Examples
+    --------
     >>> round(fit("weibull", [3, 5, 8, 13], fixed={"shape": 1}).params["scale"], 6)
     7.25
     """
-    return fit_method(method)(Likelihood(families.model(model), as_sample(sample), fixed))
+    return fit_sample(families.model(model), as_sample(sample), fixed, method)
 
 
 def posterior(
@@ -41,20 +65,51 @@ def posterior(
     fixed: Mapping[str, float] | None = None,
     **options: Any,
 ) -> "Posterior":
-    """The posterior of a family's parameters. The exact methods need no maximum-likelihood estimate.
+    """Find the posterior of a family's parameters.
 
-    `prior` is one for each free parameter, or a joint one such as "jeffreys". `method` is "quadrature"
-    (the default up to three free parameters), "mcmc" (the default above), "conjugate", "lindley" or
-    "tierney_kadane". MCMC takes the options chains, draws, burn_in, thin and seed.
+    Parameters
+    ----------
+    model : str, path or Model
+        A bundled family's name, the path of a spec, or anything else that `entrofit.model` takes.
+    sample : Sample, array_like or data frame
+        Plain numbers are a complete sample, and a frame is read as `entrofit.read_sample` reads it.
+    prior : str or mapping
+        A prior for each free parameter, one that applies to each of them, or a joint one such as "jeffreys".
+        `entrofit.priors` has them all.
+    method : {"quadrature", "mcmc", "conjugate", "lindley", "tierney_kadane"}, optional
+        The first three are exact, and need no maximum-likelihood estimate. The default is quadrature up to
+        three free parameters, and MCMC above that.
+    fixed : mapping, optional
+        Parameters to hold, with their values.
+    **options
+        Quadrature takes `tolerance`. MCMC takes `chains` (4), `draws` (2,500 a chain), `burn_in` (2,000),
+        `thin` (the number of free parameters, squared) and `seed` (0).
 
+    Returns
+    -------
+    Posterior
+        It gives Bayes estimates under any loss and, for MCMC, the draws.
+
+    Raises
+    ------
+    ImproperPosteriorError
+        If the posterior does not integrate.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If Markov chains fail a diagnostic.
+
+    Examples
+    --------
     >>> round(posterior("weibull", [3, 5, 8, 13], "jeffreys").estimate("shannon").value, 3)
     2.786
     """
-    from entrofit.runtime.bayes.methods import make_posterior
+    from entrofit.posteriors import Posterior
 
-    return make_posterior(
-        Likelihood(families.model(model), as_sample(sample), fixed), None, prior, method, options
-    )
+    chosen, data = families.model(model), as_sample(sample)
+    fits = Fits(sample_likelihood(chosen.core, read_parameters(chosen.core, fixed), data))
+    return Posterior(chosen, data, fits, prior, method, options)
 
 
 def as_sample(data: Sample | ArrayLike) -> Sample:

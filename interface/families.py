@@ -6,25 +6,54 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from types import ModuleType
 
-from entrofit.cache import derived_module
-from entrofit.runtime.bundled import bundled_module, bundled_names
+from entrofit.distributions import Model
+from entrofit.parsing.bundled import bundled_module, bundled_names
+from entrofit.parsing.cache import derived_module
+from entrofit.parsing.files import read_text
+from entrofit.parsing.writing import formula_text, parameters_table, quoted
 from entrofit.runtime.errors import EntrofitError, SpecError
-from entrofit.runtime.families.model import Model
 from entrofit.runtime.formats import MODULE_FORMAT
-from entrofit.runtime.spec_files import read_text
-from entrofit.runtime.spec_text import parameters_table, quoted
 
 ModelLike = str | os.PathLike[str] | Model | ModuleType
 
 
 def models() -> tuple[str, ...]:
-    """The names of the bundled families."""
+    """List the bundled families.
+
+    Returns
+    -------
+    tuple of str
+        Their names.
+
+    Examples
+    --------
+    >>> "weibull" in models()
+    True
+    """
     return bundled_names("models")
 
 
 def model(family: ModelLike) -> Model:
-    """A family, from a bundled name, a spec's path, or an imported module that `entrofit generate` wrote.
+    """Find a family of distributions.
 
+    Parameters
+    ----------
+    family : str, path, module or Model
+        A bundled family's name, the path of a spec, or an imported module that `entrofit generate` wrote.
+        A new spec is derived once, which takes some seconds, and is then cached.
+
+    Returns
+    -------
+    Model
+        The family.
+
+    Raises
+    ------
+    SpecError
+        If the spec cannot be read, or is not that of a distribution.
+
+    Examples
+    --------
     >>> model("exponential")
     <Model exponential(rate): survival = exp(-rate * x)>
     """
@@ -53,8 +82,31 @@ def define_model(
     support: Sequence[object] = (0, math.inf),
     **formulas: object,
 ) -> Model:
-    """A family from the fields of a spec. A formula is text, or a SymPy expression in a symbol named x.
+    """Define a family from a formula, as a spec file would.
 
+    Parameters
+    ----------
+    name : str
+        The family's name.
+    parameters : mapping
+        Each parameter's domain: "positive", "real" or "unit".
+    support : pair
+        The ends of the interval in which lifetimes lie.
+    **formulas : str or SymPy expression
+        One of `cdf`, `survival`, `pdf` and `hazard`, in a variable named x, and any other field of a spec.
+
+    Returns
+    -------
+    Model
+        It works wherever a bundled family does.
+
+    Raises
+    ------
+    SpecError
+        If a formula cannot be read, or is not that of a distribution.
+
+    Examples
+    --------
     >>> define_model("linear_hazard", {"a": "positive", "b": "positive"}, hazard="a + b*x").parameters
     ('a', 'b')
     """
@@ -62,29 +114,21 @@ def define_model(
         raise SpecError('parameters: give each one its domain, as in {"shape": "positive"}.')
     ends = list(map(str, support)) if isinstance(support, Sequence) else []
     lines = [f"name = {quoted(str(name))}", f"support = [{', '.join(map(quoted, ends))}]"]
-    lines += [f"{quoted(field)} = {quoted(_text(formula))}" for field, formula in formulas.items()]
+    lines += [f"{quoted(field)} = {quoted(formula_text(formula))}" for field, formula in formulas.items()]
     return from_text("\n".join(lines) + "\n" + parameters_table(parameters))
 
 
-def _text(formula: object) -> str:
-    if not hasattr(formula, "free_symbols"):
-        return str(formula)
-    from entrofit.derive.specs.spelling import spell
-
-    return spell(formula)
-
-
 def from_text(text: str) -> Model:
-    return Model(derived_module("models", text), derived_module)
+    return Model(derived_module("models", text))
 
 
 @cache
 def _bundled(name: str) -> Model:
-    return Model(bundled_module("models", name), derived_module)
+    return Model(bundled_module("models", name))
 
 
 def _from_module(module: ModuleType) -> Model:
     if not all(hasattr(module, field) for field in ("FORMAT", "SPEC", "PARAMETERS")):
         raise EntrofitError(f"{module.__name__} is not a family that `entrofit generate` wrote.")
     # A module of another format still opens, through the spec that it carries.
-    return Model(module, derived_module) if module.FORMAT == MODULE_FORMAT else from_text(module.SPEC)
+    return Model(module) if module.FORMAT == MODULE_FORMAT else from_text(module.SPEC)

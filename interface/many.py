@@ -1,33 +1,56 @@
 """Fits one family to many samples."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from entrofit import families
-from entrofit.estimation import as_sample
-from entrofit.runtime.arrays import Floats, Ints
-from entrofit.runtime.errors import DataError, EntrofitError, unknown
-from entrofit.runtime.estimation.many import Groups, fit_columns
-from entrofit.runtime.estimation.objectives import Rows, likelihood_rows, read_only
-from entrofit.runtime.families.model import Model
-from entrofit.runtime.families.targets import resolve_target
-from entrofit.runtime.results import Result
-from entrofit.runtime.samples import Sample, checks
-from entrofit.runtime.samples.conversion import as_floats
-from entrofit.runtime.spelling import number
-from entrofit.runtime.workers import worker_count
+from entrofit.display.blocks import Block, Row
+from entrofit.display.fit_tables import group_blocks
+from entrofit.distributions import Model, describe_model
+from entrofit.estimation import fit
+from entrofit.fits import out_of_range
+from entrofit.groups import Groups, as_groups
+from entrofit.parsing.parameters import read_parameters
+from entrofit.parsing.spelling import number
+from entrofit.parsing.targets import read_target
+from entrofit.results import Result
+from entrofit.runtime.arrays import Floats
+from entrofit.runtime.errors import EntrofitError, unknown
+from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.estimation.intervals import Frequentist
+from entrofit.runtime.models.parameters import Parameters
+from entrofit.runtime.models.plain import group_likelihood
+from entrofit.runtime.targets.target import Target
+from entrofit.stored import public
+from entrofit.workers import worker_count
+
+_CHUNK_ROWS = 100_000  # between two chances for Ctrl-C, and the least worth a thread
 
 
+@public
 @dataclass(frozen=True, repr=False, eq=False)
 class FitTable(Result):
-    """A column for each quantity, with an entry for each group. `table["shannon"]` is one column.
+    """The fits of one family to many samples. `entrofit.fit_many` returns one.
 
-    The columns are group, n, failures; param_NAME and stderr_NAME; loglik, aic, bic; TARGET with
-    TARGET_stderr, TARGET_lower and TARGET_upper; and problem, which says why an entry is NaN.
+    `table["shannon"]` is one column, and a row of its frame is a group.
+
+    Attributes
+    ----------
+    model : Model
+        The family.
+    level : float
+        The confidence of the intervals.
+    targets : tuple of str
+        What was estimated.
+    columns : dict
+        An entry for each group in each of group, n and failures; param_NAME and stderr_NAME; loglik, aic and
+        bic; TARGET with TARGET_stderr, TARGET_lower and TARGET_upper; and problem, which says why one is NaN.
     """
 
     model: Model
@@ -37,24 +60,40 @@ class FitTable(Result):
 
     @property
     def params(self) -> dict[str, Floats]:
+        """Each parameter's estimates, by name."""
         return {name: self.columns[f"param_{name}"] for name in self.model.parameters}
 
     @property
     def stderr(self) -> dict[str, Floats]:
+        """Each parameter's standard errors, by name."""
         return {name: self.columns[f"stderr_{name}"] for name in self.model.parameters}
 
     @property
     def rows(self) -> list[dict[str, Any]]:
+        """A dict for each group, with the columns' names as keys."""
         lists = [
             column.tolist() if isinstance(column, np.ndarray) else column for column in self.columns.values()
         ]
         return [dict(zip(self.columns, row, strict=True)) for row in zip(*lists, strict=True)]
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the table as plain values.
+
+        Returns
+        -------
+        dict
+            The family's name as "model", with "level" and "rows".
+        """
         return {"model": self.model.name, "level": self.level, "rows": self.rows}
 
-    def _rows(self) -> list[dict[str, Any]]:
+    def _rows(self) -> list[Row]:
         return self.rows
+
+    def _blocks(self) -> list[Block]:
+        return [
+            describe_model(self.model),
+            *group_blocks(self.rows, self.model.parameters, self.targets, self.level),
+        ]
 
     def __getitem__(self, column: str) -> Any:
         if column not in self.columns:
@@ -81,127 +120,92 @@ def fit_many(
     level: float = 0.95,
     workers: int | None = None,
 ) -> FitTable:
-    """Maximum likelihood and delta intervals for each of many samples, in one compiled loop.
+    """Fit one family to each of many samples, by maximum likelihood and in one compiled loop.
 
-    `data` is a list or a dict of samples; a 2-D array with a sample in each row; times with a label for
-    each in `by`; or a file or a frame with `by` naming a column. Arrays take `failed` or `censored` flags
-    of the same shape. A group that cannot be fitted is NaN, with its reason in the column "problem".
+    Parameters
+    ----------
+    model : str, path or Model
+        A bundled family's name, the path of a spec, or anything else that `entrofit.model` takes.
+    data : list, dict, array_like, path or data frame
+        A list or a dict of samples; a 2-D array with a sample in each row; or, with `by`, flat times, a file
+        or a frame.
+    by : str or array_like, optional
+        The column that names the groups, or a label for each time.
+    failed, censored : array_like of bool, optional
+        Flags in the shape of the times, in which 1 marks a failure, or a right-censored unit.
+    fixed : mapping, optional
+        Parameters to hold, with their values.
+    targets : str or sequence of str
+        What to estimate, with delta-method intervals.
+    level : float
+        The confidence of those intervals.
+    workers : int, optional
+        The number of threads. By default there is one for each core.
 
+    Returns
+    -------
+    FitTable
+        A group that cannot be fitted is NaN, with its reason in the column "problem".
+
+    Examples
+    --------
     >>> fit_many("exponential", [[1, 3], [2, 6]]).params["rate"]
     array([0.5 , 0.25])
     """
-    family, level = families.model(model), number(level, "The level", "unit")
-    wanted = [resolve_target(family, text) for text in ([targets] if isinstance(targets, str) else targets)]
-    flags: dict[str, Any] = {
-        name: value for name, value in (("failed", failed), ("censored", censored)) if value is not None
-    }
-    if isinstance(by, str):
-        from entrofit.readers import read_groups
-
-        groups = _from_samples(read_groups(data, by, **flags), family)
-    elif by is not None or flags or (isinstance(data, np.ndarray) and data.ndim == 2):
-        groups = _from_arrays(data, by, flags)
+    chosen, level = families.model(model), number(level, "The level", "unit")
+    wanted = [read_target(chosen.core, text) for text in ([targets] if isinstance(targets, str) else targets)]
+    flags = {name: value for name, value in (("failed", failed), ("censored", censored)) if value is not None}
+    groups, threads = as_groups(data, by, flags, chosen.support), worker_count(workers)
+    offsets = groups.offsets
+    cuts = np.unique([0, *np.searchsorted(offsets, np.arange(0, offsets[-1], _CHUNK_ROWS)), len(offsets) - 1])
+    fit_chunk = partial(_columns, chosen, read_parameters(chosen.core, fixed), groups, wanted, level)
+    if threads == 1 or len(cuts) == 2:
+        chunks = list(map(fit_chunk, cuts, cuts[1:]))
     else:
-        groups = _from_samples(data, family)
-    if not len(groups.names):
-        raise DataError("There are no samples. Give at least one.")
-    with np.errstate(all="ignore"):
-        columns = fit_columns(family, groups, fixed, wanted, level, worker_count(workers))
-    return FitTable(family, level, tuple(target.name for target in wanted), columns)
+        with ThreadPoolExecutor(threads) as pool:
+            chunks = list(pool.map(fit_chunk, cuts, cuts[1:]))
+    columns: dict[str, Any] = {"group": list(groups.names), "n": groups.units, "failures": groups.failures}
+    columns |= {key: np.concatenate([chunk[key] for chunk in chunks]) for key in chunks[0]}
+    columns["problem"] = columns["problem"].tolist()
+    return FitTable(chosen, level, tuple(target.name for target in wanted), columns)
 
 
-def _from_samples(data: object, model: Model) -> Groups:
-    if isinstance(data, str) or hasattr(data, "columns") or not isinstance(data, Iterable):
-        raise DataError("Give a list or a dict of samples, or name the column of groups with by=.")
-    named = dict(data) if isinstance(data, Mapping) else dict(enumerate(data))
-    entries, parts, tallies = list(named.values()), [], []
+@np.errstate(all="ignore")
+def _columns(
+    model: Model,
+    parameters: Parameters,
+    groups: Groups,
+    targets: Sequence[Target],
+    level: float,
+    first: int,
+    last: int,
+) -> dict[str, Any]:
+    """Of the groups from `first` up to `last`."""
+    fits = Fits(group_likelihood(model.core, parameters, groups.rows, groups.offsets[first : last + 1]))
+    natural, loglik, problems = fits.natural(), fits.loglik(), fits.problems()
+    columns: dict[str, Any] = {}
+    for name, values, stderr in zip(model.parameters, natural.values.T, natural.stderr.T, strict=True):
+        problems.add(np.isnan(values), out_of_range(name))
+        values = np.where(fits.failed, np.nan, parameters.fixed.get(name, values))
+        columns |= {f"param_{name}": values, f"stderr_{name}": stderr}
+    free, log_n = len(parameters.free), np.log(np.maximum(groups.units[first:last], 1))
+    columns |= {"loglik": loglik, "aic": 2 * free - 2 * loglik, "bic": free * log_n - 2 * loglik}
+    for target in targets:
+        found = Frequentist(fits).estimate(target, "delta", level)
+        for where, reason in found.problems.found:
+            problems.add(where, f"{target.name}: {reason}")
+        columns[target.name] = found.value
+        columns |= {f"{target.name}_{part}": getattr(found, part) for part in ("stderr", "lower", "upper")}
+    reasons = problems.each()
+    for i in np.flatnonzero(fits.failed).tolist():
+        reasons[i] = _refusal(model, groups, first + i, parameters.fixed)
+    return columns | {"problem": reasons}
 
-    def sample(index: int) -> Sample:
-        if isinstance(entries[index], DataError):
-            raise entries[index]
-        return as_sample(entries[index])
 
-    for index in range(len(entries)):
-        rows, tally = _rows_of(sample, index, model)
-        parts.append(rows)
-        tallies.append(tally)
-    lower, upper, weights = (np.concatenate([np.empty(0), *(part[i] for part in parts)]) for i in range(3))
-    offsets = np.cumsum([0, *(len(part[0]) for part in parts)])
-    units, failures = np.array(tallies, np.int64).reshape(-1, 2).T
-    return Groups(list(named), read_only((lower, upper, weights)), offsets, units, failures, sample)
-
-
-def _rows_of(sample: Callable[[int], Sample], index: int, model: Model) -> tuple[Rows, tuple[int, int]]:
+def _refusal(model: Model, groups: Groups, index: int, fixed: Mapping[str, float]) -> str:
+    """The message that the group gets alone."""
     try:
-        found = sample(index)
-    except DataError:
-        return (np.empty(0),) * 3, (0, 0)
-    lower, upper, weights = likelihood_rows(found, model.support)
-    return (lower, upper, weights if weights.size else found.counts), (found.n, found.n_failures)
-
-
-def _from_arrays(data: Any, by: ArrayLike | None, flags: Mapping[str, Any]) -> Groups:
-    shape = _shape(data)
-    if len(shape) != (2 if by is None else 1) or any(
-        _shape(other) != shape for other in (by, *flags.values()) if other is not None
-    ):
-        raise DataError(
-            "Give times with a sample in each row, or flat times with by=. Flags and labels have their shape."
-        )
-    times = as_floats("times", np.ravel(data))
-    marks = {name: np.ravel(value) for name, value in flags.items()}
-    exact = (
-        checks.failure_flags(marks.get("failed"), marks.get("censored"), times.size)
-        if marks
-        else np.ones(times.size, np.bool_)
-    )
-    names: Sequence[Any] = range(shape[0])
-    sizes = np.full(shape[0], shape[-1])
-    if by is not None:
-        names, order, sizes = _sort_by(np.asarray(by))
-        times, exact = times[order], exact[order]
-    ends = np.append(0, np.cumsum(sizes))
-
-    def sample(index: int) -> Sample:
-        return Sample.right_censored(
-            times[ends[index] : ends[index + 1]], failed=exact[ends[index] : ends[index + 1]]
-        )
-
-    good = _group_counts(np.isfinite(times), ends) == sizes
-    kept = slice(None) if good.all() else np.repeat(good, sizes)
-    rows = read_only((times[kept], np.where(exact, times, np.inf)[kept], np.empty(0)))
-    return Groups(
-        names, rows, np.append(0, np.cumsum(sizes * good)), sizes, _group_counts(exact, ends), sample
-    )
-
-
-def _shape(values: Any) -> tuple[int, ...]:
-    try:
-        return tuple(np.shape(values))
-    except ValueError:
-        raise DataError(
-            "Rows of different lengths cannot take flags. Give a list of Samples instead."
-        ) from None
-
-
-def _group_counts(flags: Any, ends: Ints) -> Ints:
-    return (
-        np.add.reduceat(flags, ends[:-1], dtype=np.int64) if flags.size else np.zeros(len(ends) - 1, np.int64)
-    )
-
-
-def _sort_by(labels: Any) -> tuple[list[Any], Ints, Ints]:
-    """The labels in order of first appearance, the order that groups the rows, and each group's size."""
-    try:
-        names, first, codes = np.unique(labels, True, True)
-    except TypeError:
-        raise DataError(
-            "The labels in by= are of mixed types, or some are missing. Give each row a label."
-        ) from None
-    appearance = np.argsort(first)
-    codes = np.argsort(appearance)[codes]
-    return (
-        names[appearance].tolist(),
-        np.argsort(codes, kind="stable"),
-        np.bincount(codes, minlength=len(names)),
-    )
+        fit(model, groups.sample(index), fixed=fixed)
+    except EntrofitError as error:
+        return str(error)
+    return "The search for a maximum failed. Fit this group alone."

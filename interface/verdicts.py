@@ -5,9 +5,12 @@ from typing import Any
 
 from entrofit.derive.verify.results import Paper, count
 from entrofit.derive.verify.results import Result as Verdict
-from entrofit.runtime.results import Result, Row
+from entrofit.display.blocks import Row
+from entrofit.results import Result
+from entrofit.stored import public
 
 
+@public
 @dataclass(frozen=True, repr=False)
 class Report(Result):
     """The verdicts on some claims files. `entrofit.verify` returns one."""

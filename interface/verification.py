@@ -8,15 +8,15 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from entrofit.parsing.files import read_text
+from entrofit.parsing.spelling import number
 from entrofit.runtime.errors import EntrofitError, SpecError, unknown
-from entrofit.runtime.spec_files import read_text
-from entrofit.runtime.spelling import number
 
 if TYPE_CHECKING:
     from entrofit.derive.verify import Data, Job, Request
-    from entrofit.runtime.estimate import Estimate
-    from entrofit.runtime.estimation.fit import Fit
-    from entrofit.runtime.samples import Sample
+    from entrofit.estimates import Estimate
+    from entrofit.fits import Fit
+    from entrofit.samples.sample import Sample
     from entrofit.verdicts import Report
 
 TIME_LIMIT = 30
@@ -118,7 +118,7 @@ class _Estimator:
 
 
 def _sample(data: "Data") -> "Sample":
-    from entrofit.runtime.samples import Sample
+    from entrofit.samples.sample import Sample
 
     return Sample.progressive(data.times, data.removed) if any(data.removed) else Sample(data.times)
 

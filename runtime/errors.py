@@ -42,3 +42,8 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     nearest = get_close_matches(str(name).lower(), names, n=1, cutoff=0.5)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     return f"Unknown {kind} {name!r}.{hint} Choose from: {', '.join(names)}."
+
+
+def first_sentence(error: Exception) -> str:
+    """The cause without the cure, as a `problem` gives it."""
+    return str(error).partition(". ")[0].rstrip(".")

@@ -1,6 +1,7 @@
 """The layout's rules: what may import what, and what the runtime may know."""
 
 import ast
+import inspect
 import re
 import subprocess
 import sys
@@ -12,40 +13,73 @@ import pytest
 import entrofit as ef
 
 ROOT = Path(__file__).parents[1]
-ALLOWED = {
-    "derive": {"sympy", "mpmath", "jinja2", "numpy", "scipy", "entrofit.runtime", "entrofit.derive"},
-    "templates": set(),
-    "generated": {"numpy", "entrofit.runtime"},
-    "runtime": {
-        "numpy",
-        "numba",
-        "llvmlite",
-        "arviz",
-        "arviz_stats",
-        "scipy",
-        "entrofit.runtime",
-        "entrofit.generated",
-    },
-}
+# These name a module by a string: public names, aliases, generated modules, and files to hash.
+MAY_IMPORT_BY_NAME = {"__init__.py", "aliases.py", "parsing/bundled.py", "parsing/cache.py"}
+RUNTIME_LIBRARIES = {"entrofit", "numpy", "numba", "llvmlite", "scipy", "arviz_stats"}
 
 
-def imports(path):
-    package = ["entrofit", *path.relative_to(ROOT).parts[:-1]]
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            base = package[: len(package) + 1 - node.level] if node.level else []
-            yield ".".join([*base, *filter(None, [node.module])])
+def sources(*folders):
+    for folder in folders:
+        for path in (ROOT / folder).rglob("*.py"):
+            yield path.relative_to(ROOT / folder).as_posix(), path.read_text("utf-8")
 
 
-@pytest.mark.parametrize("folder", ALLOWED)
-def test_imports_follow_the_layers(folder):
-    for path in (ROOT / folder).rglob("*.py"):
-        for module in imports(path):
-            parts = module.split(".")
-            top = ".".join(parts[:2]) if parts[0] == "entrofit" else parts[0]
-            assert top in ALLOWED[folder] | sys.stdlib_module_names, f"{path} imports {module}"
+def test_no_import_hides_from_the_linter():
+    """import-linter holds the layers, and cannot see an import by name."""
+    pattern = r"import_module|__import__|resolve_name"
+    found = {name for name, text in sources("interface", "runtime", "derive") if re.search(pattern, text)}
+    assert found == MAY_IMPORT_BY_NAME
+
+
+def test_the_runtime_uses_numerical_libraries_only():
+    for name, text in sources("runtime", "generated"):
+        imported = set(
+            re.findall(r"^ *(?:from (\w+)[\w.]* import|import (\w+)[\w.]*(?: as \w+)?$)", text, re.M)
+        )
+        assert {a or b for a, b in imported} <= RUNTIME_LIBRARIES | sys.stdlib_module_names, name
+
+
+def is_field(value):
+    """A field's default, which the class's own docstring describes."""
+    return not hasattr(value, "__get__")
+
+
+def public_callables():
+    for name in ef.__all__:
+        thing = getattr(ef, name)
+        if inspect.ismodule(thing):
+            yield from ((f"{name}.{inner}", getattr(thing, inner)) for inner in thing.__all__)
+            continue
+        yield name, thing
+        for member, _ in inspect.getmembers(thing) if inspect.isclass(thing) else ():
+            owner = (
+                next(kind for kind in thing.__mro__ if member in vars(kind)) if member[0] != "_" else object
+            )
+            if owner.__module__.startswith("entrofit") and not is_field(vars(owner)[member]):
+                yield f"{name}.{member}", getattr(thing, member)
+
+
+@pytest.mark.parametrize(
+    ("name", "thing"), public_callables(), ids=lambda value: value if isinstance(value, str) else ""
+)
+def test_a_public_name_is_documented(name, thing):
+    text = inspect.getdoc(thing) or ""
+    assert text.partition("\n")[0].endswith(".")
+    if inspect.isroutine(thing):
+        listed = ", ".join(
+            re.findall(r"^\**(\w+(?:, \w+)*)(?: : .*)?$", text.partition("Returns\n")[0], re.M)
+        )
+        assert set(inspect.signature(thing).parameters) - {"self"} <= set(listed.split(", "))
+        assert "Returns\n-------" in text
+
+
+def test_an_editor_finds_every_folder():
+    """pyright looks in these links for the package's folders."""
+    folders = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["package-dir"]
+    for package, folder in folders.items():
+        inner = package.partition(".")[2]
+        link = ROOT / "typings" / ("subpackages" if inner else "interface") / "entrofit-stubs" / inner
+        assert link.resolve() == (ROOT / folder).resolve()
 
 
 def test_the_runtime_names_no_family():

@@ -1,11 +1,13 @@
 """The docs stay true: their examples run, their outputs match and their links resolve."""
 
 import doctest
+import inspect
 import re
 import shlex
 import shutil
 from importlib import import_module
 from pathlib import Path
+from unittest.mock import patch
 from urllib.parse import unquote
 
 import matplotlib
@@ -16,9 +18,17 @@ from scipy import stats
 
 import entrofit as ef
 from entrofit.cli import main
+from entrofit.runtime.bayes.methods import METHODS
+from entrofit.runtime.samples.schemes import SCHEMES
+from entrofit.runtime.targets.target import NAMED
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "CONTRIBUTING.md",
+    ROOT / "examples/README.md",
+    *sorted((ROOT / "docs").rglob("*.md")),
+]
 FENCE = re.compile(r"^```(\w*) *(.*)\n((?s:.*?))^```$", re.MULTILINE)
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
@@ -29,6 +39,8 @@ def folder(tmp_path, monkeypatch):
     matplotlib.use("Agg")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
+    with patch.dict(NAMED), patch.dict(SCHEMES), patch.dict(METHODS):  # CONTRIBUTING.md adds to each
+        yield
 
 
 def run_doctest(test):
@@ -73,7 +85,13 @@ def modules_with_examples():
 
 @pytest.mark.parametrize("name", list(modules_with_examples()))
 def test_a_modules_examples(name, folder):
-    for test in doctest.DocTestFinder().find(import_module(name)):
+    """A public class says that it belongs to the package, so the finder is told to look anywhere."""
+    module = import_module(name)
+    source, tests = inspect.getsource(module), doctest.DocTestFinder().find(module)
+    for kind in re.findall(r"^@public\n(?:@.*\n)*class (\w+)", source, re.MULTILINE):
+        tests += doctest.DocTestFinder().find(getattr(module, kind), module=False, globs=vars(module))
+    assert sum(len(test.examples) for test in tests) >= source.count(">>> ")
+    for test in tests:
         run_doctest(test)
 
 
@@ -96,6 +114,20 @@ def test_the_tutorials_figures_agree_with_scipy():
 def test_the_api_page_lists_every_public_name():
     listed = set(re.findall(r"`(\w+)[`(]", (ROOT / "docs/api.md").read_text("utf-8")))
     assert not {*ef.__all__, *ef.plots.__all__} - listed
+
+
+def test_the_reference_page_shows_every_public_name():
+    shown = re.findall(
+        r"^::: entrofit\.(\w+)$", (ROOT / "docs/reference.md").read_text("utf-8"), re.MULTILINE
+    )
+    assert sorted(shown) == sorted(ef.__all__)
+
+
+def test_the_manual_teaches_public_names_only():
+    for page in set(PAGES) - {ROOT / "CONTRIBUTING.md"}:
+        assert not re.findall(
+            r"^(?:>>> )?(?:from|import) entrofit\.", page.read_text("utf-8"), re.MULTILINE
+        ), page
 
 
 def test_the_readme_lists_every_page():

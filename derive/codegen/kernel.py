@@ -24,6 +24,8 @@ _COLUMNS = {T: "t", UPPER: "t_upper"}
 class Kernel:
     name: str
     summary: str
+    formulas: tuple[str, ...]
+    """What it computes, as a paper would print it."""
     shape: Shape
     """A weighted sum over rows, a value for each row, or no rows at all."""
     order: int
@@ -60,6 +62,7 @@ class KernelBuilder:
         self,
         name: str,
         summary: str,
+        formulas: Sequence[str],
         shape: Shape,
         outputs: Sequence[sp.Expr],
         order: int = 0,
@@ -84,6 +87,7 @@ class KernelBuilder:
             Kernel(
                 name=name,
                 summary=summary,
+                formulas=tuple(formulas),
                 shape=shape,
                 order=order,
                 arguments=tuple((i, names[s]) for i, s in enumerate(inputs) if s in code.inputs),

@@ -9,6 +9,7 @@ from ..specs.joint_prior import JointPriorSpec
 from ..specs.prior import PriorSpec
 from ..symbolic.stable import Stabiliser
 from ..symbolic.symmetry import unconstrained
+from .captions import coordinate, equation
 from .kernel import Kernel, KernelBuilder
 
 
@@ -24,7 +25,8 @@ def joint_prior_kernels(spec: JointPriorSpec) -> list[Kernel]:
     log_density = Stabiliser(Probes(spec.parameters)).log(density)
     log_density += sp.Add(*(log_jacobian(parameter, u) for parameter, u in pairs if parameter in spec.over))
     builder = KernelBuilder(spec.parameters)
-    builder.add("log_density", "The log density of the unconstrained coordinates.", "once", [log_density], 1)
+    summary = "The log density of the unconstrained coordinates: the prior's, with the Jacobian."
+    builder.add("log_density", summary, [equation("prior", spec.density)], "once", [log_density], 1)
     return builder.kernels
 
 
@@ -43,5 +45,6 @@ def _kernels(spec: PriorSpec, parameter: Parameter) -> list[Kernel]:
     builder = KernelBuilder([parameter])
     constants = [logs.get(constant.symbol, constant.symbol) for constant in spec.constants]
     summary = f"The log density of the unconstrained coordinate of a {parameter.domain} parameter."
-    builder.add(parameter.domain, summary, "once", [log_density], 1, constants)
+    formulas = [equation("prior(x)", spec.density), f"u0 = {coordinate(parameter)}"]
+    builder.add(parameter.domain, summary, formulas, "once", [log_density], 1, constants)
     return builder.kernels

@@ -8,6 +8,7 @@ import jinja2
 import sympy as sp
 
 from ...runtime.formats import MODULE_FORMAT
+from .captions import coordinate, place, wrapped
 from .kernel import Kernel
 
 _WIDTH = 100
@@ -26,6 +27,7 @@ def _environment() -> jinja2.Environment:
         keep_trailing_newline=True,
     )
     environment.filters.update(literal=_literal, number=_number, calls=_calls, suffixed="{}_".format)
+    environment.filters.update(wrapped=wrapped, coordinate=coordinate, place=place)
     return environment
 
 

@@ -17,15 +17,15 @@ def integrate(function: Callable[[Real], Real], upper: Real) -> Real:
     from scipy.integrate import quad
 
     @cache
-    def height(t: float) -> Real:
+    def log_size(t: float) -> Real:
         y = function(t)
         return mp.zero if mp.isnan(y) else y
 
     def value(t: float) -> float:
-        return float(min(height(t), 1e290))
+        return float(min(log_size(t), 1e290))
 
     end = float(min(upper, _FAR))
-    grid = [t for t in _peak(height, end) + _OFFSETS if t < end] + [end]
+    grid = [t for t in _peak(log_size, end) + _OFFSETS if t < end] + [end]
     masses = np.array([value(t) * (1 + abs(t)) for t in grid])
     if masses[0] > _NEGLIGIBLE or (mp.isinf(upper) and masses[-1] > _NEGLIGIBLE) or masses.max() > 1e100:
         return mp.inf
@@ -38,11 +38,11 @@ def integrate(function: Callable[[Real], Real], upper: Real) -> Real:
     return mp.mpf(total)
 
 
-def _peak(height: Callable[[float], Real], end: float) -> float:
+def _peak(log_size: Callable[[float], Real], end: float) -> float:
     """Where the mass is. A constant in a formula can put it far from 0, between two points of the grid."""
     places = [t for t in _OFFSETS if abs(t) < 1e4 and t < end] or [end]
     for _ in range(8):
-        top = max(range(len(places)), key=lambda i: height(places[i]))
+        top = max(range(len(places)), key=lambda i: log_size(places[i]))
         best, low, high = places[top], places[max(top - 1, 0)], places[min(top + 1, len(places) - 1)]
         places = list(np.linspace(low, high, 7))
     return float(best)

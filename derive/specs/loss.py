@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from ...runtime.errors import SpecError
-from ..expressions.parameter import Parameter
+from ..expressions.parameter import DOMAINS, Parameter
 from . import table as toml
 from .formula import FUNCTIONS, parse
 
@@ -27,7 +27,7 @@ class LossSpec:
 
 def read_loss(text: str) -> LossSpec:
     table = toml.load(text, ("name", "title", "source", "loss", "rule", "constants"))
-    constants = toml.declarations(table, "constants", ("d", "H"), (*toml.DOMAINS, "nonzero"))
+    constants = toml.declarations(table, "constants", ("d", "H"), (*DOMAINS, "nonzero"))
     names = {"d": DECISION, "H": TARGET, **toml.symbols(constants)}
     loss = parse(toml.string(table, "loss"), names, "loss")
     if not (loss.has(DECISION) and loss.has(TARGET)):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from ...runtime.errors import SpecError
-from ..expressions.parameter import Parameter
+from ..expressions.parameter import DOMAINS, Parameter
 from ..expressions.support import Support
 from . import table as toml
 from .formula import parse
@@ -63,7 +63,7 @@ def read_model(text: str) -> ModelSpec:
 
 def _parameters(table: Table) -> tuple[Parameter, ...]:
     for field in (*FORMS, "support"):
-        if toml.subtable(table, "parameters").get(field, "real") not in toml.DOMAINS:
+        if toml.subtable(table, "parameters").get(field, "real") not in DOMAINS:
             raise SpecError(f"{field}: move this line above [parameters], or TOML reads it as a parameter.")
     parameters = toml.declarations(table, "parameters", reserved=("x",))
     if not 1 <= len(parameters) <= MAX_PARAMETERS:

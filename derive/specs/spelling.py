@@ -7,11 +7,15 @@ from sympy.printing.str import StrPrinter
 class _Printer(StrPrinter):
     """Constants are written as calls, which no parameter named E or pi can hide."""
 
+    def __init__(self, hidden_pi: bool) -> None:
+        super().__init__()
+        self._hidden_pi = hidden_pi
+
     def _print_Exp1(self, _: sp.Expr) -> str:
         return "exp(1)"
 
     def _print_Pi(self, _: sp.Expr) -> str:
-        return "acos(-1)" if self._settings["hidden_pi"] else "pi"
+        return "acos(-1)" if self._hidden_pi else "pi"
 
     def _print_Dummy(self, symbol: sp.Dummy) -> str:
         return str(symbol.name)
@@ -24,6 +28,4 @@ class _Printer(StrPrinter):
 
 
 def spell(expr: sp.Expr) -> str:
-    printer = _Printer()
-    printer._settings["hidden_pi"] = any(symbol.name == "pi" for symbol in expr.free_symbols)
-    return str(printer.doprint(expr))
+    return str(_Printer(any(symbol.name == "pi" for symbol in expr.free_symbols)).doprint(expr))

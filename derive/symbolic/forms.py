@@ -17,7 +17,7 @@ from .stable import Stabiliser
 # With no closed form, the runtime integrates and passes exp(OFFSET) * MASS to the kernel. For a
 # density that is the smaller tail, and SIDE is positive when it is the upper one.
 OFFSET, SIDE, MASS = sp.symbols("_offset _side _mass", real=True)
-LEVEL = sp.Symbol("_level", real=True)
+LOG_HAZARD = sp.Symbol("_log_hazard", real=True)
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Forms:
     log_cumulative_hazard: sp.Expr
     """One function that keeps its digits in both tails."""
     quantile: sp.Expr | None
-    """The T at which the log cumulative hazard equals LEVEL."""
+    """The T at which the cumulative hazard has the log LOG_HAZARD."""
     integrates: str | None = None
     """What the runtime must integrate numerically: "pdf", "hazard" or nothing."""
     log_integrand: sp.Expr | None = None
@@ -68,8 +68,10 @@ def derive_forms(spec: ModelSpec, probes: Probes) -> Forms:
         return _numerical("pdf", log_pdf, stabiliser.log(jacobian))
     log_cdf = stabiliser.log(forms["cdf"]) if log_cdf is None else log_cdf
     log_survival = stabiliser.log(forms["survival"]) if log_survival is None else log_survival
-    level = _log_cumulative_hazard(log_cdf, log_survival, stabiliser)
-    return Forms(stabiliser.log(jacobian), log_pdf, log_cdf, log_survival, level, _quantile(level, probes))
+    log_hazard = _log_cumulative_hazard(log_cdf, log_survival, stabiliser)
+    return Forms(
+        stabiliser.log(jacobian), log_pdf, log_cdf, log_survival, log_hazard, _quantile(log_hazard, probes)
+    )
 
 
 def _integrated(forms: dict[str, sp.Expr], jacobian: sp.Expr, probes: Probes) -> dict[str, sp.Expr]:
@@ -89,12 +91,14 @@ def _integrated(forms: dict[str, sp.Expr], jacobian: sp.Expr, probes: Probes) ->
 def _numerical(name: str, log_form: sp.Expr, log_jacobian: sp.Expr) -> Forms:
     log_integral = OFFSET + sp.log(MASS)
     if name == "hazard":
-        level, log_pdf = log_integral, log_form - sp.exp(log_integral)
+        log_hazard, log_pdf = log_integral, log_form - sp.exp(log_integral)
     else:
         smaller = sp.log(-log_integral)
-        level, log_pdf = fn.Select(SIDE, smaller, fn.OtherTail(smaller)), log_form
-    log_cdf, log_survival = fn.LogGumbelCdf(level), -sp.exp(level)
-    return Forms(log_jacobian, log_pdf, log_cdf, log_survival, level, None, name, log_form + log_jacobian)
+        log_hazard, log_pdf = fn.Select(SIDE, smaller, fn.OtherTail(smaller)), log_form
+    log_cdf, log_survival = fn.LogGumbelCdf(log_hazard), -sp.exp(log_hazard)
+    return Forms(
+        log_jacobian, log_pdf, log_cdf, log_survival, log_hazard, None, name, log_form + log_jacobian
+    )
 
 
 def _log_cumulative_hazard(log_cdf: sp.Expr, log_survival: sp.Expr, stabiliser: Stabiliser) -> sp.Expr:
@@ -105,9 +109,9 @@ def _log_cumulative_hazard(log_cdf: sp.Expr, log_survival: sp.Expr, stabiliser: 
     return fn.Select(log_cdf + 1, sp.log(-log_survival), fn.OtherTail(sp.log(-log_cdf)))
 
 
-def _quantile(level: sp.Expr, probes: Probes) -> sp.Expr | None:
-    solution = inverse.solve(level, T, LEVEL)
+def _quantile(log_hazard: sp.Expr, probes: Probes) -> sp.Expr | None:
+    solution = inverse.solve(log_hazard, T, LOG_HAZARD)
     if solution is None:
         return None
-    points = [{**point, LEVEL: evaluate(level, point)} for point in probes.points[:4]]
+    points = [{**point, LOG_HAZARD: evaluate(log_hazard, point)} for point in probes.points[:4]]
     return solution if all(agree(evaluate(solution, point), point[T]) for point in points) else None

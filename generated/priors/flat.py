@@ -25,7 +25,10 @@ KERNELS = {
 def positive(theta, ts, uppers, weights, n, out):
     """The log density of the unconstrained coordinate of a positive parameter.
 
-    With derivatives to order 1. Operations: 0.
+        prior(x) = 1
+        u0 = log(x)
+
+    With derivatives in u to order 1. Operations: 0.
     """
     u0 = theta[0]
     out[0] = u0  # value
@@ -35,7 +38,10 @@ def positive(theta, ts, uppers, weights, n, out):
 def real(theta, ts, uppers, weights, n, out):
     """The log density of the unconstrained coordinate of a real parameter.
 
-    With derivatives to order 1. Operations: 0.
+        prior(x) = 1
+        u0 = x
+
+    With derivatives in u to order 1. Operations: 0.
     """
     out[0] = 0.0  # value
     out[1] = 0.0  # d0
@@ -44,7 +50,10 @@ def real(theta, ts, uppers, weights, n, out):
 def unit(theta, ts, uppers, weights, n, out):
     """The log density of the unconstrained coordinate of a unit parameter.
 
-    With derivatives to order 1. Operations: 6.
+        prior(x) = 1
+        u0 = log(x/(1 - x))
+
+    With derivatives in u to order 1. Operations: 6.
     """
     u0 = theta[0]
     x_ = expit(u0)

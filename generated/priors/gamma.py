@@ -29,7 +29,10 @@ KERNELS = {
 def positive(theta, ts, uppers, weights, n, out):
     """The log density of the unconstrained coordinate of a positive parameter.
 
-    With derivatives to order 1. Operations: 9.
+        prior(x) = x^(shape - 1)*exp(-rate*x)
+        u0 = log(x)
+
+    With derivatives in u to order 1. Operations: 9.
     """
     u0 = theta[0]
     log_shape = theta[1]
@@ -43,7 +46,10 @@ def positive(theta, ts, uppers, weights, n, out):
 def real(theta, ts, uppers, weights, n, out):
     """The log density of the unconstrained coordinate of a real parameter.
 
-    With derivatives to order 1. Operations: 10.
+        prior(x) = x^(shape - 1)*exp(-rate*x)
+        u0 = x
+
+    With derivatives in u to order 1. Operations: 10.
     """
     u0 = theta[0]
     log_shape = theta[1]
@@ -57,7 +63,10 @@ def real(theta, ts, uppers, weights, n, out):
 def unit(theta, ts, uppers, weights, n, out):
     """The log density of the unconstrained coordinate of a unit parameter.
 
-    With derivatives to order 1. Operations: 18.
+        prior(x) = x^(shape - 1)*exp(-rate*x)
+        u0 = log(x/(1 - x))
+
+    With derivatives in u to order 1. Operations: 18.
     """
     u0 = theta[0]
     log_shape = theta[1]

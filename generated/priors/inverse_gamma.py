@@ -29,7 +29,10 @@ KERNELS = {
 def positive(theta, ts, uppers, weights, n, out):
     """The log density of the unconstrained coordinate of a positive parameter.
 
-    With derivatives to order 1. Operations: 9.
+        prior(x) = x^(-shape - 1)*exp(-scale/x)
+        u0 = log(x)
+
+    With derivatives in u to order 1. Operations: 9.
     """
     u0 = theta[0]
     log_shape = theta[1]
@@ -43,7 +46,10 @@ def positive(theta, ts, uppers, weights, n, out):
 def real(theta, ts, uppers, weights, n, out):
     """The log density of the unconstrained coordinate of a real parameter.
 
-    With derivatives to order 1. Operations: 11.
+        prior(x) = x^(-shape - 1)*exp(-scale/x)
+        u0 = x
+
+    With derivatives in u to order 1. Operations: 11.
     """
     u0 = theta[0]
     log_shape = theta[1]
@@ -58,7 +64,10 @@ def real(theta, ts, uppers, weights, n, out):
 def unit(theta, ts, uppers, weights, n, out):
     """The log density of the unconstrained coordinate of a unit parameter.
 
-    With derivatives to order 1. Operations: 20.
+        prior(x) = x^(-shape - 1)*exp(-scale/x)
+        u0 = log(x/(1 - x))
+
+    With derivatives in u to order 1. Operations: 20.
     """
     u0 = theta[0]
     log_shape = theta[1]

@@ -29,7 +29,10 @@ KERNELS = {
 def positive(theta, ts, uppers, weights, n, out):
     """The log density of the unconstrained coordinate of a positive parameter.
 
-    With derivatives to order 1. Operations: 5.
+        prior(x) = exp(-(-mu + log(x))^2/(2*sigma^2))/x
+        u0 = log(x)
+
+    With derivatives in u to order 1. Operations: 5.
     """
     u0 = theta[0]
     mu_ = theta[1]
@@ -43,7 +46,10 @@ def positive(theta, ts, uppers, weights, n, out):
 def real(theta, ts, uppers, weights, n, out):
     """The log density of the unconstrained coordinate of a real parameter.
 
-    With derivatives to order 1. Operations: 10.
+        prior(x) = exp(-(-mu + log(x))^2/(2*sigma^2))/x
+        u0 = x
+
+    With derivatives in u to order 1. Operations: 10.
     """
     u0 = theta[0]
     mu_ = theta[1]
@@ -59,7 +65,10 @@ def real(theta, ts, uppers, weights, n, out):
 def unit(theta, ts, uppers, weights, n, out):
     """The log density of the unconstrained coordinate of a unit parameter.
 
-    With derivatives to order 1. Operations: 12.
+        prior(x) = exp(-(-mu + log(x))^2/(2*sigma^2))/x
+        u0 = log(x/(1 - x))
+
+    With derivatives in u to order 1. Operations: 12.
     """
     u0 = theta[0]
     mu_ = theta[1]

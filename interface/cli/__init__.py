@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-from entrofit import __version__
 from entrofit.cli.compare import compare
 from entrofit.cli.fit import fit
 from entrofit.cli.formulas import formulas
@@ -15,6 +14,7 @@ from entrofit.cli.models import models
 from entrofit.cli.simulate import simulate
 from entrofit.cli.verify import verify
 from entrofit.runtime.errors import EntrofitError
+from entrofit.version import __version__
 
 
 class _BadInput(click.ClickException):

@@ -8,7 +8,7 @@ import click
 from entrofit.runtime.errors import DataError
 
 if TYPE_CHECKING:
-    from entrofit.runtime.samples import Sample
+    from entrofit.samples.sample import Sample
 
 Command = TypeVar("Command", bound=Callable[..., None])
 Window = tuple[float | None, float | None]

@@ -18,7 +18,7 @@ from entrofit.runtime.errors import EntrofitError
 
 if TYPE_CHECKING:
     from entrofit.analysis import Analysis
-    from entrofit.runtime.results import Result
+    from entrofit.results import Result
 
 
 @click.command()
@@ -102,7 +102,7 @@ def fit(
     """
     from entrofit import families
     from entrofit.analysis import Request, analyse
-    from entrofit.runtime.spelling import number
+    from entrofit.parsing.spelling import number
 
     for path in outputs:
         check_output(path, (data, model), TABLES)
@@ -135,7 +135,7 @@ def _present(result: "Result", as_json: bool, outputs: Sequence[Path]) -> None:
 
 
 def _report(analysis: "Analysis", data: str) -> str:
-    from entrofit.display.report import Origin, report_page
+    from entrofit.report import Origin, report_page
 
     command = shlex.join(["entrofit", *click.get_current_context().meta["entrofit.arguments"]])
     checksum = None

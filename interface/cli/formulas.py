@@ -36,13 +36,13 @@ def formulas(model: str, format: str | None, output: Path | None, losses: Sequen
       entrofit formulas inverse_weibull
       entrofit formulas my_family.toml --loss linex --output appendix.tex
     """
-    import entrofit as ef
+    from entrofit import sheets
 
     if output is not None:
         _check_not_a_spec(output, model, losses)
     implied = _SUFFIXES.get(output.suffix.lower(), "text") if output else "text"
     with notices():
-        sheet = ef.formulas(model, format or implied, losses=losses or "all")
+        sheet = sheets.formulas(model, format or implied, losses=losses or "all")
     if output is None:
         click.echo(sheet, nl=False)
     else:
@@ -50,9 +50,9 @@ def formulas(model: str, format: str | None, output: Path | None, losses: Sequen
 
 
 def _check_not_a_spec(output: Path, model: str, losses: Sequence[str]) -> None:
-    from entrofit.derive.sheet.losses import choose_losses
+    from entrofit.sheets import split_losses
 
-    inputs = [model, *(loss.path for loss in choose_losses(losses) if loss.path)]
+    inputs = [model, *(loss.path for loss in split_losses(losses) if loss.path)]
     check_output(output, [path for path in inputs if not path.isidentifier()])
     if output.suffix.lower() == ".toml":
         raise EntrofitError(f"{output} names a spec, which the sheet must not replace. Choose another name.")

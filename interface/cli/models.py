@@ -10,7 +10,7 @@ from entrofit.cli.terminal import console, print_json
 def models(as_json: bool) -> None:
     """List the bundled families, with their formulas and the matching SciPy call."""
     from entrofit.display.tables import catalogue_table
-    from entrofit.runtime.bundled import bundled_module, bundled_names
+    from entrofit.parsing.bundled import bundled_module, bundled_names
 
     modules = [bundled_module("models", name) for name in bundled_names("models")]
     if as_json:

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import click
 
-from entrofit.runtime.atomic import write_atomically
+from entrofit.atomic import write_atomically
+from entrofit.results import Result
 from entrofit.runtime.errors import EntrofitError
-from entrofit.runtime.results import Result
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 TABLES = {".csv": "to_csv", ".json": "to_json", ".tex": "to_latex"}

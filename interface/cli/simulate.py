@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from entrofit.cli.outputs import check_output, write_output
-from entrofit.cli.terminal import console, notices, progress_bar
+from entrofit.cli.terminal import notices, progress_bar, show
 
 if TYPE_CHECKING:
     from entrofit.studies import StudyResult
@@ -53,8 +53,8 @@ def simulate(
       entrofit simulate study.toml --output table.tex --output mse.png
       entrofit simulate study.toml --scheduler tcp://127.0.0.1:8786
     """
-    from entrofit.cache import cache_folder
-    from entrofit.display.study_tables import study_tables
+    from entrofit.parsing.cache import cache_folder
+    from entrofit.studies.fingerprint import fingerprint
     from entrofit.studies.reading import read_study
     from entrofit.studies.running import run_study
 
@@ -62,12 +62,12 @@ def simulate(
         check_output(path, filter(None, (study, checkpoint)), (*_TEXTS, *_PICTURES))
     with notices(), progress_bar("Simulating") as advance:
         plan = read_study(study, {} if replicates is None else {"replicates": replicates})
-        saved = checkpoint or cache_folder() / f"study_{plan.fingerprint[:24]}.checkpoint"
+        saved = checkpoint or cache_folder() / f"study_{fingerprint(plan)[:24]}.checkpoint"
         result = run_study(plan, workers, saved, scheduler, advance)
     if as_json:
         click.echo(result.to_json())
     else:
-        console().print(study_tables(result))
+        show(result)
     for path in outputs:
         write_output(path, _content(result, path.suffix.lower()))
     if checkpoint is None:
@@ -80,5 +80,5 @@ def _content(result: "StudyResult", suffix: str) -> str | bytes:
     from entrofit.display.study_plots import overview
 
     picture = io.BytesIO()
-    overview(result).savefig(picture, format=suffix[1:], dpi=130)
+    overview(result.rows).savefig(picture, format=suffix[1:], dpi=130)
     return picture.getvalue()

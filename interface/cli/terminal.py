@@ -14,7 +14,7 @@ from entrofit.runtime.errors import EntrofitError
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from entrofit.runtime.results import Result
+    from entrofit.results import Result
 
 
 def console(stderr: bool = False) -> "Console":
@@ -28,10 +28,7 @@ def console(stderr: bool = False) -> "Console":
 
 
 def show(result: "Result") -> None:
-    from entrofit.display.summaries import summary
-    from entrofit.display.tables import for_terminal
-
-    console().print(for_terminal(summary(result)))
+    console().print(result)
 
 
 def print_json(value: object) -> None:

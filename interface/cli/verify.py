@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import click
 
+from entrofit import verification
 from entrofit.cli.outputs import check_output, write_output
 from entrofit.cli.terminal import console, notices, progress_bar
 from entrofit.runtime.errors import EntrofitError
-from entrofit.verification import TIME_LIMIT
 
 if TYPE_CHECKING:
     from entrofit.verdicts import Report
@@ -32,7 +32,9 @@ _SUFFIXES = {".md": "markdown", ".html": "html", ".htm": "html", ".json": "json"
     type=click.Path(file_okay=False, path_type=Path),
     help="A folder for one Markdown page of errata a file, and their index.",
 )
-@click.option("--time-limit", type=float, default=TIME_LIMIT, show_default=True, help="Seconds a claim.")
+@click.option(
+    "--time-limit", type=float, default=verification.TIME_LIMIT, show_default=True, help="Seconds a claim."
+)
 def verify(
     claims: Sequence[str],
     as_json: bool,
@@ -51,11 +53,9 @@ def verify(
       entrofit verify my_paper.toml
       entrofit verify ren_hu_2023 --output report.html
     """
-    import entrofit as ef
-
     format = _choose_format("json" if as_json else format, output, claims)
     with notices(), progress_bar("Checking claims") as progress:
-        report = ef.verify(*claims, time_limit=time_limit, progress=progress)
+        report = verification.verify(*claims, time_limit=time_limit, progress=progress)
     _show(report, format, output)
     if errata is not None:
         _write_errata(report, errata)
@@ -77,7 +77,7 @@ def _show(report: "Report", format: str, output: Path | None) -> None:
     from entrofit.display.verdicts import show_report
 
     if output is None and format == "text":
-        console().print(show_report(report))
+        console().print(show_report(report.papers))
     elif output is None:
         click.echo(_text(report, format), nl=False)
     else:
@@ -94,7 +94,7 @@ def _text(report: "Report", format: str) -> str:
         if format == "markdown"
         else report.html()
         if format == "html"
-        else plain_text(report)
+        else plain_text(report.papers)
     )
 
 

@@ -4,8 +4,6 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from entrofit.display.numbers import printable
-from entrofit.runtime.errors import EntrofitError
-from entrofit.runtime.estimation.fit import Fit
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, PURPLE = "#0072b2", "#d55e00", "#009e73", "#cc79a7"
@@ -18,12 +16,6 @@ def axes(ax: Axes | None) -> Axes:
     from matplotlib import pyplot
 
     return pyplot.subplots(layout="constrained")[1]
-
-
-def checked(fit: object) -> Fit:
-    if not isinstance(fit, Fit):
-        raise EntrofitError(f"This plot takes a Fit, as entrofit.fit returns, not {type(fit).__name__}.")
-    return fit
 
 
 def plain(text: str) -> str:

@@ -5,20 +5,38 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 
-from entrofit.display.axes import BLUE, INK, axes, checked, finish, log_scale, plain
-from entrofit.empirical import Curve, empirical_survival
+from entrofit.display.axes import BLUE, INK, axes, finish, log_scale, plain
+from entrofit.display.views import FitView, checked
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.errors import EntrofitError
-from entrofit.runtime.estimation.fit import Fit
+from entrofit.runtime.samples.curves import Curve, empirical_survival
 
 _MOST_STEPS, _MOST_MARKS = 2000, 200
-_MARGIN = 1e-6  # keeps times off the ends of the support
+_PADDING = 1e-6  # keeps times off the ends of the support
 _PERCENTS = np.array([50, 10, 90, 1, 99, 0.1, 99.9, 0.01, 99.99, 25, 75, 5, 95, 2])
 
 
-def survival(fit: Fit, *, level: float | None = 0.95, data: bool = True, ax: Axes | None = None) -> Axes:
-    """The fitted survival with a pointwise band, over Kaplan-Meier's or Turnbull's estimate.
+def survival(fit: FitView, *, level: float | None = 0.95, data: bool = True, ax: Axes | None = None) -> Axes:
+    """Plot the fitted survival function over Kaplan and Meier's or Turnbull's estimate.
 
+    Parameters
+    ----------
+    fit : Fit
+        The fit. Fits drawn on the same axes take different colours.
+    level : float or None
+        The confidence of the pointwise delta-method band, or None for no band.
+    data : bool
+        Whether to draw the sample's own curve.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default it is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
     >>> import entrofit as ef
     >>> survival(ef.fit("weibull", [3, 5, 8, 13])).get_ylabel()
     'survival'
@@ -31,16 +49,31 @@ def survival(fit: Fit, *, level: float | None = 0.95, data: bool = True, ax: Axe
     return finish(ax, "time", "survival")
 
 
-def probability(fit: Fit, *, level: float | None = 0.95, ax: Axes | None = None) -> Axes:
-    """The sample on the fitted law's probability paper, where the fit is a straight line."""
+def probability(fit: FitView, *, level: float | None = 0.95, ax: Axes | None = None) -> Axes:
+    """Plot the sample on the fitted law's probability paper, where the fit is a straight line.
+
+    Parameters
+    ----------
+    fit : Fit
+        The fit.
+    level : float or None
+        The confidence of the pointwise delta-method band, or None for no band.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default it is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     times, failed = _plotting_positions(_Observed.of(checked(fit)))
     law, logged = fit.distribution, fit.model.support[0] >= 0
     line = (np.geomspace if logged else np.linspace)(times[0], times[-1], 60)
     band = _band(fit, "survival", line, level)
     ax = _draw_fit(ax, fit, line, line, None if band is None else law.isf(band), level)
-    heights = law.ppf(failed)
-    ax.plot(times, heights, "o", color=INK, markersize=3.5, alpha=0.8, label="sample")
-    ends = np.array([min(times[0], heights[0]), max(times[-1], heights[-1])])
+    ys = law.ppf(failed)
+    ax.plot(times, ys, "o", color=INK, markersize=3.5, alpha=0.8, label="sample")
+    ends = np.array([min(times[0], ys[0]), max(times[-1], ys[-1])])
     if logged:
         log_scale(ax, "x", times[0], times[-1])
         ax.set_yscale("log")
@@ -49,26 +82,60 @@ def probability(fit: Fit, *, level: float | None = 0.95, ax: Axes | None = None)
     return finish(ax, "time", "failed (%)", "upper left")
 
 
-def density(fit: Fit, *, data: bool = True, ax: Axes | None = None) -> Axes:
-    """The fitted density, over a histogram that allows for censoring."""
+def density(fit: FitView, *, data: bool = True, ax: Axes | None = None) -> Axes:
+    """Plot the fitted density over a histogram that allows for censoring.
+
+    Parameters
+    ----------
+    fit : Fit
+        The fit. Fits drawn on the same axes take different colours.
+    data : bool
+        Whether to draw the histogram.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default it is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     times, observed = _times(fit), _Observed.of(fit) if data else None
-    heights, tallest = fit.distribution.pdf(times), 0.0
-    ax = _draw_fit(ax, fit, times, heights, None, None)
+    ys, tallest = fit.distribution.pdf(times), 0.0
+    ax = _draw_fit(ax, fit, times, ys, None, None)
     if observed and len(edges := _bin_edges(observed.curve, fit, times[0])) > 1:
         bars = -np.diff(observed.scale(np.append(1.0, observed.curve.at(edges[1:])))) / np.diff(edges)
-        label = "sample" if fit.sample.n_failures == fit.n and not fit.sample.truncation else observed.label
+        label = (
+            "sample"
+            if fit.sample.n_failures == fit.sample.n and not fit.sample.truncation
+            else observed.label
+        )
         ax.bar(edges[:-1], bars, np.diff(edges), align="edge", color="0.85", edgecolor="white", label=label)
         tallest = bars.max()
-    ax.set(xlim=_limits(times), ylim=(0, max(_top(heights), 1.08 * tallest)))
+    ax.set(xlim=_limits(times), ylim=(0, max(_top(ys), 1.08 * tallest)))
     return finish(ax, "time", "density")
 
 
-def hazard(fit: Fit, *, level: float | None = 0.95, ax: Axes | None = None) -> Axes:
-    """The fitted failure rate, with a pointwise band."""
+def hazard(fit: FitView, *, level: float | None = 0.95, ax: Axes | None = None) -> Axes:
+    """Plot the fitted failure rate.
+
+    Parameters
+    ----------
+    fit : Fit
+        The fit. Fits drawn on the same axes take different colours.
+    level : float or None
+        The confidence of the pointwise delta-method band, or None for no band.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default it is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     times = _times(fit)
-    heights, band = fit.distribution.hazard(times), _band(fit, "hazard", times, level)
-    ax = _draw_fit(ax, fit, times, heights, band, level)
-    top = _top(heights) if band is None else min(_top(band[1]), 2.5 * _top(heights))
+    ys, band = fit.distribution.hazard(times), _band(fit, "hazard", times, level)
+    ax = _draw_fit(ax, fit, times, ys, band, level)
+    top = _top(ys) if band is None else min(_top(band[1]), 2.5 * _top(ys))
     ax.set(xlim=_limits(times), ylim=(0, top))
     return finish(ax, "time", "hazard")
 
@@ -82,7 +149,7 @@ class _Observed:
     bottom: float
 
     @classmethod
-    def of(cls, fit: Fit) -> "_Observed":
+    def of(cls, fit: FitView) -> "_Observed":
         curve = empirical_survival(fit.sample)
         return cls(curve, *fit.distribution.sf(curve.window))
 
@@ -91,10 +158,10 @@ class _Observed:
 
     @property
     def label(self) -> str:
-        return self.curve.name + ("" if (self.top, self.bottom) == (1, 0) else ", scaled for truncation")
+        return self.curve.method + ("" if (self.top, self.bottom) == (1, 0) else ", scaled for truncation")
 
 
-def _times(fit: Fit) -> Floats:
+def _times(fit: FitView) -> Floats:
     """Inside the support and over the data, closer together where the law changes fast."""
     seen, (low, high) = np.append(checked(fit).sample.lower, fit.sample.upper), fit.model.support
     first, last = seen[np.isfinite(seen)].min(), seen[np.isfinite(seen)].max()
@@ -103,32 +170,32 @@ def _times(fit: Fit) -> Floats:
     even = np.linspace(start, end, 120)
     law = fit.distribution
     times = np.append(even, law.ppf(np.linspace(law.cdf(start), law.cdf(end), 60)))
-    margin = _MARGIN * (end - start)
-    return np.unique(times[np.isfinite(times)].clip(start + margin, end - margin))
+    padding = _PADDING * (end - start)
+    return np.unique(times[np.isfinite(times)].clip(start + padding, end - padding))
 
 
 def _limits(times: Floats) -> tuple[float, float]:
-    margin = 2 * _MARGIN * np.ptp(times)
-    return times[0] - margin, times[-1] + margin
+    padding = 2 * _PADDING * np.ptp(times)
+    return times[0] - padding, times[-1] + padding
 
 
-def _band(fit: Fit, target: str, times: Floats, level: float | None) -> Floats | None:
+def _band(fit: FitView, target: str, times: Floats, level: float | None) -> Floats | None:
     if level is None:
         return None
-    estimates = [fit.estimate(f"{target}({time!r})", level=level) for time in times.tolist()]
+    estimates = [fit.estimate(f"{target}({time!r})", "delta", level) for time in times.tolist()]
     # Far below the data the delta method's ends fly apart, and say nothing.
     early = times < min(fit.sample.upper.min(), fit.distribution.ppf(0.01))
     return np.where(early, np.nan, np.array([(e.lower, e.upper) for e in estimates]).T)
 
 
 def _draw_fit(
-    ax: Axes | None, fit: Fit, times: Floats, heights: Floats, band: Floats | None, level: float | None
+    ax: Axes | None, fit: FitView, times: Floats, ys: Floats, band: Floats | None, level: float | None
 ) -> Axes:
     """A second fit on the same axes takes the next colour."""
     ax = axes(ax)
     earlier = sum(line.get_gid() == "fit" for line in ax.lines)
     colour = f"C{earlier}" if earlier else BLUE
-    ax.plot(times, heights, color=colour, linewidth=2, label=plain(fit.model.name), gid="fit")
+    ax.plot(times, ys, color=colour, linewidth=2, label=plain(fit.model.name), gid="fit")
     if band is not None and level is not None:
         label = None if earlier else f"{100 * level:g}% pointwise band"
         ax.fill_between(times, band[0], band[1], color=colour, alpha=0.18, linewidth=0, label=label)
@@ -139,17 +206,17 @@ def _spread(count: int, most: int) -> Ints:
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(np.int64))
 
 
-def _draw_steps(ax: Axes, observed: _Observed, fit: Fit, start: float) -> None:
+def _draw_steps(ax: Axes, observed: _Observed, fit: FitView, start: float) -> None:
     curve, sample = observed.curve, fit.sample
     shown = _spread(len(curve.ends), _MOST_STEPS)
     starts, ends = np.maximum(curve.starts[shown], start), curve.ends[shown]
-    levels = observed.scale(np.append(1.0, curve.after[shown]))
+    steps = observed.scale(np.append(1.0, curve.after[shown]))
     corners = np.r_[max(start, curve.window[0]), np.column_stack([starts, ends]).ravel(), curve.last]
-    ax.plot(corners, np.repeat(levels, 2), color=INK, linewidth=1.1, label=observed.label)
+    ax.plot(corners, np.repeat(steps, 2), color=INK, linewidth=1.1, label=observed.label)
     if (wide := ends > starts).any():
-        drops, label = -np.diff(levels)[wide], "falls somewhere in here"
+        drops, label = -np.diff(steps)[wide], "falls somewhere in here"
         box = {"color": INK, "alpha": 0.12, "align": "edge", "label": label}
-        ax.bar(starts[wide], drops, (ends - starts)[wide], levels[1:][wide], **box)  # type: ignore[arg-type]
+        ax.bar(starts[wide], drops, (ends - starts)[wide], steps[1:][wide], **box)  # type: ignore[arg-type]
     marks = np.unique(sample.lower[sample.upper == np.inf])
     if 0 < len(marks) <= _MOST_MARKS and not wide.any():
         ax.plot(marks, observed.scale(curve.at(marks)), "|", color=INK, markersize=8, label="censored")
@@ -168,23 +235,23 @@ def _plotting_positions(observed: _Observed) -> tuple[Floats, Floats]:
     return curve.ends[shown], failed[shown]
 
 
-def _label_percents(ax: Axes, heights: Floats, ends: Floats, logged: bool) -> None:
+def _label_percents(ax: Axes, ys: Floats, ends: Floats, logged: bool) -> None:
     """Takes the percentages in their order of preference, wherever there is room."""
     with np.errstate(all="ignore"):
-        places, (low, high) = (np.log(heights), np.log(ends)) if logged else (heights, ends)
-    margin, chosen = 0.06 * (high - low), list[int]()
+        places, (low, high) = (np.log(ys), np.log(ends)) if logged else (ys, ends)
+    padding, chosen = 0.06 * (high - low), list[int]()
     for i, place in enumerate(places):
-        if low - margin <= place <= high + margin and all(abs(place - places[j]) > margin for j in chosen):
+        if low - padding <= place <= high + padding and all(abs(place - places[j]) > padding for j in chosen):
             chosen.append(i)
-    ax.set_yticks(heights[chosen], [f"{percent:g}" for percent in _PERCENTS[chosen]])
+    ax.set_yticks(ys[chosen], [f"{percent:g}" for percent in _PERCENTS[chosen]])
     ax.set_yticks([], minor=True)
-    limits = np.array([low - margin, high + margin])
+    limits = np.array([low - padding, high + padding])
     ax.set_ylim(*(np.exp(limits) if logged else limits))
 
 
-def _bin_edges(curve: Curve, fit: Fit, start: float) -> Floats:
+def _bin_edges(curve: Curve, fit: FitView, start: float) -> Floats:
     """No edge cuts an interval within which the failures' times are unknown."""
-    start, failures = max(start, curve.window[0]), fit.n - fit.sample.n_right_censored
+    start, failures = max(start, curve.window[0]), fit.sample.n - fit.sample.n_right_censored
     if not len(curve.ends) or curve.last <= start:
         return np.empty(0)
     width = 2 * np.ptp(fit.distribution.ppf([0.25, 0.75])) / failures ** (1 / 3)  # Freedman and Diaconis
@@ -194,7 +261,7 @@ def _bin_edges(curve: Curve, fit: Fit, start: float) -> Floats:
     return np.unique(np.append(start, np.where(cuts, curve.ends[following], edges)))
 
 
-def _top(heights: Floats) -> float:
+def _top(ys: Floats) -> float:
     """Room for the curve, but not for a pole at the end of the support."""
-    finite = heights[np.isfinite(heights)]
+    finite = ys[np.isfinite(ys)]
     return 1.08 * float(min(finite.max(), 2 * np.quantile(finite, 0.95))) if finite.any() else 1.0

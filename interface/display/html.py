@@ -5,12 +5,6 @@ from html import escape
 
 from entrofit.display.blocks import Block, Grid, Note
 from entrofit.display.numbers import printable
-from entrofit.display.summaries import summary
-from entrofit.runtime.results import Result
-
-
-def html_of(result: Result) -> str:
-    return for_html(summary(result))
 
 
 def for_html(blocks: Iterable[Block]) -> str:

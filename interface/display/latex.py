@@ -1,32 +1,13 @@
 """Displays for a paper."""
 
 import re
-from collections.abc import Sequence
 
-from entrofit.analysis import Analysis
 from entrofit.display.blocks import Block, Grid, Note
 from entrofit.display.exports import LATEX_PREAMBLE, booktabs, latex_text
 from entrofit.display.numbers import MISSING
-from entrofit.display.summaries import describe_sample, estimate_notes, joint_grid, summary
-from entrofit.runtime.estimate import Estimate, Estimates
-from entrofit.runtime.results import Result
 
 _NUMBER = r"[+-]?(?:\d+(?:\.\d+)?(?:e[+-]\d+)?|inf)"
 _FIGURES = re.compile(rf"{_NUMBER}|\({_NUMBER}, {_NUMBER}\)")
-
-
-def latex_of(result: Result) -> str:
-    if isinstance(result, Analysis):
-        lead = [f"{result.model.title} fitted to {describe_sample(result.sample)}"]
-        lead += [f"Prior: {posterior.prior}" for posterior in result.posteriors[:1]]
-        return _estimates(result.estimates, lead)
-    if isinstance(result, Estimate | Estimates):
-        return _estimates([result] if isinstance(result, Estimate) else result, [])
-    return for_latex(summary(result))
-
-
-def _estimates(estimates: Sequence[Estimate], lead: list[str]) -> str:
-    return for_latex([*lead, joint_grid(estimates), *estimate_notes(estimates)])
 
 
 def for_latex(blocks: list[Block]) -> str:

@@ -7,24 +7,33 @@ from statistics import NormalDist
 import numpy as np
 from matplotlib.axes import Axes
 
-from entrofit import estimation
-from entrofit.display.axes import BLUE, INK, ORANGE, axes, checked, finish, log_scale
+from entrofit.display.axes import BLUE, INK, ORANGE, axes, finish, log_scale
+from entrofit.display.views import FitView, checked
 from entrofit.runtime.arrays import Floats
-from entrofit.runtime.compiled.likelihood import log_likelihoods
 from entrofit.runtime.errors import EntrofitError, unknown
-from entrofit.runtime.estimation.delta import stretch, unstretch
-from entrofit.runtime.estimation.fit import Fit
-from entrofit.runtime.families.targets import BOUNDS
+from entrofit.runtime.numerics.scales import BOUNDS, constrain, unconstrain
 
 _LEVELS = (0.5, 0.9, 0.95, 0.99)
 _MANY_ROWS = 20_000
 _REACHES = (3.5, 4.5, 6.0, 9.0, 14.0)  # in standard errors
 
 
-def likelihood(fit: Fit, parameters: Sequence[str] | None = None, *, ax: Axes | None = None) -> Axes:
-    """Likelihood-ratio confidence regions of two parameters, or the likelihood of one.
+def likelihood(fit: FitView, parameters: Sequence[str] | None = None, *, ax: Axes | None = None) -> Axes:
+    """Plot likelihood-ratio confidence regions of two parameters, or the likelihood of one.
 
-    By default these are the first free parameters. Any others are profiled out.
+    Parameters
+    ----------
+    fit : Fit
+        The fit. One by spacings is shown by its maximum-likelihood counterpart.
+    parameters : str or sequence of str, optional
+        One or two free parameters. By default they are the first. Any others are profiled out.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default it is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
     """
     surface = _Surface(checked(fit), parameters)
     return _curve(axes(ax), surface) if len(surface.names) == 1 else _contours(axes(ax), surface)
@@ -33,21 +42,19 @@ def likelihood(fit: Fit, parameters: Sequence[str] | None = None, *, ax: Axes | 
 class _Surface:
     """The fall of the log-likelihood, on a grid that follows the estimates' covariance."""
 
-    def __init__(self, fit: Fit, parameters: Sequence[str] | None) -> None:
-        self.fit = fit = (
-            fit if fit.method == "mle" else estimation.fit(fit.model, fit.sample, fixed=fit.fixed)
-        )
+    def __init__(self, fit: FitView, parameters: Sequence[str] | None) -> None:
+        self.fit = fit = fit.by("mle")
         free = [name for name in fit.model.parameters if name not in fit.fixed]
         self.names = _chosen(free, parameters)
         self.profiled = len(free) > len(self.names)
         self.costly = self.profiled or len(fit.sample.lower) > _MANY_ROWS
-        self._places = [fit.model.parameters.index(name) for name in self.names]
+        places = [fit.model.parameters.index(name) for name in self.names]
         self._bounds = [BOUNDS[fit.model.domains[name]] for name in self.names]
         self.best = [fit.params[name] for name in self.names]
         centre, slopes = np.array(
-            [stretch(np.array(v), b) for v, b in zip(self.best, self._bounds, strict=True)]
+            [unconstrain(np.array(v), b) for v, b in zip(self.best, self._bounds, strict=True)]
         ).T
-        covariance = fit.cov[np.ix_(self._places, self._places)] * slopes[:, None] * slopes
+        covariance = fit.cov[np.ix_(places, places)] * slopes[:, None] * slopes
         if not np.isfinite(covariance).all() or np.linalg.eigvalsh(covariance)[0] <= 0:
             raise EntrofitError(
                 "The parameters are too large or too closely tied to plot. Change the unit of time."
@@ -66,21 +73,14 @@ class _Surface:
 
     @np.errstate(all="ignore")
     def _evaluate(self, coordinates: Floats) -> tuple[list[Floats], Floats]:
-        values = [unstretch(column, b) for column, b in zip(coordinates.T, self._bounds, strict=True)]
-        if self.profiled:
-            return values, self.fit.loglik - np.array([self._profile(p) for p in zip(*values, strict=True)])
-        rows, objective = self.fit._members(0).coordinate_values(), self.fit._likelihood
-        rows = rows.repeat(1 + len(coordinates), axis=0)
-        rows[1:, self._places] = coordinates
-        heights = log_likelihoods(objective.problem(0), objective.standardise(rows)).ravel()
-        return values, np.fmin(heights[0] - heights[1:], 1e6)
-
-    def _profile(self, point: Sequence[float]) -> float:
-        held = self.fit.fixed | dict(zip(self.names, point, strict=True))
-        try:
-            return estimation.fit(self.fit.model, self.fit.sample, fixed=held).loglik
-        except EntrofitError:
-            return math.nan
+        values = [constrain(column, b) for column, b in zip(coordinates.T, self._bounds, strict=True)]
+        inside = np.all(
+            [(low < v) & (v < high) for v, (low, high) in zip(values, self._bounds, strict=True)], axis=0
+        )
+        falls = np.full(len(coordinates), np.nan)
+        held = {name: column[inside] for name, column in zip(self.names, values, strict=True)}
+        falls[inside] = self.fit.loglik - self.fit.profile_loglik(**held)
+        return values, falls if self.profiled else np.fmin(falls, 1e6)
 
 
 def _chosen(free: list[str], parameters: Sequence[str] | None) -> list[str]:
@@ -96,11 +96,11 @@ def _chosen(free: list[str], parameters: Sequence[str] | None) -> list[str]:
 
 
 def _contours(ax: Axes, surface: _Surface) -> Axes:
-    levels = [-math.log1p(-level) for level in _LEVELS]  # half the chi-squared quantile, for two degrees
-    (xs, ys), falls = surface.grid(levels[-1], 31 if surface.costly else 81)
+    cuts = [-math.log1p(-level) for level in _LEVELS]  # half the chi-squared quantile, for two degrees
+    (xs, ys), falls = surface.grid(cuts[-1], 31 if surface.costly else 81)
     shades = [(BLUE, alpha) for alpha in (0.4, 0.26, 0.16, 0.07)]
-    ax.contourf(xs, ys, falls, [-1, *levels], colors=shades)
-    lines = ax.contour(xs, ys, falls, levels, colors=BLUE, linewidths=0.8)
+    ax.contourf(xs, ys, falls, [-1, *cuts], colors=shades)
+    lines = ax.contour(xs, ys, falls, cuts, colors=BLUE, linewidths=0.8)
     for level, shade in zip(_LEVELS, shades, strict=True):
         ax.fill([], [], facecolor=shade, edgecolor=BLUE, linewidth=0.8, label=f"{level:.0%}")
     ax.plot(*surface.best, "+", color=ORANGE, markersize=10, markeredgewidth=2, label="maximum")

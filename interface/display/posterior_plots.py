@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from entrofit.display.axes import BLUE, GREEN, INK, ORANGE, PURPLE, axes, finish, plain
+from entrofit.display.views import PosteriorView
+from entrofit.parsing.targets import read_target
+from entrofit.runtime.arguments import whole_number
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.bayes.mcmc import Mcmc
-from entrofit.runtime.bayes.posterior import Posterior
 from entrofit.runtime.errors import EntrofitError
-from entrofit.runtime.estimate import Estimate
-from entrofit.runtime.families.targets import resolve_target
-from entrofit.runtime.spelling import whole_number
+from entrofit.runtime.targets.target import Target
 
 _PROBABILITIES = 1 / (1 + np.exp(-np.linspace(-9, 9, 4001)))
 _CHAINS = (BLUE, ORANGE, GREEN, PURPLE)
@@ -21,20 +22,36 @@ _MOST_DRAWS = 5000
 
 
 def posterior(
-    posterior: Posterior,
+    posterior: PosteriorView,
     target: str = "shannon",
     loss: str = "squared",
     *,
     level: float = 0.95,
     ax: Axes | None = None,
 ) -> Axes:
-    """A target's exact posterior, with its HPD interval and its Bayes, Lindley and ML estimates.
+    """Plot a target's exact posterior, with its HPD interval and its Bayes, Lindley and ML estimates.
 
-    Given an approximation, it computes the exact posterior under the same prior.
+    Parameters
+    ----------
+    posterior : Posterior
+        Given an approximation, the exact posterior is computed under the same prior.
+    target : str
+        What to show.
+    loss : str
+        The loss of the Bayes estimates.
+    level : float
+        The interval's posterior probability.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default it is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
     """
-    if not isinstance(posterior, Posterior):
+    if not isinstance(posterior, PosteriorView):
         raise EntrofitError(f"This plot takes a Posterior, not {type(posterior).__name__}.")
-    exact = posterior if posterior.exact else posterior._recipe.by(None)
+    exact = posterior if posterior.core.exact else posterior.by()
     estimate = exact.estimate(target, loss, "hpd", level)
     if not estimate.lower < estimate.upper:
         raise EntrofitError(
@@ -43,44 +60,63 @@ def posterior(
     ax = axes(ax)
     _draw_density(ax, exact, target, estimate)
     for mark, label, colour, dashes in _marks(posterior, estimate, target, loss):
-        if np.isfinite(mark.value):
-            ax.axvline(mark.value, color=colour, linestyle=dashes, label=plain(f"{label} {mark.value:.5g}"))
+        if np.isfinite(mark):
+            ax.axvline(mark, color=colour, linestyle=dashes, label=plain(f"{label} {mark:.5g}"))
     ax.set_ylim(bottom=0)
     emptier = "right" if estimate.lower + estimate.upper < sum(ax.get_xlim()) else "left"
     return finish(ax, estimate.target, "posterior density", f"upper {emptier}")
 
 
-def _draw_density(ax: Axes, exact: Posterior, target: str, estimate: Estimate) -> None:
+def _draw_density(ax: Axes, exact: PosteriorView, target: str, estimate: Any) -> None:
     with np.errstate(all="ignore"):
-        quantiles = exact._belief(resolve_target(exact.model, target)).quantiles(_PROBABILITIES)
+        quantiles = exact.core.marginal(_read(exact, target)).quantiles(_PROBABILITIES)[0]
     finite, width = np.isfinite(quantiles), estimate.upper - estimate.lower
     quantiles, below = quantiles[finite], _PROBABILITIES[finite]
     low, high = (
         max(quantiles[0], estimate.lower - width / 2),
         min(quantiles[-1], estimate.upper + width * 0.8),
     )
-    edges = np.linspace(low, high, 41 if isinstance(exact, Mcmc) else 121)
-    xs, heights = (edges[1:] + edges[:-1]) / 2, np.diff(np.interp(edges, quantiles, below)) / np.diff(edges)
-    ax.plot(xs, heights, color=BLUE, linewidth=2)
+    edges = np.linspace(low, high, 41 if isinstance(exact.core, Mcmc) else 121)
+    xs, densities = (edges[1:] + edges[:-1]) / 2, np.diff(np.interp(edges, quantiles, below)) / np.diff(edges)
+    ax.plot(xs, densities, color=BLUE, linewidth=2)
     inside = np.linspace(max(low, estimate.lower), min(high, estimate.upper), 200)
     label = f"{100 * (estimate.level or 0):g}% HPD ({estimate.lower:.4g}, {estimate.upper:.4g})"
-    ax.fill_between(inside, np.interp(inside, xs, heights), color=BLUE, alpha=0.18, linewidth=0, label=label)
+    ax.fill_between(
+        inside, np.interp(inside, xs, densities), color=BLUE, alpha=0.18, linewidth=0, label=label
+    )
 
 
-def _marks(
-    given: Posterior, exact: Estimate, target: str, loss: str
-) -> Iterator[tuple[Estimate, str, str, str]]:
-    yield exact, f"Bayes, {exact.loss}", INK, "-"
-    if not given.exact and given.method != "lindley":
-        yield given.estimate(target, loss), "Tierney-Kadane", PURPLE, "-."
+def _marks(given: PosteriorView, exact: Any, target: str, loss: str) -> Iterator[tuple[float, str, str, str]]:
+    """Each estimate, with its label, its colour and its dashes."""
+    yield exact.value, f"Bayes, {exact.loss}", INK, "-"
+    if not given.core.exact and given.core.method != "lindley":
+        yield given.estimate(target, loss).value, "Tierney-Kadane", PURPLE, "-."
     with suppress(EntrofitError):  # both need a maximum, which an exact posterior does not
-        mle = given._fit.estimate(target, None)
-        yield mle, "ML", GREEN, ":"
-        yield given._recipe.by("lindley").estimate(target, loss), "Lindley", ORANGE, "--"
+        yield given.core.fits.require().jet(_read(given, target)).value.item(), "ML", GREEN, ":"
+        yield given.by("lindley").estimate(target, loss).value, "Lindley", ORANGE, "--"
 
 
-def trace(posterior: Posterior, target: str = "shannon", *, ax: Axes | None = None) -> Axes:
-    """Each chain's draws of a target, after burn-in."""
+def _read(posterior: PosteriorView, target: str) -> Target:
+    return read_target(posterior.core.likelihood.family, target)
+
+
+def trace(posterior: PosteriorView, target: str = "shannon", *, ax: Axes | None = None) -> Axes:
+    """Plot each Markov chain's draws of a target, after burn-in.
+
+    Parameters
+    ----------
+    posterior : Posterior
+        A posterior by MCMC.
+    target : str
+        What to show.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default it is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     draws, ax = _draws(posterior, target), axes(ax)
     steps = np.arange(0, draws.shape[1], 1 + draws.shape[1] // _MOST_DRAWS)
     for i, chain in enumerate(draws):
@@ -90,9 +126,26 @@ def trace(posterior: Posterior, target: str = "shannon", *, ax: Axes | None = No
 
 
 def autocorrelation(
-    posterior: Posterior, target: str = "shannon", *, lags: int = 40, ax: Axes | None = None
+    posterior: PosteriorView, target: str = "shannon", *, lags: int = 40, ax: Axes | None = None
 ) -> Axes:
-    """Each chain's autocorrelation of a target."""
+    """Plot each Markov chain's autocorrelation of a target.
+
+    Parameters
+    ----------
+    posterior : Posterior
+        A posterior by MCMC.
+    target : str
+        What to show.
+    lags : int
+        The longest lag.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default it is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     draws = _draws(posterior, target)
     lags = min(whole_number(lags, "lags", 1, 100_000), draws.shape[1] - 1)
     if not np.ptp(draws, axis=1).all():
@@ -110,10 +163,10 @@ def autocorrelation(
     )
 
 
-def _draws(posterior: Posterior, target: str) -> Floats:
-    if not isinstance(posterior, Mcmc):
+def _draws(posterior: PosteriorView, target: str) -> Floats:
+    if not isinstance(posterior, PosteriorView) or not isinstance(posterior.core, Mcmc):
         raise EntrofitError('This plot shows Markov chains. Make the posterior with method="mcmc".')
-    draws = posterior.draws(target)
+    draws = posterior.core.draws(_read(posterior, target))
     if not np.isfinite(draws).all():
         raise EntrofitError(f"{target} is not finite in some draws, so its chains cannot be shown.")
     return draws

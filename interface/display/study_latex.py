@@ -1,13 +1,10 @@
 """A study as a paper sets it: a line for each design, and a column for each estimator."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
+from entrofit.display.blocks import Row
 from entrofit.display.exports import LATEX_PREAMBLE, booktabs, latex_number, latex_text
-from entrofit.display.study_tables import Row, grouped, truth_label
-
-if TYPE_CHECKING:
-    from entrofit.studies.result import StudyResult
+from entrofit.display.study_tables import grouped, truth_label
 
 # What fits on a page.
 _COLUMNS, _DESIGNS = 4, 14
@@ -17,11 +14,11 @@ _FIGURES = {
 }
 
 
-def study_latex(result: "StudyResult") -> str:
+def study_latex(model: str, replicates: int, figures: list[Row]) -> str:
     tables = [LATEX_PREAMBLE]
-    for (truth, target), rows in grouped(result.rows, lambda row: (truth_label(row), row["target"])).items():
-        subject = latex_text(f"{target} under {result.model} with {truth}")
-        subject += f" (true value {latex_number(rows[0]['true_value'])}; {result.replicates} replicates)."
+    for (truth, target), rows in grouped(figures, lambda row: (truth_label(row), row["target"])).items():
+        subject = latex_text(f"{target} under {model} with {truth}")
+        subject += f" (true value {latex_number(rows[0]['true_value'])}; {replicates} replicates)."
         for keys, lead in _FIGURES.items():
             wanted = [row for row in rows if keys[0] == "mean" or row["interval"]]
             tables += [_table(page, keys, f"{lead} for {subject}") for page in _pages(wanted)]

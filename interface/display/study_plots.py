@@ -1,15 +1,12 @@
 """A study's figures against the sample size."""
 
-from typing import TYPE_CHECKING
-
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from entrofit.display.study_tables import Row, grouped, truth_label
+from entrofit.display.axes import axes
+from entrofit.display.blocks import Row
+from entrofit.display.study_tables import grouped, truth_label
 from entrofit.runtime.errors import EntrofitError, unknown
-
-if TYPE_CHECKING:
-    from entrofit.studies.result import StudyResult
 
 _LABELS = {
     "mse": "mean squared error",
@@ -20,9 +17,9 @@ _LABELS = {
 _MARKERS = "osD^v<>"
 
 
-def plot_study(result: "StudyResult", figure: str, target: str | None, ax: Axes | None) -> Axes:
+def plot_study(figures: list[Row], figure: str, target: str | None, ax: Axes | None) -> Axes:
     """Bars are two Monte Carlo standard errors."""
-    targets = grouped(result.rows, lambda row: row["target"])
+    targets = grouped(figures, lambda row: row["target"])
     if figure not in _LABELS:
         raise EntrofitError(unknown("figure", figure, _LABELS))
     if target is not None and target not in targets:
@@ -32,10 +29,7 @@ def plot_study(result: "StudyResult", figure: str, target: str | None, ax: Axes 
     ]
     if not rows:
         raise EntrofitError(f"No estimator of this target has an interval, so there is no {figure} to plot.")
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.subplots(layout="constrained")[1]
+    ax = axes(ax)
     _draw(ax, rows, figure)
     return ax
 
@@ -63,17 +57,17 @@ def _draw(ax: Axes, rows: list[Row], figure: str) -> None:
     ax.legend(fontsize="small" if len(lines) < 8 else "xx-small", ncols=1 + len(lines) // 12)
 
 
-def overview(result: "StudyResult") -> Figure:
+def overview(figures: list[Row]) -> Figure:
     """MSE and coverage, with a line of panels for each target."""
-    targets = grouped(result.rows, lambda row: row["target"])
-    columns = 1 + any(row["interval"] for row in result.rows)
+    targets = grouped(figures, lambda row: row["target"])
+    columns = 1 + any(row["interval"] for row in figures)
     page = Figure(figsize=(6 * columns, 4 * len(targets)), layout="constrained")
-    for axes, (target, rows) in zip(
+    for panels, (target, rows) in zip(
         page.subplots(len(targets), columns, squeeze=False), targets.items(), strict=True
     ):
-        plot_study(result, "mse", target, axes[0])
+        plot_study(figures, "mse", target, panels[0])
         if any(row["interval"] for row in rows):
-            plot_study(result, "coverage", target, axes[1])
+            plot_study(figures, "coverage", target, panels[1])
         elif columns > 1:
-            axes[1].set_axis_off()
+            panels[1].set_axis_off()
     return page

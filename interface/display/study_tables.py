@@ -2,18 +2,11 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TypeVar
 
-from rich.console import Group
-
-from entrofit.display.blocks import Block, Grid, Note
+from entrofit.display.blocks import Block, Grid, Note, Row
 from entrofit.display.numbers import MISSING
-from entrofit.display.tables import for_terminal
 
-if TYPE_CHECKING:
-    from entrofit.studies.result import StudyResult
-
-Row = dict[str, Any]
 Key = TypeVar("Key", bound=Hashable)
 
 
@@ -38,18 +31,11 @@ def with_error(value: float, error: float) -> str:
     return f"{value:.{places}f}({round(error * 10**places)})"
 
 
-def study_tables(result: "StudyResult") -> Group:
-    return for_terminal(study_blocks(result))
-
-
-def study_blocks(result: "StudyResult") -> list[Block]:
-    parts: list[Block] = [
-        f"{result.model}: {result.replicates} replicates, seed {result.seed}",
-        "Brackets give the Monte Carlo standard error in the last digits.",
-    ]
-    for (truth, target), rows in grouped(result.rows, lambda row: (truth_label(row), row["target"])).items():
+def study_blocks(figures: list[Row]) -> list[Block]:
+    parts: list[Block] = ["Brackets give the Monte Carlo standard error in the last digits."]
+    for (truth, target), rows in grouped(figures, lambda row: (truth_label(row), row["target"])).items():
         parts += [f"{truth}: {target} = {rows[0]['true_value']:.5g}", _table(rows)]
-    for (name, problem), rows in grouped(result.rows, lambda row: (row["estimator"], row["problem"])).items():
+    for (name, problem), rows in grouped(figures, lambda row: (row["estimator"], row["problem"])).items():
         if problem:
             lost = sum(max(row["undefined"], row["undefined_intervals"]) for row in rows)
             parts.append(

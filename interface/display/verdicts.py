@@ -1,7 +1,7 @@
 """Verdicts on claims, for the terminal."""
 
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from rich import box
@@ -9,11 +9,11 @@ from rich.console import Console, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from entrofit.derive.verify.results import count
 from entrofit.display.numbers import printable
 
 if TYPE_CHECKING:
     from entrofit.derive.verify import Paper, Result
-    from entrofit.verdicts import Report
 
 _STYLES = {
     "proved": "green",
@@ -24,15 +24,19 @@ _STYLES = {
 }
 
 
-def show_report(report: "Report") -> RenderableType:
-    parts = [part for paper in report.papers for part in _paper(paper)]
-    total = [Text(f"In all, {_tally(report.counts)}")] if len(report.papers) > 1 else []
+def show_report(papers: Sequence["Paper"]) -> RenderableType:
+    parts = [part for paper in papers for part in _paper(paper)]
+    total = (
+        [Text(f"In all, {_tally(count(result for paper in papers for result in paper.results))}")]
+        if len(papers) > 1
+        else []
+    )
     return Group(*parts, *total)
 
 
-def plain_text(report: "Report") -> str:
+def plain_text(papers: Sequence["Paper"]) -> str:
     buffer = io.StringIO()
-    Console(file=buffer, width=200, color_system=None).print(show_report(report))
+    Console(file=buffer, width=200, color_system=None).print(show_report(papers))
     return buffer.getvalue()
 
 

@@ -2,9 +2,9 @@
 
 import re
 
+from entrofit.parsing.files import unicode_encoding
 from entrofit.readers.options import spelled
 from entrofit.runtime.errors import DataError
-from entrofit.runtime.spec_files import unicode_encoding
 
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a]")

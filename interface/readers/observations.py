@@ -13,8 +13,8 @@ from entrofit.readers.status import FAILED, LEFT, RIGHT, statuses
 from entrofit.readers.table import Column, Table
 from entrofit.runtime.arrays import Flags, Floats, Ints
 from entrofit.runtime.errors import DataError
-from entrofit.runtime.samples import Sample
 from entrofit.runtime.samples.errors import EntryError
+from entrofit.samples.sample import Sample
 
 _OPEN_ENDS = {"lower": -math.inf, "upper": math.inf}
 _MISSING = ("", "NA", "N/A", "n/a", "na", "NaN", "nan", "NULL", "null", "None", ".", "-")

@@ -18,8 +18,8 @@ from entrofit.readers.table import Column, Table, show
 from entrofit.readers.workbooks import is_workbook, workbook_table
 from entrofit.runtime.arrays import Ints
 from entrofit.runtime.errors import DataError
-from entrofit.runtime.samples import Sample
-from entrofit.runtime.samples.censored_data import from_censored_data, is_censored_data
+from entrofit.samples.censored_data import from_censored_data, is_censored_data
+from entrofit.samples.sample import Sample
 
 
 class Frame(Protocol):

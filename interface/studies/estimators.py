@@ -4,17 +4,19 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import product
 from typing import Any
 
+from entrofit.distributions import Model
+from entrofit.parsing.losses import read_loss
+from entrofit.parsing.parameters import read_name, read_values
+from entrofit.parsing.spelling import number
+from entrofit.parsing.targets import read_target
+from entrofit.runtime.arguments import whole_number
 from entrofit.runtime.bayes import credible
-from entrofit.runtime.bayes.losses import resolve_loss
 from entrofit.runtime.bayes.methods import METHODS, default_method
 from entrofit.runtime.errors import EntrofitError, unknown
 from entrofit.runtime.estimation import intervals
-from entrofit.runtime.estimation.methods import FITS
-from entrofit.runtime.families.model import Model
-from entrofit.runtime.families.targets import resolve_target
-from entrofit.runtime.simulation.study import Estimator
-from entrofit.runtime.spelling import number, whole_number
+from entrofit.runtime.models.objectives import METHODS as FITS
 from entrofit.studies.keys import Table, blame, listed, only
+from entrofit.studies.study import Estimator
 
 # A study may set these once, for all its estimators.
 SHARED_KEYS = ("targets", "level", "fixed")
@@ -38,16 +40,13 @@ _RANGES = {
 def read_shared(table: Table, model: Model) -> dict[str, Any]:
     with blame("targets"):
         targets = listed(table.get("targets", "shannon"), str, 'a target such as "shannon"')
-        names = tuple(dict.fromkeys(resolve_target(model, target).name for target in targets))
+        names = tuple(dict.fromkeys(read_target(model.core, target).name for target in targets))
     with blame("fixed"):
         fixed = table.get("fixed") or {}
         if isinstance(fixed, Mapping):
-            held: dict[str, float | None] = dict(model._checked(fixed))
+            held: dict[str, float | None] = dict(read_values(model.core, fixed))
         else:
-            held = {
-                model.parameters[model._index(name)]: None
-                for name in listed(fixed, str, "a parameter's name")
-            }
+            held = {read_name(model.core, name): None for name in listed(fixed, str, "a parameter's name")}
     return {"targets": names, "level": number(table.get("level", 0.95), "level", "unit"), "fixed": held}
 
 
@@ -62,7 +61,7 @@ def read_estimators(
         raise EntrofitError(unknown("method", method, [*FITS, *METHODS]))
     only(table, (*_KEYS, *_OPTIONS.get(method, ())))
     options = {key: _option(key, table[key]) for key in _OPTIONS.get(method, ()) if key in table}
-    losses, kinds = _losses(table, method, model, read), _intervals(table, method)
+    losses, kinds = _losses(table, method, read), _intervals(table, method)
     for loss, kind in product(losses, kinds):
         if method in FITS:
             intervals.check_kinds(kind, options.get("information", "observed"))
@@ -83,7 +82,7 @@ def _option(key: str, value: object) -> object:
     return number(value, key, "unit") if key == "tolerance" else value
 
 
-def _losses(table: Table, method: str, model: Model, read: Callable[[str], str]) -> list[str | None]:
+def _losses(table: Table, method: str, read: Callable[[str], str]) -> list[str | None]:
     if method in FITS:
         for key in {"prior", "loss"} & set(table):
             raise EntrofitError(
@@ -95,7 +94,7 @@ def _losses(table: Table, method: str, model: Model, read: Callable[[str], str])
     with blame("loss"):
         losses = listed(table.get("loss", "squared"), str, 'a loss such as "linex(0.5)"')
         for loss in losses:
-            resolve_loss(loss, model._derive, read)
+            read_loss(loss, read)
     return losses
 
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from entrofit.runtime.errors import StudyError
-from entrofit.runtime.simulation.cell import Cell
-from entrofit.runtime.simulation.study import Task
-from entrofit.runtime.simulation.tally import Tally
-from entrofit.runtime.simulation.worker import run_packed, run_task
+from entrofit.studies.cell import Cell
+from entrofit.studies.study import Task
+from entrofit.studies.tasks import run_packed, run_task
+from entrofit.studies.totals import Totals
 
 _AHEAD = 4  # tasks in flight for each worker
 _CONNECT_SECONDS = 10
@@ -23,7 +23,7 @@ class Pool:
     submit: Callable[[Task], Any]
     width: Callable[[], int]
 
-    def results(self, tasks: Iterable[Task]) -> Generator[tuple[Task, Tally], None, None]:
+    def results(self, tasks: Iterable[Task]) -> Generator[tuple[Task, Totals], None, None]:
         """In the order of the tasks, so that sums do not depend on which finishes first."""
         flying: deque[tuple[Task, Any]] = deque()
         waiting, room = iter(tasks), 0

@@ -1,7 +1,5 @@
 """Reads and checks a study."""
 
-import hashlib
-import json
 import math
 import os
 import tomllib
@@ -12,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from entrofit import families
+from entrofit.distributions import Model
+from entrofit.parsing.files import read_text
+from entrofit.parsing.schemes import read_experiment
+from entrofit.runtime.arguments import whole_number
 from entrofit.runtime.errors import EntrofitError, StudyError
-from entrofit.runtime.families.model import Model
-from entrofit.runtime.simulation.schemes import experiment
-from entrofit.runtime.simulation.study import Arm, Estimator, Study
-from entrofit.runtime.spec_files import read_text
-from entrofit.runtime.spelling import whole_number
 from entrofit.studies.estimators import SHARED_KEYS, read_estimators, read_shared
 from entrofit.studies.keys import Table, blame, listed, only
+from entrofit.studies.study import Design, Estimator, Study
 
 StudyLike = str | os.PathLike[str] | Table
 
@@ -56,19 +54,16 @@ def _study(table: Table, folder: Path) -> Study:
     with blame("truth"):
         tables = listed(table.get("truth"), Mapping, "a table of true parameters")
         truths = tuple(dict(model.at(**values).params) for entry in tables for values in _crossed(entry))
-    arms = tuple(arm for key, entry in _tables(table, "design") for arm in _arms(key, entry))
-    if len(truths) * len(arms) > MAX_CELLS:
+    designs = tuple(design for key, entry in _tables(table, "design") for design in _designs(key, entry))
+    if len(truths) * len(designs) > MAX_CELLS:
         raise EntrofitError(
-            f"truth and design cross to {len(truths) * len(arms):,} cells. The limit is {MAX_CELLS:,}."
+            f"truth and design cross to {len(truths) * len(designs):,} cells. The limit is {MAX_CELLS:,}."
         )
     files: dict[str, str] = {}
     estimators = _estimators(table, model, folder, files)
     replicates = whole_number(table.get("replicates", 1000), "replicates", 1, 10**12)
     seed = whole_number(table.get("seed", 0), "seed", 0, 2**64)
-    designs = [(arm.scheme, vars(arm.experiment.design)) for arm in arms]
-    content = [model.spec, truths, designs, [vars(e) for e in estimators], replicates, seed, files]
-    fingerprint = hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()
-    return Study(model, truths, arms, estimators, replicates, seed, files, fingerprint)
+    return Study(model, truths, designs, estimators, replicates, seed, files)
 
 
 def _tables(table: Table, key: str) -> list[tuple[str, Table]]:
@@ -92,14 +87,14 @@ def _crossed(table: Table) -> Iterator[dict[str, Any]]:
     return (dict(zip(choices, values, strict=True)) for values in product(*choices.values()))
 
 
-def _arms(key: str, table: Table) -> list[Arm]:
-    arms = []
+def _designs(key: str, table: Table) -> list[Design]:
+    designs = []
     with blame(key):
         for settings in _crossed(table):
             scheme, name = settings.pop("scheme", "complete"), settings.pop("name", None)
-            test = experiment(scheme, settings)
-            arms.append(Arm(scheme, f"{scheme} {test.settings}".strip() if name is None else str(name), test))
-    return arms
+            experiment, label = read_experiment(scheme, settings)
+            designs.append(Design(label if name is None else str(name), experiment))
+    return designs
 
 
 def _estimators(table: Table, model: Model, folder: Path, files: dict[str, str]) -> tuple[Estimator, ...]:

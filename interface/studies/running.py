@@ -6,16 +6,17 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
-from entrofit.runtime.simulation.cell import Cell
-from entrofit.runtime.simulation.checkpoint import Checkpoint
-from entrofit.runtime.simulation.study import Study, Task
-from entrofit.runtime.simulation.tally import Tally, figures
-from entrofit.runtime.simulation.worker import run_task
-from entrofit.runtime.workers import worker_count
 from entrofit.studies import pools
+from entrofit.studies.cell import Cell
+from entrofit.studies.checkpoint import Checkpoint
+from entrofit.studies.fingerprint import fingerprint
 from entrofit.studies.keys import blame
 from entrofit.studies.reading import StudyLike, read_study
 from entrofit.studies.result import StudyResult
+from entrofit.studies.study import Study, Task
+from entrofit.studies.tasks import run_task
+from entrofit.studies.totals import Totals, figures
+from entrofit.workers import worker_count
 
 Progress = Callable[[int, int], None]
 
@@ -29,12 +30,35 @@ def simulate(
     replicates: int | None = None,
     progress: Progress | None = None,
 ) -> StudyResult:
-    """Runs a Monte Carlo study, from a file or from a dict with the same keys.
+    """Run a Monte Carlo study. The numbers do not depend on where it runs, or on how many workers it has.
 
-    The numbers do not depend on `workers` (by default, all cores) or on `client`, which is a Dask client
-    or a scheduler's address. `checkpoint` is a file that keeps finished work, and resumes from it.
-    `replicates` replaces the study's own. `progress` is called with the replicates done and their total.
+    Parameters
+    ----------
+    study : path or dict
+        A study's TOML file, or a dict with the same keys.
+    workers : int, optional
+        The number of threads or processes. By default there is one for each core.
+    checkpoint : path, optional
+        A file that keeps finished work, and from which an interrupted study resumes.
+    client : distributed.Client or str, optional
+        A Dask client, or a scheduler's address, on which to run.
+    replicates : int, optional
+        It replaces the study's own, as for a quick trial.
+    progress : callable, optional
+        It is called with the number of replicates done and their total.
 
+    Returns
+    -------
+    StudyResult
+        The bias, mean squared error and coverage of each estimator, with their Monte Carlo errors.
+
+    Raises
+    ------
+    StudyError
+        If the study or its checkpoint cannot be used. The whole study is checked before any work starts.
+
+    Examples
+    --------
     >>> plan = {"model": "exponential", "truth": {"rate": 1}, "design": {"n": 20}, "estimator": {}}
     >>> round(simulate(plan).rows[0]["mse"], 2)
     0.05
@@ -49,62 +73,55 @@ def run_study(
     workers = worker_count(workers)
     with blame("study"):
         cells = [Cell(study, *cell) for cell in study.cells()]
-    totals: dict[int, Tally] = {}
+    totals: dict[int, Totals] = {}
     done = 0
     with closing(_results(cells, workers, checkpoint, client)) as results:
-        for task, tally in results:
-            totals[task.cell] = totals[task.cell] + tally if task.cell in totals else tally
+        for task, sums in results:
+            totals[task.cell] = totals[task.cell] + sums if task.cell in totals else sums
             done += task.last - task.first
             if progress is not None:
                 progress(done, study.replicates * len(cells))
-    rows = [
-        row
-        for index, (truth, _) in enumerate(study.cells())
-        for row in _rows(cells[index], dict(truth), totals[index])
-    ]
+    rows = [row for index, cell in enumerate(cells) for row in _rows(cell, totals[index])]
     return StudyResult(study.model.name, study.replicates, study.seed, rows)
 
 
 def _results(
     cells: Sequence[Cell], workers: int, path: Path | None, client: Any
-) -> Generator[tuple[Task, Tally], None, None]:
+) -> Generator[tuple[Task, Totals], None, None]:
     study = cells[0].study
-    batched = all(ready.batched for cell in cells for ready in cell.outputs)
+    batched = all(output.batched for cell in cells for output in cell.outputs)
     tasks = study.tasks(batched)
     with ExitStack() as stack:
-        checkpoint = path and stack.enter_context(closing(Checkpoint(path, study.fingerprint)))
+        checkpoint = path and stack.enter_context(closing(Checkpoint(path, fingerprint(study))))
         if checkpoint:
-            yield from ((task, tally) for tally, task in zip(checkpoint.saved(), tasks, strict=False))
+            yield from ((task, sums) for sums, task in zip(checkpoint.saved(), tasks, strict=False))
         if client is None and not batched and workers > 1:
             run_task(cells[0], Task(0, 0, 1, 0, 1))  # compiles once, for every process
         pool = stack.enter_context(
             pools.local_pool(cells, workers, batched) if client is None else pools.dask_pool(cells, client)
         )
-        for task, tally in stack.enter_context(closing(pool.results(tasks))):
+        for task, sums in stack.enter_context(closing(pool.results(tasks))):
             if checkpoint:
-                checkpoint.add(tally)
-            yield task, tally
+                checkpoint.add(sums)
+            yield task, sums
 
 
-def _rows(cell: Cell, truth: dict[str, float], tally: Tally) -> Iterator[dict[str, Any]]:
-    arm = cell.arm
-    for ready, sums, problem in zip(cell.outputs, tally.sums, tally.problems, strict=True):
-        estimator = ready.estimator
-        row = {
-            "truth": dict(truth),
-            "n": arm.experiment.n,
-            "m": arm.experiment.m,
-            "scheme": arm.scheme,
-            "design": arm.label,
-        }
-        row |= {"target": ready.target.name, "estimator": estimator.name, "method": estimator.method}
-        row |= {
-            "loss": ready.loss and ready.loss.name,
+def _rows(cell: Cell, totals: Totals) -> Iterator[dict[str, Any]]:
+    scheme, n = cell.design.experiment.scheme, cell.design.experiment.n
+    for output, sums, problem in zip(cell.outputs, totals.sums, totals.problems, strict=True):
+        estimator = output.estimator
+        yield {
+            "truth": dict(cell.truth),
+            "n": n,
+            "m": scheme.planned_failures(n),
+            "scheme": scheme.name,
+            "design": cell.design.label,
+            "target": output.target.name,
+            "estimator": estimator.name,
+            "method": estimator.method,
+            "loss": output.loss and output.loss.name,
             "interval": estimator.interval,
             "level": estimator.interval and estimator.level,
+            **figures(sums, output.true_value, cell.study.replicates, bool(estimator.interval)),
+            "problem": problem,
         }
-        yield (
-            row
-            | figures(sums, ready.truth, cell.study.replicates, bool(estimator.interval))
-            | {"problem": problem}
-        )

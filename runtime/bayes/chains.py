@@ -25,8 +25,8 @@ class Chains:
 class _Chain:
     def __init__(self, density: Density, rng: np.random.Generator) -> None:
         self._walk, self._rng, mode = density.walker(), rng, density.mode
-        starts = mode.point + 2 * rng.standard_normal((20, density.size)) @ mode.frame.T
-        plausible = np.flatnonzero(density(starts) > mode.height - 10 * density.size)
+        starts = mode.point + 2 * rng.standard_normal((20, density.size)) @ mode.root.T
+        plausible = np.flatnonzero(density(starts) > mode.log_density - 10 * density.size)
         self._v = starts[plausible[0]].copy() if len(plausible) else mode.point.copy()
 
     def run(self, proposal: Floats, steps: int, thin: int) -> tuple[Floats, Floats, float]:
@@ -44,20 +44,20 @@ def run_chains(
     density: Density, rng: np.random.Generator, chains: int, draws: int, burn_in: int, thin: int
 ) -> Chains:
     walkers = [_Chain(density, stream) for stream in rng.spawn(chains)]
-    proposal = _tune(walkers, density.mode.frame, burn_in)
+    proposal = _tune(walkers, density.mode.root, burn_in)
     vs, us, acceptance = zip(*(walker.run(proposal, draws * thin, thin) for walker in walkers), strict=True)
     return Chains(np.array(vs), np.array(us), np.array(acceptance))
 
 
-def _tune(walkers: list[_Chain], frame: Floats, burn_in: int) -> Floats:
+def _tune(walkers: list[_Chain], root: Floats, burn_in: int) -> Floats:
     """Learns the shape from the later half of the draws so far, and the scale from the acceptance rate."""
-    size, seen, shape = len(frame), [], frame
+    size, seen, shape = len(root), [], root
     scale, wanted = 2.38 / math.sqrt(size), 0.25 + 0.2 / size
     for window, steps in enumerate(np.diff(np.linspace(0, burn_in, min(_WINDOWS, burn_in) + 1).astype(int))):
         vs, _, rates = zip(*(walker.run(scale * shape, int(steps), 1) for walker in walkers), strict=True)
         seen.append(np.concatenate(vs))
         scale *= math.exp(3 * (np.mean(rates) - wanted) / math.sqrt(1 + window))
-        recent = np.linalg.solve(frame, np.concatenate(seen[len(seen) // 2 :]).T)
+        recent = np.linalg.solve(root, np.concatenate(seen[len(seen) // 2 :]).T)
         if recent.shape[1] > 50 * size:
-            shape = frame @ np.linalg.cholesky(np.atleast_2d(np.cov(recent)) + 0.01 * np.eye(size))
+            shape = root @ np.linalg.cholesky(np.atleast_2d(np.cov(recent)) + 0.01 * np.eye(size))
     return np.asarray(scale * shape)

@@ -12,19 +12,24 @@ _LOGITS = np.linspace(-9, 9, 145)
 _WINDOW = 6
 
 
-def credible_interval(quantiles: Callable[[Floats], Floats], kind: str, level: float) -> tuple[float, float]:
-    """The HPD interval is the shortest one. It is the region of highest density if there is one peak."""
+def credible_interval(
+    quantiles: Callable[[Floats], Floats], kind: str, level: float
+) -> tuple[Floats, Floats]:
+    """The HPD interval is the shortest one. It is the region of highest density if there is one peak.
+
+    `quantiles` gives a row for each sample, and an HPD interval is for a batch of one.
+    """
 
     def ends(logits: Floats) -> Floats:
         below = (1 - level) / (1 + np.exp(-logits))
-        return quantiles(np.concatenate([below, below + level])).reshape(2, -1)
+        return quantiles(np.concatenate([below, below + level])).reshape(-1, 2, len(logits))
 
     logit = 0.0
     if kind == "hpd":
-        lower, upper = ends(_LOGITS)
+        lower, upper = ends(_LOGITS)[0]
         logit = _flattest(np.where(np.isfinite(upper - lower), upper - lower, np.inf))
-    lower, upper = ends(np.array([logit]))
-    return lower.item(), upper.item()
+    lower, upper = ends(np.array([logit]))[:, :, 0].T
+    return lower, upper
 
 
 def _flattest(widths: Floats) -> float:

@@ -1,87 +1,77 @@
-"""The posterior density as a function that can be evaluated in batches, or from compiled code."""
+"""The posterior density of each sample of a batch, for Python and for compiled code."""
 
 import ctypes
 import math
 from collections.abc import Callable
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from entrofit.runtime.arrays import Floats
-from entrofit.runtime.bayes.modes import Mode, find_mode, matching_mode
+from entrofit.runtime.bayes.log_density import Coordinates, PriorKernels, log_posteriors
+from entrofit.runtime.bayes.metropolis import walk
+from entrofit.runtime.bayes.modes import Mode, find_mode, matches_normal
 from entrofit.runtime.bayes.priors import Prior
-from entrofit.runtime.compiled import calls
-from entrofit.runtime.compiled import density as compiled
-from entrofit.runtime.compiled.maximum import maximise
-from entrofit.runtime.compiled.metropolis import walk
-from entrofit.runtime.compiled.newton import CONVERGED
 from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError
-from entrofit.runtime.estimation.fit import Fit
-from entrofit.runtime.estimation.likelihood import Likelihood
+from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.families.units import rescale_each
+from entrofit.runtime.models.likelihood import Likelihood
+from entrofit.runtime.numerics import calls
 
 _SCATTERED = 1000
 _DOUBLES = ctypes.POINTER(ctypes.c_double)
 _KERNEL = ctypes.CFUNCTYPE(None, _DOUBLES, _DOUBLES, _DOUBLES, _DOUBLES, ctypes.c_int64, _DOUBLES)
 
 
+class Modes(NamedTuple):
+    """The fields of a `Mode`, for each sample. The log density is NaN where there is no peak."""
+
+    points: Floats
+    log_densities: Floats
+    roots: Floats
+
+
 class Density:
-    """`compiled/density.py` describes its coordinates, v."""
+    """`log_density.py` describes its coordinates, v. The samples share their units and fixed values."""
 
-    def __init__(self, likelihood: Likelihood, prior: Prior, fit: Fit | None) -> None:
-        self.likelihood, self.prior, self._fit = likelihood, prior, fit
-        self.size = len(likelihood.free)
-        model, count = likelihood.model, len(likelihood.start)
-        kernels = np.zeros((count + 3, calls.RECORD_SIZE), np.int64)
-        numbers = np.zeros((count, compiled.CONSTANTS + compiled.MAX_CONSTANTS))
-        kernels[compiled.COORDINATES], numbers[:, compiled.START] = (
-            model._kernels["coordinates"],
-            likelihood.start,
-        )
-        if prior.joint is not None:
-            kernels[compiled.JOINT] = prior.joint
-        for i, marginal in prior.marginals.items():
-            kernels[i] = marginal.kernel
-            numbers[i, compiled.CONSTANTS :][: len(marginal.constants)] = marginal.constants
-        bounded = [i for i, marginal in prior.marginals.items() if marginal.bounds != (-math.inf, math.inf)]
-        bounded.sort(key=lambda i: len(model._module.FOLLOWS[i]))  # a squeeze must not undo an earlier one
-        for i in bounded:
-            low, high = prior.marginals[i].bounds
-            unit = likelihood.members(likelihood.start[None], 2).coordinates()[i].gradient[0, i]
-            numbers[i, compiled.LOW : compiled.SOFTNESS + 1] = low, high, min(unit, high - low) / 2
-        origin, log_unit = likelihood.origin, likelihood.log_unit
-        frames = np.array([origin, log_unit, -origin * math.exp(-log_unit), -log_unit])
-        self._parts = (
-            likelihood.problem(0),
-            kernels,
-            numbers,
-            likelihood.free,
-            np.array(bounded, np.int64),
-            frames,
-        )
+    def __init__(self, fits: Fits, prior: Prior) -> None:
+        self.likelihood, self.prior, self._fits = fits.likelihood, prior, fits
+        self.size = len(self.likelihood.parameters.free)
+        self._sums, self._coordinates = self.likelihood.sums(0), _coordinates(self.likelihood, prior)
+        self._kernels = _prior_kernels(prior, len(self.likelihood.parameters))
 
-    def evaluate(self, vs: Floats) -> tuple[Floats, Floats]:
-        """The log density, up to a constant, and the working coordinates of each row."""
-        heights, us = compiled.log_posteriors(self._parts, np.ascontiguousarray(vs))
-        if self.prior.derived is not None and (possible := heights > -np.inf).any():
-            heights[possible] += self.prior.derived(self.likelihood.members(us[possible]))
-            heights[~(heights < np.inf)] = -np.inf
-        return heights, us
+    def evaluate(self, vs: Floats, sample: int | None = None) -> tuple[Floats, Floats]:
+        """The log density, up to a constant, and the working coordinates of each row.
+
+        The rows belong to the given sample, or else the samples take equal runs of them.
+        """
+        sums = (
+            self._sums
+            if sample is None
+            else self._sums._replace(starts=self._sums.starts[sample : sample + 1])
+        )
+        values, us = log_posteriors(sums, self._coordinates, self._kernels, np.ascontiguousarray(vs))
+        if self.prior.derived is not None and (possible := values > -np.inf).any():
+            values[possible] += self.prior.derived(self.likelihood.laws(us[possible]))
+            values[~(values < np.inf)] = -np.inf
+        return values, us
+
+    def __call__(self, vs: Floats, sample: int | None = None) -> Floats:
+        return self.evaluate(vs, sample)[0]
 
     def working(self, vs: Floats) -> Floats:
-        if len(self._parts[4]):
-            return compiled.log_posteriors(self._parts, np.ascontiguousarray(vs))[1]
-        us = np.repeat(self.likelihood.start[None], len(vs), axis=0)
-        us[:, self.likelihood.free] = vs
+        if len(self._coordinates.bounded):
+            return log_posteriors(self._sums, self._coordinates, self._kernels, np.ascontiguousarray(vs))[1]
+        us = np.repeat(self.likelihood.start[:1], len(vs), axis=0)
+        us[:, self._coordinates.free] = vs
         return us
 
-    def __call__(self, vs: Floats) -> Floats:
-        return self.evaluate(vs)[0]
-
     def walker(self) -> Callable[[Floats, Floats, Floats, int], tuple[Floats, Floats, int]]:
-        """`compiled.metropolis.walk` on this density. It calls back into Python for a derived prior."""
-        derived, count = self.prior.derived, len(self.likelihood.start)
+        """`metropolis.walk` on this density. It calls back into Python for a derived prior."""
+        derived, count = self.prior.derived, len(self.likelihood.parameters)
         if derived is None:
-            return partial(walk, self._parts)
+            return partial(walk, self._sums, self._coordinates, self._kernels)
         raised: list[BaseException] = []
 
         def evaluate(
@@ -90,14 +80,15 @@ class Density:
             try:
                 rest[-1][0] = -math.inf
                 if not raised:
-                    rest[-1][0] = derived(self.likelihood.members(np.array([u[:count]]))).item()
+                    rest[-1][0] = derived(self.likelihood.laws(np.array([u[:count]]))).item()
             except BaseException as error:  # it cannot cross compiled code, and is raised again below
                 raised.append(error)
 
         def steps(v: Floats, moves: Floats, thresholds: Floats, thin: int) -> tuple[Floats, Floats, int]:
-            callback, kernels = _KERNEL(evaluate), self._parts[1].copy()
-            kernels[compiled.CALLBACK, calls.ADDRESS] = ctypes.cast(callback, ctypes.c_void_p).value or 0
-            walked = walk((self._parts[0], kernels, *self._parts[2:]), v, moves, thresholds, thin)
+            callback, record = _KERNEL(evaluate), np.zeros(calls.RECORD_SIZE, np.int64)
+            record[calls.ADDRESS] = ctypes.cast(callback, ctypes.c_void_p).value or 0
+            kernels = self._kernels._replace(derived=record)
+            walked = walk(self._sums, self._coordinates, kernels, v, moves, thresholds, thin)
             if raised:
                 raise raised[0]
             return walked
@@ -105,41 +96,68 @@ class Density:
         return steps
 
     @cached_property
-    def mode(self) -> Mode:
-        """Near enough to the highest point to lay a grid or start a chain."""
-        start = self._start
-        mode = matching_mode(self, *start) or find_mode(self, *start, tolerance=0.5)
-        if mode is None and self.prior.proper:
-            raise EntrofitError(
-                "The posterior has no peak that floating point can resolve. Use the fit itself."
-            )
-        if mode is None:
-            raise ImproperPosteriorError(
-                f"The posterior under the prior {self.prior.name} is improper: it has no peak, and does not "
-                "die away towards the edge of the parameter space. Use a proper prior, or fix a parameter."
-            )
-        return mode
-
-    def high_ground(self, depth: float) -> Floats:
-        """Of many points scattered wherever the likelihood is high, those within `depth` of the peak."""
-        centre, frame = self._start
-        points = centre + 2.5 * np.random.default_rng(0).standard_normal((_SCATTERED, self.size)) @ frame.T
-        return points[self(points) > self.mode.height - depth]
+    def modes(self) -> Modes:
+        """Near enough to each highest point to lay a grid or start a chain."""
+        points, roots = (part.copy() for part in self._starts)
+        log_densities, matched = matches_normal(self, points, roots)
+        for i in np.flatnonzero(~matched).tolist():
+            mode = find_mode(partial(self, sample=i), points[i], roots[i], tolerance=0.5)
+            points[i], log_densities[i], roots[i] = mode or (points[i], np.nan, roots[i])
+        return Modes(points, log_densities, roots)
 
     @cached_property
-    def _start(self) -> tuple[Floats, Floats]:
-        """The likelihood's maximum and spread if it has one, or else the best of some scattered points."""
-        likelihood, free = self.likelihood, self.likelihood.free
-        if self._fit is not None:
-            status, u, covariance = CONVERGED, self._fit._table[0], self._fit._covariance
-        else:
-            u, covariance = likelihood.start.copy(), np.zeros((len(likelihood.start),) * 2)
-            status = maximise(likelihood.problem(2), u, free, covariance, True)[0]
-        spread = covariance[free[:, None], free]
-        if status == CONVERGED and spread.diagonal().max() < 4 and not len(self._parts[4]):
-            return u[free], np.linalg.cholesky(spread).astype(np.float64)
-        radii = np.repeat([0.0, 0.5, 1, 2, 4, 8, 16], 40)[39:, None]
-        points = np.vstack(
-            [radii * np.random.default_rng(0).standard_normal((len(radii), self.size)), u[free]]
+    def mode(self) -> Mode:
+        """For a batch of one."""
+        points, log_densities, roots = self.modes
+        if np.isnan(log_densities[0]):
+            raise self.no_peak()
+        return Mode(points[0], log_densities[0], roots[0])
+
+    def no_peak(self) -> EntrofitError:
+        if self.prior.proper:
+            return EntrofitError(
+                "The posterior has no peak that floating point can resolve. Use the fit itself."
+            )
+        return ImproperPosteriorError(
+            f"The posterior under the prior {self.prior.name} is improper: it has no peak, and does not "
+            "die away towards the edge of the parameter space. Use a proper prior, or fix a parameter."
         )
-        return points[np.argmax(self(points[: None if status == CONVERGED else -1]))], np.eye(self.size) / 4
+
+    def plausible_points(self, depth: float) -> Floats:
+        """Of many points scattered wherever the likelihood is high, those within `depth` of the peak."""
+        centre, root = (part[0] for part in self._starts)
+        points = centre + 2.5 * np.random.default_rng(0).standard_normal((_SCATTERED, self.size)) @ root.T
+        return np.asarray(points[self(points) > self.mode.log_density - depth])
+
+    @cached_property
+    def _starts(self) -> tuple[Floats, Floats]:
+        """Each likelihood's maximum and spread if it has them, or else the best of some scattered points."""
+        free = self._coordinates.free
+        points, spreads = self._fits.us[:, free], self._fits.covariances[:, free[:, None], free]
+        usable = (spreads.diagonal(0, 1, 2).max(axis=1) < 4) & (not len(self._coordinates.bounded))
+        for i in np.flatnonzero(~usable).tolist():
+            radii = np.repeat([0.0, 0.5, 1, 2, 4, 8, 16], 40)[39:, None]
+            tried = radii * np.random.default_rng(0).standard_normal((len(radii), self.size))
+            tried = tried if np.isnan(points[i, 0]) else np.vstack([tried, points[i]])
+            points[i], spreads[i] = tried[np.argmax(self(tried, i))], np.eye(self.size) / 16
+        return points, np.asarray(np.linalg.cholesky(spreads), np.float64)
+
+
+def _coordinates(likelihood: Likelihood, prior: Prior) -> Coordinates:
+    parameters, start, units = likelihood.parameters, likelihood.start[:1], likelihood.units
+    # A squeeze must not undo an earlier one.
+    bounded = sorted(prior.bounded, key=lambda i: len(likelihood.family.follows[i]))
+    bounds = np.empty((len(bounded), 3))
+    for row, i in enumerate(bounded):
+        (low, high), unit = prior.bounded[i], rescale_each(parameters.rescaling, start, units)[0, i, 1 + i]
+        bounds[row] = low, high, min(unit, high - low) / 2
+    places, origin, log_unit = np.array(bounded, np.int64), units.origin.item(), units.log_unit.item()
+    return Coordinates(start[0], parameters.free, places, bounds, parameters.rescaling, origin, log_unit)
+
+
+def _prior_kernels(prior: Prior, count: int) -> PriorKernels:
+    records, nothing = np.zeros((count, calls.RECORD_SIZE), np.int64), np.zeros(calls.RECORD_SIZE, np.int64)
+    constants = np.zeros((count, max((len(own.constants) for own in prior.independent.values()), default=0)))
+    for i, own in prior.independent.items():
+        records[i], constants[i, : len(own.constants)] = own.kernel, own.constants
+    return PriorKernels(records, constants, nothing if prior.joint is None else prior.joint, nothing)

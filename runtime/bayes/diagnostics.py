@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
 from statistics import NormalDist
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from entrofit.runtime.arrays import Floats
-from entrofit.runtime.results import Result, Row
 
 # The first two are those of Vehtari et al. (2021).
 MAX_R_HAT = 1.01
@@ -17,52 +15,15 @@ MIN_EFFECTIVE_SIZE = 400
 _FALSE_ALARMS = 0.001
 
 
-def _arviz() -> Any:
-    from arviz_stats.base import array_stats
-
-    return array_stats
-
-
-def _standard_error(draws: Floats) -> float:
-    """The standard error of the mean of draws indexed by chain and step."""
-    return float(_arviz().mcse(draws, method="mean"))
-
-
-def _geweke(draws: Floats) -> float:
-    """The z score of the first tenth of a chain against its last half, for the worst chain."""
-    scores = []
-    for chain in draws:
-        early, late = chain[: len(chain) // 10], chain[len(chain) // 2 :]
-        # If the chain is stationary both parts have the variance that the longer one estimates better.
-        error = _standard_error(late[None]) * math.sqrt(1 + len(late) / len(early))
-        scores.append((early.mean() - late.mean()) / error if error else math.inf)
-    return float(max(scores, key=abs))
-
-
-@dataclass(frozen=True, repr=False)
-class Diagnostics(Result):
+class Convergence(NamedTuple):
     acceptance_rate: float
     r_hat: Mapping[str, float]
     ess: Mapping[str, float]
     geweke: Mapping[str, float]
     problem: str | None
 
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
 
-    def _rows(self) -> list[Row]:
-        return [
-            {"parameter": name, "r_hat": r_hat, "ess": self.ess[name], "geweke": self.geweke[name]}
-            for name, r_hat in self.r_hat.items()
-        ]
-
-    def __repr__(self) -> str:
-        r_hat, ess = max(self.r_hat.values(), default=math.nan), min(self.ess.values(), default=math.nan)
-        worst = f"R-hat up to {r_hat:.3f}, at least {ess:.0f} effective draws"
-        return f"<Diagnostics: {self.acceptance_rate:.0%} accepted; {self.problem or worst}>"
-
-
-def diagnose(draws: Mapping[str, Floats], acceptance: Floats, missed_a_peak: bool) -> Diagnostics:
+def diagnose(draws: Mapping[str, Floats], acceptance: Floats, missed_a_peak: bool) -> Convergence:
     # R-hat needs two chains, and the halves of a single one will do.
     halves = {name: d if len(d) > 1 else d[0, : d.size // 2 * 2].reshape(2, -1) for name, d in draws.items()}
     r_hat = {name: float(_arviz().rhat(values)) for name, values in halves.items()}
@@ -85,4 +46,26 @@ def diagnose(draws: Mapping[str, Floats], acceptance: Floats, missed_a_peak: boo
     )
     if missed_a_peak and not faults:
         problem = "the posterior has a second peak that the chains never reached"
-    return Diagnostics(float(np.mean(acceptance)), r_hat, ess, geweke, problem)
+    return Convergence(float(np.mean(acceptance)), r_hat, ess, geweke, problem)
+
+
+def _arviz() -> Any:
+    from arviz_stats.base import array_stats
+
+    return array_stats
+
+
+def _standard_error(draws: Floats) -> float:
+    """The standard error of the mean of draws indexed by chain and step."""
+    return float(_arviz().mcse(draws, method="mean"))
+
+
+def _geweke(draws: Floats) -> float:
+    """The z score of the first tenth of a chain against its last half, for the worst chain."""
+    scores = []
+    for chain in draws:
+        early, late = chain[: len(chain) // 10], chain[len(chain) // 2 :]
+        # If the chain is stationary both parts have the variance that the longer one estimates better.
+        error = _standard_error(late[None]) * math.sqrt(1 + len(late) / len(early))
+        scores.append((early.mean() - late.mean()) / error if error else math.inf)
+    return float(max(scores, key=abs))

@@ -29,18 +29,18 @@ class Lattice:
         self._steps = np.full(density.size, _FIRST_STEP[density.size])
         half = 2 * round(_FIRST_REACH / self._steps[0] / 2)
         self._first = np.full(density.size, -half)  # the index of the first node on each axis
-        self.heights = np.full((2 * half + 1,) * density.size, np.nan)
+        self.log_masses = np.full((2 * half + 1,) * density.size, np.nan)
         """The log of each node's mass. It is NaN at a node that has not been needed."""
         self.top, self.grew = -np.inf, False
         self._nodes: tuple[Ints, Floats, Flags] | None = None
         self._budget = MAX_NODES if density.prior.derived is None else _MAX_COSTLY_NODES
         places, xs, log_jacobian = _first_nodes(density.size, half)
-        self._fill(places, self._mode.point + xs @ self._mode.frame.T, log_jacobian)
+        self._fill(places, self._mode.point + xs @ self._mode.root.T, log_jacobian)
 
     def spread(self) -> bool:
         """Evaluates every neighbour of a node with mass. False if the mass has no end within reach."""
         while True:
-            massive = self.heights > self.top - _DEPTH
+            massive = self.log_masses > self.top - _DEPTH
             edges = np.array(
                 [[massive.take(end, axis).any() for end in (0, -1)] for axis in range(massive.ndim)]
             )
@@ -49,7 +49,7 @@ class Lattice:
             if edges.any():
                 if not self._grow(edges):
                     return False
-            elif not self._evaluate(_dilate(massive) & np.isnan(self.heights)):
+            elif not self._evaluate(_dilate(massive) & np.isnan(self.log_masses)):
                 return True
 
     def worst_axis(self) -> int:
@@ -60,15 +60,15 @@ class Lattice:
 
     def refine(self, axis: int) -> bool:
         """Halves the step of one axis. False if the grid would be too large."""
-        kept = _dilate(self.heights > self.top - _DEPTH)
+        kept = _dilate(self.log_masses > self.top - _DEPTH)
         spans = [
             np.flatnonzero(kept.swapaxes(0, a).reshape(kept.shape[a], -1).any(axis=1))
             for a in range(kept.ndim)
         ]
-        coarse = self.heights[tuple(slice(span[0], span[-1] + 1) for span in spans)]
+        coarse = self.log_masses[tuple(slice(span[0], span[-1] + 1) for span in spans)]
         if 2 * coarse.size > MAX_NODES or 2 * np.count_nonzero(kept) > self._budget:
             return False
-        self.heights = np.insert(coarse, np.arange(1, coarse.shape[axis]), np.nan, axis)
+        self.log_masses = np.insert(coarse, np.arange(1, coarse.shape[axis]), np.nan, axis)
         self._first = self._first + np.array([span[0] for span in spans])
         self._first[axis] *= 2
         self._nodes = None
@@ -78,9 +78,9 @@ class Lattice:
     def nodes(self) -> tuple[Ints, Floats, Flags]:
         """Of the nodes with mass: their flat positions, their weights, and which are on the coarser grid."""
         if self._nodes is None:
-            places = np.flatnonzero(self.heights > self.top - _DEPTH)
-            weights = np.exp(self.heights.take(places) - self.top)
-            odd = np.bitwise_or.reduce(np.unravel_index(places, self.heights.shape)) & 1
+            places = np.flatnonzero(self.log_masses > self.top - _DEPTH)
+            weights = np.exp(self.log_masses.take(places) - self.top)
+            odd = np.bitwise_or.reduce(np.unravel_index(places, self.log_masses.shape)) & 1
             self._nodes = places, weights / weights.sum(), odd == 0
         return self._nodes
 
@@ -91,17 +91,17 @@ class Lattice:
     def _errors(self) -> Floats:
         """For doubling the step of each axis, and then of all of them."""
         places, weights, coarse = self.nodes()
-        indices = np.array(np.unravel_index(places, self.heights.shape))
+        indices = np.array(np.unravel_index(places, self.log_masses.shape))
         zs = (indices + self._first[:, None]) * self._steps[:, None]
-        changes = weights * np.vstack([2 * (indices & 1) - 1, 1 - coarse * 2.0**self.heights.ndim])
+        changes = weights * np.vstack([2 * (indices & 1) - 1, 1 - coarse * 2.0**self.log_masses.ndim])
         return np.asarray(abs(changes @ np.vstack([np.ones(len(places)), zs, zs**2 / 4]).T).max(axis=1))
 
     def covers(self, vs: Floats) -> bool:
         """Whether each point's nearest node has been evaluated."""
-        zs = _STRETCH * np.arcsinh(np.linalg.solve(self._mode.frame, (vs - self._mode.point).T).T / _STRETCH)
+        zs = _STRETCH * np.arcsinh(np.linalg.solve(self._mode.root, (vs - self._mode.point).T).T / _STRETCH)
         indices = np.round(zs / self._steps).astype(np.int64) - self._first
-        inside = ((indices >= 0) & (indices < self.heights.shape)).all()
-        return bool(inside and not np.isnan(self.heights[tuple(indices.T)]).any())
+        inside = ((indices >= 0) & (indices < self.log_masses.shape)).all()
+        return bool(inside and not np.isnan(self.log_masses[tuple(indices.T)]).any())
 
     def coordinates(self, places: Ints) -> Floats:
         """The working coordinates of some nodes."""
@@ -109,8 +109,8 @@ class Lattice:
 
     def _points(self, places: Ints) -> tuple[Floats, Floats]:
         """The nodes' coordinates v, and the log of the sinh map's Jacobian."""
-        xs, log_jacobian = _whitened(places, self.heights.shape, self._first, self._steps)
-        return self._mode.point + xs @ self._mode.frame.T, log_jacobian
+        xs, log_jacobian = _whitened(places, self.log_masses.shape, self._first, self._steps)
+        return self._mode.point + xs @ self._mode.root.T, log_jacobian
 
     def _evaluate(self, wanted: Flags) -> bool:
         places = np.flatnonzero(wanted)
@@ -119,21 +119,21 @@ class Lattice:
         return bool(len(places))
 
     def _fill(self, places: Ints, vs: Floats, log_jacobian: Floats) -> None:
-        heights = self._density(vs) + (log_jacobian - self._mode.height)
-        self.heights.put(places, heights)
-        self.top, self._nodes = max(self.top, heights.max()), None
+        log_masses = self._density(vs) + (log_jacobian - self._mode.log_density)
+        self.log_masses.put(places, log_masses)
+        self.top, self._nodes = max(self.top, log_masses.max()), None
         self._budget -= len(places)
 
     def _grow(self, edges: Flags) -> bool:
         self._nodes = None
         widths = edges * 2 * np.round(1.5 / self._steps[:, None]).astype(np.int64)
-        first, shape = self._first - widths[:, 0], self.heights.shape + widths.sum(axis=1)
+        first, shape = self._first - widths[:, 0], self.log_masses.shape + widths.sum(axis=1)
         if (
             np.maximum(-first, first + shape) * self._steps
         ).max() > _MAX_REACH or shape.prod() > 2 * MAX_NODES:
             return False
-        self.heights, self._first, self.grew = (
-            np.pad(self.heights, widths, constant_values=np.nan),
+        self.log_masses, self._first, self.grew = (
+            np.pad(self.log_masses, widths, constant_values=np.nan),
             first,
             True,
         )

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from entrofit.runtime.arrays import Flags, Floats, Ints
-from entrofit.runtime.bayes.belief import Belief, Doubts, Term
-from entrofit.runtime.families.targets import Target
+from entrofit.runtime.bayes.marginal import Marginal, Transform
+from entrofit.runtime.estimation.batches import Problems
+from entrofit.runtime.targets.target import Target
 
 _LEFT_OUT = np.array([1e-9, 1e-12])
 _STABLE = 1e-3
@@ -27,33 +28,33 @@ class Weights:
 
     @staticmethod
     def ranked(weights: Floats) -> tuple["Weights", Ints]:
-        """With the order that sorts the points."""
+        """With the permutation that sorts the points."""
         rising = np.argsort(weights)
         counts = len(weights) - np.searchsorted(np.cumsum(weights[rising]), _LEFT_OUT)
         return Weights(weights[rising[::-1]], *counts.tolist()), rising[::-1]
 
 
-class NodeBelief(Belief):
+class NodeMarginal(Marginal):
     undefined = "a posterior mean that the rule needs is infinite, or is set by a tail of negligible mass"
 
     def __init__(self, target: Target, values: Floats, ranked: Weights) -> None:
-        self._target, self._values, self._ranked = target, values, ranked
+        self.target, self._values, self._ranked = target, values, ranked
         finite = np.flatnonzero(np.isfinite(values))
         self.centre = values[finite[:1]] if len(finite) else values[:1]
 
-    def check(self, doubts: Doubts) -> None:
+    def check(self, problems: Problems) -> None:
         values = self._values[: self._ranked.wide]
         if (lost := ~np.isfinite(values)).any():
             mass, value = self._ranked.weights[: len(values)][lost].sum(), values[lost][0]
-            doubts.add(True, f"with posterior probability about {mass:.1g}, {self._target.fault(value)}")
+            problems.add(True, f"with posterior probability about {mass:.1g}, {self.target.fault(value)}")
 
     def reaches_zero(self) -> Flags:
         values = self._values[: self._ranked.wide]
         return np.array([values.min() <= 0 <= values.max()])
 
-    def mean(self, term: Term, origin: Floats, unit: Floats) -> Floats:
+    def mean(self, transform: Transform, origin: Floats, unit: Floats) -> Floats:
         ranked = self._ranked
-        parts = ranked.weights * term((self._values - origin) / unit)[0]
+        parts = ranked.weights * transform((self._values - origin) / unit)[0]
         sizes = abs(parts)
         shell, beyond = sizes[ranked.core : ranked.wide].sum(), sizes[ranked.wide :].sum()
         if not shell <= _STABLE * sizes[: ranked.core].sum() < np.inf:

@@ -10,14 +10,15 @@ from dataclasses import replace
 import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
-from entrofit.runtime.compiled.calls import run_each
 from entrofit.runtime.errors import EntrofitError
-from entrofit.runtime.estimation.delta import stretch
-from entrofit.runtime.families.information import free_information
-from entrofit.runtime.families.members import Members
-from entrofit.runtime.families.targets import Target
+from entrofit.runtime.families.information import information
+from entrofit.runtime.families.laws import Laws
+from entrofit.runtime.families.units import OWN_UNITS
+from entrofit.runtime.numerics.calls import run_each
+from entrofit.runtime.numerics.scales import unconstrain
+from entrofit.runtime.targets.target import Target
 
-LogDensity = Callable[[Members], Floats]
+LogDensity = Callable[[Laws], Floats]
 
 
 def _log_determinant(matrices: Floats) -> Floats:
@@ -26,22 +27,22 @@ def _log_determinant(matrices: Floats) -> Floats:
 
 
 def jeffreys(free: Ints) -> LogDensity:
-    return lambda members: _log_determinant(free_information(members, free)) / 2
+    return lambda laws: _log_determinant(information(laws, free)) / 2
 
 
-def _stretched(target: Target, members: Members) -> tuple[Floats, Floats]:
+def _unconstrained(target: Target, laws: Laws) -> tuple[Floats, Floats]:
     """A target on the scale that has no bounds, and its gradient."""
-    jet = target(replace(members, order=2))
-    value, slope = stretch(jet.value, target.bounds)
+    jet = target(replace(laws, derivatives=2))
+    value, slope = unconstrain(jet.value, target.bounds)
     return value, jet.gradient * slope[:, None]
 
 
 def in_coordinates(kernel: Ints, coordinates: Sequence[Target], free: Ints) -> LogDensity:
-    """`kernel` is the log density of the stretched coordinates. The Jacobian comes from their kernels."""
+    """`kernel` is the log density of the unconstrained coordinates. Their kernels give the Jacobian."""
 
-    def log_density(members: Members) -> Floats:
-        values, gradients = zip(*(_stretched(target, members) for target in coordinates), strict=True)
-        own = run_each(kernel, np.stack(values, 1), members.column(0.0))[:, 0]
+    def log_density(laws: Laws) -> Floats:
+        values, gradients = zip(*(_unconstrained(target, laws) for target in coordinates), strict=True)
+        own = run_each(kernel, np.stack(values, 1), laws.column(0.0))[:, 0]
         return own + _log_determinant(np.stack(gradients, 1)[:, :, free])
 
     return log_density
@@ -54,8 +55,8 @@ class Reference:
     is known. If each is a function of T times one of v, the prior is sqrt(h1(T, v0) h2(T0, v)).
     """
 
-    def __init__(self, target: Target, anchor: Members, free: Ints) -> None:
-        """`anchor` is any typical member: it gives T0 and v0."""
+    def __init__(self, target: Target, anchor: Laws, free: Ints) -> None:
+        """`anchor` is any typical law: it gives T0 and v0."""
         if len(free) != 2:
             raise EntrofitError(
                 f"A reference prior needs two free parameters, not {len(free)}. Use jeffreys."
@@ -65,31 +66,31 @@ class Reference:
             if self._factorises(self._natural(anchor)):
                 return
         raise EntrofitError(
-            f"There is no reference prior for {target.name} in {anchor.model.name}: the information does not "
-            "factorise with either parameter as the nuisance, so the prior is not unique. Use jeffreys."
+            f"There is no reference prior for {target.name} in {anchor.family.name}: the information does "
+            "not factorise with either parameter as the nuisance, so the prior is not unique. Use jeffreys."
         )
 
-    def __call__(self, members: Members) -> Floats:
-        members = self._natural(members)
-        value, gradient = _stretched(self._target, members)
-        nuisances, back = np.unique(members.us[:, self._nuisance], return_inverse=True)
-        anchor = replace(members, us=self._anchor[None])
-        centre = _stretched(self._target, anchor)[0]
+    def __call__(self, laws: Laws) -> Floats:
+        laws = self._natural(laws)
+        value, gradient = _unconstrained(self._target, laws)
+        nuisances, back = np.unique(laws.us[:, self._nuisance], return_inverse=True)
+        anchor = replace(laws, us=self._anchor[None])
+        centre = _unconstrained(self._target, anchor)[0]
         first = self._log_informations(self._solve(anchor, value, self._anchor[self._nuisance]))[0]
         second = self._log_informations(self._solve(anchor, centre + 0 * nuisances, nuisances))[1]
         return np.asarray((first + second[back]) / 2 + np.log(abs(gradient[:, self._other])))
 
     @staticmethod
-    def _natural(members: Members) -> Members:
-        return Members(members.model, members.coordinate_values())
+    def _natural(laws: Laws) -> Laws:
+        return laws.in_units(OWN_UNITS)
 
-    def _solve(self, anchor: Members, values: Floats, nuisances: Floats | float) -> Members:
-        """The members with these values of the target and the nuisance, by Newton's method."""
+    def _solve(self, anchor: Laws, values: Floats, nuisances: Floats | float) -> Laws:
+        """The laws with these values of the target and the nuisance, by Newton's method."""
         us = np.repeat(anchor.us, len(values), axis=0)
         us[:, self._nuisance] = nuisances
         active, reach = np.arange(len(us)), 2.0
         for _ in range(60):
-            reached, gradient = _stretched(self._target, replace(anchor, us=us[active]))
+            reached, gradient = _unconstrained(self._target, replace(anchor, us=us[active]))
             step = (values[active] - reached) / gradient[:, self._other]
             us[active, self._other] += np.clip(step, -reach, reach)
             active = active[abs(step) > 1e-10 * (1 + abs(us[active, self._other]))]
@@ -99,18 +100,18 @@ class Reference:
         us[active] = np.nan
         return replace(anchor, us=us)
 
-    def _log_informations(self, members: Members) -> Floats:
+    def _log_informations(self, laws: Laws) -> Floats:
         """log h1 and log h2."""
-        matrices, gradient = free_information(members, self._free), _stretched(self._target, members)[1]
+        matrices, gradient = information(laws, self._free), _unconstrained(self._target, laws)[1]
         along = np.stack([-gradient[:, self._free[1]], gradient[:, self._free[0]]], 1)  # keeps T constant
         nuisance = np.log(np.einsum("ni,nij,nj->n", along, matrices, along))
         return np.stack(
             [_log_determinant(matrices) - nuisance, nuisance - np.log(gradient[:, self._other] ** 2)]
         )
 
-    def _factorises(self, anchor: Members) -> bool:
+    def _factorises(self, anchor: Laws) -> bool:
         steps = np.array([-0.2, 0.0, 0.25])
-        value, gradient = _stretched(self._target, anchor)
+        value, gradient = _unconstrained(self._target, anchor)
         values = value + np.repeat(steps, 3) * gradient[0, self._other]
         logs = self._log_informations(
             self._solve(anchor, values, self._anchor[self._nuisance] + np.tile(steps, 3))

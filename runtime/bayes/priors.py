@@ -10,19 +10,20 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
-from entrofit.runtime.compiled.calls import run_each
-from entrofit.runtime.families.members import Members
+from entrofit.runtime.families.laws import Laws
+from entrofit.runtime.numerics.calls import run_each
+from entrofit.runtime.numerics.scales import BOUNDS, Bounds
 
 _STEP = 1e-4
 
 
 @dataclass(frozen=True)
-class Marginal:
+class ParameterPrior:
     """The prior of one parameter."""
 
     kernel: Ints
     constants: tuple[float, ...]
-    bounds: tuple[float, float]
+    bounds: Bounds
     """Of the unconstrained coordinate."""
     proper: bool
     gamma: tuple[float, float] | None
@@ -34,38 +35,39 @@ class Prior:
     """The product of three parts, any of which may be missing."""
 
     name: str
-    marginals: Mapping[int, Marginal] = field(default_factory=dict)
+    independent: Mapping[int, ParameterPrior] = field(default_factory=dict)
     joint: Ints | None = None
     """The kernel of a formula in the parameters."""
-    derived: Callable[[Members], Floats] | None = None
+    derived: Callable[[Laws], Floats] | None = None
     """A log density that needs more than one kernel, such as Jeffreys's."""
     is_formula: bool = False
 
     @property
     def proper(self) -> bool:
         """True if it is known to integrate."""
-        return self.joint is None and self.derived is None and all(m.proper for m in self.marginals.values())
-
-    def slope(self, members: Members) -> Floats:
-        """The log density's gradient in u, within its bounds."""
-        members = replace(members, order=2)
-        coordinates, slope = members.coordinates(), np.zeros(members.us.shape)
-        for i, marginal in self.marginals.items():
-            at, thetas = coordinates[i].value, np.empty((len(members), 1 + len(marginal.constants)))
-            thetas[:, 0], thetas[:, 1:] = at, marginal.constants
-            slope += run_each(marginal.kernel, thetas, at.copy())[:, 1:] * coordinates[i].gradient
-        if self.joint is not None:
-            own = run_each(self.joint, members.coordinate_values(), members.column(0.0))
-            slope += sum(own[:, 1 + i, None] * jet.gradient for i, jet in enumerate(coordinates))
         return (
-            slope if self.derived is None else slope + _central_slope(self.derived, replace(members, order=0))
+            self.joint is None and self.derived is None and all(p.proper for p in self.independent.values())
         )
 
+    @property
+    def bounded(self) -> dict[int, Bounds]:
+        """The parameters that it confines to a part of their domain."""
+        return {i: own.bounds for i, own in self.independent.items() if own.bounds != BOUNDS["real"]}
 
-def _central_slope(function: Callable[[Members], Floats], members: Members) -> Floats:
-    steps = _STEP * np.eye(members.us.shape[1])
-    rises = [
-        function(replace(members, us=members.us + s)) - function(replace(members, us=members.us - s))
-        for s in steps
-    ]
+    def score(self, laws: Laws) -> Floats:
+        """The log density's gradient in u, within its bounds. A derived part's is by central differences."""
+        coordinates, score = replace(laws, derivatives=2).unconstrained(), np.zeros(laws.us.shape)
+        for i, own in self.independent.items():
+            at, thetas = coordinates[i].value, np.empty((len(laws), 1 + len(own.constants)))
+            thetas[:, 0], thetas[:, 1:] = at, own.constants
+            score += run_each(own.kernel, thetas, at.copy())[:, 1:] * coordinates[i].gradient
+        if self.joint is not None:
+            joint = run_each(self.joint, laws.unconstrained_values(), laws.column(0.0))
+            score += sum(joint[:, 1 + i, None] * jet.gradient for i, jet in enumerate(coordinates))
+        return score if self.derived is None else score + _central_differences(self.derived, laws)
+
+
+def _central_differences(function: Callable[[Laws], Floats], laws: Laws) -> Floats:
+    steps = _STEP * np.eye(laws.us.shape[1])
+    rises = [function(replace(laws, us=laws.us + s)) - function(replace(laws, us=laws.us - s)) for s in steps]
     return np.stack(rises, 1) / (2 * _STEP)

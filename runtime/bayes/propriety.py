@@ -12,13 +12,12 @@ import numpy as np
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.bayes.density import Density
 from entrofit.runtime.bayes.modes import Mode, find_mode
-from entrofit.runtime.errors import ImproperPosteriorError
-from entrofit.runtime.families.targets import BOUNDS
+from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError
 
 _NEGLIGIBLE = math.log(1e-12)
-# Further out than this, in the log of a parameter, rounding can pass for height.
-_RADII = np.array([3.0, 6, 12, 24])
-_LEVEL = 1e-3
+# Further out than this, in the log of a parameter, rounding can pass for a rise.
+_RADII = np.array([12.0, 24.0])
+_FLAT = 1e-3
 
 
 @cache
@@ -36,20 +35,28 @@ def check(density: Density) -> None:
 
 
 def check_far_field(density: Density) -> None:
-    """Catches a posterior that comes back beyond a deep valley, as under Zellner's exp(-H)."""
+    for error in far_field_refusals(density).values():
+        raise error
+
+
+def far_field_refusals(density: Density) -> dict[int, EntrofitError]:
+    """By sample, the posteriors that come back beyond a deep valley, as under Zellner's exp(-H)."""
     if density.prior.proper:
-        return
-    mode, offsets = density.mode, _far_points(density.size)
-    heights = density(mode.point + offsets).reshape(len(_RADII), -1) - mode.height
-    rising = (heights[-1] > _NEGLIGIBLE) & (heights[-1] > heights[-2] - _LEVEL)
-    if rising.any():
-        direction = offsets[np.flatnonzero(rising)[0]]
+        return {}
+    (points, peaks, _), offsets = density.modes, _far_points(density.size)
+    values = density((points[:, None] + offsets).reshape(-1, density.size)).reshape(len(points), 2, -1)
+    far, furthest = (values - peaks[:, None, None]).swapaxes(0, 1)
+    rising = (furthest > _NEGLIGIBLE) & (furthest > far - _FLAT)
+    refusals = dict.fromkeys(np.flatnonzero(np.isnan(peaks)).tolist(), density.no_peak())
+    for sample in np.flatnonzero(rising.any(axis=1)).tolist():
+        direction = offsets[rising[sample].argmax()]
         axis = int(np.argmax(abs(direction)))
-        raise _improper(density, axis, direction[axis])
+        refusals[sample] = _improper(density, axis, direction[axis])
+    return refusals
 
 
 def check_ridges(density: Density) -> None:
-    """Follows the highest ground outwards along each coordinate, as a ridge may be narrow and curved."""
+    """Follows the conditional modes outwards along each coordinate, as a ridge may be narrow and curved."""
     if density.prior.proper:
         return
     for axis in range(density.size):
@@ -60,36 +67,35 @@ def check_ridges(density: Density) -> None:
 
 def _dies_away(density: Density, axis: int, side: float) -> bool:
     mode, others = density.mode, np.arange(density.size) != axis
-    covariance = mode.frame @ mode.frame.T
+    covariance = mode.root @ mode.root.T
     slope = covariance[others, axis] / covariance[axis, axis]
-    frame = np.linalg.cholesky(covariance[np.ix_(others, others)] - np.outer(slope, covariance[others, axis]))
-    last = peak = Mode(mode.point[others], mode.height, frame)
+    root = np.linalg.cholesky(covariance[np.ix_(others, others)] - np.outer(slope, covariance[others, axis]))
+    last = peak = Mode(mode.point[others], mode.log_density, root)
     reached, distance = 0.0, 3 * math.sqrt(covariance[axis, axis])
     while distance < 1e6:
         start = last.point + side * slope * (distance - reached)
-        found = _section(density, axis, mode.point[axis] + side * distance, start, last.frame)
+        found = _section(density, axis, mode.point[axis] + side * distance, start, last.root)
         if found is None:
             return True  # the ridge is lost, which proves nothing; the grid or the chains may yet object
         if found.log_mass - peak.log_mass < _NEGLIGIBLE:
             return True
-        if reached > _RADII[-2] and found.log_mass > last.log_mass - _LEVEL:
+        if reached > _RADII[0] and found.log_mass > last.log_mass - _FLAT:
             return False
         slope = side * (found.point - last.point) / (distance - reached)
         last, reached, distance = found, distance, distance * 1.7
     return False
 
 
-def _section(density: Density, axis: int, value: float, start: Floats, frame: Floats) -> Mode | None:
+def _section(density: Density, axis: int, value: float, start: Floats, root: Floats) -> Mode | None:
     """The peak with one coordinate held."""
     if not len(start):
-        return Mode(start, density(np.array([[value]])).item(), frame)
-    return find_mode(lambda rest: density(np.insert(rest, axis, value, axis=1)), start, frame, 1e-2)
+        return Mode(start, density(np.array([[value]])).item(), root)
+    return find_mode(lambda rest: density(np.insert(rest, axis, value, axis=1)), start, root, 1e-2)
 
 
 def _improper(density: Density, axis: int, side: float) -> ImproperPosteriorError:
-    model = density.likelihood.model
-    name = model.parameters[density.likelihood.free[axis]]
-    end = BOUNDS[model.domains[name]][int(side > 0)]
+    parameters = density.likelihood.parameters
+    name, end = parameters.free_names[axis], parameters.bounds(parameters.free[axis])[int(side > 0)]
     return ImproperPosteriorError(
         f"The posterior under the prior {density.prior.name} is improper: its mass does not die away as "
         f"{name} tends to {end:g}. Use a proper prior, or fix a parameter."

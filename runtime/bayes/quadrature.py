@@ -1,5 +1,6 @@
 """The exact posterior, by deterministic quadrature."""
 
+from collections.abc import Callable
 from copy import copy
 from functools import cached_property
 
@@ -7,19 +8,17 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.bayes import propriety
-from entrofit.runtime.bayes.belief import Belief, Term
 from entrofit.runtime.bayes.density import Density
+from entrofit.runtime.bayes.histogram import bin_edges, histogram
 from entrofit.runtime.bayes.lattice import Lattice
-from entrofit.runtime.bayes.nodes import NodeBelief, Weights
+from entrofit.runtime.bayes.marginal import Marginal, Transform
+from entrofit.runtime.bayes.nodes import NodeMarginal, Weights
 from entrofit.runtime.bayes.posterior import Posterior
 from entrofit.runtime.bayes.priors import Prior
-from entrofit.runtime.compiled.histogram import bin_edges, histogram
 from entrofit.runtime.errors import EntrofitError
-from entrofit.runtime.estimation.delta import stretch, unstretch
-from entrofit.runtime.estimation.fit import Fit
-from entrofit.runtime.estimation.likelihood import Likelihood
-from entrofit.runtime.families.targets import Target
-from entrofit.runtime.spelling import number
+from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.numerics.scales import Bounds, constrain, unconstrain
+from entrofit.runtime.targets.target import Target
 
 MAX_PARAMETERS = 3
 
@@ -48,13 +47,13 @@ class Grid:
                 f"{'' if density.prior.proper else ', and may be improper'}. "
                 'Use a firmer prior, or method="mcmc".'
             )
-        if density.prior.is_formula and not lattice.covers(density.high_ground(depth=20)):
+        if density.prior.is_formula and not lattice.covers(density.plausible_points(depth=20)):
             raise EntrofitError(
                 f"The posterior under the prior {density.prior.name} has separate peaks, which one grid "
                 "cannot hold. Analyse each part of the prior alone."
             )
         self._likelihood = density.likelihood
-        self._rank()
+        self.rank()
 
     def finer(self, axis: int) -> "Grid":
         """A copy with up to 16 times the nodes along one axis."""
@@ -63,98 +62,91 @@ class Grid:
         for _ in range(4):
             if len(grid.places) < _FINE_NODES and grid.lattice.refine(axis):
                 grid.lattice.spread()
-                grid._rank()
+                grid.rank()
         return grid
 
-    def _rank(self) -> None:
+    def dense(self, values: Floats) -> Floats:
+        """The nodes' values in the lattice's own shape, with NaN where there is no mass."""
+        dense = np.full(self.lattice.log_masses.shape, np.nan)
+        dense.flat[self.places] = values
+        return dense
+
+    def rank(self) -> None:
         places, weights, coarse = self.lattice.nodes()
         self.ranked, order = Weights.ranked(weights)
         self.places, self.coarse = places[order], coarse[order]
-        self.members = self._likelihood.members(self.lattice.coordinates(self.places))
+        self.laws = self._likelihood.laws(self.lattice.coordinates(self.places))
 
 
-class GridBelief(NodeBelief):
-    def __init__(self, target: Target, values: Floats, grid: Grid) -> None:
-        super().__init__(target, values, grid.ranked)
+class GridMarginal(NodeMarginal):
+    def __init__(self, target: Target, grid: Grid, values: Floats | None = None) -> None:
+        super().__init__(target, target(grid.laws).value if values is None else values, grid.ranked)
         self._grid = grid
 
-    def rougher(self) -> list[Belief]:
-        return [_Coarse(self._target, self._values, self._grid)]
+    def coarser(self) -> list[Marginal]:
+        return [_Coarse(self.target, self._grid, self._values)]
 
     def error(self, changes: Floats) -> float:
         unresolved = self._grid.shortfall and self._grid.shortfall * self.deviation().item()
         return float(np.fmax(super().error(changes), unresolved))
 
     def quantiles(self, ps: Floats) -> Floats:
-        return self._resolved._quantiles(ps)
+        return self._quantile_function(ps)[None]
 
     @cached_property
-    def _resolved(self) -> "GridBelief":
+    def _quantile_function(self) -> Callable[[Floats], Floats]:
         """A target that turns infinite has an edge, which only short steps can place."""
-        if self._ranked.weights[~np.isfinite(self._values)].sum() < 1e-5:
-            return self
-        infinite, heights = np.isinf(self._dense(self._values)), self._grid.lattice.heights
-        masses = np.nan_to_num(np.exp(heights - self._grid.lattice.top))
-        crossings = [
-            np.sum(masses * (infinite != np.roll(infinite, 1, axis))) for axis in range(heights.ndim)
-        ]
-        grid = self._grid.finer(axis := int(np.argmax(crossings)))
-        finer = GridBelief(self._target, self._target(grid.members).value, grid)
-        finer._axis = axis
-        return finer
-
-    def _quantiles(self, ps: Floats) -> Floats:
-        weights, values = self._ranked.weights, stretch(self._values, self._target.bounds)[0]
-        if weights[np.isnan(values)].sum() > 1e-5:
-            return ps * np.nan
-        bulk = np.flatnonzero(np.isfinite(values[: self._ranked.core]))
-        if not len(bulk):
-            return np.full(len(ps), self._values[0])
-        centre = values[bulk[0]]
-        distances = abs(values[bulk] - centre)
-        typical = weights[bulk] @ np.minimum(distances, np.median(distances) * 3)
-        unit = 3 * typical / weights[bulk].sum() or 1e-300
-        masses = histogram(*self._lines((values - centre) / unit))
-        below = np.cumsum(masses) / masses.sum()
-        found = np.interp(ps, below[:-1], _EDGES, left=-np.inf, right=np.inf)
-        ends = unstretch(centre + unit * found, self._target.bounds)
-        return np.clip(ends, np.nanmin(self._values), np.nanmax(self._values))
-
-    def _dense(self, values: Floats) -> Floats:
-        dense = np.full(self._grid.lattice.heights.shape, np.nan)
-        dense.flat[self._grid.places] = values
-        return dense
-
-    @cached_property
-    def _axis(self) -> int:
-        """The axis along which the target changes fastest, from the heaviest node where it is finite."""
-        dense, place = self._dense(self._values), self._grid.places[np.argmax(np.isfinite(self._values))]
-        neighbours = place + np.array(dense.strides) // dense.itemsize
-        return int(np.argmax(np.nan_to_num(abs(dense.flat[neighbours] - dense.flat[place]))))
-
-    def _lines(self, values: Floats) -> tuple[Floats, Floats]:
-        """The masses and the values, in lines along the steepest axis."""
-        heights, places, dense, axis = (
-            self._grid.lattice.heights,
-            self._grid.places,
-            self._dense(values),
-            self._axis,
+        grid, values = self._grid, self._values
+        if grid.ranked.weights[~np.isfinite(values)].sum() < 1e-5:
+            return _interpolated(grid, values, self.target.bounds, _steepest_axis(grid, values))
+        infinite, log_masses = np.isinf(grid.dense(values)), grid.lattice.log_masses
+        masses = np.nan_to_num(np.exp(log_masses - grid.lattice.top))
+        axis = int(
+            np.argmax([np.sum(masses * (infinite != np.roll(infinite, 1, a))) for a in range(masses.ndim)])
         )
-        heights = np.fmax(heights - heights.flat[places[0]], -1e3)
-        first, second = (
-            np.ascontiguousarray(a.swapaxes(axis, -1)).reshape(-1, a.shape[axis]) for a in (heights, dense)
-        )
-        return first, second
+        grid = grid.finer(axis)
+        return _interpolated(grid, self.target(grid.laws).value, self.target.bounds, axis)
 
 
-class _Coarse(GridBelief):
+def _steepest_axis(grid: Grid, values: Floats) -> int:
+    """The axis along which the target changes fastest, from the heaviest node where it is finite."""
+    dense, place = grid.dense(values), grid.places[np.argmax(np.isfinite(values))]
+    neighbours = place + np.array(dense.strides) // dense.itemsize
+    return int(np.argmax(np.nan_to_num(abs(dense.flat[neighbours] - dense.flat[place]))))
+
+
+def _interpolated(grid: Grid, values: Floats, bounds: Bounds, axis: int) -> Callable[[Floats], Floats]:
+    """A target's quantile function, from its values interpolated along one axis of the grid."""
+    weights, scaled = grid.ranked.weights, unconstrain(values, bounds)[0]
+    if weights[np.isnan(scaled)].sum() > 1e-5:
+        return lambda ps: ps * np.nan
+    bulk = np.flatnonzero(np.isfinite(scaled[: grid.ranked.core]))
+    if not len(bulk):
+        return lambda ps: np.full(len(ps), values[0])
+    centre = scaled[bulk[0]]
+    distances = abs(scaled[bulk] - centre)
+    typical = weights[bulk] @ np.minimum(distances, np.median(distances) * 3)
+    unit = 3 * typical / weights[bulk].sum() or 1e-300
+    log_masses = np.fmax(grid.lattice.log_masses - grid.lattice.log_masses.flat[grid.places[0]], -1e3)
+    masses = histogram(_lines(log_masses, axis), _lines(grid.dense((scaled - centre) / unit), axis))
+    below, extremes = (np.cumsum(masses) / masses.sum())[:-1], (np.nanmin(values), np.nanmax(values))
+    return lambda ps: np.clip(
+        constrain(centre + unit * np.interp(ps, below, _EDGES, left=-np.inf, right=np.inf), bounds), *extremes
+    )
+
+
+def _lines(array: Floats, axis: int) -> Floats:
+    return np.ascontiguousarray(array.swapaxes(axis, -1)).reshape(-1, array.shape[axis])
+
+
+class _Coarse(GridMarginal):
     """Twice the step, and less of the tail."""
 
-    def mean(self, term: Term, origin: Floats, unit: Floats) -> Floats:
+    def mean(self, transform: Transform, origin: Floats, unit: Floats) -> Floats:
         kept = np.flatnonzero(self._grid.coarse[: self._ranked.core])
         weights = self._ranked.weights[kept]
         return np.asarray(
-            (weights * term((self._values[kept] - origin) / unit)[0]).sum(keepdims=True) / weights.sum()
+            (weights * transform((self._values[kept] - origin) / unit)[0]).sum(keepdims=True) / weights.sum()
         )
 
 
@@ -162,16 +154,13 @@ class Quadrature(Posterior):
     method = "quadrature"
     exact = True
 
-    def __init__(
-        self, likelihood: Likelihood, prior: Prior, fit: Fit | None, *, tolerance: float | None = None
-    ) -> None:
-        super().__init__(likelihood, prior, fit)
-        if len(likelihood.free) > MAX_PARAMETERS:
+    def __init__(self, fits: Fits, prior: Prior, *, tolerance: float | None = None) -> None:
+        super().__init__(fits, prior)
+        if len(self.likelihood.parameters.free) > MAX_PARAMETERS:
             raise EntrofitError(
                 f'Quadrature takes up to {MAX_PARAMETERS} free parameters. Use method="mcmc".'
             )
-        tolerance = None if tolerance is None else number(tolerance, "The tolerance", "unit")
-        self._grid = Grid(Density(likelihood, prior, fit), tolerance)
+        self._grid = Grid(Density(fits, prior), tolerance)
 
-    def _belief(self, target: Target) -> Belief:
-        return GridBelief(target, target(self._grid.members).value, self._grid)
+    def marginal(self, target: Target) -> Marginal:
+        return GridMarginal(target, self._grid)

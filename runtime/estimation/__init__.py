@@ -1,1 +1,1 @@
-"""Maximum likelihood and its intervals."""
+"""The search for a maximum, confidence intervals and goodness of fit."""

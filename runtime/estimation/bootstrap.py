@@ -1,61 +1,55 @@
-"""Parametric bootstrap intervals."""
+"""The parametric bootstrap of one fit."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from entrofit.runtime.arrays import Floats, Ints
-from entrofit.runtime.estimation.delta import standard_error, stretch, unstretch
-from entrofit.runtime.estimation.objectives import Rows
-from entrofit.runtime.families.members import Members
-from entrofit.runtime.families.targets import Target
-from entrofit.runtime.simulation.designs import Design
-from entrofit.runtime.simulation.law import Law
-from entrofit.runtime.simulation.replicates import Replicates, block_size, fit_block
+from entrofit.runtime.arrays import Floats
+from entrofit.runtime.estimation.delta import standard_error
+from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.models.plain import block_likelihood
+from entrofit.runtime.numerics.scales import constrain, unconstrain
+from entrofit.runtime.samples.resampling import repeat_experiment
+from entrofit.runtime.samples.rows import Rows
+from entrofit.runtime.targets.target import Target
 
 MAX_RESAMPLES = 10_000_000
 
+# Enough to hide Python's overhead, and few enough for the processor's cache. Seeded results depend on it.
+_BLOCK_ROWS = 100_000
 
-def resample(
-    design: Design, law: Law, free: Ints, method: str, count: int, rng: np.random.Generator
-) -> Iterator[tuple[Rows, Replicates]]:
+
+def resample(fit: Fits, count: int, rng: np.random.Generator) -> Iterator[tuple[Rows, Fits]]:
     """Blocks of samples from the fitted law, each with its fits."""
-    size = block_size(design.width)
+    sample, parameters = fit.likelihood.sample, fit.likelihood.parameters
+    assert sample is not None
+    design, sampler = repeat_experiment(sample, fit.laws())
+    size = max(1, _BLOCK_ROWS // design.width)
     for done in range(0, count, size):
-        rows = design.draw(law, rng, min(size, count - done))
-        yield rows, fit_block(law, rows, law.member.us[0], free, method)
+        block = design.draw(sampler, rng, min(size, count - done))
+        yield block, Fits(block_likelihood(sampler, parameters, block, fit.us, fit.method), fit.method)
 
 
 class Bootstrap:
     """Refits to resamples, from which any target's intervals follow."""
 
-    def __init__(
-        self, design: Design, law: Law, free: Ints, method: str, count: int, rng: np.random.Generator
-    ) -> None:
-        fits = [
-            (block.members.us, block.covariances)
-            for _, block in resample(design, law, free, method, count, rng)
-        ]
-        us, covariances = map(np.concatenate, zip(*fits, strict=True))
-        fitted = np.isfinite(us[:, 0])
-        self._members: Members = replace(law.member, us=us[fitted], order=0)
-        self._covariances, self.count = covariances[fitted], count
+    def __init__(self, fit: Fits, count: int, rng: np.random.Generator) -> None:
+        kept = [(f.us[~f.failed], f.covariances[~f.failed]) for _, f in resample(fit, count, rng)]
+        self._us, self._covariances = map(np.concatenate, zip(*kept, strict=True))
+        self._likelihood, self.count = fit.likelihood, count
 
     def percentile(self, target: Target, level: float) -> tuple[Floats, int]:
         """The interval's ends, and how many resamples failed."""
-        return self._quantiles(target(self._members).value, level)
+        return self._quantiles(target(self._likelihood.laws(self._us)).value, level)
 
     def studentised(self, target: Target, level: float, value: Floats, stderr: Floats) -> tuple[Floats, int]:
         """Bootstrap-t. The upper quantile of the pivot gives the lower end, and the lower one the upper."""
-        jet = target(replace(self._members, order=2))
-        (centre, slope), (resampled, slopes) = (
-            stretch(value, target.bounds),
-            stretch(jet.value, target.bounds),
-        )
+        jet = target(self._likelihood.laws(self._us, 2))
+        centre, slope = unconstrain(value, target.bounds)
+        resampled, slopes = unconstrain(jet.value, target.bounds)
         pivots = (resampled - centre) / (standard_error(jet.gradient, self._covariances) * slopes)
         quantiles, failed = self._quantiles(pivots, level)
-        return unstretch(centre - quantiles[::-1] * stderr * slope, target.bounds), failed
+        return constrain(centre - quantiles[::-1] * stderr * slope, target.bounds), failed
 
     def _quantiles(self, values: Floats, level: float) -> tuple[Floats, int]:
         values = np.sort(values[~np.isnan(values)])

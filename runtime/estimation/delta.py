@@ -1,12 +1,26 @@
 """The delta method."""
 
-import math
 from statistics import NormalDist
 
 import numpy as np
 
 from entrofit.runtime.arrays import Floats
-from entrofit.runtime.families.targets import Bounds
+from entrofit.runtime.estimation.batches import EstimateBatch
+from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.numerics.scales import Bounds, constrain, unconstrain
+from entrofit.runtime.targets.target import Target
+
+
+def delta_method(fits: Fits, target: Target, covariances: Floats) -> EstimateBatch:
+    """The target at each maximum, with its standard error."""
+    jet, problems = fits.jet(target), fits.problems()
+    stderr = standard_error(jet.gradient, covariances)
+    if (lost := ~np.isfinite(jet.value + stderr)).any():
+        problems.add(np.isinf(jet.value), f"at the fitted parameters {target.fault(np.inf)}")
+        problems.add(lost, f"at the fitted parameters {target.fault(np.nan)}")
+    return EstimateBatch(
+        np.where(problems.flags, np.nan, jet.value), np.where(problems.flags, np.nan, stderr), problems
+    )
 
 
 def standard_error(gradient: Floats, covariance: Floats) -> Floats:
@@ -16,30 +30,13 @@ def standard_error(gradient: Floats, covariance: Floats) -> Floats:
     return np.asarray(size * np.sqrt((unit[:, :, None] * covariance * unit[:, None, :]).sum(axis=(1, 2))))
 
 
-def stretch(value: Floats, bounds: Bounds) -> tuple[Floats, Floats]:
-    """The value on a scale that has no bounds (itself, a log or a logit), and that scale's slope."""
-    low, high = bounds
-    if low == -math.inf:
-        return value, np.ones_like(value)
-    if high == math.inf:
-        return np.log(value - low), 1 / (value - low)
-    return np.log((value - low) / (high - value)), 1 / (value - low) + 1 / (high - value)
-
-
-def unstretch(value: Floats, bounds: Bounds) -> Floats:
-    low, high = bounds
-    if low == -math.inf:
-        return value
-    return low + (np.exp(value) if high == math.inf else (high - low) / (1 + np.exp(-value)))
-
-
 def delta_interval(value: Floats, stderr: Floats, bounds: Bounds, level: float) -> tuple[Floats, Floats]:
-    """Symmetric on the stretched scale, so that it stays within the target's bounds."""
+    """Symmetric on the scale that has no bounds, so that it stays within the target's."""
     half = NormalDist().inv_cdf((1 + level) / 2) * stderr
-    centre, slope = stretch(value, bounds)
+    centre, slope = unconstrain(value, bounds)
     lower, upper = (
         np.where(
-            np.isfinite(centre), unstretch(centre + step * slope, bounds), np.clip(value + step, *bounds)
+            np.isfinite(centre), constrain(centre + step * slope, bounds), np.clip(value + step, *bounds)
         )
         for step in (-half, half)
     )

@@ -1,75 +1,89 @@
-"""A target's estimate from a fit, with an interval of any frequentist kind."""
+"""A target's estimates from fits, with confidence intervals of any kind."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from functools import cached_property
 
 import numpy as np
 
+from entrofit.runtime.arguments import whole_number
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.errors import EntrofitError, unknown
-from entrofit.runtime.estimate import Estimate
-from entrofit.runtime.estimation.delta import delta_interval, standard_error
-from entrofit.runtime.estimation.profile import Profile
+from entrofit.runtime.estimation.batches import EstimateBatch
+from entrofit.runtime.estimation.bootstrap import MAX_RESAMPLES, Bootstrap
+from entrofit.runtime.estimation.delta import delta_interval, delta_method
+from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.estimation.profile import profile_interval
 from entrofit.runtime.families.information import expected_covariances
-from entrofit.runtime.families.targets import Target
-from entrofit.runtime.seeds import Seed
-
-if TYPE_CHECKING:
-    from entrofit.runtime.estimation.fit import Fit
+from entrofit.runtime.seeds import Seed, generator
+from entrofit.runtime.targets.target import Target
 
 KINDS = ("delta", "profile", "bootstrap", "bootstrap_t")
 
 
-def check_kinds(interval: object, source: object) -> None:
+def check_kinds(interval: object, information: object) -> None:
     if interval is not None and interval not in KINDS:
         raise EntrofitError(unknown("confidence interval", interval, KINDS))
-    if source not in ("observed", "expected"):
-        raise EntrofitError(unknown("information", source, ("observed", "expected")))
-    if source == "expected" and interval not in ("delta", None):
+    if information not in ("observed", "expected"):
+        raise EntrofitError(unknown("information", information, ("observed", "expected")))
+    if information == "expected" and interval not in ("delta", None):
         raise EntrofitError('The expected information is for interval="delta" only.')
 
 
-def expected_covariance(fit: "Fit") -> Floats:
-    if fit.sample.n_failures != fit.n or fit.sample.truncation is not None:
-        raise EntrofitError(
-            'The expected information is that of a complete sample. Use information="observed".'
-        )
-    return expected_covariances(fit._members(0), fit._likelihood.free, fit.n)
+class Frequentist:
+    """The delta method takes a batch of any size, and the other intervals a batch of one."""
 
+    def __init__(self, fits: Fits, n: int | None = None) -> None:
+        """`n` is the size of a block's samples, which the expected information takes to be complete."""
+        self._fits, self._n = fits, n
+        self._last: tuple[object, Bootstrap] | None = None
 
-def point_estimate(fit: "Fit", target: Target, covariance: Floats) -> Estimate:
-    jet = target(fit._members(2))
-    stderr = standard_error(jet.gradient, covariance)
-    if not np.isfinite(jet.value + stderr)[0]:
-        return Estimate(
-            target.name, fit.method, problem=f"at the fitted parameters {target.fault(jet.value[0])}"
-        )
-    return Estimate(target.name, fit.method, None, jet.value.item(), stderr.item())
+    @np.errstate(all="ignore")
+    def estimate(
+        self,
+        target: Target,
+        interval: str | None,
+        level: float,
+        *,
+        information: str = "observed",
+        resamples: int = 2000,
+        seed: Seed = 0,
+    ) -> EstimateBatch:
+        check_kinds(interval, information)
+        fits = self._fits
+        found = delta_method(fits, target, fits.covariances if information == "observed" else self._expected)
+        if interval is None:
+            return found
+        if interval == "delta" or not found.stderr.item() > 0:
+            found.lower, found.upper = delta_interval(found.value, found.stderr, target.bounds, level)
+            return found
+        if interval == "profile":
+            ends = profile_interval(fits, target, level)
+            problem = "the profile runs to the edge of the parameter space before the interval ends"
+        else:
+            bootstrap = self._bootstrap(resamples, seed)
+            found.resamples = bootstrap.count
+            ends, found.failed = (
+                bootstrap.percentile(target, level)
+                if interval == "bootstrap"
+                else bootstrap.studentised(target, level, found.value, found.stderr)
+            )
+            problem = "too few resamples gave an estimate for an interval of this level"
+        found.problems.add(bool(np.isnan(ends).any()), problem)
+        found.lower, found.upper = ends[:1], ends[1:]
+        return found
 
+    @cached_property
+    def _expected(self) -> Floats:
+        sample = self._fits.likelihood.sample
+        n = sample.n if sample and sample.n_failures == sample.n and not sample.truncation else self._n
+        if n is None:
+            raise EntrofitError(
+                'The expected information is that of a complete sample. Use information="observed".'
+            )
+        return expected_covariances(self._fits.laws(), self._fits.likelihood.parameters.free, n)
 
-def with_interval(
-    fit: "Fit", target: Target, point: Estimate, kind: str, level: float, resamples: int, seed: Seed
-) -> Estimate:
-    value, stderr = np.array([point.value]), np.array([point.stderr])
-    point = replace(point, interval=kind, level=level)
-    if kind == "delta" or not point.stderr:
-        return _with_ends(point, np.concatenate(delta_interval(value, stderr, target.bounds, level)), None)
-    if kind == "profile":
-        ends = Profile(fit._likelihood, target, fit._table[0], fit._covariance).interval(level)
-        return _with_ends(
-            point, ends, "the profile runs to the edge of the parameter space before the interval ends"
-        )
-    bootstrap = fit._bootstrap(resamples, seed)
-    ends, failed = (
-        bootstrap.percentile(target, level)
-        if kind == "bootstrap"
-        else bootstrap.studentised(target, level, value, stderr)
-    )
-    lost = f"{failed} of {bootstrap.count} resamples gave no estimate" if failed else None
-    point = replace(point, resamples=bootstrap.count, failed=failed, warning=lost)
-    return _with_ends(point, ends, "too few resamples gave an estimate for an interval of this level")
-
-
-def _with_ends(point: Estimate, ends: Floats, problem: str | None) -> Estimate:
-    lower, upper = ends.tolist()
-    return replace(point, lower=lower, upper=upper, problem=problem if np.isnan(ends).any() else None)
+    def _bootstrap(self, resamples: int, seed: Seed) -> Bootstrap:
+        """The last one is kept, so that further targets and intervals share its fits."""
+        key = (whole_number(resamples, "resamples", 1, MAX_RESAMPLES), seed)
+        if self._last is None or self._last[0] != key or not isinstance(seed, int):
+            self._last = key, Bootstrap(self._fits, key[0], generator(seed))
+        return self._last[1]

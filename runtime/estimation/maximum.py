@@ -1,135 +1,164 @@
-"""Runs the compiled search for a maximum, and explains it when there is none."""
+"""Finds the maximum of each likelihood in a batch. Every fit of any kind comes through `maximise`.
+
+There are three stages, and each takes only the samples that those before it left open.
+
+1. Where the start is near the maximum, `polish.py` needs only a few passes over the rows.
+2. With one or two free parameters, `newton.py` climbs from the start.
+3. `search.py` climbs from many starts.
+
+The first two settle only a sharp maximum, which has no rival worth looking for. A stage is compiled only
+when a sample reaches it, which spares most first fits several seconds.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from entrofit.runtime.arrays import Floats
-from entrofit.runtime.compiled import maximum, rows
-from entrofit.runtime.compiled.calls import RESULTS
-from entrofit.runtime.compiled.likelihood import Problem
-from entrofit.runtime.compiled.newton import CONVERGED, UNDEFINED
-from entrofit.runtime.compiled.polish import polish_one
-from entrofit.runtime.errors import NoMaximumError
-from entrofit.runtime.estimation.likelihood import Likelihood
-from entrofit.runtime.families.targets import BOUNDS
-from entrofit.runtime.jets import layout
-from entrofit.runtime.samples import Sample
+from entrofit.runtime.arrays import Floats, Ints
+from entrofit.runtime.estimation import polish
+from entrofit.runtime.estimation.newton import CONVERGED, UNDEFINED, ascend, workspace
+from entrofit.runtime.estimation.search import SHARP_VARIANCE, is_sharp, search
+from entrofit.runtime.kernels.jets import layout
+from entrofit.runtime.models.likelihood import Likelihood
+from entrofit.runtime.models.sums import Sums, of_sample
+from entrofit.runtime.numerics.jit import allocation_free, compiled, inline
+from entrofit.runtime.numerics.linear import copy
+from entrofit.runtime.samples.sorting import CERTAIN, END, EXACT, LEFT, OUTSIDE, RIGHT, WEIGHT
+
+# A sample's status is one of newton.py's outcomes, or NO_FAILURES, or UNUSABLE if it has no rows or some
+# outside the support. Before that it is open: its start is FAR from its maximum, or NEAR it, or near it and
+# shown by a pilot fit to be UNRIVALLED.
+FAR, NEAR, UNRIVALLED = 0, -1, -2
+NO_FAILURES, UNUSABLE = UNDEFINED + 1, UNDEFINED + 2
 
 _PILOT_ROWS = 2000
-_CURE = "Fix a parameter, choose a simpler model, or use a posterior with a proper prior."
-# The logarithms of a parameter that overflows, and of one whose likelihood may have lost half its digits.
-_OVERFLOWING, _HUGE = 690, 15
+_LARGE = 10 * _PILOT_ROWS
 
 
-def find_maximum(likelihood: Likelihood) -> tuple[float, Floats]:
-    """The log-likelihood at the maximum, and the table that `compiled.maximum.fit` describes."""
-    if len(likelihood.free) and not likelihood.present & rows.FAILURES:
-        raise NoMaximumError(
-            "The sample has no failures, so the likelihood has no finite maximum. "
-            "Check which units are marked as censored, or use a posterior with a proper prior."
-        )
-    problem, start, thorough = likelihood.problem(2), likelihood.start, True
-    if likelihood.data.shape[1] > 10 * _PILOT_ROWS:
-        start, thorough = _pilot(likelihood)
-        if not thorough and (found := _polished(likelihood, start)) is not None:
-            return found
-    status, loglik, table = _fit(likelihood, problem, start, thorough)
-    if status != CONVERGED:
-        raise NoMaximumError(_explain(likelihood, status, table[0]))
-    return loglik, table
+class Maxima(NamedTuple):
+    """An entry for each sample, in working coordinates. Without a maximum, u is the highest point found."""
+
+    status: Ints
+    loglik: Floats
+    """Of the standardised times."""
+    us: Floats
+    covariances: Floats
+    """The inverse of the observed information, which is 0 in a fixed parameter's row and column."""
 
 
-def _fit(
-    likelihood: Likelihood, problem: Problem, start: Floats, thorough: bool
-) -> tuple[int, float, Floats]:
-    model, origin, log_unit = likelihood.model, likelihood.origin, likelihood.log_unit
-    kernel = model._kernels["coordinates"]
-    return maximum.fit(problem, kernel, model._codes, start, likelihood.free, origin, log_unit, thorough)
+class Outcome(NamedTuple):
+    maxima: Maxima
+    failures: int
+    """How many samples have no maximum."""
+    jets: Floats | None = None
+    """The log-likelihood's jets to third order, where polishing left them, and NaN elsewhere."""
 
 
-def _pilot(likelihood: Likelihood) -> tuple[Floats, bool]:
-    """A start from which a large sample needs few passes, and whether others must still be tried."""
-    status, _, table = _fit(likelihood, _thinned(likelihood.problem(2)), likelihood.start, True)
-    if status != CONVERGED:
-        return likelihood.start, True
-    return table[0], bool(table[3 : 3 + table.shape[1]].trace() > maximum.SHARP_VARIANCE)
-
-
-def _polished(likelihood: Likelihood, start: Floats) -> tuple[float, Floats] | None:
-    model, problem, count = likelihood.model, likelihood.problem(3), len(start)
-    table, jet = np.zeros((3 + 2 * count, count)), np.empty(problem[0][0, RESULTS])
-    table[0] = start
-    if (
-        not polish_one(problem, layout(count, 3), table[0], likelihood.free, jet, table[3 : 3 + count])
-        < maximum.SHARP_VARIANCE
-    ):
-        return None
-    maximum.natural(
-        model._kernels["coordinates"], model._codes, likelihood.origin, likelihood.log_unit, table
+def maximise(likelihood: Likelihood, pilot: bool = True) -> Outcome:
+    free, (size, count) = likelihood.parameters.free, likelihood.start.shape
+    maxima = Maxima(
+        np.zeros(size, np.int64), np.empty(size), likelihood.start.copy(), np.zeros((size, count, count))
     )
-    return float(jet[0] - likelihood.log_unit * maximum.exact_weight(problem)), table
+    jets, unsettled = None, size
+    if likelihood.starts_near:
+        maxima.status[:] = NEAR
+        unsettled, jets = _polish(likelihood, maxima, polish.LAST_STEP_FOR_THIRD)
+    elif pilot and likelihood.columns.shape[1] > _LARGE and _pilot(likelihood, maxima):
+        unsettled, _ = _polish(likelihood, maxima, polish.LAST_STEP)
+    if unsettled:
+        sums = likelihood.sums(2)
+        unsettled = _climb_each(sums, free, maxima)
+    if unsettled:
+        if (maxima.status <= FAR).any():
+            _search_each(sums, free, maxima)
+        unsettled = np.count_nonzero(maxima.status != CONVERGED)
+    return Outcome(maxima, int(unsettled), jets)
 
 
-def _thinned(problem: Problem) -> Problem:
-    """Evenly spaced rows of each kind, weighted to stand for them all."""
-    kernels, data, starts = problem
-    parts = []
-    for kind in range(rows.CERTAIN):
-        block = data[:, starts[kind] : starts[kind + 1]]
-        part = block[:, :: 1 + block.shape[1] // _PILOT_ROWS].copy()
-        if part.size:
-            part[rows.WEIGHT] *= block.shape[1] / part.shape[1]
+def _pilot(likelihood: Likelihood, maxima: Maxima) -> bool:
+    """Starts each large sample from the fit to a part of it. Says whether any has then no rival."""
+    sizes = (likelihood.starts[:, :, CERTAIN] - likelihood.starts[:, :, EXACT]).sum(axis=1)
+    for sample in np.flatnonzero(sizes > _LARGE):
+        pilot = maximise(_thinned(likelihood.select(np.array([sample]))), pilot=False).maxima
+        if pilot.status[0] == CONVERGED:
+            maxima.us[sample] = pilot.us[0]
+            maxima.status[sample] = FAR if pilot.covariances[0].trace() > SHARP_VARIANCE else UNRIVALLED
+    return bool((maxima.status == UNRIVALLED).any())
+
+
+def _thinned(one: Likelihood) -> Likelihood:
+    """Keeps evenly spaced rows of each kind, weighted to stand for them all."""
+    parts: list[Floats] = []
+    starts = np.zeros_like(one.starts)
+    for term, kind in np.ndindex(starts.shape[1], END):
+        first, last = one.starts[0, term, kind : kind + 2]
+        part = one.columns[:, first : last : 1 + (last - first) // _PILOT_ROWS].copy()
+        part[WEIGHT] *= (last - first) / max(part.shape[1], 1)
+        starts[0, term, kind : kind + 2] = sum(p.shape[1] for p in parts) + np.array([0, part.shape[1]])
         parts.append(part)
-    return kernels, np.concatenate(parts, axis=1), np.cumsum([0, *(part.shape[1] for part in parts)])
+    one.columns, one.starts = np.concatenate(parts, axis=1), starts
+    return one
 
 
-def _explain(likelihood: Likelihood, status: int, u: Floats) -> str:
-    subject = f"The likelihood of {likelihood.model.name}"
-    if status == UNDEFINED:
-        return (
-            f"{subject} is zero, or overflows, at every starting point tried. "
-            "Check the fixed parameters, or change the unit of time so that the times are nearer 1."
-        )
-    if cause := _degeneracy(likelihood.sample, likelihood.model.support[0]):
-        return f"{subject} has no finite maximum: {cause}. {_CURE}"
-    drift, furthest = _drift(likelihood, u), abs(u[likelihood.free]).max()
-    if furthest > _HUGE and _is_narrow(likelihood.sample):
-        return (
-            f"{subject} has no finite maximum that floating point can reach: the times differ by so "
-            f"little of their size that it still rises as {drift}. "
-            "Subtract a common origin from the times, or choose a model with a location parameter."
-        )
-    reach = " that floating point can reach" if furthest > _OVERFLOWING else ""
-    return f"{subject} has no finite maximum{reach}: it keeps rising, or stays flat, as {drift}. {_CURE}"
+def _polish(likelihood: Likelihood, maxima: Maxima, last_step: float) -> tuple[int, Floats]:
+    sums, free, count = likelihood.sums(3), likelihood.parameters.free, len(likelihood.parameters)
+    jets, work = np.empty((len(likelihood), sums.size)), polish.workspace(count, len(free), sums.size)
+    return _polish_each(sums, layout(count, 3), free, last_step, maxima, jets, work), jets
 
 
-def _degeneracy(sample: Sample, low: float) -> str | None:
-    """How the sample fails to show any spread, if it does."""
-    alive, failed = sample.lower.max(), sample.upper.min()
-    if alive > failed:
-        return None
-    if alive <= low:
-        return "every unit had already failed when it was first seen"
-    if (sample.lower == sample.upper).any():
-        return f"every failure is at {failed:g} and no unit outlasts it"
-    when = f"at {alive:g}" if alive == failed else f"at one moment between {alive:g} and {failed:g}"
-    return f"the intervals overlap, so every unit may have failed {when}"
+@inline
+def _obstacle(one: Sums, free: Ints) -> int:
+    """The status of a sample that no search can help, or else 0."""
+    rows = failures = outside = 0
+    for starts in one.starts[0]:
+        rows, outside = rows + starts[END] - starts[EXACT], outside + starts[END] - starts[OUTSIDE]
+        failures += starts[RIGHT] - starts[EXACT] + starts[CERTAIN] - starts[LEFT]
+    return UNUSABLE if outside or not rows else NO_FAILURES if len(free) and not failures else 0
 
 
-def _is_narrow(sample: Sample) -> bool:
-    ends = np.concatenate([sample.lower, sample.upper[sample.upper < np.inf]])
-    ends = ends[ends > 0]
-    return bool(len(ends) and 0 < np.ptp(ends) < 0.05 * ends.max())
+@allocation_free
+def _polish_each(
+    sums: Sums, third: Ints, free: Ints, last_step: float, maxima: Maxima, jets: Floats, work: polish.Work
+) -> int:
+    """Each stage returns how many samples have no maximum yet."""
+    unsettled = len(jets)
+    for i in range(len(jets)):
+        one, status = of_sample(sums, i), maxima.status[i]
+        if (status == UNRIVALLED or (status == NEAR and len(free) <= 2)) and not _obstacle(one, free):
+            copy(maxima.us[i], work.point)
+            if (
+                polish.polish(one, third, free, last_step, jets[i], maxima.covariances[i], work)
+                < SHARP_VARIANCE
+            ):
+                copy(work.point, maxima.us[i])
+                maxima.status[i], maxima.loglik[i], unsettled = CONVERGED, jets[i, 0], unsettled - 1
+                continue
+        jets[i, 0] = np.nan
+    return unsettled
 
 
-def _drift(likelihood: Likelihood, u: Floats) -> str:
-    """Which parameters ran away, and where to."""
-    model, moves = likelihood.model, u - likelihood.start
-    large = [i for i in likelihood.free if abs(moves[i]) >= min(5.0, abs(moves).max() / 2)]
-    # A parameter that absorbs the unit of time can move against its working coordinate.
-    signs = [
-        np.diff(c.value)[0] > 0 for c in likelihood.members(np.stack([likelihood.start, u])).coordinates()
-    ]
-    names = model.parameters
-    return " and ".join(
-        f"{names[i]} tends to {BOUNDS[model.domains[names[i]]][int(signs[i])]:g}" for i in large
-    )
+@compiled
+def _climb_each(sums: Sums, free: Ints, maxima: Maxima) -> int:
+    work, unsettled = workspace(maxima.us.shape[1], len(free), sums.size), 0
+    for i in range(len(maxima.us)):
+        one, point, jet = of_sample(sums, i), work.point, work.jet
+        if maxima.status[i] <= FAR:
+            maxima.status[i] = _obstacle(one, free) or maxima.status[i]
+        if maxima.status[i] <= FAR and len(free) <= 2:
+            copy(maxima.us[i], point)
+            if ascend(one, point, free, jet, work) == CONVERGED and is_sharp(
+                jet, free, maxima.covariances[i], work
+            ):
+                copy(point, maxima.us[i])
+                maxima.status[i], maxima.loglik[i] = CONVERGED, jet[0]
+        unsettled += maxima.status[i] != CONVERGED
+    return unsettled
+
+
+@compiled
+def _search_each(sums: Sums, free: Ints, maxima: Maxima) -> None:
+    for i in range(len(maxima.us)):
+        if maxima.status[i] <= FAR:
+            thorough = maxima.status[i] != UNRIVALLED
+            found = search(of_sample(sums, i), maxima.us[i], free, maxima.covariances[i], thorough)
+            maxima.status[i], maxima.loglik[i] = found

@@ -1,46 +1,64 @@
-"""Profile-likelihood intervals for any target.
+"""The profile likelihood of one fit: the highest log-likelihood with a target, or some parameters, held.
 
-An end solves two conditions together (Venzon and Moolgavkar 1988): the log-likelihood has dropped by
-r^2/2, and its gradient is parallel to the target's. Newton's method follows that point as r grows.
+An interval's end solves two conditions together (Venzon and Moolgavkar 1988): the log-likelihood has dropped
+by r^2/2, and its gradient is parallel to the target's. Newton's method follows that point as r grows.
 """
 
+from collections.abc import Mapping
 from statistics import NormalDist
 
 import numpy as np
 
 from entrofit.runtime.arrays import Floats
-from entrofit.runtime.compiled.likelihood import log_likelihoods
-from entrofit.runtime.estimation.delta import standard_error, stretch
-from entrofit.runtime.estimation.likelihood import Likelihood
-from entrofit.runtime.families.targets import Target
-from entrofit.runtime.jets import Jet
+from entrofit.runtime.estimation.delta import standard_error
+from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.kernels.jets import Jet
+from entrofit.runtime.models.plain import sample_likelihood
+from entrofit.runtime.numerics.scales import unconstrain
+from entrofit.runtime.targets.target import Target
 
 # A target that has moved this far, on the scale that has no bounds, has reached its bound.
 _FAR = 8.0
 
 
-class Profile:
-    def __init__(self, likelihood: Likelihood, target: Target, u: Floats, covariance: Floats) -> None:
-        self._likelihood, self._target, self._u, self._free = likelihood, target, u, likelihood.free
-        loglik, jet = self._jets(u[self._free])
-        self._top, self._centre = loglik.value.item(), stretch(jet.value, target.bounds)[0]
+def profile_interval(fit: Fits, target: Target, level: float) -> Floats:
+    """An end is NaN if the profile runs off to the edge of the parameter space before it."""
+    path, radius = _Path(fit, target), NormalDist().inv_cdf((1 + level) / 2)
+    return np.array([path.end(side, radius) for side in (-1, 1)])
+
+
+def profile_loglik(fit: Fits, held: Mapping[str, Floats]) -> Floats:
+    """At each of some parameters' values. These are ordinary fits, and are NaN where there is no maximum."""
+    family, sample = fit.likelihood.family, fit.likelihood.sample
+    assert sample is not None
+    parameters = fit.likelihood.parameters.holding({name: values[0] for name, values in held.items()})
+    size = len(next(iter(held.values())))
+    likelihood = sample_likelihood(family, parameters, sample).select(np.zeros(size, np.int64))
+    points = parameters.unconstrained(parameters.fixed).repeat(size, axis=0)
+    for name, values in held.items():
+        index = parameters.names.index(name)
+        points[:, index] = unconstrain(values, parameters.bounds(index))[0]
+    likelihood.start = parameters.working(points, likelihood.units)
+    likelihood.start[:, parameters.free] = 0.0
+    if not len(parameters.free):  # there is nothing to maximise over
+        return likelihood.in_data_units(likelihood.jets(likelihood.start, 0)[:, 0])
+    return likelihood.in_data_units(Fits(likelihood).maximum)
+
+
+class _Path:
+    """The points at which the target is extreme for each drop in the log-likelihood."""
+
+    def __init__(self, fit: Fits, target: Target) -> None:
+        self._likelihood, self._target, self._u = fit.likelihood, target, fit.us[0]
+        self._free, covariance = fit.likelihood.parameters.free, fit.covariances[0]
+        loglik, jet = self._jets(self._u[self._free])
+        self._top, self._centre = loglik.value.item(), unconstrain(jet.value, target.bounds)[0]
         self._root = np.linalg.cholesky(covariance[np.ix_(self._free, self._free)])
         self._tangent = np.append(
             (covariance @ (jet.gradient[0] / standard_error(jet.gradient, covariance)))[self._free], 1
         )
 
-    def interval(self, level: float) -> Floats:
-        """An end is NaN if the profile runs off to the edge of the parameter space before it."""
-        radius = NormalDist().inv_cdf((1 + level) / 2)
-        return np.array([self._end(side, radius) for side in (-1, 1)])
-
-    def _jets(self, point: Floats) -> tuple[Jet, Jet]:
-        u = self._u.copy()
-        u[self._free] = point
-        members = self._likelihood.members(u[None], 2)
-        return members.unpack(log_likelihoods(self._likelihood.problem(2), members.us)), self._target(members)
-
-    def _end(self, side: int, radius: float) -> float:
+    def end(self, side: int, radius: float) -> float:
         """The state is the free coordinates, then the ratio of the two gradients."""
         state, direction = np.append(self._u[self._free], 0.0), side * self._tangent
         reached, step = 0.0, radius / 2
@@ -58,8 +76,15 @@ class Profile:
         value = self._jets(state[:-1])[1].value
         if reached >= radius - 1e-9:
             return float(value.item())
-        escaped = side * (stretch(value, self._target.bounds)[0] - self._centre) > _FAR
+        escaped = side * (unconstrain(value, self._target.bounds)[0] - self._centre) > _FAR
         return self._target.bounds[side > 0] if escaped else np.nan
+
+    def _jets(self, point: Floats) -> tuple[Jet, Jet]:
+        us = self._u[None].copy()
+        us[0, self._free] = point
+        return Jet.unpack(self._likelihood.jets(us, 2), us.shape[1]), self._target(
+            self._likelihood.laws(us, 2)
+        )
 
     def _solve(self, state: Floats, radius: float) -> Floats | None:
         block = np.ix_(self._free, self._free)
@@ -67,11 +92,12 @@ class Profile:
             loglik, jet = self._jets(state[:-1])
             score, gradient = loglik.gradient[0, self._free], jet.gradient[0, self._free]
             size = np.hypot.reduce(np.append(gradient @ self._root, 0.0))
-            normal, bend = gradient / size, jet.hessian[0][block] / size
-            bend -= np.outer(
-                normal, normal @ self._root @ self._root.T @ bend
-            )  # as `normal` keeps its length
-            matrix = np.block([[loglik.hessian[0][block] + state[-1] * bend, normal[:, None]], [score, 0.0]])
+            normal, curvature = gradient / size, jet.hessian[0][block] / size
+            # The normal keeps its length, so it changes only across itself.
+            curvature -= np.outer(normal, normal @ self._root @ self._root.T @ curvature)
+            matrix = np.block(
+                [[loglik.hessian[0][block] + state[-1] * curvature, normal[:, None]], [score, 0.0]]
+            )
             misses = np.append(score + state[-1] * normal, loglik.value - self._top + radius**2 / 2)
             if not np.isfinite(matrix.sum() + misses.sum()) or not np.linalg.det(matrix):
                 return None

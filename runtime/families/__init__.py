@@ -1,1 +1,1 @@
-"""A family of distributions, and the quantities that its kernels give."""
+"""A family of distributions, a batch of its laws, and drawing from one."""

@@ -1,4 +1,4 @@
-"""The functions that generated kernels call, and the options they are compiled with.
+"""Special functions, linear algebra, quadrature and roots. The names here are those that kernels call.
 
 Users keep generated modules that import these names, so none may be removed or change its meaning.
 """

@@ -12,7 +12,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.ccallback import CFunc
-from numba.extending import register_jitable
 
 from entrofit.runtime.numerics.warm_start import lighten
 
@@ -20,21 +19,24 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"fastmath": {"contract"}, "error_model": "numpy"}
 _NUMERICS = Path(__file__).parent
-_DRIVERS = _NUMERICS.parent / "compiled"
+_RUNTIME = _NUMERICS.parent
 
 
 @cache
 def _fingerprint(folder: Path) -> str:
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return hashlib.sha256(sources).hexdigest()[:8]
+    """A hash of the files in and below a folder that hold or serve compiled code."""
+    sources = (path.read_bytes() for path in sorted(folder.rglob("*.py")))
+    return hashlib.sha256(
+        b"".join(text for text in sources if b"numba" in text or b".jit " in text)
+    ).hexdigest()[:8]
 
 
 def _name_for_cache(function: Callable[..., Any]) -> None:
     # Numba notices a change to a function's own file, but not to the helpers it inlines. Its cache
     # is keyed on the qualified name, so the name carries a hash of their source.
-    function.__qualname__ = f"{function.__name__}_{_fingerprint(_NUMERICS)}"
-    if Path(function.__code__.co_filename).parent == _DRIVERS:
-        function.__qualname__ += _fingerprint(_DRIVERS)
+    file = Path(function.__code__.co_filename)
+    is_driver = file.is_relative_to(_RUNTIME) and file.parent != _NUMERICS
+    function.__qualname__ = f"{function.__name__}_{_fingerprint(_RUNTIME if is_driver else _NUMERICS)}"
 
 
 def _cached(jitted: Any) -> Any:
@@ -64,14 +66,9 @@ def internal(function: Function) -> Function:
     return _jit(function, no_cpython_wrapper=True, _nrt=False)
 
 
-def frugal(function: Function) -> Function:
+def allocation_free(function: Function) -> Function:
     """As `internal`, but Python may call it too."""
     return _jit(function, nogil=True, _nrt=False)
-
-
-def either_way(function: Function) -> Function:
-    """Interpreted when Python calls it, and compiled into a compiled caller."""
-    return cast(Function, register_jitable(function))
 
 
 def callback(function: Callable[..., None], signature: Any) -> Any:

@@ -25,4 +25,4 @@ class _LightCache(caching.FunctionCache):  # type: ignore[misc]
 def lighten(function: Any) -> None:
     """For a dispatcher or a C function that caches, before its first compilation."""
     if numba.__version__.startswith(_TESTED):
-        function._cache.__class__ = _LightCache
+        function._cache.__class__ = _LightCache  # noqa: SLF001

@@ -7,11 +7,11 @@ import sys
 import pytest
 
 import entrofit as ef
-from entrofit import cache
+from entrofit.parsing import cache
 
 SOURCE = "ANSWER = 42\n"
 PROGRAM = r"""
-from entrofit.cache import derived_module
+from entrofit.parsing.cache import derived_module
 print(derived_module("losses", 'name = "mine"\nloss = "(d - H)^2"').NAME)
 """
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import entrofit as ef
-from entrofit.runtime.compiled.likelihood import log_likelihoods
-from entrofit.runtime.estimation.likelihood import Likelihood
+from entrofit.runtime.models.parameters import parameters_of
+from entrofit.runtime.models.plain import sample_likelihood
 
 
 @pytest.mark.parametrize(
@@ -21,8 +21,8 @@ def test_a_density_keeps_its_digits_at_the_pareto_and_power_function_limits(name
 def test_censored_rows_past_an_overflow_keep_their_derivatives():
     """Near the power-function limit, F is x^2 below 1 and 1 above it."""
     sample = ef.Sample.intervals([0, 0.5], [3, 3])
-    likelihood = Likelihood(ef.model("generalized_gamma"), sample, None)
-    u = likelihood.standardise(np.log([[2e-12, 1e12, 1]]))
-    (jet,) = log_likelihoods(likelihood.problem(3), u)
+    family = ef.model("generalized_gamma").core
+    likelihood = sample_likelihood(family, parameters_of(family), sample)
+    (jet,) = likelihood.jets(likelihood.parameters.working(np.log([[2e-12, 1e12, 1]]), likelihood.units), 3)
     assert np.isfinite(jet).all()
     assert (jet[0], jet[3]) == pytest.approx((np.log(0.75), 2 / 3))

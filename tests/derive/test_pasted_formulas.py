@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 import entrofit as ef
 from entrofit.derive.specs.formula import FUNCTIONS, parse
 from entrofit.derive.specs.model import read_model
-from entrofit.runtime import spelling
-from entrofit.runtime.spec_files import read_text
+from entrofit.parsing import spelling
+from entrofit.parsing.cache import derived_module
+from entrofit.parsing.files import read_text
 
 SYMBOLS = {name: sp.Symbol(name, positive=True) for name in ("x", "b", "beta", "eta", "lam", "mu", "theta1")}
 SPEC = 'name = "own"\ncdf = "{}"\n[parameters]\n"{}" = "positive"\n"{}" = "positive"\n'
@@ -57,7 +58,7 @@ def test_generated_source_is_ascii(tmp_path):
     path.write_text('name = "own"\nsurvival = "exp(−λ×x)"\n[parameters]\n"λ" = "positive"\n', "utf-16")
     model = ef.model(path)
     assert model.at(lam=2).sf(1) == pytest.approx(float(sp.exp(-2)))
-    with open(model._module.__file__, "rb") as file:
+    with open(derived_module("models", model.spec).__file__, "rb") as file:
         assert file.read().isascii()
 
 

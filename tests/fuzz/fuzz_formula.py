@@ -10,7 +10,7 @@ from entrofit import EntrofitError
 
 with atheris.instrument_imports(include=["entrofit"]):
     from entrofit.derive.specs.formula import FUNCTIONS, parse
-    from entrofit.runtime import spelling
+    from entrofit.parsing import spelling
 
 SYMBOLS = {name: sp.Symbol(name, positive=True) for name in ("x", "beta", "lam")}
 # Bytes above ASCII stand for whole words, which random edits would seldom spell.

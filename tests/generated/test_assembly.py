@@ -7,7 +7,7 @@ from importlib import import_module
 import numba
 import pytest
 
-from entrofit.runtime.compiled.calls import KERNEL
+from entrofit.runtime.numerics.calls import KERNEL
 
 PACKED_SUM = re.compile(r"fadd reassoc[a-z ]* <\d+ x double>")
 PACKED = re.compile(r"\b(v?(mul|add)pd|vfmadd\d+pd)\b|\bf(mla|mul|add)(\.2d|\s+v\d+\.2d)")

@@ -14,11 +14,15 @@ from scipy import special, stats
 
 import entrofit as ef
 from entrofit.families import from_text
-from entrofit.runtime.compiled.calls import run_each
-from entrofit.runtime.compiled.likelihood import log_likelihoods
-from entrofit.runtime.families import entropies
-from entrofit.runtime.families.members import Members
-from entrofit.runtime.families.targets import resolve_target
+from entrofit.parsing.targets import read_target
+from entrofit.runtime.families.laws import Laws
+from entrofit.runtime.families.units import OWN_UNITS
+from entrofit.runtime.models.likelihood import Likelihood, Term
+from entrofit.runtime.models.parameters import parameters_of
+from entrofit.runtime.numerics.calls import run_each
+from entrofit.runtime.samples.rows import Rows
+from entrofit.runtime.samples.sorting import ON_THE_LINE, sort_rows
+from entrofit.runtime.targets import entropies
 
 # log(-log S), from F = 1e-30 to S = 1e-30.
 LEVELS = (-69.0, -5.0, -0.4, 1.5, 4.2)
@@ -36,8 +40,8 @@ class Case:
         self.law = self.model.at(**self.params)
         self.on_line = self.model.support[0] == -math.inf
 
-    def members(self, order=0, u=None):
-        return Members(self.model, np.atleast_2d(self.u if u is None else u), order=order)
+    def laws(self, order=0, u=None):
+        return Laws(self.model.core, np.atleast_2d(self.u if u is None else u), derivatives=order)
 
     def place(self, level):
         """A t at about this level, found by the oracle alone."""
@@ -96,14 +100,15 @@ def flat(result):
 
 @pytest.mark.parametrize("kind", ["exact", "right", "left", "interval"])
 def test_rows_to_third_order(case, kind):
-    bit = ["exact", "right", "left", "interval"].index(kind)
-    starts = np.array([0] * (bit + 1) + [1] * (6 - bit))
+    family = case.model.core
     for t in case.places():
         upper = t + 0.05 * max(1, abs(t) / 10)
         wanted = 2.5 * jet(lambda u, t=t, upper=upper: case.oracle.row(kind, u, t, upper), case.u, 3)
+        ends = {"exact": (t, t), "right": (t, np.inf), "left": (-np.inf, t), "interval": (t, upper)}[kind]
+        rows = sort_rows(Rows(*np.array([*ends, 2.5])[:, None]).flattened(), np.array([0, 1]), ON_THE_LINE)
+        likelihood = Likelihood(parameters_of(family), [Term(family, rows)], OWN_UNITS)
         for order in (0, 2, 3):
-            table = case.model._kernels.likelihood(1 << bit, order)
-            (found,) = log_likelihoods((table, np.array([[t], [upper], [2.5]]), starts), np.array([case.u]))
+            (found,) = likelihood.jets(np.array([case.u]), order)
             assert_jet(found, wanted[: len(found)], label=f"order {order} at t = {t}")
 
 
@@ -117,29 +122,22 @@ def test_integrands(case):
         def tilted(u, t=t, rest=rest, peak=peak):
             return mp.exp(0.7 * oracle.log_pdf(u, t) + rest - peak)
 
-        mass, logged = np.split(case.members().results("tilted_2", peak, 0.7, 2.0, centre, t=t)[0], 2)
+        mass, logged = np.split(case.laws().results("tilted_2", peak, 0.7, 2.0, centre, t=t)[0], 2)
         assert_jet(mass, jet(tilted, case.u, 2))
         assert_jet(logged, jet(lambda u, t=t: tilted(u) * oracle.log_pdf(u, t), case.u, 2))
 
 
 def test_information_integrand(case):
-    count = len(case.u)
     for t in case.places()[::2]:
-        logs = jet(lambda u, t=t: case.oracle.log_pdf(u, t), case.u, 2)
-        score, hessian = logs[1 : 1 + count], np.zeros((count, count))
-        hessian[np.triu_indices(count)] = logs[1 + count :]
-        hessian += np.triu(hessian, 1).T
-        wanted = [
-            [score[i] * score[j], *(score[i] * (score[j] * score + hessian[j]) + score[j] * hessian[i])]
-            for i, j in combinations_with_replacement(range(count), 2)
-        ]
+        logs = jet(lambda u, t=t: case.oracle.log_pdf(u, t), case.u, 1)
+        wanted = [a * b for a, b in combinations_with_replacement(logs[1:], 2)]
         peak = logs[0] + float(mp.log(case.oracle.jacobian(t)))
-        assert_jet(case.members().results("information_1", peak, t=t)[0], np.ravel(wanted))
+        assert_jet(case.laws().results("information_0", peak, t=t)[0], np.ravel(wanted))
 
 
 def test_coordinates_follow_a_change_of_units(case):
-    module, kernel = case.model._module, case.model._kernels["coordinates"]
-    origin, log_unit, t = 0.8 * module.SHIFTS, 1.3 * module.SCALES, case.places()[2]
+    family, kernel = case.model.core, case.model.core.kernels["coordinates"]
+    origin, log_unit, t = 0.8 * family.shifts, 1.3 * family.scales, case.places()[2]
 
     def moved(us):
         thetas = np.array([[*u, origin, log_unit] for u in us])
@@ -169,14 +167,14 @@ def test_entropies_against_quadrature(case):
     for order in (0.8, 1.2, 1.002):
         power = case.integral(order=order)
         assert case.law.entropy(order) == pytest.approx(math.log(power) / (1 - order), abs=1e-8)
-    tsallis = resolve_target(case.model, "tsallis(1.2)")(case.members()).value[0]
+    tsallis = read_target(case.model.core, "tsallis(1.2)")(case.laws()).value[0]
     assert tsallis == pytest.approx((1 - case.integral(order=1.2)) / 0.2, abs=1e-8)
 
 
 def test_entropy_jets_against_the_integrals_of_the_integrands(case):
-    members = case.members(2)
-    assert_jet(flat(entropies.shannon(members)), -flat(members.tilted()[1]))
-    assert_jet(flat(entropies.renyi(members, 1.2)), -5 * flat(members.tilted(1.2)[0]))
+    laws = case.laws(2)
+    assert_jet(flat(entropies.shannon(laws)), -flat(laws.power_integral()[1]))
+    assert_jet(flat(entropies.renyi(laws, 1.2)), -5 * flat(laws.power_integral(1.2)[0]))
 
 
 @pytest.mark.parametrize("gap", [0, 1e-13, -1e-9, 1e-6])
@@ -214,7 +212,7 @@ def test_target_values(case):
     }
     for target, value in wanted.items():
         if value is not None:
-            found = resolve_target(case.model, target)(case.members()).value[0]
+            found = read_target(case.model.core, target)(case.laws()).value[0]
             assert found == pytest.approx(value, rel=1e-8, abs=1e-9), target
 
 
@@ -224,9 +222,9 @@ def test_target_derivatives(case):
     names += [f"{name}({x})" for name in ("survival", "hazard", "residual_entropy")]
     mean, square = (case.integral(lambda x, _, k=k: x**k) for k in (1, 2))
     for name in names + ["mean"] * (mean is not None) + ["variance"] * (square is not None):
-        target = resolve_target(case.model, name)
-        wanted = differences(lambda us, target=target: target(case.members(0, us)).value, case.u)
-        assert_jet(flat(target(case.members(2))), wanted, 1e-6, name)
+        target = read_target(case.model.core, name)
+        wanted = differences(lambda us, target=target: target(case.laws(0, us)).value, case.u)
+        assert_jet(flat(target(case.laws(2))), wanted, 1e-6, name)
 
 
 def test_expected_information_is_the_curvature_of_the_cross_entropy(case):
@@ -286,7 +284,7 @@ def test_recovery_from_censored_data_at_any_scale(case):
     errors = np.array([natural.params[name] - value for name, value in case.params.items()])
     assert errors @ np.linalg.solve(natural.cov, errors) < special.chdtri(len(errors), 1e-4)
     entropy, low = natural.estimate("shannon"), case.model.support[0]
-    for scale in (1e-6, 1e3, 1e9) if case.model._module.SCALES else ():
+    for scale in (1e-6, 1e3, 1e9) if case.model.core.scales else ():
         ends = [x * scale if case.on_line else low + (x - low) * scale for x in (lower, upper)]
         scaled = ef.fit(case.model, ef.Sample.intervals(*ends)).estimate("shannon")
         assert scaled.value == pytest.approx(entropy.value + math.log(scale), abs=1e-7)

@@ -15,10 +15,11 @@ from entrofit.derive import bundled
 
 # Deriving everything twice is slow, so the second seed gets one family for each kind of derivation.
 SOME_FAMILIES = """
+from importlib import import_module
 import entrofit as ef
 from entrofit.derive.compiler import model_source
 for name in ("burr_xii", "gamma", "normal", "kumaraswamy"):
-    with open(ef.model(name)._module.__file__, encoding="utf-8") as file:
+    with open(import_module(f"entrofit.generated.models.{name}").__file__, encoding="utf-8") as file:
         assert model_source(ef.model(name).spec) == file.read(), name
 """
 

@@ -8,8 +8,8 @@ import entrofit as ef
 from entrofit.cli import main
 from entrofit.derive.bundled import bundled_specs
 from entrofit.derive.sheet.compose import compose
-from entrofit.derive.sheet.losses import choose_losses
 from entrofit.derive.sheet.render import render
+from entrofit.sheets import choose_losses
 
 AWKWARD = r"""
 name = "awkward"

@@ -11,9 +11,9 @@ from entrofit.derive.bundled import bundled_specs
 from entrofit.derive.sheet import notation
 from entrofit.derive.sheet.compose import compose
 from entrofit.derive.sheet.document import Display
-from entrofit.derive.sheet.losses import choose_losses
 from entrofit.derive.sheet.notation import Label
 from entrofit.derive.sheet.text import TextPrinter
+from entrofit.sheets import choose_losses
 
 TIMES, REMOVED = (0.4, 0.8), (2, 1)
 VALUES = (1.3, 0.9, 1.6)

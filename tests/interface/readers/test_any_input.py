@@ -6,9 +6,9 @@ import io
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from entrofit import Sample
 from entrofit.readers import read_groups, read_sample
 from entrofit.runtime.errors import DataError
-from entrofit.runtime.samples import Sample
 
 SEEDED = settings(max_examples=150, derandomize=True, deadline=None, database=None)
 STARTS = ["", "1", "time\n", "time,failed\n", "time;R;entry\n", "lower\tupper\n", "t status n\n"]

@@ -10,11 +10,11 @@ import pytest
 from click.testing import CliRunner
 from numpy import inf
 
+from entrofit import Sample
 from entrofit.cli import main
 from entrofit.cli.data import load_groups, load_sample
 from entrofit.readers import limits, read_groups, read_sample
 from entrofit.runtime.errors import DataError
-from entrofit.runtime.samples import Sample
 
 TIMES = [12.5, 1200.25, 37, 2500]
 CENSORED = Sample.right_censored(TIMES, failed=[1, 0, 1, 0])

@@ -9,10 +9,10 @@ import polars as pl
 import pytest
 from scipy.stats import CensoredData
 
+from entrofit import Sample
 from entrofit.estimation import as_sample
 from entrofit.readers import read_groups, read_sample
 from entrofit.runtime.errors import DataError
-from entrofit.runtime.samples import Sample
 
 TIMES, FLAGS = [1.234, 20, 3], [1, 0, 1]
 CENSORED = Sample.right_censored(TIMES, failed=FLAGS)

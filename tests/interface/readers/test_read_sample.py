@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from numpy import inf
 
+from entrofit import Sample
 from entrofit.readers import read_sample
 from entrofit.runtime.errors import DataError
-from entrofit.runtime.samples import Sample
 
 ROOT = Path(__file__).parents[3]
 CLEAN = "time,failed\n1.5,1\n1200,0\n"

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import entrofit as ef
-from entrofit.runtime.simulation.cell import Cell
+from entrofit.studies.cell import Cell
 from entrofit.studies.reading import read_study
 
 ROOT = Path(__file__).resolve().parents[3]

@@ -13,7 +13,7 @@ from scipy import stats
 
 import entrofit as ef
 from entrofit.cli import main
-from entrofit.runtime.simulation.cell import Ready
+from entrofit.studies.cell import Output
 
 SMALL = {
     "model": "weibull",
@@ -90,7 +90,7 @@ def test_blocks_give_what_single_calls_give(monkeypatch):
         {"method": "lindley", "prior": "jeffreys", "loss": ["linex(1e-3)", "balanced(degroot, 0.3)"]},
     ]
     batched = ef.simulate(plan, 1).to_frame()
-    monkeypatch.setattr(Ready, "batched", False)
+    monkeypatch.setattr(Output, "batched", False)
     single = ef.simulate(plan, 1).to_frame()
     for key in ("mean", "mse", "coverage", "length", "undefined"):
         np.testing.assert_allclose(batched[key], single[key], rtol=1e-6)

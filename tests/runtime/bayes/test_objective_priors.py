@@ -3,7 +3,9 @@ import numpy as np
 import pytest
 
 import entrofit as ef
-from entrofit.runtime.bayes.prior_spelling import resolve_prior
+from entrofit.parsing.priors import read_prior
+from entrofit.runtime.models.parameters import parameters_of
+from entrofit.runtime.models.plain import sample_likelihood
 
 MODEL = "generalized_half_normal"
 KEVLAR, COVID = (ef.read_sample(f"examples/{name}.csv") for name in ("kevlar", "covid_iran"))
@@ -48,8 +50,8 @@ def test_the_matching_prior_on_a_large_entropy_has_its_narrow_ridge_resolved():
 def test_the_matching_prior_solves_the_matching_equation(alpha, theta):
     """The divergence of prior * I^-1 grad H / sqrt(grad H' I^-1 grad H) is zero (Peers 1965)."""
     model, step = ef.model(MODEL), 1e-4
-    likelihood = ef.fit(model, KEVLAR)._likelihood
-    prior = resolve_prior(likelihood, "matching(0.3)")
+    likelihood = sample_likelihood(model.core, parameters_of(model.core), KEVLAR)
+    prior = read_prior(likelihood, "matching(0.3)")
 
     def flux(point):
         law = model.at(alpha=point[0], theta=point[1])
@@ -57,8 +59,8 @@ def test_the_matching_prior_solves_the_matching_equation(alpha, theta):
             [float(mp.digamma(0.5) + mp.log(2)) / (-2 * point[0] ** 2) - 1 / point[0], 1 / point[1]]
         )
         direction = np.linalg.solve(law.expected_information(), gradient)
-        members = likelihood.members(likelihood.standardise(np.log(point)[None]))
-        return np.exp(prior.derived(members)[0]) / point.prod() * direction / np.sqrt(gradient @ direction)
+        laws = likelihood.laws(likelihood.parameters.working(np.log(point)[None], likelihood.units))
+        return np.exp(prior.derived(laws)[0]) / point.prod() * direction / np.sqrt(gradient @ direction)
 
     point = np.array([alpha, theta])
     terms = [(flux(point + h)[i] - flux(point - h)[i]) / (2 * step) for i, h in enumerate(step * np.eye(2))]

@@ -8,10 +8,10 @@ import pytest
 from scipy import optimize, special, stats
 
 import entrofit as ef
-from entrofit.runtime.compiled.maximum import maximise
-from entrofit.runtime.compiled.newton import CONVERGED, ascend, workspace
+from entrofit.parsing.parameters import read_parameters
 from entrofit.runtime.errors import NoMaximumError
-from entrofit.runtime.estimation.likelihood import Likelihood
+from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.models.plain import sample_likelihood
 
 ROOT = Path(__file__).parents[3]
 INF = math.inf
@@ -148,14 +148,12 @@ def test_rounding_does_not_turn_a_spike_into_a_maximum():
 def test_any_number_of_free_parameters(held):
     fixed = dict(list({"a": 1.0, "c": 1.5, "scale": 1.0}.items())[:held])
     times = np.random.default_rng(5).weibull(1.5, 200)
-    likelihood = Likelihood(ef.model("exponentiated_weibull"), ef.Sample(times), fixed)
-    problem, u, jet = likelihood.problem(2), likelihood.start.copy(), np.empty(10)
-    status, height = maximise(problem, u, likelihood.free, np.zeros((3, 3)), True)
-    assert status == ascend(problem, u, likelihood.free, jet, workspace(3, 3 - held, 10)) == CONVERGED
-    assert jet[1 + likelihood.free] == pytest.approx(0, abs=1e-8)
-    a, c, scale = np.exp(u)
-    standardised = times / math.exp(likelihood.log_unit)
-    assert height == pytest.approx(stats.exponweib.logpdf(standardised, a, c, scale=scale).sum())
+    family = ef.model("exponentiated_weibull").core
+    fits = Fits(sample_likelihood(family, read_parameters(family, fixed), ef.Sample(times))).require()
+    score = fits.likelihood.jets(fits.us, 2)[0, 1 + fits.likelihood.parameters.free]
+    assert score == pytest.approx(0, abs=1e-8)
+    a, c, scale = fits.natural().values[0]
+    assert fits.loglik() == pytest.approx(stats.exponweib.logpdf(times, a, c, scale=scale).sum())
 
 
 @pytest.mark.parametrize("seed", [0, 1, 3, 4])

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from numpy import inf, nan
 
+from entrofit import Sample
 from entrofit.runtime.errors import DataError
-from entrofit.runtime.samples import Sample
 
 REFUSALS = [
     (lambda: Sample([]), "empty"),

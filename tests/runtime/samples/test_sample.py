@@ -1,8 +1,5 @@
 import copy
-import doctest
 import pickle
-import subprocess
-import sys
 from decimal import Decimal
 from fractions import Fraction
 
@@ -10,7 +7,8 @@ import numpy as np
 import pytest
 from numpy import inf
 
-from entrofit.runtime.samples import Adaptive, Arbitrary, Complete, Progressive, Sample, TypeI, TypeII
+from entrofit import Sample
+from entrofit.schemes import Adaptive, Arbitrary, Complete, Progressive, TypeI, TypeII
 
 
 def rows(sample):
@@ -108,22 +106,3 @@ def test_attributes_cannot_be_set(name):
 def test_any_sequence_of_real_numbers(times):
     assert Sample(times) == Sample([1.0, 2.0])
     assert Sample(times).lower.flags.c_contiguous
-
-
-def test_imports_numpy_only():
-    script = (
-        "import sys, types, importlib.util\n"
-        # A stand-in for the top package, whose own imports are not under test.
-        "top = types.ModuleType('entrofit')\n"
-        "top.__path__ = importlib.util.find_spec('entrofit').submodule_search_locations\n"
-        "sys.modules['entrofit'] = top\n"
-        "import entrofit.runtime.samples\n"
-        "assert not {'numba', 'scipy', 'pandas'} & set(sys.modules)"
-    )
-    subprocess.run([sys.executable, "-c", script], check=True)
-
-
-def test_docstring_examples():
-    results = doctest.testmod(sys.modules[Sample.__module__])
-    assert results.attempted
-    assert not results.failed

@@ -1,0 +1,66 @@
+"""What estimates show, from their plain values."""
+
+import math
+from collections.abc import Sequence
+
+from entrofit.display.blocks import Block, Grid, Note, Row
+from entrofit.display.numbers import decimal, span
+
+
+def by_target(estimates: Sequence[Row]) -> list[Block]:
+    return [*grids(estimates), *notes(estimates)]
+
+
+def together(estimates: Sequence[Row]) -> list[Block]:
+    """One grid for all the targets, as a paper sets them."""
+    grid = _grid(estimates)
+    rows = [[e["target"], *row] for e, row in zip(estimates, grid.rows, strict=True)]
+    return [Grid(["target", "method"], grid.numbers, rows), *notes(estimates)]
+
+
+def grids(estimates: Sequence[Row]) -> list[Block]:
+    """A grid for each target, which keeps them within 80 columns."""
+    targets = dict.fromkeys(e["target"] for e in estimates)
+    return [_grid([e for e in estimates if e["target"] == target]) for target in targets]
+
+
+def posterior_means(estimates: Sequence[Row]) -> Grid:
+    rows = [
+        (e["target"], decimal(e["value"]), decimal(e["stderr"]), span(e["lower"], e["upper"]))
+        for e in estimates
+    ]
+    return Grid(["parameter"], ["mean", "std. deviation", "95% interval"], rows).without_blanks()
+
+
+def notes(estimates: Sequence[Row]) -> list[Note]:
+    """Every problem and warning once, with the estimates that have it."""
+    found: dict[tuple[str, str], dict[str, None]] = {}
+    for e in estimates:
+        for kind in ("problem", "warning"):
+            if e[kind]:
+                found.setdefault((kind, e[kind]), {})[_label(e, "target", "method", "loss")] = None
+    return [Note(f"{kind.title()} ({'; '.join(labels)}): {text}.") for (kind, text), labels in found.items()]
+
+
+def _label(estimate: Row, *keys: str) -> str:
+    return ", ".join(estimate[key] for key in keys if estimate[key])
+
+
+def _grid(estimates: Sequence[Row]) -> Grid:
+    levels = {e["level"] for e in estimates if e["level"]}
+    interval = f"{100 * max(levels):g}% interval" if len(levels) == 1 else "interval"
+    names_kinds = any(e["interval"] not in (None, "delta") for e in estimates)
+    rows = [
+        (
+            _label(e, "method", "loss"),
+            decimal(e["value"]),
+            decimal(e["stderr"]),
+            span(e["lower"], e["upper"]) if e["interval"] else "",
+            f"{100 * e['level']:g}%" if e["level"] and len(levels) > 1 else "",
+            e["interval"] if e["interval"] and names_kinds else "",
+            "" if math.isnan(e["distance"]) else f"{e['distance']:+z.3f} sd",
+        )
+        for e in estimates
+    ]
+    headings = ["estimate", "std. error", interval, "level", "kind", "from exact"]
+    return Grid([e["target"] for e in estimates[:1]] or [""], headings, rows).without_blanks(keep=1)

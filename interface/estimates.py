@@ -1,0 +1,157 @@
+"""An estimate of one target, and a table of them."""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from entrofit.display import estimate_tables
+from entrofit.display.blocks import Block, Row
+from entrofit.results import Result
+from entrofit.runtime.estimation.batches import EstimateBatch
+from entrofit.stored import public
+
+
+@public
+@dataclass(frozen=True, repr=False)
+class Estimate(Result):
+    """An estimate of one target. `Fit.estimate` and `Posterior.estimate` return one.
+
+    A number that does not exist or cannot be trusted is NaN, and `problem` says why.
+
+    Attributes
+    ----------
+    target : str
+        What was estimated.
+    method : str
+        The method of the fit or of the posterior.
+    loss : str or None
+        The loss of a Bayes estimate.
+    value : float
+        The estimate.
+    stderr : float
+        The delta method's standard error, or the posterior standard deviation.
+    lower, upper : float
+        The ends of the interval.
+    problem : str or None
+        Why a number is NaN.
+    interval : str or None
+        The kind of interval.
+    level : float or None
+        Its confidence or credibility.
+    error : float
+        The numerical error of `value`: a cautious bound for quadrature, and a standard error for MCMC.
+    warning : str or None
+        A reservation about an estimate that does exist.
+    resamples, failed : int or None
+        How many resamples a bootstrap drew, and how many of them gave no estimate.
+    exact : float
+        For an approximation that was checked, the exact value.
+    distance : float
+        `value` less `exact`, in posterior standard deviations.
+
+    Examples
+    --------
+    >>> import entrofit as ef
+    >>> ef.fit("exponential", [1, 2, 3]).estimate("rate", interval=None)
+    <Estimate of rate by mle: 0.5, stderr 0.2887>
+    """
+
+    target: str
+    method: str
+    loss: str | None = None
+    value: float = math.nan
+    stderr: float = math.nan
+    lower: float = math.nan
+    upper: float = math.nan
+    problem: str | None = None
+    interval: str | None = None
+    level: float | None = None
+    error: float = math.nan
+    warning: str | None = None
+    resamples: int | None = None
+    failed: int | None = None
+    exact: float = math.nan
+    distance: float = math.nan
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give the estimate as plain values.
+
+        Returns
+        -------
+        dict
+            Each attribute, by name.
+        """
+        return asdict(self)
+
+    def _blocks(self) -> list[Block]:
+        return estimate_tables.by_target(self._rows())
+
+    def _paper_blocks(self) -> list[Block]:
+        return estimate_tables.together(self._rows())
+
+    def __repr__(self) -> str:
+        parts = [f"{self.value:.5g}"]
+        if not math.isnan(self.stderr):
+            parts.append(f"stderr {self.stderr:.4g}")
+        if self.interval and self.level:
+            parts.append(f"{100 * self.level:g}% {self.interval} ({self.lower:.5g}, {self.upper:.5g})")
+        how = f"{self.method} under {self.loss}" if self.loss else self.method
+        notes = "".join(f"; {note}" for note in (self.problem, self.warning) if note)
+        return f"<Estimate of {self.target} by {how}: {', '.join(parts)}{notes}>"
+
+
+@public
+class Estimates(Result, list[Estimate]):
+    """A list of estimates that shows and exports as one table, with a row for each.
+
+    It is made as any list is, from an iterable of them.
+
+    Examples
+    --------
+    >>> import entrofit as ef
+    >>> fit = ef.fit("exponential", [1, 2, 5])
+    >>> ef.Estimates(fit.estimate(target) for target in ("rate", "shannon")).to_frame()["target"].tolist()
+    ['rate', 'shannon']
+    """
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give the estimates as plain values.
+
+        Returns
+        -------
+        dict
+            The key "estimates" has a dict for each.
+        """
+        return {"estimates": self._rows()}
+
+    def _rows(self) -> list[Row]:
+        return [estimate.to_dict() for estimate in self]
+
+    def _blocks(self) -> list[Block]:
+        return estimate_tables.by_target(self._rows())
+
+    def _paper_blocks(self) -> list[Block]:
+        return estimate_tables.together(self._rows())
+
+    def __repr__(self) -> str:
+        return "[" + ",\n ".join(map(repr, self)) + "]"
+
+
+def single_estimate(found: EstimateBatch, interval: str | None, level: float, **labels: Any) -> Estimate:
+    """From a batch of one. `labels` are the target, the method and any loss or warning."""
+    if interval and found.lower is not None and found.upper is not None:
+        labels |= {
+            "lower": found.lower.item(),
+            "upper": found.upper.item(),
+            "interval": interval,
+            "level": level,
+        }
+    return Estimate(
+        value=found.value.item(),
+        stderr=found.stderr.item(),
+        problem=found.problems.first,
+        error=found.error,
+        resamples=found.resamples,
+        failed=found.failed,
+        **labels,
+    )

@@ -1,0 +1,342 @@
+"""A family fitted to a sample."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from entrofit.display.blocks import Block, Row
+from entrofit.display.summaries import describe_sample, fit_blocks
+from entrofit.distributions import Distribution, Model, describe_model, restore_law, store_law
+from entrofit.estimates import Estimate, single_estimate
+from entrofit.frozen import Values, as_array
+from entrofit.goodness import GoodnessOfFit, Statistic
+from entrofit.parsing.parameters import by_name, read_parameters, read_values
+from entrofit.parsing.spelling import number
+from entrofit.parsing.targets import read_target
+from entrofit.results import Result
+from entrofit.runtime.arguments import whole_number
+from entrofit.runtime.arrays import Floats
+from entrofit.runtime.errors import EntrofitError, unknown
+from entrofit.runtime.estimation.bootstrap import MAX_RESAMPLES
+from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.estimation.goodness import bootstrap_distances, ljung_box
+from entrofit.runtime.estimation.intervals import Frequentist
+from entrofit.runtime.estimation.profile import profile_loglik
+from entrofit.runtime.models.objectives import METHODS
+from entrofit.runtime.models.plain import sample_likelihood
+from entrofit.runtime.seeds import Seed, generator
+from entrofit.samples.sample import Sample
+from entrofit.stored import Fields, public
+
+if TYPE_CHECKING:
+    from entrofit.posteriors import Posterior
+
+
+@public
+class Fit(Result):
+    """A family fitted to a sample. `entrofit.fit` returns one, and a row of its frame is a parameter.
+
+    Attributes
+    ----------
+    model : Model
+        The family.
+    sample : Sample
+        The data.
+    method : {"mle", "mps"}
+        Maximum likelihood, or maximum product of spacings.
+    loglik : float
+        The log-likelihood at the estimates, with no combinatorial constant.
+
+    Examples
+    --------
+    >>> import entrofit as ef
+    >>> fit = ef.fit("exponential", ef.Sample([1, 2, 5]))
+    >>> round(fit.params["rate"], 3), round(fit.estimate("shannon").value, 3)
+    (0.375, 1.981)
+    """
+
+    def __init__(self, model: Model, sample: Sample, fits: Fits) -> None:
+        self._hold(model, sample, fits, fits.loglik().item())
+
+    @property
+    def n(self) -> int:
+        """The number of units on test."""
+        return self.sample.n
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        """The parameters that were held, with their values."""
+        return dict(self._parameters.fixed)
+
+    @property
+    def params(self) -> dict[str, float]:
+        """The estimates by name, fixed parameters included."""
+        return (
+            dict(zip(self.model.parameters, self._natural.values[0].tolist(), strict=True))
+            | self._parameters.fixed
+        )
+
+    @property
+    def stderr(self) -> dict[str, float]:
+        """Standard errors from the objective's curvature, by name. A fixed parameter's is 0."""
+        return dict(zip(self.model.parameters, self._natural.stderr[0].tolist(), strict=True))
+
+    @property
+    def problem(self) -> str | None:
+        """Why a parameter is NaN. Targets such as the entropy are not affected."""
+        lost = [name for name, value in self.params.items() if math.isnan(value)]
+        return out_of_range(", ".join(lost)) if lost else None
+
+    @property
+    def cov(self) -> Floats:
+        """The estimates' covariance, in the model's order. A fixed parameter's row and column are 0."""
+        stderr = self._natural.stderr[0]
+        with np.errstate(all="ignore"):
+            return np.asarray(self._natural.correlation[0] * stderr[:, None] * stderr)
+
+    @property
+    def observed_information(self) -> Floats:
+        """Minus the log-likelihood's Hessian at the maximum, in the free parameters."""
+        free = self._parameters.free
+        stderr, correlation = self._natural.stderr[0, free], self._natural.correlation[0][np.ix_(free, free)]
+        with np.errstate(all="ignore"):
+            return np.asarray(np.linalg.inv(correlation) / stderr[:, None] / stderr)
+
+    @property
+    def aic(self) -> float:
+        """Akaike's information criterion, which counts the free parameters."""
+        return 2 * len(self._parameters.free) - 2 * self.loglik
+
+    @property
+    def bic(self) -> float:
+        """The Bayesian information criterion, with n the number of units on test, censored ones included."""
+        return len(self._parameters.free) * math.log(self.n) - 2 * self.loglik
+
+    @property
+    def distribution(self) -> Distribution:
+        """The fitted law."""
+        return Distribution(self.model, self._fits.laws(), self.params)
+
+    def estimate(
+        self,
+        target: str = "shannon",
+        interval: str | None = "delta",
+        level: float = 0.95,
+        *,
+        information: str = "observed",
+        resamples: int = 2000,
+        seed: Seed = 0,
+    ) -> Estimate:
+        """Estimate a function of the parameters, with its standard error and a confidence interval.
+
+        The estimate is the target at the fitted parameters, and its standard error is always the delta
+        method's. The delta and bootstrap-t intervals are formed on the log scale for a positive target, and
+        on the logit scale for a probability, so they stay in range.
+
+        Parameters
+        ----------
+        target : str
+            A name such as "shannon", a call such as "quantile(0.1)", a parameter, or a formula in the
+            parameters. `entrofit.targets` has them all.
+        interval : {"delta", "profile", "bootstrap", "bootstrap_t"} or None
+            The kind of interval. The bootstraps are parametric, and repeat the sample's own experiment.
+        level : float
+            The interval's confidence.
+        information : {"observed", "expected"}
+            What the delta method takes the covariance from. The expected information needs a complete sample.
+        resamples : int
+            The size of a bootstrap.
+        seed : int or numpy.random.Generator or None
+            Seeds a bootstrap. Further calls with the same whole number share its resamples.
+
+        Returns
+        -------
+        Estimate
+            A number that does not exist is NaN, and its `problem` says why.
+
+        Examples
+        --------
+        >>> import entrofit as ef
+        >>> ef.fit("weibull", [3, 5, 8, 13]).estimate("quantile(0.5)", interval="profile")
+        <Estimate of quantile(0.5) by mle: 6.8985, stderr 1.97, 95% profile (2.9625, 12.368)>
+        """
+        wanted, level = read_target(self.model.core, target), number(level, "The level", "unit")
+        found = self._frequentist.estimate(
+            wanted, interval, level, information=information, resamples=resamples, seed=seed
+        )
+        warning = f"{found.failed} of {found.resamples} resamples gave no estimate" if found.failed else None
+        kind = None if np.isnan(found.value[0]) else interval
+        return single_estimate(found, kind, level, target=wanted.name, method=self.method, warning=warning)
+
+    def profile_loglik(self, /, **values: ArrayLike) -> Values:
+        """Give the highest log-likelihood with some parameters held at given values.
+
+        Parameters
+        ----------
+        **values : array_like
+            Values of one or more parameters, by name. Arrays are broadcast together.
+
+        Returns
+        -------
+        float or ndarray
+            The log-likelihood, maximised over the other free parameters. It is NaN where that has no maximum.
+
+        Examples
+        --------
+        >>> import entrofit as ef
+        >>> ef.fit("weibull", [3, 5, 8, 13]).profile_loglik(shape=[1, 2]).round(3)
+        array([-11.924, -10.678])
+        """
+        named = by_name(self.model.core, values)
+        try:
+            columns = np.broadcast_arrays(*map(as_array, named.values()))
+        except ValueError as error:
+            raise EntrofitError(
+                f"The values must be numbers, in arrays of matching shapes: {error}"
+            ) from None
+        if not columns or not columns[0].size:
+            raise EntrofitError(f"Give a value to hold, as in profile_loglik({self.model.parameters[0]}=2).")
+        for extreme in (np.min, np.max):
+            read_values(self.model.core, {name: extreme(c) for name, c in zip(named, columns, strict=True)})
+        held = {name: column.ravel() for name, column in zip(named, columns, strict=True)}
+        return profile_loglik(self._fits, held).reshape(columns[0].shape)[()]
+
+    def by(self, method: str = "mle") -> "Fit":
+        """Fit the same model to the same sample by another method.
+
+        Parameters
+        ----------
+        method : {"mle", "mps"}
+            Maximum likelihood, or maximum product of spacings.
+
+        Returns
+        -------
+        Fit
+            The fixed parameters stay fixed. It is this very fit if the method is its own.
+        """
+        return self if method == self.method else fit_sample(self.model, self.sample, self.fixed, method)
+
+    def goodness_of_fit(self, resamples: int = 2000, seed: Seed = 0, lags: int = 1) -> GoodnessOfFit:
+        """Test the fit against the sample's own distribution, and the sample for independence.
+
+        The sample must be complete or right censored, without truncation.
+
+        Parameters
+        ----------
+        resamples : int
+            The size of the bootstrap that gives the distances their p-values. With 0 they have none.
+        seed : int or numpy.random.Generator or None
+            Seeds the bootstrap.
+        lags : int
+            The number of lags in the Ljung-Box test.
+
+        Returns
+        -------
+        GoodnessOfFit
+            The Kolmogorov-Smirnov, Anderson-Darling, Cramer-von Mises and Ljung-Box tests.
+
+        Examples
+        --------
+        >>> import entrofit as ef
+        >>> round(ef.fit("exponential", [1, 2, 5]).goodness_of_fit(0).kolmogorov_smirnov.statistic, 4)
+        0.3127
+        """
+        count, rng = whole_number(resamples, "resamples", 0, MAX_RESAMPLES), generator(seed)
+        lags = whole_number(lags, "lags", 1, 1000)
+        if (found := bootstrap_distances(self._fits, count, rng)) is None:
+            return GoodnessOfFit(
+                problem="these statistics need complete or right-censored data, without truncation"
+            )
+        ks, ad, cvm = map(Statistic, found.statistics.tolist(), found.p_values.tolist())
+        return GoodnessOfFit(
+            ks, ad, cvm, Statistic(*ljung_box(self.sample, lags)), count, found.failed, found.problem
+        )
+
+    def posterior(
+        self, prior: str | Mapping[str, str], method: str | None = None, **options: Any
+    ) -> "Posterior":
+        """Find the posterior of the same model on the same sample.
+
+        Parameters
+        ----------
+        prior : str or mapping
+            A prior for each free parameter, or a joint one such as "jeffreys".
+        method : str, optional
+            One of the methods of `entrofit.posterior`, which describes them.
+        **options
+            That method's options.
+
+        Returns
+        -------
+        Posterior
+            The fixed parameters stay fixed.
+
+        Examples
+        --------
+        >>> import entrofit as ef
+        >>> ef.fit("exponential", [1, 2, 5]).posterior("gamma(1, 2)", "lindley")
+        <Posterior of exponential on 3 units by lindley; prior rate ~ gamma(1, 2)>
+        """
+        from entrofit.posteriors import Posterior
+
+        return Posterior(self.model, self.sample, self._fits.by_likelihood(), prior, method, options)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give the fit as plain values.
+
+        Returns
+        -------
+        dict
+            The family's name as "model", with "method", "n", "params", "stderr", "fixed", "loglik", "aic",
+            "bic", "problem" and "cov".
+        """
+        fields = ("method", "n", "params", "stderr", "fixed", "loglik", "aic", "bic", "problem")
+        found = {field: getattr(self, field) for field in fields}
+        return {"model": self.model.name, **found, "cov": self.cov.tolist()}
+
+    def _hold(self, model: Model, sample: Sample, fits: Fits, loglik: float) -> None:
+        self.model, self.sample, self.method, self.loglik = model, sample, fits.method, loglik
+        self._fits, self._parameters, self._natural = fits, fits.likelihood.parameters, fits.natural()
+
+    @cached_property
+    def _frequentist(self) -> Frequentist:
+        return Frequentist(self._fits)
+
+    def _rows(self) -> list[Row]:
+        return [
+            {"parameter": name, "value": value, "stderr": self.stderr[name], "fixed": name in self.fixed}
+            for name, value in self.params.items()
+        ]
+
+    def _blocks(self) -> list[Block]:
+        return [describe_model(self.model), describe_sample(self.sample), *fit_blocks(self.to_dict())]
+
+    def _store(self) -> Fields:
+        fields = {name: getattr(self, name) for name in ("model", "sample", "method", "fixed", "loglik")}
+        return fields | store_law(self._fits.laws()) | {"covariance": self._fits.covariances[0].tolist()}
+
+    def _restore(self, fields: Fields) -> None:
+        model, sample, method = fields["model"], fields["sample"], fields["method"]
+        law, parameters = restore_law(model, fields), read_parameters(model.core, fields["fixed"])
+        likelihood = sample_likelihood(model.core, parameters, sample, method, law.units)
+        fits = Fits.known(likelihood, method, law.us, np.array([fields["covariance"]]))
+        self._hold(model, sample, fits, fields["loglik"])
+
+    def __repr__(self) -> str:
+        params = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())
+        return f"<Fit of {self.model.name} to {self.n} units: {params}; loglik={self.loglik:.6g}>"
+
+
+def fit_sample(model: Model, sample: Sample, fixed: Mapping[str, float] | None, method: object) -> Fit:
+    if not isinstance(method, str) or method not in METHODS:
+        raise EntrofitError(unknown("method of fitting", method, METHODS))
+    likelihood = sample_likelihood(model.core, read_parameters(model.core, fixed), sample, method)
+    return Fit(model, sample, Fits(likelihood, method).require())
+
+
+def out_of_range(name: str) -> str:
+    return f"{name} is past the range of floating point; change the unit of time"

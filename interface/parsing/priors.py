@@ -1,0 +1,195 @@
+"""From the way a user writes a prior to a `Prior`."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from entrofit.derive.specs.typography import plain
+from entrofit.parsing import spelling
+from entrofit.parsing.bundled import bundled_module, bundled_names
+from entrofit.parsing.cache import derived_module
+from entrofit.parsing.parameters import by_name
+from entrofit.parsing.targets import read_target
+from entrofit.parsing.writing import parameters_table, quoted
+from entrofit.runtime.arrays import Ints
+from entrofit.runtime.bayes import objective
+from entrofit.runtime.bayes.priors import ParameterPrior, Prior
+from entrofit.runtime.errors import EntrofitError, unknown
+from entrofit.runtime.families.family import Family
+from entrofit.runtime.kernels.loading import kernels_of
+from entrofit.runtime.models.likelihood import Likelihood
+from entrofit.runtime.numerics.scales import BOUNDS, unconstrain
+
+_DERIVED = ("jeffreys", "reference", "mdi")
+_IN_COORDINATES = re.compile(r"(.+?)\bin\s*(\(.*\))\s*", re.DOTALL)
+
+
+@np.errstate(all="ignore")
+def read_prior(likelihood: Likelihood, prior: object) -> Prior:
+    if not len(likelihood.parameters.free):
+        raise EntrofitError("Every parameter is fixed, so there is no posterior. Free at least one.")
+    if isinstance(prior, Mapping):
+        return _per_parameter(likelihood, by_name(likelihood.family, prior))
+    if not isinstance(prior, str):
+        example = ", ".join(f'"{name}": "gamma(1, 1)"' for name in likelihood.parameters.free_names)
+        raise EntrofitError(
+            f'A prior is text such as "jeffreys", or a mapping such as {{{example}}}, not {prior!r}.'
+        )
+    return _joint(likelihood, _tidied(prior, likelihood.family))
+
+
+def _tidied(text: object, family: Family) -> str:
+    return " ".join(plain(str(text), family.parameters).split())
+
+
+def _uses_parameters(text: str, family: Family) -> bool:
+    return bool(set(re.findall(r"([^\W\d]\w*)\b(?!\s*\()", text)) & set(family.parameters))
+
+
+def _joint(likelihood: Likelihood, text: str) -> Prior:
+    family, (name, arguments) = likelihood.family, spelling.split(text) or ("", [])
+    if name in family.priors:
+        return replace(_named(likelihood, name, arguments), name=text)
+    if found := _IN_COORDINATES.fullmatch(text):
+        pairs = [pair.partition("=") for pair in (spelling.split(f"_{found[2]}") or ("", []))[1]]
+        coordinates = {key.strip(): (target or key).strip() for key, _, target in pairs}
+        return _in_coordinates(likelihood, text, found[1], coordinates)
+    if name == "reference":
+        if len(arguments) != 1:
+            raise EntrofitError("A reference prior is for one target, as in reference(shannon).")
+        anchor = likelihood.laws(likelihood.start)
+        return Prior(
+            text,
+            derived=objective.Reference(
+                read_target(family, arguments[0]), anchor, likelihood.parameters.free
+            ),
+        )
+    if name in _DERIVED:
+        spelling.numbers(name, arguments, {})
+        return (
+            Prior(name, derived=objective.jeffreys(likelihood.parameters.free))
+            if name == "jeffreys"
+            else _mdi(likelihood)
+        )
+    if name in bundled_names("priors") and not _uses_parameters(text, family):
+        return _per_parameter(likelihood, dict.fromkeys(likelihood.parameters.free_names, text))
+    if not _uses_parameters(text, family) and re.search(r"[^\W\d]{2}", text):
+        known = sorted({*_DERIVED, *family.priors, *bundled_names("priors")})
+        raise EntrofitError(unknown("prior", name or text, known))
+    return Prior(
+        text, joint=_formula(text, family.domains, likelihood.parameters.free_names), is_formula=True
+    )
+
+
+def _formula(density: str, domains: Mapping[str, str], over: list[str]) -> Ints:
+    text = (
+        f"density = {quoted(density)}\nover = [{', '.join(map(quoted, over))}]\n{parameters_table(domains)}"
+    )
+    return kernels_of(derived_module("joint_priors", text))["log_density"]
+
+
+def _named(likelihood: Likelihood, name: str, arguments: list[str]) -> Prior:
+    density, coordinates, constants = likelihood.family.priors[name]
+    values = (
+        spelling.numbers(name, arguments, dict.fromkeys(constants, "real"))
+        if arguments
+        else constants.values()
+    )
+    for constant, value in zip(constants, values, strict=True):
+        density = re.sub(rf"\b{constant}\b", f"({value!r})", density)
+    if coordinates:
+        return _in_coordinates(likelihood, name, density, coordinates)
+    family = likelihood.family
+    return Prior(
+        name, joint=_formula(density, family.domains, likelihood.parameters.free_names), is_formula=True
+    )
+
+
+def _in_coordinates(likelihood: Likelihood, name: str, density: str, coordinates: Mapping[str, str]) -> Prior:
+    family, free = likelihood.family, likelihood.parameters.free
+    if len(coordinates) != len(free):
+        raise EntrofitError(
+            f"The prior {name} has {len(coordinates)} coordinate(s) for {len(free)} free parameter(s)."
+        )
+    targets = [read_target(family, text) for text in coordinates.values()]
+    domains = {bounds: domain for domain, bounds in BOUNDS.items()}
+    targets = [
+        target if target.bounds in domains else replace(target, bounds=BOUNDS["real"]) for target in targets
+    ]
+    declared = {key: domains[target.bounds] for key, target in zip(coordinates, targets, strict=True)}
+    derived = objective.in_coordinates(_formula(density, declared, list(declared)), targets, free)
+    probes = np.repeat(likelihood.start, 2, axis=0)
+    probes[:, free] += [[0.1], [1.1]]
+    if not np.isfinite(derived(likelihood.laws(probes))).any():
+        raise EntrofitError(
+            f"The coordinates of the prior {name} do not determine the parameters. Choose others."
+        )
+    return Prior(name, derived=derived, is_formula=True)
+
+
+def _mdi(likelihood: Likelihood) -> Prior:
+    """exp(-|H|) times a flat prior. Zellner's own exp(-H) usually gives an improper posterior."""
+    entropy = read_target(likelihood.family, "shannon")
+    flat = _per_parameter(likelihood, dict.fromkeys(likelihood.parameters.free_names, "flat"))
+    return Prior("mdi", flat.independent, derived=lambda laws: -abs(entropy(laws).value))
+
+
+def _per_parameter(likelihood: Likelihood, priors: Mapping[str, object]) -> Prior:
+    family, free = likelihood.family, likelihood.parameters.free_names
+    for name in priors:
+        if name not in free:
+            raise EntrofitError(
+                f"{name} is fixed, so it takes no prior. Remove the prior, or free the parameter."
+            )
+    if missing := [name for name in free if name not in priors]:
+        raise EntrofitError(
+            f"There is no prior for {', '.join(missing)}. Each free parameter needs one, such as gamma(1, 1)."
+        )
+    texts = {name: _tidied(priors[name], family) for name in free}
+    formulas = [name for name in free if _uses_parameters(texts[name], family)]
+    independent = {
+        family.parameters.index(n): _parameter_prior(n, texts[n], family.domains[n])
+        for n in free
+        if n not in formulas
+    }
+    density = " * ".join(f"({texts[name]})" for name in formulas)
+    joint = _formula(density, family.domains, formulas) if formulas else None
+    return Prior(
+        ", ".join(f"{n} ~ {text}" for n, text in texts.items()), independent, joint, is_formula=bool(formulas)
+    )
+
+
+@lru_cache(256)
+def _parameter_prior(parameter: str, text: str, domain: str) -> ParameterPrior:
+    name, arguments = spelling.split(text) or (text, [])
+    if name in _DERIVED:
+        raise EntrofitError(
+            f"{name} is a prior for all the parameters together. Pass it alone, not for {parameter}."
+        )
+    module = bundled_module("priors", name)
+    values = dict(zip(module.CONSTANTS, spelling.numbers(name, arguments, module.CONSTANTS), strict=True))
+    whole = BOUNDS[domain]
+    low, high = np.clip([float(values.get(end, end)) for end in module.SUPPORT], *whole)
+    if not low < high:
+        raise EntrofitError(
+            f"The prior {text} leaves no value for {parameter}, which is {domain}. Check its ends."
+        )
+    bounds = unconstrain(np.array([low, high]), whole)[0] if (low, high) != whole else (-math.inf, math.inf)
+    logs = {
+        key: math.log(v) if v else -math.inf for key, v in values.items() if module.CONSTANTS[key] != "real"
+    }
+    shape_and_rate = (
+        (values.get("shape", 1.0), values.get("rate", 0.0)) if name in ("gamma", "flat") else None
+    )
+    proper = bool(values) and -math.inf not in logs.values()
+    return ParameterPrior(
+        kernels_of(module)[domain],
+        tuple((values | logs).values()),
+        (bounds[0], bounds[1]),
+        proper,
+        shape_and_rate,
+    )

@@ -1,0 +1,55 @@
+"""The one spelling of targets, losses and priors, `name(argument, ...)`, in Python, the CLI and TOML."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from entrofit.derive.specs.typography import plain
+from entrofit.runtime.arguments import in_domain
+from entrofit.runtime.errors import EntrofitError
+
+_CALL = re.compile(r"\s*([A-Za-z_]\w*)\s*(?:\((.*)\))?\s*", re.DOTALL)
+_FRACTION = re.compile(r"(?<![\w.)])\((\d+/\d+)\)")
+
+
+def _ascii(text: str) -> str:
+    return text if text.isascii() else _FRACTION.sub(r"\1", plain(text))
+
+
+def split(text: str) -> tuple[str, list[str]] | None:
+    """The name and the arguments, or None if the text is not one name or one call."""
+    if (found := _CALL.fullmatch(_ascii(text))) is None:
+        return None
+    arguments, depth = [""], 0
+    for character in found[2] or "":
+        depth += (character == "(") - (character == ")")
+        if depth < 0:
+            return None
+        if character == "," and depth == 0:
+            arguments.append("")
+        else:
+            arguments[-1] += character
+    return None if depth else (found[1], [a.strip() for a in arguments] if (found[2] or "").strip() else [])
+
+
+def number(value: object, what: str, domain: str = "real") -> float:
+    """A number, or text such as 0.5 or 1/2, checked against its domain."""
+    try:
+        above, _, below = _ascii(value).partition("/") if isinstance(value, str) else (value, "", "")
+        result = float(above) / float(below or 1)  # type: ignore[arg-type]
+    except (TypeError, ValueError, ArithmeticError):
+        raise EntrofitError(f"{what} must be a number, not {value!r}.") from None
+    return in_domain(result, what, domain, value)
+
+
+def numbers(name: str, arguments: Sequence[object], domains: Mapping[str, str]) -> tuple[float, ...]:
+    """The arguments of a call, checked against the names and domains that it declares."""
+    usage = f"{name}({', '.join(domains)})" if domains else name
+    if len(arguments) != len(domains):
+        raise EntrofitError(f"{name} takes {len(domains)} number(s), not {len(arguments)}. Write {usage}.")
+    pairs = zip(arguments, domains.items(), strict=True)
+    return tuple(number(value, f"In {usage}, {key}", domain) for value, (key, domain) in pairs)
+
+
+def spell(name: str, arguments: Sequence[object]) -> str:
+    words = [str(a).removesuffix(".0") for a in arguments]
+    return f"{name}({', '.join(words)})" if words else name

@@ -1,0 +1,103 @@
+"""One true law and one design, with the study's estimators made ready for them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from entrofit.parsing.losses import read_loss
+from entrofit.parsing.priors import read_prior
+from entrofit.parsing.targets import read_target
+from entrofit.runtime.arrays import Floats
+from entrofit.runtime.bayes.conjugate import gamma_prior
+from entrofit.runtime.bayes.losses import Loss
+from entrofit.runtime.bayes.priors import Prior
+from entrofit.runtime.errors import EntrofitError
+from entrofit.runtime.families.sampling import Sampler
+from entrofit.runtime.families.units import OWN_UNITS
+from entrofit.runtime.models.likelihood import Likelihood
+from entrofit.runtime.models.objectives import METHODS as FITS
+from entrofit.runtime.models.parameters import Parameters, parameters_of
+from entrofit.runtime.models.plain import sample_likelihood
+from entrofit.runtime.samples.schemes import Complete
+from entrofit.runtime.samples.sorting import EXACT, RIGHT
+from entrofit.runtime.targets.target import Target
+from entrofit.samples.sample import Sample
+from entrofit.studies.study import Design, Estimator, Study
+
+
+@dataclass(frozen=True)
+class Output:
+    """One estimator of one target, which makes one row of the results."""
+
+    estimator: Estimator
+    target: Target
+    true_value: float
+    parameters: Parameters
+    near: Floats
+    """The truth in working coordinates, with the estimator's own fixed values."""
+    prior: Prior | None
+    loss: Loss | None
+
+    @property
+    def batched(self) -> bool:
+        """Whether a whole block is estimated at once. It sets the tasks' sizes, which checkpoints rely on."""
+        method, interval = self.estimator.method, self.estimator.interval
+        if method in FITS or method == "lindley":
+            return interval in (None, "delta")
+        closed = self.loss is not None and self.loss.closed_under_gamma
+        return (
+            method == "conjugate"
+            and closed
+            and interval != "hpd"
+            and self.target.name in self.parameters.free_names
+        )
+
+
+class Cell:
+    def __init__(self, study: Study, truth: Mapping[str, float], design: Design) -> None:
+        self.study, self.truth, self.design = study, truth, design
+        law = study.model.at(**truth)
+        self._law, self._typical = law.core, Sample(law.ppf([0.25, 0.75]))
+        self._targets: dict[str, Target] = {}
+        # Samples are drawn in the units that suit every estimator, if any do.
+        first, *others = (self._likelihood(estimator).units for estimator in study.estimators)
+        units = first if all(np.array_equal(first, other) for other in others) else OWN_UNITS
+        self.sampler = Sampler(self._law.in_units(units))
+        self.outputs = [self._blamed(target, estimator) for target, estimator in study.outputs()]
+
+    def _likelihood(self, estimator: Estimator) -> Likelihood:
+        family = self._law.family
+        fixed = {
+            name: self.truth[name] if value is None else value for name, value in estimator.fixed.items()
+        }
+        return sample_likelihood(family, parameters_of(family).holding(fixed), self._typical)
+
+    def _blamed(self, target: str, estimator: Estimator) -> Output:
+        try:
+            with np.errstate(all="ignore"):
+                return self._output(target, estimator)
+        except EntrofitError as error:
+            raise EntrofitError(f"estimator {estimator.name!r}: {error}") from None
+
+    def _output(self, text: str, estimator: Estimator) -> Output:
+        likelihood, drawn = self._likelihood(estimator), self.sampler.law
+        parameters, target = (
+            likelihood.parameters,
+            self._targets.setdefault(text, read_target(drawn.family, text)),
+        )
+        if not math.isfinite(value := target(self._law).value.item()):
+            raise EntrofitError(f"{text} has no true value at {dict(self.truth)}: {target.fault(value)}.")
+        near = parameters.working(parameters.unconstrained({**self.truth, **parameters.fixed}), drawn.units)
+        near[:, parameters.free] = drawn.us[:, parameters.free]
+        prior = None if estimator.prior is None else read_prior(likelihood, estimator.prior)
+        loss = None if estimator.loss is None else read_loss(estimator.loss, self.study.files.__getitem__)
+        complete = self.design.experiment.scheme == Complete()
+        if estimator.options.get("information") == "expected" and not complete:
+            raise EntrofitError(
+                "the expected information is that of a complete sample, and a design is censored."
+            )
+        if estimator.method == "conjugate" and prior:
+            gamma_prior(likelihood, prior, 1 << EXACT | (not complete) << RIGHT)
+        return Output(estimator, target, value, parameters, near, prior, loss)

@@ -1,1 +1,0 @@
-"""Compiled drivers. They reach kernels by address, so each compiles once for all families."""

@@ -1,0 +1,74 @@
+"""Explains why a sample's likelihood has no maximum."""
+
+import numpy as np
+
+from entrofit.runtime.arrays import Floats
+from entrofit.runtime.errors import NoMaximumError
+from entrofit.runtime.estimation.maximum import NO_FAILURES
+from entrofit.runtime.estimation.newton import UNDEFINED
+from entrofit.runtime.families.units import rescaled
+from entrofit.runtime.models.likelihood import Likelihood
+from entrofit.runtime.samples.lifetimes import Lifetimes
+
+_CURE = "Fix a parameter, choose a simpler model, or use a posterior with a proper prior."
+# The logarithms of a parameter that overflows, and of one whose likelihood may have lost half its digits.
+_OVERFLOWING, _HUGE = 690, 15
+
+
+def no_maximum(likelihood: Likelihood, status: int, u: Floats) -> NoMaximumError:
+    """For a batch of one, whose search ended at u."""
+    subject, sample = f"The likelihood of {likelihood.family.name}", likelihood.sample
+    if status == NO_FAILURES:
+        return NoMaximumError(
+            "The sample has no failures, so the likelihood has no finite maximum. "
+            "Check which units are marked as censored, or use a posterior with a proper prior."
+        )
+    if status == UNDEFINED:
+        return NoMaximumError(
+            f"{subject} is zero, or overflows, at every starting point tried. "
+            "Check the fixed parameters, or change the unit of time so that the times are nearer 1."
+        )
+    if sample and (cause := _degeneracy(sample, likelihood.family.support[0])):
+        return NoMaximumError(f"{subject} has no finite maximum: {cause}. {_CURE}")
+    drift, furthest = _drift(likelihood, u), abs(u[likelihood.parameters.free]).max()
+    if furthest > _HUGE and sample and _is_narrow(sample):
+        return NoMaximumError(
+            f"{subject} has no finite maximum that floating point can reach: the times differ by so "
+            f"little of their size that it still rises as {drift}. "
+            "Subtract a common origin from the times, or choose a model with a location parameter."
+        )
+    reach = " that floating point can reach" if furthest > _OVERFLOWING else ""
+    return NoMaximumError(
+        f"{subject} has no finite maximum{reach}: it keeps rising, or stays flat, as {drift}. {_CURE}"
+    )
+
+
+def _degeneracy(sample: Lifetimes, low: float) -> str | None:
+    """How the sample fails to show any spread, if it does."""
+    alive, failed = sample.lower.max(), sample.upper.min()
+    if alive > failed:
+        return None
+    if alive <= low:
+        return "every unit had already failed when it was first seen"
+    if (sample.lower == sample.upper).any():
+        return f"every failure is at {failed:g} and no unit outlasts it"
+    when = f"at {alive:g}" if alive == failed else f"at one moment between {alive:g} and {failed:g}"
+    return f"the intervals overlap, so every unit may have failed {when}"
+
+
+def _is_narrow(sample: Lifetimes) -> bool:
+    ends = np.concatenate([sample.lower, sample.upper[sample.upper < np.inf]])
+    ends = ends[ends > 0]
+    return bool(len(ends) and 0 < np.ptp(ends) < 0.05 * ends.max())
+
+
+def _drift(likelihood: Likelihood, u: Floats) -> str:
+    """Which parameters ran away, and where to."""
+    parameters, start = likelihood.parameters, likelihood.start[0]
+    moves = abs(u - start)
+    large = [i for i in parameters.free if moves[i] >= min(5.0, moves.max() / 2)]
+    # A parameter that absorbs the unit of time can move against its working coordinate.
+    before, after = rescaled(parameters.rescaling, np.stack([start, u]), likelihood.units)
+    return " and ".join(
+        f"{parameters.names[i]} tends to {parameters.bounds(i)[int(after[i] > before[i])]:g}" for i in large
+    )

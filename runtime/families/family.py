@@ -1,0 +1,52 @@
+"""A family of distributions: the same record whether it is bundled or a user's own."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from types import ModuleType
+from typing import NamedTuple
+
+from entrofit.runtime.kernels.loading import Kernels, kernels_of
+
+
+class NamedPrior(NamedTuple):
+    """A prior as a spec states it."""
+
+    density: str
+    coordinates: Mapping[str, str]
+    constants: Mapping[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    name: str
+    domains: Mapping[str, str]
+    parameters: tuple[str, ...]
+    support: tuple[float, float]
+    kernels: Kernels
+    shifts: bool
+    """Whether the family is closed under a change of origin."""
+    scales: bool
+    """Whether it is closed under a change of units."""
+    follows: Sequence[tuple[int, ...]]
+    """Under such a change, the parameters on which each one's new value depends."""
+    gamma_forms: Mapping[str, Sequence[str]]
+    """The kinds of row whose likelihood is p^m exp(-T p) in a parameter p."""
+    priors: Mapping[str, NamedPrior]
+
+
+@cache
+def family_of(module: ModuleType) -> Family:
+    """The family that a generated module holds."""
+    return Family(
+        name=module.NAME,
+        domains=module.PARAMETERS,
+        parameters=tuple(module.PARAMETERS),
+        support=module.SUPPORT,
+        kernels=kernels_of(module),
+        shifts=module.SHIFTS,
+        scales=module.SCALES,
+        follows=module.FOLLOWS,
+        gamma_forms=module.GAMMA_FORMS,
+        priors={name: NamedPrior(*prior) for name, prior in module.PRIORS.items()},
+    )

@@ -1,0 +1,33 @@
+"""Draws lifetimes from one law, as places t on the kernels' line."""
+
+import numpy as np
+
+from entrofit.runtime.arrays import Floats
+from entrofit.runtime.families.laws import Laws
+
+# The left and the right truncation times: one of each, or one for each row.
+Window = tuple[Floats, Floats]
+
+
+class Sampler:
+    """One law, and the window of times outside which a unit is never seen."""
+
+    def __init__(self, law: Laws, truncation: Window | None = None) -> None:
+        self.law = law
+        self.window = None if truncation is None else (law.to_line(truncation[0]), law.to_line(truncation[1]))
+
+    def lifetimes(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+        if self.window is not None or "draw" not in self.law.family.kernels:
+            return self.at_hazard(rng.standard_exponential(shape))
+        return self.law.values("draw", rng.random(shape))
+
+    def at_hazard(self, hazards: Floats) -> Floats:
+        """The places with these cumulative hazards. A lifetime's is a standard exponential variable."""
+        if self.window is not None:
+            first, last = map(self._hazard, self.window)
+            hazards = first - np.log1p(-np.expm1(-hazards) * np.expm1(first - last))
+        return self.law.at_log_hazard(np.log(hazards).ravel()).reshape(hazards.shape)
+
+    def _hazard(self, t: Floats) -> Floats:
+        inside = -self.law.values("log_survival", np.where(np.isinf(t), 0, t))
+        return np.where(np.isinf(t), np.maximum(t, 0), inside)

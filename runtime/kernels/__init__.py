@@ -1,0 +1,1 @@
+"""Loading generated kernels, and composing their derivatives by the chain rule."""

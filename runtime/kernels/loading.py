@@ -1,0 +1,77 @@
+"""A generated module's kernels, each compiled, or loaded from Numba's cache, on first use."""
+
+import math
+import threading
+from functools import cache
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from entrofit.runtime.arrays import Ints
+from entrofit.runtime.kernels.jets import jet_size
+from entrofit.runtime.numerics import calls
+from entrofit.runtime.numerics.jit import callback
+
+# The kinds of row that have a likelihood kernel. A set of them is a bit for each, in this order.
+KINDS = ("exact", "right", "left", "interval")
+
+_LOCK = threading.RLock()
+
+
+class Kernels:
+    def __init__(self, module: ModuleType) -> None:
+        self._module = module
+        self._functions: dict[str, Any] = {}  # the machine code lives as long as these do
+        self._records: dict[str, Ints] = {}
+        self._tables: dict[tuple[int, int], Ints] = {}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._module.KERNELS
+
+    def __getitem__(self, name: str) -> Ints:
+        """The record by which compiled code calls the kernel."""
+        if name not in self._records:
+            with _LOCK:
+                self._records[name] = self._record(name)
+        return self._records[name]
+
+    def likelihood(self, kinds: int, derivatives: int) -> Ints:
+        """The records of one term of a likelihood, by kind of row. Only the given kinds are compiled."""
+        if (kinds, derivatives) not in self._tables:
+            table = np.zeros((1, len(KINDS), calls.RECORD_SIZE), np.int64)
+            for bit, kind in enumerate(KINDS):
+                if kinds >> bit & 1:
+                    table[0, bit] = self[f"{kind}_{derivatives}"]
+            self._tables[kinds, derivatives] = table
+        return self._tables[kinds, derivatives]
+
+    def _address(self, name: str) -> int:
+        if name not in self._functions:
+            self._functions[name] = callback(getattr(self._module, name), calls.KERNEL)
+        return int(self._functions[name].address)
+
+    def _record(self, name: str) -> Ints:
+        shape, results, integrals = self._module.KERNELS[name]
+        record = np.zeros(calls.RECORD_SIZE, np.int64)
+        record[calls.ADDRESS], record[calls.RESULTS] = self._address(name), results
+        if integrals is not None:
+            self._add_tails(record, shape, *integrals)
+        return record
+
+    def _add_tails(self, record: Ints, shape: str, ends: int, derivatives: int, slot: int) -> None:
+        from entrofit.runtime.kernels.tails import tail_integrator
+
+        count = len(self._module.PARAMETERS)
+        record[calls.TAILS], record[calls.PER_ROW] = tail_integrator().address, shape == "map"
+        record[calls.COUNT], record[calls.ENDS], record[calls.SLOT] = count, ends, slot
+        record[calls.JET] = jet_size(count, derivatives)
+        record[calls.GUIDE] = self._address("rate")
+        record[calls.INTEGRAND] = self._address(f"rate_{derivatives}")
+        record[calls.IS_DENSITY] = self._module.INTEGRATES == "pdf"
+        record[calls.ON_LINE] = self._module.SUPPORT[0] == -math.inf
+
+
+@cache
+def kernels_of(module: ModuleType) -> Kernels:
+    return Kernels(module)

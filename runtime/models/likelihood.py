@@ -1,0 +1,117 @@
+"""A likelihood, as a sum of terms, for each sample of a batch.
+
+A single fit is a batch of one. Groups, a bootstrap's resamples and a study's replicates are larger ones.
+"""
+
+from collections.abc import Sequence
+from copy import copy
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from entrofit.runtime.arrays import Floats, Ints
+from entrofit.runtime.families.family import Family
+from entrofit.runtime.families.laws import Laws
+from entrofit.runtime.families.units import Units
+from entrofit.runtime.kernels.jets import jet_size, packing
+from entrofit.runtime.models.parameters import Parameters
+from entrofit.runtime.models.sums import Sums, log_likelihoods
+from entrofit.runtime.samples.lifetimes import Lifetimes
+from entrofit.runtime.samples.sorting import INTERVAL, UPPER, WEIGHT, SortedRows, T
+
+_IDENTITY: Ints = np.empty((1, 0), np.int64)
+
+
+class Term(NamedTuple):
+    """The log-likelihood of some rows under one family."""
+
+    family: Family
+    rows: SortedRows
+    places: tuple[int, ...] | None = None
+    """Where the family's parameters are among the model's, each in its own place. None is the identity."""
+
+
+class Likelihood:
+    """All terms have the same number of samples, and their rows are standardised by the same `units`."""
+
+    def __init__(
+        self,
+        parameters: Parameters,
+        terms: Sequence[Term],
+        units: Units,
+        sample: Lifetimes | None = None,
+        near: Floats | None = None,
+    ) -> None:
+        """`near` is a point known to be near every sample's maximum, such as a simulation's truth."""
+        self.parameters, self.terms, self.units, self.sample = parameters, terms, units, sample
+        rows = terms[0].rows if len(terms) == 1 else _side_by_side([term.rows for term in terms])
+        self.columns, self.starts, self.kinds, _, _, self.exact_weight = rows
+        self.starts_near, size = near is not None, len(rows.starts)
+        self.start = parameters.start(size, units) if near is None else near.repeat(size, axis=0)
+        """Where each sample's search begins. It holds the fixed coordinates."""
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    @property
+    def family(self) -> Family:
+        """The family whose laws targets and priors describe, which is the first term's."""
+        return self.terms[0].family
+
+    def laws(self, us: Floats, derivatives: int = 0) -> Laws:
+        """That family's laws at rows of working coordinates."""
+        family, _, places = self.terms[0]
+        return Laws(family, us if places is None else us.take(places, axis=1), self.units, derivatives)
+
+    def sums(self, derivatives: int) -> Sums:
+        """For compiled code, with derivatives up to an order of 0, 2 or 3."""
+        count, (family, rows, places) = len(self.parameters.names), self.terms[0]
+        if places is None and len(self.terms) == 1:
+            kernels, maps = family.kernels.likelihood(rows.kinds, derivatives), (_IDENTITY, _IDENTITY)
+        else:
+            kernels = np.vstack([t.family.kernels.likelihood(t.rows.kinds, derivatives) for t in self.terms])
+            maps = _maps(tuple(t.places or tuple(range(count)) for t in self.terms), count, derivatives)
+        return Sums(kernels, self.columns, self.starts, *maps, jet_size(count, derivatives))
+
+    def jets(self, us: Floats, derivatives: int) -> Floats:
+        """The standardised log-likelihood's jet at each row. The samples take equal runs of the rows."""
+        return log_likelihoods(self.sums(derivatives), us)
+
+    def in_data_units(self, standardised: Floats) -> Floats:
+        """Each sample's log-likelihood, from that of its standardised times."""
+        return standardised - self.units.log_unit * self.exact_weight
+
+    def select(self, samples: Ints) -> "Likelihood":
+        """Some samples of the batch, in any order and any number of times."""
+        chosen = copy(self)
+        chosen.starts, chosen.start = self.starts[samples], self.start[samples]
+        chosen.exact_weight = self.exact_weight[samples]
+        if len(self.units.origin) > 1:
+            chosen.units = Units(self.units.origin[samples], self.units.log_unit[samples])
+        return chosen
+
+
+def _side_by_side(parts: Sequence[SortedRows]) -> SortedRows:
+    kinds = int(np.bitwise_or.reduce([part.kinds for part in parts]))
+    kept = [T, UPPER, WEIGHT] if kinds >> INTERVAL & 1 else [T, WEIGHT]
+    shifts = np.cumsum([0, *(part.columns.shape[1] for part in parts[:-1])])
+    return parts[0]._replace(
+        columns=np.hstack([part.columns[kept] for part in parts]),
+        starts=np.hstack([part.starts + shift for part, shift in zip(parts, shifts, strict=True)]),
+        kinds=kinds,
+        exact_weight=np.sum([part.exact_weight for part in parts], axis=0),
+    )
+
+
+@cache
+def _maps(terms: tuple[tuple[int, ...], ...], count: int, derivatives: int) -> tuple[Ints, Ints]:
+    """The `places` and `entries` of `Sums`."""
+    widest, whole = max(map(len, terms)), packing(count, derivatives)
+    places = np.zeros((len(terms), widest), np.int64)
+    entries = np.zeros((len(terms), jet_size(widest, derivatives)), np.int64)
+    for row, own in enumerate(terms):
+        places[row, : len(own)] = own
+        for index, position in packing(len(own), derivatives).items():
+            entries[row, position] = whole[tuple(sorted(own[i] for i in index))]
+    return places, entries

@@ -1,0 +1,136 @@
+"""A model's parameters: their names, domains and fixed values, and their two systems of coordinates.
+
+Searches and expansions use the working coordinates u, which `families/units.py` describes. Users see the
+natural ones, which are the parameters as a spec names them, in the data's own units.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from entrofit.runtime.arrays import Floats, Ints
+from entrofit.runtime.families.family import Family
+from entrofit.runtime.families.units import Units, no_rescaling, rescale, rescaled
+from entrofit.runtime.numerics.calls import RESULTS
+from entrofit.runtime.numerics.jit import compiled
+from entrofit.runtime.numerics.scales import BOUNDS, Bounds
+
+_POSITIVE, _REAL, _UNIT = range(3)
+_CODES = {"positive": _POSITIVE, "real": _REAL, "unit": _UNIT}
+_UNCONSTRAIN: dict[str, Callable[[float], float]] = {
+    "positive": math.log,
+    "real": float,
+    "unit": lambda p: math.log(p / (1 - p)),
+}
+# Beyond these a positive estimate has overflowed, or lost digits to underflow.
+_SMALLEST, _LARGEST = 1e-307, 1e307
+
+
+class NaturalEstimates(NamedTuple):
+    """A row for each sample. An estimate that floating point cannot hold is NaN, as is its standard error."""
+
+    values: Floats
+    stderr: Floats
+    correlation: Floats
+
+
+class Parameters:
+    """Any number of them. `rescaling` and `follows` are a family's, and by default nothing is rescaled."""
+
+    def __init__(
+        self,
+        domains: Mapping[str, str],
+        fixed: Mapping[str, float] | None = None,
+        rescaling: Ints | None = None,
+        follows: Sequence[tuple[int, ...]] | None = None,
+    ) -> None:
+        self.domains, self.names, self.fixed = domains, tuple(domains), dict(fixed or {})
+        self.free = np.array([i for i, name in enumerate(self.names) if name not in self.fixed], np.int64)
+        self.rescaling = no_rescaling(len(domains)) if rescaling is None else rescaling
+        self._follows, self._codes = follows, np.array([_CODES[domain] for domain in domains.values()])
+        held = {self.names.index(name) for name in self.fixed}
+        self.can_standardise = follows is not None and all(j in held for i in held for j in follows[i])
+        """Whether the fixed parameters stay fixed when the times are standardised."""
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @property
+    def free_names(self) -> list[str]:
+        return [self.names[i] for i in self.free]
+
+    def bounds(self, index: int) -> Bounds:
+        return BOUNDS[self.domains[self.names[index]]]
+
+    def holding(self, fixed: Mapping[str, float]) -> "Parameters":
+        """The same parameters, with these fixed too."""
+        return (
+            Parameters(self.domains, {**self.fixed, **fixed}, self.rescaling, self._follows)
+            if fixed
+            else self
+        )
+
+    def unconstrained(self, values: Mapping[str, float]) -> Floats:
+        """One row of unconstrained parameters, which is 0 where no value is given."""
+        pairs = self.domains.items()
+        return np.array(
+            [[_UNCONSTRAIN[domain](values[name]) if name in values else 0.0 for name, domain in pairs]]
+        )
+
+    def working(self, unconstrained: Floats, units: Units) -> Floats:
+        """Rows of unconstrained parameters in the data's units, as working coordinates."""
+        return rescaled(self.rescaling, unconstrained, units.inverse())
+
+    def start(self, size: int, units: Units) -> Floats:
+        """Working coordinates for `size` samples, with the fixed values in place and the free ones at 0."""
+        if not self.fixed:
+            return np.zeros((size, len(self.names)))
+        start = self.working(self.unconstrained(self.fixed).repeat(size, axis=0), units)
+        start[:, self.free] = 0.0
+        return start
+
+    def natural(self, us: Floats, covariances: Floats, units: Units) -> NaturalEstimates:
+        """Carries estimates and their covariances from the working coordinates to the natural ones."""
+        found = NaturalEstimates(np.empty(us.shape), np.empty(us.shape), np.zeros(covariances.shape))
+        _to_natural(self.rescaling, self._codes, us, covariances, units, found)
+        return found
+
+
+@cache
+def parameters_of(family: Family) -> Parameters:
+    """A family's own parameters, all free."""
+    return Parameters(family.domains, None, family.kernels["coordinates"], family.follows)
+
+
+@compiled
+def _to_natural(
+    kernel: Ints, domains: Ints, us: Floats, covariances: Floats, units: Units, out: NaturalEstimates
+) -> None:
+    count = len(domains)
+    theta, jets = np.empty(count + 2), np.empty((count, kernel[RESULTS] // count))
+    for row in range(len(us)):
+        at, moved = min(row, len(units.origin) - 1), out.correlation[row]
+        rescale(kernel, us[row], units.origin[at], units.log_unit[at], theta, jets)
+        errors = out.stderr[row]
+        for i in range(count):
+            for j in range(count):
+                for a in range(count):
+                    for b in range(count):
+                        moved[i, j] += jets[i, 1 + a] * covariances[row, a, b] * jets[j, 1 + b]
+            errors[i] = math.sqrt(moved[i, i])
+        for i in range(count):
+            for j in range(count):
+                moved[i, j] = moved[i, j] and moved[i, j] / errors[i] / errors[j]
+        for i in range(count):
+            value, slope = jets[i, 0], 1.0
+            if domains[i] == _POSITIVE:
+                value = slope = math.exp(value)
+            elif domains[i] == _UNIT:
+                value = 1 / (1 + math.exp(-value))
+                slope = value * (1 - value)
+            if domains[i] != _REAL and not _SMALLEST <= value <= _LARGEST:
+                value = slope = np.nan
+            out.values[row, i], errors[i] = value, errors[i] * slope

@@ -1,0 +1,66 @@
+"""The plain model: one family, as one term with the identity map."""
+
+import math
+
+import numpy as np
+
+from entrofit.runtime.arrays import Floats, Ints
+from entrofit.runtime.errors import DataError
+from entrofit.runtime.families.family import Family
+from entrofit.runtime.families.sampling import Sampler
+from entrofit.runtime.families.units import Units
+from entrofit.runtime.models.likelihood import Likelihood, Term
+from entrofit.runtime.models.objectives import objective_rows, sample_rows
+from entrofit.runtime.models.parameters import Parameters
+from entrofit.runtime.samples.lifetimes import Lifetimes
+from entrofit.runtime.samples.rows import Rows
+from entrofit.runtime.samples.sorting import ON_THE_LINE, OUTSIDE, Standardisation, first_outside, sort_rows
+
+
+def sample_likelihood(
+    family: Family, parameters: Parameters, sample: Lifetimes, method: str = "mle", units: Units | None = None
+) -> Likelihood:
+    """Of one sample, in the units that suit it unless others are given."""
+    rows = sample_rows(sample, family.support, method)
+    likelihood = group_likelihood(family, parameters, rows, np.array((0, len(rows.lower))), sample, units)
+    if likelihood.kinds >> OUTSIDE:
+        raise _outside(family, sample)
+    return likelihood
+
+
+def group_likelihood(
+    family: Family,
+    parameters: Parameters,
+    rows: Rows,
+    offsets: Ints,
+    sample: Lifetimes | None = None,
+    units: Units | None = None,
+) -> Likelihood:
+    """Of samples of any sizes, each in its own units. Group i has rows offsets[i] to offsets[i + 1]."""
+    chooses = units is None and parameters.can_standardise
+    how = Standardisation(*family.support, chooses and family.shifts, chooses and family.scales)
+    given = () if units is None else (units.origin.item(), units.log_unit.item())
+    arranged = sort_rows(rows, offsets, how, *given)
+    return Likelihood(
+        parameters, (Term(family, arranged),), Units(arranged.origin, arranged.log_unit), sample
+    )
+
+
+def block_likelihood(
+    sampler: Sampler, parameters: Parameters, block: Rows, near: Floats, method: str = "mle"
+) -> Likelihood:
+    """Of a block that `sampler` drew, in the units of its law. `near` has the fixed coordinates too."""
+    rows, size = objective_rows(block, sampler.window, method), len(block.lower)
+    arranged = sort_rows(rows, np.arange(size + 1) * (len(rows.lower) // size), ON_THE_LINE)
+    return Likelihood(parameters, (Term(sampler.law.family, arranged),), sampler.law.units, near=near)
+
+
+def _outside(family: Family, sample: Lifetimes) -> DataError:
+    low, high = family.support
+    row = first_outside(sample.lower, sample.upper, Standardisation(low, high, False, False))
+    ends = [f"{end:g}" for end in dict.fromkeys((sample.lower[row], sample.upper[row])) if math.isfinite(end)]
+    what = f"The time {ends[0]}" if len(ends) == 1 else f"The interval from {ends[0]} to {ends[1]}"
+    return DataError(
+        f"{what} (row {row + 1} of the sample) is outside ({low:g}, {high:g}), the support of {family.name}. "
+        "Correct it, record it as censored, or choose a model whose support includes it."
+    )

@@ -1,0 +1,70 @@
+"""Calls a kernel by its address.
+
+Passing a jitted function as an argument would recompile every driver for every family, and defeat
+Numba's cache. A kernel is instead a record of integers, whose fields are named below.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from entrofit.runtime.arrays import Floats, Ints
+from entrofit.runtime.numerics.jit import compiled, inline
+
+# Where a family's tails have no closed form, the routine at TAILS integrates them and then calls the
+# kernel. Only that routine reads the later fields.
+ADDRESS, RESULTS, TAILS, PER_ROW, COUNT, ENDS, JET, SLOT, GUIDE, INTEGRAND, IS_DENSITY, ON_LINE = range(12)
+RECORD_SIZE = 12
+
+_DOUBLES = types.CPointer(types.float64)
+KERNEL = types.void(_DOUBLES, _DOUBLES, _DOUBLES, _DOUBLES, types.int64, _DOUBLES)
+KERNEL_WITH_TAILS = types.void(types.CPointer(types.int64), *KERNEL.args)
+
+
+def _call(typing_context: Any, address: Any, arguments: Any) -> Any:
+    """Calls the C function at an address. Arrays must be contiguous, and go as pointers."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        passed = [builder.extract_value(values[1], i) for i in range(len(arguments))]
+        for i, kind in enumerate(arguments):
+            if isinstance(kind, types.Array):
+                passed[i] = context.make_array(kind)(context, builder, passed[i]).data
+        function = ir.FunctionType(ir.VoidType(), [value.type for value in passed])
+        builder.call(builder.inttoptr(values[0], function.as_pointer()), passed)
+
+    if any(isinstance(kind, types.Array) and kind.layout != "C" for kind in arguments):
+        return None
+    return types.void(types.int64, arguments), emit
+
+
+call: Any = intrinsic(_call)
+
+
+@inline
+def run(kernel: Ints, theta: Floats, t: Floats, upper: Floats, weights: Floats, n: int, out: Floats) -> None:
+    if kernel[TAILS]:
+        call(kernel[TAILS], (kernel, theta, t, upper, weights, n, out))
+    else:
+        call(kernel[ADDRESS], (theta, t, upper, weights, n, out))
+
+
+@compiled
+def run_each(kernel: Ints, thetas: Floats, ts: Floats) -> Floats:
+    """A kernel's results for each row of `thetas`, at the matching single row of `ts`."""
+    out = np.empty((len(thetas), kernel[RESULTS]))
+    one = np.ones(1)
+    for i in range(len(thetas)):
+        run(kernel, thetas[i], ts[i:], one, one, 1, out[i])
+    return out
+
+
+@compiled
+def run_map(kernel: Ints, thetas: Floats, ts: Floats) -> Floats:
+    """A kernel's value at each entry of `ts`, whose rows match those of `thetas`."""
+    out = np.empty(ts.shape)
+    for i in range(len(ts)):
+        run(kernel, thetas[i], ts[i], ts[i], ts[i], ts.shape[1], out[i])
+    return out

@@ -1,0 +1,110 @@
+"""The design that would repeat a sample's own experiment."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from entrofit.runtime.arrays import Flags, Floats
+from entrofit.runtime.errors import EntrofitError
+from entrofit.runtime.families.laws import Laws
+from entrofit.runtime.families.sampling import Sampler
+from entrofit.runtime.samples.kaplan_meier import kaplan_meier
+from entrofit.runtime.samples.lifetimes import Lifetimes
+from entrofit.runtime.samples.rows import Rows, censor
+from entrofit.runtime.samples.schemes import MAX_UNITS, Experiment, PlannedScheme
+
+
+class Repeatable(Protocol):
+    @property
+    def width(self) -> int:
+        """About how many rows one sample takes."""
+
+    def draw(self, sampler: Sampler, rng: np.random.Generator, count: int) -> Rows:
+        """A block of `count` samples, on the kernels' line."""
+
+
+def repeat_experiment(sample: Lifetimes, law: Laws) -> tuple[Repeatable, Sampler]:
+    """The design, and a sampler with the sample's truncation."""
+    if sample.n > MAX_UNITS:
+        raise EntrofitError(
+            f"Resampling takes up to {MAX_UNITS:,} units. At this size the delta method is accurate."
+        )
+    counts, window = sample.counts.astype(np.int64), sample.truncation
+    if window is not None and len(window[0]) > 1:
+        window = np.repeat(window[0], counts), np.repeat(window[1], counts)
+    elif isinstance(sample.scheme, PlannedScheme):
+        return Experiment(sample.scheme, sample.n), Sampler(law, window)
+    lower, upper = (law.to_line(np.repeat(end, counts)) for end in (sample.lower, sample.upper))
+    return _inferred(lower, upper), Sampler(law, window)
+
+
+def _inferred(lower: Floats, upper: Floats) -> Repeatable:
+    exact, right, left = lower == upper, upper == np.inf, lower == -np.inf
+    if exact.any() and (exact | right).all():
+        return _Conditional(lower, right, 1.0)
+    if exact.any() and (exact | left).all():
+        return _Conditional(upper, left, -1.0)
+    ends = np.unique(np.concatenate([lower[~left], upper[~right]]))
+    spanned = np.searchsorted(ends, upper) - np.searchsorted(ends, lower, "right")
+    if not exact.any() and not spanned.any():
+        return _Inspections(len(lower), ends, False)
+    if (right ^ left).all():
+        return _Inspections(len(lower), np.where(right, lower, upper), True)
+    raise EntrofitError(
+        "These censored rows do not show when each unit was inspected, so the experiment cannot be "
+        'repeated. Use interval="profile", or a posterior.'
+    )
+
+
+@dataclass(frozen=True)
+class _Conditional:
+    """Censoring on one side at unknown times: the conditional bootstrap of Davison and Hinkley (1997).
+
+    A censored unit keeps its censoring time. A failed one draws a later one from their Kaplan-Meier
+    estimate. `side` is -1 for left censoring, which is the mirror image.
+    """
+
+    times: Floats
+    censored: Flags
+    side: float
+
+    @property
+    def width(self) -> int:
+        return len(self.times)
+
+    def draw(self, sampler: Sampler, rng: np.random.Generator, count: int) -> Rows:
+        own = self.side * self.times
+        steps, hazards = self._censoring(sampler)
+        reached = hazards[np.searchsorted(steps, own)] + rng.standard_exponential((count, len(own)))
+        limits = np.where(self.censored, own, np.append(steps, np.inf)[np.searchsorted(hazards[1:], reached)])
+        rows = censor(self.side * sampler.lifetimes(rng, limits.shape), limits)
+        return rows if self.side > 0 else Rows(-rows.upper, -rows.lower, rows.weights)
+
+    def _censoring(self, sampler: Sampler) -> tuple[Floats, Floats]:
+        """The distinct censoring times, and their cumulative hazard at the start and after each."""
+        own, entries = self.side * self.times, None
+        if sampler.window is not None:  # a unit may be censored at its very entry
+            entry = self.side * sampler.window[int(self.side < 0)]
+            entries = np.nextafter(np.broadcast_to(entry, own.shape), -np.inf)
+        estimate = kaplan_meier(own, self.censored, np.ones(len(own)), entries, events_first=False)
+        hazards = np.cumsum(-np.log(np.maximum(1 - estimate.hazards, 1e-300)))
+        return estimate.times[estimate.steps], np.append(0.0, hazards[estimate.steps])
+
+
+@dataclass(frozen=True)
+class _Inspections:
+    """Each of `width` units is inspected at all the `times`, or once, at its own, if `once`."""
+
+    width: int
+    times: Floats
+    once: bool
+
+    def draw(self, sampler: Sampler, rng: np.random.Generator, count: int) -> Rows:
+        lives = sampler.lifetimes(rng, (count, self.width))
+        if self.once:
+            failed = lives <= self.times
+            lower, upper = np.where(failed, -np.inf, self.times), np.where(failed, self.times, np.inf)
+            return Rows(lower, upper, np.ones(lives.shape))
+        edges, after = np.concatenate([[-np.inf], self.times, [np.inf]]), np.searchsorted(self.times, lives)
+        return Rows(edges[after], edges[after + 1], np.ones(lives.shape))

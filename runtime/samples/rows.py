@@ -1,0 +1,38 @@
+"""Counted intervals, to which every censoring scheme reduces."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from entrofit.runtime.arrays import Floats
+
+UNWEIGHTED: Floats = np.empty(0)
+UNWEIGHTED.setflags(write=False)
+
+
+class Rows(NamedTuple):
+    """`weights[i]` units failed between `lower[i]` and `upper[i]`. Empty weights are all 1.
+
+    Rows lie along the last axis, so these are one sample, or a block of simulated ones.
+    """
+
+    lower: Floats
+    upper: Floats
+    weights: Floats
+
+    def flattened(self) -> "Rows":
+        """As one read-only line, which is how a sample holds them. Numba then compiles one version."""
+        flat = Rows(*(np.ascontiguousarray(column).ravel() for column in self))
+        for column in flat:
+            column.setflags(write=False)
+        return flat
+
+
+def join(*parts: Rows) -> Rows:
+    columns = zip(*(np.broadcast_arrays(*part) for part in parts), strict=True)
+    return Rows(*(np.concatenate(column, axis=-1) for column in columns))
+
+
+def censor(times: Floats, limits: Floats) -> Rows:
+    """Units that are watched until they fail or reach their limit."""
+    return Rows(np.minimum(times, limits), np.where(times <= limits, times, np.inf), np.ones(times.shape))

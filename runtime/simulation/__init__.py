@@ -1,1 +1,0 @@
-"""Simulated samples, and studies made of them."""

@@ -1,0 +1,1 @@
+"""The functions of the parameters that are estimated, with their derivatives."""

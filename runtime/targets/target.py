@@ -1,0 +1,91 @@
+"""A target, and the three ways to make one: from a parameter, a formula or a name."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from types import ModuleType
+
+import numpy as np
+
+from entrofit.runtime.errors import EntrofitError
+from entrofit.runtime.families.family import Family
+from entrofit.runtime.families.laws import Laws
+from entrofit.runtime.kernels.jets import Jet
+from entrofit.runtime.kernels.loading import kernels_of
+from entrofit.runtime.numerics.calls import run_each
+from entrofit.runtime.numerics.scales import BOUNDS, Bounds
+from entrofit.runtime.targets import entropies, lifetimes
+
+_DIVERGES = "the integral of f^order diverges"
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    name: str
+    function: Callable[[Laws], Jet]
+    bounds: Bounds
+    infinite: str = "it is past the range of floating point; change the unit of time"
+    """What it means that a value is infinite."""
+
+    def __call__(self, laws: Laws) -> Jet:
+        with np.errstate(all="ignore"):
+            return self.function(laws)
+
+    def fault(self, value: float) -> str:
+        """Why the target has this value, which is not finite, or derivatives that are not."""
+        return self.infinite if math.isinf(value) else "it has no value that can be computed"
+
+
+@dataclass(frozen=True)
+class NamedTarget:
+    function: Callable[..., Jet]
+    """Takes the laws, and then the arguments."""
+    arguments: Mapping[str, str]
+    """The domain of each."""
+    domain: str | None
+    """That of its values, or None for the family's support."""
+    infinite: str = "it is infinite"
+    exists: Callable[..., bool] = lambda *_: True
+    """Takes the two ends of the support, and then the arguments."""
+
+    def of(self, family: Family, name: str, arguments: tuple[float, ...]) -> Target:
+        low, high = family.support
+        if not self.exists(low, high, *arguments):
+            raise EntrofitError(
+                f"{name} needs a time inside ({low:g}, {high:g}), the support of {family.name}."
+            )
+        bounds = BOUNDS[self.domain] if self.domain else family.support
+        return Target(name, lambda laws: self.function(laws, *arguments), bounds, self.infinite)
+
+
+NAMED = {
+    "shannon": NamedTarget(entropies.shannon, {}, "real"),
+    "renyi": NamedTarget(entropies.renyi, {"order": "positive"}, "real", _DIVERGES),
+    "tsallis": NamedTarget(entropies.tsallis, {"order": "positive"}, "real", _DIVERGES),
+    "residual_entropy": NamedTarget(
+        entropies.residual_entropy, {"t": "real"}, "real", exists=lambda low, high, t: t < high
+    ),
+    "survival": NamedTarget(lifetimes.survival, {"t": "real"}, "unit"),
+    "hazard": NamedTarget(
+        lifetimes.hazard, {"t": "real"}, "positive", exists=lambda low, high, t: low < t < high
+    ),
+    "quantile": NamedTarget(lifetimes.quantile, {"p": "unit"}, None),
+    "mean": NamedTarget(lifetimes.mean, {}, None, "the mean does not exist, as its integral diverges"),
+    "variance": NamedTarget(
+        lifetimes.variance, {}, "positive", "the variance does not exist, as its integral diverges"
+    ),
+}
+
+
+def parameter_target(family: Family, name: str) -> Target:
+    return Target(name, lambda laws: laws.parameter(name), BOUNDS[family.domains[name]])
+
+
+def formula_target(name: str, module: ModuleType) -> Target:
+    """From the generated module of a formula in the parameters."""
+
+    def evaluate(laws: Laws) -> Jet:
+        results = run_each(kernels_of(module)["target"], laws.unconstrained_values(), laws.column(0.0))
+        return laws.unpack(results).through(laws.unconstrained())
+
+    return Target(name, evaluate, BOUNDS["positive" if module.POSITIVE else "real"], "it is infinite")
