@@ -8,6 +8,7 @@ import click
 from entrofit.runtime.errors import DataError
 
 if TYPE_CHECKING:
+    from entrofit.readers import Reading
     from entrofit.runtime.samples import Sample
 
 Command = TypeVar("Command", bound=Callable[..., None])
@@ -16,12 +17,19 @@ Window = tuple[float | None, float | None]
 _READING = {
     "time": ("COLUMN", "The column of times, by heading or position. DATA may be - for standard input."),
     "failed": ("COLUMN[=VALUES]", "The column in which 1, or these values, mark a failure."),
-    "censored": ("COLUMN[=VALUES]", "The column in which 1, or these values, mark a censored unit."),
+    "censored": ("COLUMN[=VALUES]", "The column in which 1, or these values, mark a survivor."),
+    "left_censored": ("COLUMN[=VALUES]", "The column in which 1, or these values, mark an upper limit."),
     "count": ("COLUMN", "The number of units in each row."),
     "removed": ("COLUMN", "The survivors removed at each failure."),
+    "inspected": ("COLUMN", "The units inspected once at that time, of which --failed had failed."),
     "lower": ("COLUMN", "The lower ends of intervals."),
     "upper": ("COLUMN", "The upper ends of intervals."),
     "entry": ("COLUMN", "The age at which each unit came under observation."),
+    "start": ("COLUMN", "The dates on which lifetimes start."),
+    "end": ("COLUMN", "The dates on which they end."),
+    "as_of": ("DATE|COLUMN", "The date on which rows with no end date were still working."),
+    "unit": ("NAME", "The unit of lifetimes from dates, from seconds to years. By default it is days."),
+    "date_order": ("[dmy|mdy|ymd]", "The order of day, month and year, where no date settles it."),
     "ignore": ("COLUMN", "A column to set aside. May be repeated."),
     "sheet": ("NAME", "The sheet of a workbook, by name or position."),
     "decimal": ("[.|,]", "The decimal mark, where the file does not settle it."),
@@ -29,7 +37,7 @@ _READING = {
 }
 _OPTIONS = (
     *(
-        click.option(f"--{name}", metavar=metavar, help=text, multiple=name == "ignore")
+        click.option(f"--{name.replace('_', '-')}", metavar=metavar, help=text, multiple=name == "ignore")
         for name, (metavar, text) in _READING.items()
     ),
     click.option(
@@ -49,29 +57,42 @@ def data_options(command: Command) -> Command:
 
 def load_sample(data: str, options: dict[str, Any]) -> "Sample":
     """Reads DATA, and removes the options that it used."""
-    from entrofit.readers import read_sample
-
-    reading, window = _take(options)
-    return _truncated(read_sample(data, **reading), window)
+    return load_sample_and_reading(data, options)[0]
 
 
 def load_groups(data: str, by: str, options: dict[str, Any]) -> dict[str, "Sample | DataError"]:
     """The same for each value of the column `by`. A group that cannot be a sample has its error instead."""
-    from entrofit.readers import read_groups
+    return load_groups_and_reading(data, by, options)[0]
 
-    reading, window = _take(options)
-    groups = read_groups(data, by, **reading)
+
+def load_sample_and_reading(data: str, options: dict[str, Any]) -> tuple["Sample", "Reading"]:
+    """What `load_sample` returns, and the record of how it was read."""
+    from entrofit.readers import sample_and_reading
+
+    taken, window = _take(options)
+    sample, reading = sample_and_reading(data, **taken)
+    return _truncated(sample, window), reading
+
+
+def load_groups_and_reading(
+    data: str, by: str, options: dict[str, Any]
+) -> tuple[dict[str, "Sample | DataError"], "Reading"]:
+    """What `load_groups` returns, and the record of how it was read."""
+    from entrofit.readers import groups_and_reading
+
+    taken, window = _take(options)
+    groups, reading = groups_and_reading(data, by, **taken)
     for label, group in groups.items():
         try:
             groups[label] = group if isinstance(group, DataError) else _truncated(group, window)
         except DataError as error:
             groups[label] = error
-    return groups
+    return groups, reading
 
 
 def _take(options: dict[str, Any]) -> tuple[dict[str, Any], Window]:
-    reading = {name: options.pop(name, None) for name in _READING}
-    return reading, (options.pop("left_truncation", None), options.pop("right_truncation", None))
+    taken = {name: options.pop(name, None) for name in _READING}
+    return taken, (options.pop("left_truncation", None), options.pop("right_truncation", None))
 
 
 def _truncated(sample: "Sample", window: Window) -> "Sample":

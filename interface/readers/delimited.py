@@ -3,15 +3,16 @@
 import contextlib
 import re
 from collections.abc import Sequence
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
-from entrofit.readers import headings, limits, status
+from entrofit.readers import headings, kinds, limits, status
 from entrofit.readers.header import HEAD_ROWS, Header, Record, find_header, known_names
 from entrofit.readers.lists import parse_list, unwrapped
 from entrofit.readers.numbers import is_number
 from entrofit.readers.options import spelled
-from entrofit.readers.records import ALIGNED, SPACES, WHOLE_LINES, numeric_table, split, to_table
+from entrofit.readers.quantities import quantity
+from entrofit.readers.records import ALIGNED, SPACES, TABS, WHOLE_LINES, numeric_table, split, to_table
 from entrofit.readers.table import Table
 from entrofit.runtime.errors import DataError
 
@@ -37,10 +38,24 @@ def parse_text(text: str, source: str, wanted: Sequence[str], decimal: str | Non
     lines = _head(text)
     if not any(line.strip('",; \t') for line in lines):
         raise DataError(f"{source} is empty. Put one time on each line.")
+    if any(len(line) > limits.MAX_COLUMNS for line in lines[:HEAD_ROWS]):
+        _refuse_wide(text, source)
     layout = _with_header(lines, wanted) or _without_header(lines, wanted)
     if layout is None:
         return _one_column(text, lines, source, wanted, decimal)
     return _table(_from_row(text, layout.first_row), layout, source, wanted, decimal)
+
+
+def _refuse_wide(text: str, source: str) -> None:
+    """Too wide a table would pass for a list, whose lines may be of any length but begin with a number."""
+    lines = (line[0] for line in islice(re.finditer(".+", text), HEAD_ROWS))
+    for line, below in pairwise(lines):
+        for separator in ("\t", ";", "|", ",", SPACES):
+            first, second = (
+                len(row.split()) if separator == SPACES else row.count(separator) + 1 for row in (line, below)
+            )
+            if first == second and not _starts_list(line.partition(separator)[0][:500].strip() or "x"):
+                limits.require(source, first, limits.MAX_COLUMNS, "columns")
 
 
 def _table(body: str, layout: _Layout, source: str, wanted: Sequence[str], decimal: str | None) -> Table:
@@ -78,13 +93,23 @@ def _with_header(lines: list[str], wanted: Sequence[str]) -> _Layout | None:
         if header is None or not _is_split(header.names, separator, wanted):
             continue
         data = records[header.start :]
+        if separator == "\t" and _is_aligned(header.names, data):
+            return _Layout(TABS, list(filter(None, header.names)), _first_row(records, header))
         layout = _Layout(separator, _with_row_names(header, data), _first_row(records, header))
-        if any(len(cells) == len(layout.names) and any(map(is_number, cells)) for _, cells in data[:20]):
+        if any(len(cells) == len(layout.names) and any(map(kinds.is_value, cells)) for _, cells in data[:20]):
             return layout
         # The names settle the separator even where the rows under them are bad.
         if separator.strip(" ") and known_names(header.names, wanted) > 1:
             doubtful = doubtful or layout
     return doubtful
+
+
+def _is_aligned(names: list[str], data: list[Record]) -> bool:
+    """Whether runs of tabs only line up the columns: no row lacks a value, but some are out of place."""
+    header, rows = list(map(bool, names)), [list(map(bool, cells)) for _, cells in data]
+    # Row numbers under an empty heading could make up for a blank in every row.
+    is_full = all(sum(row) == sum(header) and (header[0] or not row[0]) for row in rows)
+    return is_full and any(row[: len(header)] != header for row in rows)
 
 
 def _first_row(records: list[Record], header: Header) -> int:
@@ -173,6 +198,8 @@ def _starts_list(line: str) -> bool:
 def _is_column(cells: list[str], body: str, has_header: bool, decimal: str | None) -> bool:
     """Whether each line is one cell, good or bad."""
     numeric = [cell for cell in cells if not any(letter.isalpha() and letter not in "eE" for letter in cell)]
+    if cells and all(map(quantity, cells)):
+        return True
     if any(map(_starts_list, cells)) and not all(map(is_number, numeric or cells)):
         several = [
             cell for cell in cells if not is_number(cell) and re.search(r"\d\+?[\s,;&]+[<>]?\.?\d", cell)

@@ -38,6 +38,8 @@ def to_column(heading: str, position: int, values: Sequence[object] | np.ndarray
         return Column(heading, position, values if values.dtype.kind != "f" else values.astype(np.float64))
     if isinstance(values, np.ndarray) and values.dtype.kind == "b":
         return Column(heading, position, np.array(["false", "true"], dtype=TEXT)[values.astype(np.intp)])
+    if isinstance(values, np.ndarray) and values.dtype.kind == "M":
+        return Column(heading, position, np.where(np.isnat(values), "", values.astype(str)).astype(TEXT))
     if all(_is_real(value) or _is_null(value) for value in values):
         return Column(heading, position, np.array([np.nan if _is_null(v) else v for v in values], np.float64))
     return Column(heading, position, np.array(list(map(_text, values)), dtype=TEXT))
@@ -75,6 +77,9 @@ def _is_null(value: object) -> bool:
 
 def _text(value: object) -> str:
     """A stored number among text is written with no decimal mark, which then cannot be misread."""
+    if isinstance(value, np.timedelta64):
+        # NumPy's own spelling would pass for a number with a unit, and the unit is only how it is stored.
+        return f"span of {value}"
     text = "" if _is_null(value) else show(value)
     if _is_real(value) and "." in text:
         sign, digits, exponent = Decimal(text).as_tuple()

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from entrofit.readers import headings
+from entrofit.readers.kinds import is_value
 from entrofit.readers.numbers import is_number
 
 HEAD_ROWS = 200
@@ -32,7 +33,8 @@ def find_header(records: Sequence[Record], wanted: Sequence[str]) -> Header | No
     for index, (_, cells) in enumerate(records[:HEAD_ROWS]):
         filled = [cell for cell in cells if cell]
         if _is_data(filled, wanted):
-            if is_number(filled[0]) or (best and best[0] >= 2):
+            # Export details above the header may have dates in them.
+            if is_number(filled[0]) or (best and best[0] >= 2 and any(map(is_number, filled))):
                 break
             past_numbers = True
         elif not _is_spoilt(filled):
@@ -59,7 +61,8 @@ def _is_wanted(cell: str, wanted: Sequence[str]) -> bool:
 
 def _is_data(filled: list[str], wanted: Sequence[str]) -> bool:
     # Beside usual names, a number such as a year can head a column.
-    return any(map(is_number, filled)) and (len(filled) < 3 or _score(filled, wanted) < 4)
+    names = [cell for cell in filled if not is_value(cell)]
+    return len(names) < len(filled) and (len(filled) < 3 or _score(names, wanted) < 4)
 
 
 def _is_spoilt(filled: list[str]) -> bool:
@@ -84,15 +87,15 @@ def _is_title(records: Sequence[Record], index: int) -> bool:
     if index + 1 == len(records):
         return False
     row, cells = records[index + 1]
-    is_value = any(is_number(cell) or _SPOILT_VALUE.match(cell[:200]) for cell in cells)
+    has_value = any(is_value(cell) or _SPOILT_VALUE.match(cell[:200]) for cell in cells)
     above, [first, *rest] = records[index]
     is_sentence = not any(rest) and len(first.split()) > 2 and headings.role(first) is None
-    return (row > above + 1 or is_sentence) and not is_value and not _is_units(cells)
+    return (row > above + 1 or is_sentence) and not has_value and not _is_units(cells)
 
 
 def _is_units(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell.strip("-")]
-    if any(map(is_number, filled)):
+    if any(map(is_value, filled)):
         return False
     bracketed = all(cell[0] in "([" and cell[-1] in ")]" for cell in filled)
     return bool(filled) and (

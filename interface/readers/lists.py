@@ -7,6 +7,7 @@ import numpy as np
 
 from entrofit.readers.numbers import is_number
 from entrofit.readers.options import spelled
+from entrofit.readers.quantities import quantity
 from entrofit.readers.table import TEXT, Column, Table
 from entrofit.runtime.errors import DataError
 
@@ -71,7 +72,7 @@ def _items(line: str) -> list[str]:
         return [
             item
             for cell in cells
-            for item in ([cell] if " " not in cell or is_number(cell) else cell.split())
+            for item in ([cell] if " " not in cell or is_number(cell) or quantity(cell) else cell.split())
         ]
     # A zero-padded group, as in 1 050, is part of a number.
     return [line] if re.search(r"\d 0\d\d", line) else _BREAK.split(line)

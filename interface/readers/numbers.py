@@ -51,8 +51,8 @@ def numbers(column: Column, mark: str) -> Floats:
     return np.concatenate([_block(cells, mark) for cells in column.blocks()])
 
 
-def decimal_mark(table: Table, columns: Sequence[Column]) -> str:
-    """One cell such as 1,5 or 1.5 settles what 1,234 means in the others."""
+def decimal_mark(table: Table, columns: Sequence[Column], times: Sequence[Column]) -> str:
+    """One cell such as 1,5 or 1.5 settles what 1,234 means in the others. `times` are those of one unit."""
     cells = [cell for column in columns for cell in islice(_marked(column), _EVIDENCE)]
     doubtful = {
         mark: [c for c in cells if mark in c[2] and _MAYBE_THOUSANDS.fullmatch(c[2])] for mark in ".,"
@@ -64,7 +64,9 @@ def decimal_mark(table: Table, columns: Sequence[Column]) -> str:
         is_slip = len(settled[mark]) == 1 and group not in settled[mark][0] and len(doubtful[group]) > 2
         suspects = doubtful[group] if is_slip else []
     else:
-        suspects = doubtful[","] or (doubtful["."] if doubtful["."] and _groups_with_points(table) else [])
+        suspects = doubtful[","] or (
+            doubtful["."] if doubtful["."] and _groups_with_points(table, times) else []
+        )
     if suspects:
         raise table.cell_error(
             *suspects[0][:2],
@@ -72,6 +74,13 @@ def decimal_mark(table: Table, columns: Sequence[Column]) -> str:
             f"Name the decimal mark with {spelled('decimal', '.')} or {spelled('decimal', ',')}.",
         )
     return mark
+
+
+def looks_grouped(values: Floats) -> bool:
+    """Whether the fractions are nearer to the whole numbers as thousands, as 1.176 is to 319 and 564."""
+    values = values[(values >= 1) & (values < 1000)]
+    whole, fractions = values[values % 1 == 0], values[values % 1 != 0]
+    return bool(whole.size and fractions.size and np.median(whole) > math.sqrt(1000) * np.median(fractions))
 
 
 def _ascii(cell: str) -> str:
@@ -83,7 +92,7 @@ def _ascii(cell: str) -> str:
 
 
 def _bare(cell: str) -> str:
-    return _ascii(cell).lstrip("<> ").rstrip("+ ")
+    return _ascii(cell).lstrip("<>\u2264\u2265 ").rstrip("+ ")
 
 
 def _block(cells: list[str], mark: str) -> Floats:
@@ -114,9 +123,14 @@ def _settles(text: str, mark: str) -> bool:
     return bool(_FORMS[mark].fullmatch(text)) and not _FORMS[other].fullmatch(text)
 
 
-def _groups_with_points(table: Table) -> bool:
+def _groups_with_points(table: Table, times: Sequence[Column]) -> bool:
     """Whether the file may be from a locale that writes 1.234 for a thousand and more."""
     texts = [text for column in table.columns if column.is_text for text in column.texts()]
     if any(_settles(text, ",") for text in texts):
         return True
-    return table.separator == ";" and not any(_settles(text, ".") for text in texts)
+    cells = [_bare(cell) for column in times for cell in column.texts(0, _EVIDENCE)]
+    if looks_grouped(np.array([number(cell, ".") for cell in cells])):
+        return True
+    # A sheet keeps as text the very numbers that its own locale could not read.
+    is_foreign = table.separator == ";" or (table.is_sheet and any(map(str.isdigit, cells)))
+    return is_foreign and not any(_settles(text, ".") for text in texts)

@@ -2,30 +2,28 @@
 
 import math
 import re
-from typing import NamedTuple
 
 import numpy as np
 
-from entrofit.readers.numbers import decimal_mark, numbers
+from entrofit.readers import date_columns, status
+from entrofit.readers.ages import Ages, ages
+from entrofit.readers.assignment import assign
+from entrofit.readers.censoring import Censoring, censoring, refuse_unknown_side
+from entrofit.readers.faults import Faults, in_table
+from entrofit.readers.intervals import with_status
+from entrofit.readers.measures import Marks, measures
 from entrofit.readers.options import Options, spelled
-from entrofit.readers.roles import Roles, assign
-from entrofit.readers.status import FAILED, LEFT, RIGHT, statuses
+from entrofit.readers.reading import ColumnReading, Reading
+from entrofit.readers.status import FAILED, INTERVAL, LEFT, RIGHT
 from entrofit.readers.table import Column, Table
-from entrofit.runtime.arrays import Flags, Floats, Ints
+from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.errors import DataError
 from entrofit.runtime.samples import Sample
 from entrofit.runtime.samples.errors import EntryError
 
-_OPEN_ENDS = {"lower": -math.inf, "upper": math.inf}
-_MISSING = ("", "NA", "N/A", "n/a", "na", "NaN", "nan", "NULL", "null", "None", ".", "-")
 _ROLE_OF_ARGUMENT = {"times": "time", "counts": "count", "left": "entry"}
+_COUNTS = ("count", "removed", "inspected", "failures")
 _SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|mean|average|avg|median|std\.? ?dev)\W*", re.I)
-
-
-class _Fault(NamedTuple):
-    rows: Flags
-    column: Column
-    problem: str
 
 
 class Observations:
@@ -34,112 +32,116 @@ class Observations:
     def __init__(self, table: Table, options: Options) -> None:
         if not table.rows.size:
             raise DataError(f"{table.source} has a header but no data. Add one row per observation.")
-        roles = assign(table, options)
-        self._table, self._columns = table, roles.numeric
-        self._faults: list[_Fault] = []
+        self._table, self._roles, self._faults = table, assign(table, options), Faults(table)
+        self._read_values(options)
+        self._meanings = {entry: status.meanings(table, entry) for entry in self._roles.statuses}
         self._status: Floats | None = None
-        mark = options.get("decimal") or decimal_mark(table, list(roles.numeric.values()))
-        self._values = {role: self._numbers(role, column, mark) for role, column in roles.numeric.items()}
-        marks, self._status = self._status, None
-        for column, role, listed in roles.statuses:
-            self._add_status(column, role, listed)
-        self._add_marks(marks)
-        self._check_status(roles)
-        self._check_summary(roles)
+        if found := censoring(self._roles, self._meanings, self._marks, self._faults):
+            self._apply(found)
+        self._check_counts()
+        self._check_summary()
 
     def sample(self, rows: Ints | slice = slice(None)) -> Sample:
-        for fault in self._faults:
-            if (bad := fault.rows[rows]).any():
-                raise self._table.cell_error(fault.column, _row(rows, int(bad.argmax())), fault.problem)
+        self._faults.refuse(rows)
         values = {role: column[rows] for role, column in self._values.items()}
         try:
             sample = _build(values, None if self._status is None else self._status[rows])
-            return sample.truncated(left=_entries(values)) if "entry" in values else sample
+            return sample.truncated(left=values["entry"][_sources(values)]) if "entry" in values else sample
         except EntryError as error:
             role = _ROLE_OF_ARGUMENT.get(error.argument, error.argument)
-            column = self._columns.get(role) or self._columns["time"]
+            column = self._roles.columns.get(role) or self._roles.lifetime
             index = int(_sources(values)[error.index]) if role == "entry" else error.index
-            raise self._table.error(column, _row(rows, index), f"the value {error.problem}") from None
+            raise self._table.error(column, in_table(rows, index), f"the value {error.problem}") from None
         except DataError as error:
             raise DataError(f"{self._table.source}: {error}") from None
 
-    def _note(self, rows: Flags, column: Column, problem: str) -> None:
-        if rows.any():
-            self._faults.append(_Fault(rows, column, problem))
-
-    def _numbers(self, role: str, column: Column, mark: str) -> Floats:
-        if role == "time" and column.is_text and (marked := _without_marks(column)):
-            values, self._status = numbers(marked[0], mark), marked[1]
-        else:
-            values = numbers(column, mark)
-        if role in _OPEN_ENDS:
-            values[np.isin(column.cells, _MISSING) if column.is_text else column.blank] = _OPEN_ENDS[role]
-        self._note(np.isnan(values), column, "is not a number. Correct it, or delete the row.")
-        return values
-
-    def _add_status(self, column: Column, role: str, listed: list[str]) -> None:
-        found = statuses(self._table, column, role, listed)
-        self._note(
-            np.isnan(found),
-            column,
-            "is not a status. Write 1 or 0, true or false, or failed or censored; or list the values "
-            f"that mark a failure, as in {spelled('failed', f'{column.name}=VALUE')}. "
-            "For numbers of units, use --count.",
+    def reading(self, group: Column | None = None) -> Reading:
+        """Which columns were read as what. `group` is the column that parts the rows, if one does."""
+        marked = {"time": self._marks.meanings} if self._marks else {}
+        uses = [(column, role, marked.get(role, {})) for role, column in self._roles.columns.items()]
+        for entry, meanings in self._meanings.items():
+            uses.append((entry.column, entry.role if entry.role == "left_censored" else "status", meanings))
+        uses += [(group, "group", {})] if group else []
+        used = {column for column, _, _ in uses}
+        return Reading(
+            tuple(_use(*use) for use in sorted(uses, key=lambda use: use[0].position)),
+            tuple(c.name for c in self._table.columns if c not in used and (c.heading or not c.blank.all())),
+            self._ages.unit if self._ages else self._unit,
+            self._ages.as_of if self._ages else None,
+            self._ages.order if self._ages else None,
         )
-        if self._status is not None:
-            cure = "Correct it, or choose one column with --failed or --censored."
-            self._note(found != self._status, column, f"contradicts the row's other status. {cure}")
-        self._status = found
 
-    def _add_marks(self, marks: Floats | None) -> None:
-        if self._status is None:
-            self._status = marks
-        elif marks is not None:
-            problem = "is marked as censored, but the row's status differs. Correct one of them."
-            self._note((marks != FAILED) & (marks != self._status), self._columns["time"], problem)
+    def _read_values(self, options: Options) -> None:
+        table, dates = self._table, date_columns.of(self._roles)
+        numeric = {role: column for role, column in self._roles.columns.items() if role not in dates}
+        self._ages: Ages | None = ages(table, dates, options, self._faults) if dates else None
+        if self._ages:
+            options = options | {"unit": self._ages.unit}
+        self._values, self._marks, self._unit = measures(table, numeric, options, self._faults)
+        if self._ages:
+            self._values |= self._ages.values
+            if self._ages.is_running.any():
+                self._marks = Marks(np.where(self._ages.is_running, RIGHT, FAILED), {})
+        elif self._unit is None and options.get("unit") is not None:
+            raise DataError(
+                f"{table.source}: unit converts dates, or cells such as '319 h', but the column "
+                f"{self._roles.lifetime.name!r} holds plain numbers. Leave the unit out."
+            )
 
-    def _check_status(self, roles: Roles) -> None:
-        """Intervals and removals already say who was censored."""
-        if self._status is None:
+    def _apply(self, found: Censoring) -> None:
+        values, columns, faults = self._values, self._roles.columns, self._faults
+        if "upper" in values:
+            ends = (columns["lower"], columns["upper"])
+            values["lower"], values["upper"] = with_status(
+                values["lower"], values["upper"], ends, found, faults
+            )
             return
-        column = roles.statuses[0][0] if roles.statuses else self._columns["time"]
-        cure = f"Correct it, or set a column aside with {spelled('ignore', 'COLUMN')}."
-        if "removed" in self._values:
-            self._note(self._status != FAILED, column, f"is censored, but removals are at failures. {cure}")
-        if "upper" in self._values:
-            lower, upper = self._values["lower"], self._values["upper"]
-            clash = np.where(self._status == FAILED, upper == np.inf, lower == upper)
-            self._note(clash, column, f"contradicts the row's interval. {cure}")
+        if "time" in columns:
+            refuse_unknown_side(self._table, self._roles, found, values["time"])
+        cure = "Give its two ends in columns headed lower and upper."
+        faults.note(
+            found.statuses == INTERVAL, found.column, f"marks an interval, but it has one time. {cure}"
+        )
+        for role in ("removed", "inspected"):
+            if role in values:
+                problem = f"is censored, but {columns[role].name!r} says who survived. Correct it, or pass"
+                cure = f"{spelled('ignore', columns[role].name)} if the rows list every unit."
+                faults.note(found.statuses != FAILED, found.column, f"{problem} {cure}")
+        self._status = found.statuses
 
-    def _check_summary(self, roles: Roles) -> None:
+    def _check_counts(self) -> None:
+        values, columns = self._values, self._roles.columns
+        for column in (columns[role] for role in _COUNTS if role in columns):
+            if column.position in self._table.merged:
+                problem = "is in a merged cell, so it could count each row or all of them. Unmerge it."
+                self._faults.note(self._table.merged[column.position], column, problem)
+        if "inspected" in values:
+            for role in ("inspected", "failures"):
+                is_count = (
+                    (values[role] >= 0) & (values[role] < 1e15) & (values[role] == np.floor(values[role]))
+                )
+                self._faults.note(~is_count, columns[role], "is not a number of units. Give a whole number.")
+            problem = "is more than the number inspected. Correct one of them."
+            self._faults.note(values["failures"] > values["inspected"], columns["failures"], problem)
+            self._faults.note(np.isinf(values["time"]), self._roles.lifetime, "is not a time. Correct it.")
+
+    def _check_summary(self) -> None:
         """A total under the data would pass for one long life."""
-        size, cure = self._table.rows.size, "Delete that row, or move it up if it is an observation."
+        table, time = self._table, self._roles.columns.get("time")
+        size, cure = table.rows.size, "Delete that row, or move it up if it is an observation."
         start = max(size - 8, 1)
-        for column in roles.spare:
+        for column in self._roles.spare:
             for index, cell in enumerate(column.texts(start, size), start):
                 if _SUMMARY.fullmatch(cell) and cell not in column.texts(0, min(start, 1000)):
-                    raise self._table.cell_error(column, index, f"marks a summary of other rows. {cure}")
-        if "time" in self._values and not self._table.is_list and _ends_with_total(self._values["time"]):
-            raise self._table.cell_error(self._columns["time"], size - 1, f"is the sum of the rest. {cure}")
+                    raise table.cell_error(column, index, f"marks a summary of other rows. {cure}")
+        if time and not table.is_list and _ends_with_total(self._values["time"]):
+            raise table.cell_error(time, size - 1, f"is the sum of the rest. {cure}")
 
 
-def _without_marks(column: Column) -> tuple[Column, Floats] | None:
-    """The times and their statuses, if any is written as 35+, >35 or <35."""
-    cells = column.cells
-    plus, above, below = (
-        np.strings.endswith(cells, "+"),
-        np.strings.startswith(cells, ">"),
-        np.strings.startswith(cells, "<"),
-    )
-    if not (plus.any() or above.any() or below.any()):
-        return None
-    bare = cells.copy()
-    bare[plus] = np.strings.rstrip(cells[plus], "+ ")
-    bare[above] = np.strings.lstrip(cells[above], "> ")
-    bare[below] = np.strings.lstrip(cells[below], "< ")
-    return Column(column.heading, column.position, bare), np.select(
-        [plus | above, below], [RIGHT, LEFT], FAILED
-    )
+def _use(column: Column, role: str, meanings: dict[str, float]) -> ColumnReading:
+    names = status.NAMES | ({FAILED: "not a limit"} if role == "left_censored" else {})
+    values = tuple((level, names[meaning]) for level, meaning in meanings.items() if meaning in names)
+    return ColumnReading(column.heading, column.position, role, values)
 
 
 def _ends_with_total(times: Floats) -> bool:
@@ -158,6 +160,8 @@ def _build(values: dict[str, Floats], status: Floats | None) -> Sample:
     times = values["time"]
     if "removed" in values:
         return Sample.progressive(times, values["removed"])
+    if "inspected" in values:
+        times, counts, status = np.repeat(times, 2), _found(values), np.tile([LEFT, RIGHT], times.size)
     if status is None:
         return Sample(times, counts)
     if (status == LEFT).any():
@@ -166,17 +170,16 @@ def _build(values: dict[str, Floats], status: Floats | None) -> Sample:
     return Sample.right_censored(times, failed=status == FAILED, counts=counts)
 
 
-def _entries(values: dict[str, Floats]) -> Floats:
-    return values["entry"][_sources(values)]
+def _found(values: dict[str, Floats]) -> Floats:
+    """The units found failed and those found working, in turn for each inspection."""
+    return np.column_stack([values["failures"], values["inspected"] - values["failures"]]).ravel()
 
 
 def _sources(values: dict[str, Floats]) -> Ints:
-    """The table's row for each of the sample's, which omits counts of 0 and adds a row for removals."""
+    """The table's row for each of the sample's, which omits counts of 0 and adds a row for survivors."""
     rows = np.arange(values["entry"].size)
     if "removed" in values:
         return np.repeat(rows, 1 + (values["removed"] > 0))
+    if "inspected" in values:
+        return np.repeat(rows, 2)[_found(values) > 0]
     return rows[values["count"] > 0] if "count" in values else rows
-
-
-def _row(rows: Ints | slice, index: int) -> int:
-    return index if isinstance(rows, slice) else int(rows[index])

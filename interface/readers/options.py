@@ -1,11 +1,28 @@
 """What a caller can say about a file that does not explain itself."""
 
+import json
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import TypedDict
 
+from entrofit.readers.dates import ORDERS
+from entrofit.readers.units import SECONDS, time_unit
 from entrofit.runtime.errors import DataError, unknown
 
-ROLES = ("time", "failed", "censored", "removed", "count", "lower", "upper", "entry")
+ROLES = (
+    "time",
+    "failed",
+    "censored",
+    "left_censored",
+    "removed",
+    "count",
+    "inspected",
+    "lower",
+    "upper",
+    "entry",
+    "start",
+    "end",
+)
 
 
 class Options(TypedDict, total=False):
@@ -14,11 +31,18 @@ class Options(TypedDict, total=False):
     time: str | int | None
     failed: str | int | None
     censored: str | int | None
+    left_censored: str | int | None
     removed: str | int | None
     count: str | int | None
+    inspected: str | int | None
     lower: str | int | None
     upper: str | int | None
     entry: str | int | None
+    start: str | int | None
+    end: str | int | None
+    as_of: str | int | date | None
+    unit: str | None
+    date_order: str | None
     ignore: str | Sequence[str | int] | None
     sheet: str | int | None
     decimal: str | None
@@ -32,9 +56,13 @@ def check(options: Mapping[str, object]) -> None:
     for name, value in [*named(options).items(), *(("ignore", entry) for entry in ignored(options))]:
         if not isinstance(value, str | int) or isinstance(value, bool):
             raise DataError(f"{name} takes a column's heading or position, not a {type(value).__name__}.")
-    mark = options.get("decimal")
-    if not (mark is None or (isinstance(mark, str) and mark in (".", ","))):
-        raise DataError(f'decimal is {mark!r}. Pass "." or ",".')
+    for name, choices in (("decimal", (".", ",")), ("date_order", ORDERS)):
+        value = options.get(name)
+        if not (value is None or (isinstance(value, str) and value in choices)):
+            listed = " or ".join(f'"{choice}"' for choice in choices)
+            raise DataError(f"{name} is {value!r}. Pass {listed}.")
+    if options.get("unit") is not None and time_unit(options["unit"]) is None:
+        raise DataError(unknown("unit", options["unit"], SECONDS))
 
 
 def named(options: Mapping[str, object]) -> dict[str, object]:
@@ -49,5 +77,16 @@ def ignored(options: Mapping[str, object]) -> list[object]:
 
 def spelled(name: str, value: str) -> str:
     """An option in both spellings, as one message serves the command line and Python."""
-    word = value if value.replace("=", "").replace("_", "").isalnum() else f'"{value}"'
-    return f'--{name} {word} ({name}="{value}")'
+    return together(**{name: value})
+
+
+def together(**options: str) -> str:
+    """Options that must be passed together, in both spellings."""
+    flags = [f"--{name.replace('_', '-')} {_for_a_shell(value)}" for name, value in options.items()]
+    keywords = [f"{name}={json.dumps(value, ensure_ascii=False)}" for name, value in options.items()]
+    return f"{' '.join(flags)} ({', '.join(keywords)})"
+
+
+def _for_a_shell(value: str) -> str:
+    is_plain = value.replace("=", "").replace("_", "").isalnum()
+    return value if is_plain else json.dumps(value, ensure_ascii=False)

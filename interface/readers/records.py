@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 
 from entrofit.readers import headings, limits
 from entrofit.readers.header import Record
+from entrofit.readers.numbers import looks_grouped
 from entrofit.readers.table import BLOCK, TEXT, Column, Table
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.errors import DataError
 
-WHOLE_LINES, ALIGNED, SPACES = "", "  ", " "
+WHOLE_LINES, ALIGNED, SPACES, TABS = "", "  ", " ", "\t\t"
 
 _Block = tuple[Ints, list[str]]
 
@@ -29,6 +30,8 @@ def split(lines: Iterable[str], separator: str, source: str, first_row: int = 1)
     """The rows that are not blank."""
     if separator in (WHOLE_LINES, ALIGNED, SPACES):
         records: Iterator[Record] = enumerate(map(_by_space, lines, repeat(separator)), first_row)
+    elif separator == TABS:
+        records = ((row, list(filter(None, cells))) for row, cells in _by_csv(lines, "\t", source, first_row))
     else:
         records = _by_csv(lines, separator, source, first_row)
     return (record for record in records if any(record[1]))
@@ -60,6 +63,8 @@ def numeric_table(text: str, names: list[str], separator: str, source: str, firs
     blocks = []
     for chunk in _chunks(text):
         if (block := _plain_numbers(chunk, separator, len(names))) is None:
+            return None
+        if not blocks and any(map(looks_grouped, block.T)):
             return None
         blocks.append(block)
     columns = [Column(name, i + 1, np.concatenate([b[:, i] for b in blocks])) for i, name in enumerate(names)]
@@ -129,7 +134,7 @@ def _blocks(text: str, names: list[str], separator: str, source: str, row: int) 
 
 
 def _is_regular(chunk: str, lines: list[str], separator: str, width: int) -> bool:
-    if "#" in chunk or separator in (ALIGNED, SPACES):
+    if "#" in chunk or separator in (ALIGNED, SPACES, TABS):
         return False
     if separator == WHOLE_LINES:
         return not any(mark in chunk for mark in ",;")

@@ -13,7 +13,9 @@ from entrofit.readers.files import contents
 from entrofit.readers.frames import frame_table, is_frame
 from entrofit.readers.observations import Observations
 from entrofit.readers.options import Options, check, ignored, named
+from entrofit.readers.reading import Reading
 from entrofit.readers.roles import find
+from entrofit.readers.spare import refuse_formula
 from entrofit.readers.table import Column, Table, show
 from entrofit.readers.workbooks import is_workbook, workbook_table
 from entrofit.runtime.arrays import Ints
@@ -31,38 +33,162 @@ Source = str | os.PathLike[str] | IO[Any] | Frame | dict[str, Any]
 
 
 def read_sample(path: Source, **options: Unpack[Options]) -> Sample:
-    r"""Reads a text file, a workbook, "-" for standard input, a data frame or SciPy's CensoredData.
+    r"""Reads a sample from a text file, a workbook or a data frame.
 
-    Usual column names are recognised. `time`, `failed`, `censored`, `removed`, `count`, `lower`, `upper`
-    and `entry` name any others, and `ignore` sets columns aside. `failed="status=2"` lists the values that
-    mark a failure. `sheet`, `decimal` and `encoding` settle what the file does not. Whatever could be read
-    in two ways is a DataError, never a guess.
+    Usual headings need no option. Whatever could be read in two ways is refused, and so is a column that
+    has no role but may say how rows were censored or counted.
 
+    Parameters
+    ----------
+    path : str, path, file, data frame, dict or scipy.stats.CensoredData
+        The data. "-" is standard input, and a dict maps headings to columns.
+    time : str or int, optional
+        The column of lifetimes. Here and below, a column is given by its heading or by its position from 1.
+    failed, censored : str or int, optional
+        The column in which 1 or true marks a failure, or a unit that was still working. "COLUMN=VALUES"
+        lists the values that do, with commas between them.
+    left_censored : str or int, optional
+        The column, or "COLUMN=VALUES", that marks a value as an upper limit, as a non-detect is.
+    count : str or int, optional
+        The column with the number of units in each row.
+    removed : str or int, optional
+        The column with the number of survivors removed at each failure.
+    inspected : str or int, optional
+        The column with the number of units inspected once at that time. `failed` is then the number of
+        them that had failed.
+    lower, upper : str or int, optional
+        The columns with the ends of intervals that hold the failures, in place of `time`.
+    entry : str or int, optional
+        The column with the age, or the date, at which each unit came under observation.
+    start, end : str or int, optional
+        Columns of dates, in place of `time`. The lifetime is their difference.
+    as_of : str or datetime.date, optional
+        The date on which the rows with no end date were still working, or a column of such dates.
+    unit : {"seconds", "minutes", "hours", "days", "weeks", "months", "years"}, optional
+        The unit for lifetimes that come from dates (days by default), or from cells such as "36 h".
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        The order of day, month and year, where no date in the file settles it.
+    ignore : str or list, optional
+        The columns to set aside.
+    sheet : str or int, optional
+        The name or position of a workbook's sheet, if several have data.
+    decimal : {".", ","}, optional
+        The decimal mark, where no cell settles it.
+    encoding : str, optional
+        The encoding of a text file. By default it is detected.
+
+    Returns
+    -------
+    Sample
+        Every row of the data.
+
+    Raises
+    ------
+    DataError
+        If the data cannot be read, or can be read in more than one way. The message names the cause, the
+        row and column of a bad cell, and the cure.
+
+    Examples
+    --------
     >>> import io
     >>> read_sample(io.StringIO("Time (h);Status\n5,5;F\n8;F\n9;S\n"))
     <Sample of 3 units (arbitrary): 2 failed, 1 right censored>
     >>> read_sample({"weeks": [5, 8, 9], "status": [2, 2, 1]}, failed="status=2")
     <Sample of 3 units (arbitrary): 2 failed, 1 right censored>
+    >>> pumps = {"installed": ["2023-01-01", "2023-12-01"], "failed": ["2023-03-02", None]}
+    >>> read_sample(pumps, as_of="2024-01-01").lower
+    array([60., 31.])
+    >>> read_sample({"zinc": [3, 5, 9], "flag": ["U", "", ""]}, left_censored="flag=U")
+    <Sample of 3 units (arbitrary): 2 failed, 1 left censored>
     """
-    check(options)
-    if is_censored_data(path):
-        return from_censored_data(path)
-    return Observations(_table(path, options), options).sample()
+    return sample_and_reading(path, **options)[0]
 
 
 def read_groups(source: Source, by: str | int, **options: Unpack[Options]) -> dict[str, Sample | DataError]:
-    """A sample for each value of the column `by`, in order of first appearance.
+    """Reads one sample for each value of a column.
 
-    A group that cannot be a sample has its error instead. The options are those of `read_sample`.
+    The columns are given their roles once for the whole table, just as `read_sample` does.
 
+    Parameters
+    ----------
+    source : str, path, file, data frame or dict
+        The data. "-" is standard input, and a dict maps headings to columns.
+    by : str or int
+        The column that names each row's group.
+    time : str or int, optional
+        The column of lifetimes. Here and below, a column is given by its heading or by its position from 1.
+    failed, censored : str or int, optional
+        The column in which 1 or true marks a failure, or a unit that was still working. "COLUMN=VALUES"
+        lists the values that do, with commas between them.
+    left_censored : str or int, optional
+        The column, or "COLUMN=VALUES", that marks a value as an upper limit, as a non-detect is.
+    count : str or int, optional
+        The column with the number of units in each row.
+    removed : str or int, optional
+        The column with the number of survivors removed at each failure.
+    inspected : str or int, optional
+        The column with the number of units inspected once at that time. `failed` is then the number of
+        them that had failed.
+    lower, upper : str or int, optional
+        The columns with the ends of intervals that hold the failures, in place of `time`.
+    entry : str or int, optional
+        The column with the age, or the date, at which each unit came under observation.
+    start, end : str or int, optional
+        Columns of dates, in place of `time`. The lifetime is their difference.
+    as_of : str or datetime.date, optional
+        The date on which the rows with no end date were still working, or a column of such dates.
+    unit : {"seconds", "minutes", "hours", "days", "weeks", "months", "years"}, optional
+        The unit for lifetimes that come from dates (days by default), or from cells such as "36 h".
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        The order of day, month and year, where no date in the file settles it.
+    ignore : str or list, optional
+        The columns to set aside.
+    sheet : str or int, optional
+        The name or position of a workbook's sheet, if several have data.
+    decimal : {".", ","}, optional
+        The decimal mark, where no cell settles it.
+    encoding : str, optional
+        The encoding of a text file. By default it is detected.
+
+    Returns
+    -------
+    dict
+        The sample of each group by its name, in order of first appearance. A group that cannot be a sample,
+        as when it has a bad cell, has its `DataError` instead.
+
+    Raises
+    ------
+    DataError
+        If the table as a whole cannot be read, or if a row names no group.
+
+    Examples
+    --------
     >>> read_groups({"lot": ["B", "A", "B"], "time": [5, 8, 9]}, "lot")
     {'B': <Sample of 2 units (complete): 2 failed>, 'A': <Sample of 1 unit (complete): 1 failed>}
     """
+    return groups_and_reading(source, by, **options)[0]
+
+
+def sample_and_reading(source: Source, **options: Unpack[Options]) -> tuple[Sample, Reading]:
+    """What `read_sample` returns, and the record of how it was read."""
+    check(options)
+    if is_censored_data(source):
+        return from_censored_data(source), Reading()
+    observations = Observations(_table(source, options), options)
+    return observations.sample(), observations.reading()
+
+
+def groups_and_reading(
+    source: Source, by: str | int, **options: Unpack[Options]
+) -> tuple[dict[str, Sample | DataError], Reading]:
+    """What `read_groups` returns, and the record of how it was read."""
     check(options)
     options["ignore"] = [*map(str, ignored(options)), str(by)]
     table = _table(source, options)
     column, observations = find(table, by), Observations(table, options)
-    return {label: _attempt(observations, rows) for label, rows in _groups(table, column).items()}
+    refuse_formula(table, column)
+    groups = {label: _attempt(observations, rows) for label, rows in _groups(table, column).items()}
+    return groups, observations.reading(column)
 
 
 def _table(source: object, options: Options) -> Table:

@@ -3,8 +3,8 @@
 import math
 import re
 import reprlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +18,24 @@ from entrofit.runtime.errors import DataError
 TEXT = np.dtypes.StringDType()
 BLOCK = 1 << 16
 MAX_LEVELS = 100
+MISSING = (
+    "",
+    "NA",
+    "N/A",
+    "n/a",
+    "na",
+    "NaN",
+    "nan",
+    "NaT",
+    "NULL",
+    "null",
+    "None",
+    ".",
+    "-",
+    "*",
+    "\u2013",
+    "\u2014",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +49,7 @@ class Column:
     @property
     def name(self) -> str:
         """What an option would call it."""
-        return self.heading[:60] or str(self.position)
+        return " ".join(self.heading.split()) if 0 < len(self.heading) <= 200 else str(self.position)
 
     @property
     def is_text(self) -> bool:
@@ -41,6 +59,14 @@ class Column:
     def blank(self) -> Flags:
         blank: Flags = self.cells == "" if self.is_text else np.isnan(self.cells)
         return blank
+
+    @property
+    def missing(self) -> Flags:
+        """Where a cell is blank, or is some program's way of writing a blank."""
+        return np.isin(self.cells, MISSING) if self.is_text else self.blank
+
+    def with_cells(self, cells: NDArray[Any]) -> "Column":
+        return Column(self.heading, self.position, cells)
 
     def texts(self, start: int = 0, stop: int = 1000) -> list[str]:
         """Some cells, by default enough to tell what kind of column this is."""
@@ -78,6 +104,9 @@ class Table:
     rows: Ints
     separator: str = ""
     is_list: bool = False
+    is_sheet: bool = False
+    merged: Mapping[int, Flags] = field(default_factory=dict)
+    """Which cells repeat a merged cell, by their column's position."""
 
     def error(self, column: Column, index: int, problem: str) -> DataError:
         """The error for one cell, with its file, row and column."""

@@ -1,4 +1,4 @@
-"""From a sheet of a workbook to a table."""
+"""From a workbook to the rows of one of its sheets."""
 
 import io
 import re
@@ -7,24 +7,25 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from entrofit.readers import limits
-from entrofit.readers.delimited import parse_text
-from entrofit.readers.frames import to_column
-from entrofit.readers.header import HEAD_ROWS, find_header
+from entrofit.readers import limits, ods, xlsx
+from entrofit.readers.header import HEAD_ROWS
+from entrofit.readers.kinds import is_value
+from entrofit.readers.markup import Markup
 from entrofit.readers.numbers import is_number
 from entrofit.readers.options import spelled
+from entrofit.readers.sheets import Row, sheet_table
 from entrofit.readers.table import Table, show
 from entrofit.runtime.errors import DataError, unknown
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
-_Row = tuple[int, Sequence[object]]
-_Sheet = tuple[bool, Callable[[], Iterable[Sequence[object]]]]
-"""Whether it is visible, and a way to its rows."""
+
+class _Sheet(NamedTuple):
+    is_visible: bool
+    rows: Callable[[], Iterable[Sequence[object]]]
+    markup: Callable[[], Markup]
 
 
 def is_workbook(data: bytes) -> bool:
@@ -38,7 +39,7 @@ def workbook_table(
         with warnings.catch_warnings(action="ignore"):
             sheets = _sheets(data, source)
             name = _only(sheets, source) if sheet is None else _named(sheets, str(sheet), source)
-            rows = list(_filled(sheets[name], source))
+            rows, markup = list(_filled(sheets[name], source)), sheets[name].markup()
     except DataError:
         raise
     # On a damaged file the libraries raise whatever their zip and XML layers do.
@@ -47,18 +48,18 @@ def workbook_table(
             f"{source} cannot be read as a workbook ({str(error)[:100]}). Remove any password, and save it "
             "again as .xlsx or CSV."
         ) from None
-    return _table(rows, f"{source}, sheet {name!r}", wanted, decimal)
+    return sheet_table(rows, markup, f"{source}, sheet {name!r}", wanted, decimal)
 
 
 def _sheets(data: bytes, source: str) -> dict[str, _Sheet]:
-    if data.startswith(_ZIP):
-        members = zipfile.ZipFile(io.BytesIO(data)).infolist()
-        limits.require(
-            source, sum(member.file_size for member in members), limits.MAX_BYTES, "unpacked bytes"
-        )
-        if any(member.filename == "xl/workbook.xml" for member in members):
-            return _xlsx_sheets(data)
-    return _other_sheets(data)
+    if not data.startswith(_ZIP):
+        return _other_sheets(data, None)
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    size = sum(member.file_size for member in archive.infolist())
+    limits.require(source, size, limits.MAX_BYTES, "unpacked bytes")
+    if xlsx.WORKBOOK in archive.namelist():
+        return _xlsx_sheets(xlsx.transitional(data))
+    return _other_sheets(data, archive if ods.CONTENT in archive.namelist() else None)
 
 
 def _xlsx_sheets(data: bytes) -> dict[str, _Sheet]:
@@ -71,18 +72,33 @@ def _xlsx_sheets(data: bytes) -> dict[str, _Sheet]:
         return sheet.iter_rows(values_only=True)
 
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    return {sheet.title: (sheet.sheet_state == "visible", partial(rows, sheet)) for sheet in book.worksheets}
+    markup = partial(xlsx.markup, zipfile.ZipFile(io.BytesIO(data)))
+    return {
+        sheet.title: _Sheet(
+            sheet.sheet_state == "visible", partial(rows, sheet), partial(markup, sheet.title)
+        )
+        for sheet in book.worksheets
+    }
 
 
-def _other_sheets(data: bytes) -> dict[str, _Sheet]:
+def _other_sheets(data: bytes, open_document: zipfile.ZipFile | None) -> dict[str, _Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     def rows(name: str) -> Any:
         return book.get_sheet_by_name(name).to_python(skip_empty_area=False)
 
+    def markup(name: str) -> Markup:
+        if open_document:
+            return ods.markup(open_document, name)
+        merges = book.get_sheet_by_name(name).merged_cell_ranges or []
+        return Markup([((a + 1, b + 1), (c + 1, d + 1)) for (a, b), (c, d) in merges], {})
+
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    return {s.name: (s.visible == SheetVisibleEnum.Visible, partial(rows, s.name)) for s in sheets}
+    return {
+        s.name: _Sheet(s.visible == SheetVisibleEnum.Visible, partial(rows, s.name), partial(markup, s.name))
+        for s in sheets
+    }
 
 
 def _named(sheets: dict[str, _Sheet], wanted: str, source: str) -> str:
@@ -94,7 +110,7 @@ def _named(sheets: dict[str, _Sheet], wanted: str, source: str) -> str:
 
 def _only(sheets: dict[str, _Sheet], source: str) -> str:
     """The one visible sheet with numbers on it."""
-    visible = [name for name, (is_visible, _) in sheets.items() if is_visible]
+    visible = [name for name, sheet in sheets.items() if sheet.is_visible]
     found = visible if len(visible) == 1 else [name for name in visible if _has_data(sheets[name], source)]
     if len(found) != 1:
         raise DataError(
@@ -106,39 +122,16 @@ def _only(sheets: dict[str, _Sheet], source: str) -> str:
 
 def _has_data(sheet: _Sheet, source: str) -> bool:
     head = islice(_filled(sheet, source), HEAD_ROWS)
-    return sum(is_number(re.split("[;,]", show(cell))[0]) for _, cells in head for cell in cells) > 1
+    texts = [re.split("[;,]", show(cell))[0] for _, cells in head for cell in cells]
+    # A sheet of notes may have a date or two.
+    return sum(map(is_number, texts)) > 1 or sum(map(is_value, texts)) > 5 or len(sheet.markup().formulas) > 1
 
 
-def _filled(sheet: _Sheet, source: str) -> Iterator[_Row]:
+def _filled(sheet: _Sheet, source: str) -> Iterator[Row]:
     width = 0
-    for row, cells in enumerate(sheet[1](), 1):
+    for row, cells in enumerate(sheet.rows(), 1):
         end = next((i for i in range(len(cells), 0, -1) if show(cells[i - 1])), 0)
         width = max(width, end)
         limits.require_shape(source, row, width)
         if end:
-            yield row, cells[:end]
-
-
-def _table(rows: list[_Row], source: str, wanted: Sequence[str], decimal: str | None) -> Table:
-    if not rows:
-        raise DataError(f"{source} is empty. Put one time in each row.")
-    head = [(row, list(map(show, cells))) for row, cells in rows[: HEAD_ROWS + 2]]
-    if _is_pasted(rows):
-        lines = dict.fromkeys(range(1, rows[-1][0]), "") | {row: show(cells[-1]) for row, cells in rows}
-        return parse_text("\n".join(lines.values()), source, wanted, decimal)
-    names, start = find_header(head, wanted) or ([], 0)
-    data = rows[start:]
-    if not names and len(data) == 1:
-        [(row, cells)] = data
-        data = [(row, [cell]) for cell in cells if show(cell)]
-    width = max([len(names), *(len(cells) for _, cells in data)])
-    columns = [
-        to_column(name, i + 1, [cells[i] if i < len(cells) else None for _, cells in data])
-        for i, name in enumerate([*names, *[""] * (width - len(names))])
-    ]
-    return Table(source, columns, np.array([row for row, _ in data], np.int64))
-
-
-def _is_pasted(rows: list[_Row]) -> bool:
-    """Whether the sheet is lines of text in its first column, as when Excel opens a foreign CSV file."""
-    return all(len(cells) == 1 and isinstance(cells[0], str) and "\n" not in cells[0] for _, cells in rows)
+            yield row, list(cells[:end])

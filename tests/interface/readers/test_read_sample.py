@@ -106,7 +106,7 @@ def test_encodings(read, encoding, mark):
         ("12,1\n15,0\n", "no header"),
         ("12 1\n15 0\n", "no header"),
         ("1, 2, x", "row 1, value 3"),
-        ("time\n5 µs\n".encode("cp1252"), "'5 µs' is not a number"),
+        ("time\n5 µ\n".encode("cp1252"), "'5 µ' is not a number"),
         (b"time\n1\x002\n", "row 2"),
         (bytes(range(256)), "binary"),
         ("1,234\n2,345\n", "--decimal"),

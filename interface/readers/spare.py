@@ -1,0 +1,223 @@
+"""Columns that were given no role. One that might change the answer is never passed over."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from entrofit.readers import end_columns, headings, kinds, status
+from entrofit.readers.numbers import numbers
+from entrofit.readers.options import spelled
+from entrofit.readers.roles import Roles
+from entrofit.readers.table import Column, Table
+from entrofit.runtime.errors import DataError
+
+_Cure = tuple[str, str, str]
+"""An option, its value, and when it is the right one."""
+
+
+def refuse_formulas(table: Table, roles: Roles) -> None:
+    """A formula with no result could be anything, so it passes only where its heading shows it to be idle."""
+    if not table.is_sheet:
+        return
+    usual = {headings.role(column.heading) for column in roles.spare}
+    has_status = bool(roles.statuses) or not usual.isdisjoint(("failed", "censored", "status"))
+    is_settled = has_status and (roles.has_times or "time" in usual)
+    for column in [*roles.columns.values(), *(entry.column for entry in roles.statuses), *roles.spare]:
+        role, is_spare = headings.role(column.heading), column in roles.spare
+        is_idle = role == "label" or (
+            is_settled and role in (None, "remark") and not headings.mentions_censoring(column.heading)
+        )
+        if not (is_spare and is_idle):
+            refuse_formula(
+                table, column, f" If it is not needed, pass {spelled('ignore', column.name)}." * is_spare
+            )
+
+
+def refuse_formula(table: Table, column: Column, otherwise: str = "") -> None:
+    if not (table.is_sheet and column.is_text):
+        return
+    if (rows := np.strings.startswith(column.cells, "=") & (column.cells != "=")).any():
+        raise table.cell_error(
+            column,
+            int(rows.argmax()),
+            "is a formula whose result was never calculated. Open the workbook in a spreadsheet program, "
+            f"recalculate it in full and save it as CSV, or write the values themselves.{otherwise}",
+        )
+
+
+def check(table: Table, roles: Roles, dated: Sequence[Column]) -> None:
+    for column in roles.spare:
+        _refuse_mixed_units(table, column)
+        _refuse_strays(table, column, roles)
+        if headings.role(column.heading) == "label" or column.blank.all():
+            continue
+        advice = _date_advice(column, roles) if column in dated else _advice(column, roles)
+        if advice is not None:
+            raise DataError(
+                f"{table.source}: the column {column.name!r} may record censoring or counts, and its heading "
+                f"does not say how. {advice} If it says nothing of the kind, pass "
+                f"{spelled('ignore', column.name)}."
+            )
+
+
+def _refuse_mixed_units(table: Table, column: Column) -> None:
+    if headings.words(column.heading)[-1:] not in (["unit"], ["units"]):
+        return
+    levels = {level.lower() for level in column.levels if level}
+    is_of_time = levels <= headings.UNITS and len({level[0] for level in levels}) > 1
+    if is_of_time or (len(levels) > 1 and all(map(headings.is_concentration_unit, levels))):
+        raise DataError(
+            f"{table.source}: the column {column.name!r} names several units. Convert the values to "
+            f"one unit, and pass {spelled('ignore', column.name)}."
+        )
+
+
+def _refuse_strays(table: Table, column: Column, roles: Roles) -> None:
+    """A value that slipped from under its heading would leave an open end behind."""
+    if column.heading or column.position == 1 or not column.blank.any():
+        return
+    for end in (roles.columns[role] for role in ("lower", "upper", "end") if role in roles.columns):
+        strays = ~column.blank & end.blank
+        if strays.any() and kinds.is_value(column.texts(row := int(strays.argmax()), row + 1)[0]):
+            cure = f"Put each value under its heading, or pass {spelled('ignore', column.name)}."
+            raise table.cell_error(column, row, f"has no heading, and {end.name!r} is empty there. {cure}")
+
+
+def _advice(column: Column, roles: Roles) -> str | None:
+    """How to read a column that may matter. None if it cannot."""
+    has_limits = any(entry.role == "left_censored" for entry in roles.statuses) or _has_marks(roles)
+    if status.names_a_side(column) and not status.limit_marks(column):
+        return _offered([("censored", column.name, "its words say on which side each row is censored")])
+    if not has_limits and (marks := status.limit_marks(column)):
+        return _offered([("left_censored", _listing(column, marks), "these mark upper limits")])
+    if not has_limits and not roles.statuses and headings.is_detection_limit(column.heading):
+        return "If some values are below their limit, write < before each of them."
+    if not has_limits and headings.mentions_detection(column.heading) and status.is_binary(column):
+        return None if _is_told(roles) and kinds.is_lifetime(roles.lifetime) else _flag_advice(column, roles)
+    if _is_hinted(column, roles) and not (status.is_binary(column) or _is_coded(column)):
+        return _number_advice(column, roles)
+    if _is_hinted(column, roles) and (_is_told(roles) or not headings.mentions_failure(column.heading)):
+        return f"{_flag_advice(column, roles)} {_number_advice(column, roles)}"
+    if _is_told(roles) or (has_limits and _repeats_limits(column, roles)):
+        return None
+    if status.is_binary(column) or _is_coded(column):
+        return _flag_advice(column, roles)
+    return _text_advice(column, roles)
+
+
+def _date_advice(column: Column, roles: Roles) -> str | None:
+    if "start" in roles.columns and headings.is_last_inspection(column.heading):
+        return "If failures lie between two inspections, give their ages in columns headed lower and upper."
+    if "start" in roles.columns and "entry" not in roles.columns and headings.mentions_entry(column.heading):
+        return _offered([("entry", column.name, "it is the date on which observation began")])
+    is_telling = headings.mentions_censoring(column.heading) or headings.date_named(column.heading) == "end"
+    if _is_told(roles) or not is_telling or not column.missing.any():
+        return None
+    if "end" in roles.columns and not (roles.columns["end"].missing & ~column.missing).any():
+        return "If only the rows with a date failed, add a status column that says so."
+    if "start" in roles.columns:
+        return _offered([("as_of", column.name, "it is the date on which a survivor was last seen")])
+    return _offered([("censored", f"{column.name}=", "the units with no date there survived")])
+
+
+def _is_told(roles: Roles) -> bool:
+    """Whether some column already says which units failed."""
+    if "failures" in roles.columns or any(e.role != "left_censored" for e in roles.statuses):
+        return True
+    if roles.statuses:
+        return not kinds.is_lifetime(roles.lifetime)
+    return "end" in roles.columns and headings.mentions_failure(roles.columns["end"].heading)
+
+
+def _has_marks(roles: Roles) -> bool:
+    return roles.lifetime.is_text and bool(np.strings.startswith(roles.lifetime.cells, "<").any())
+
+
+def _repeats_limits(column: Column, roles: Roles) -> bool:
+    """Whether it has one code for the values written with <, and never has it for the rest."""
+    if not _has_marks(roles):
+        return False
+    below = np.strings.startswith(roles.lifetime.cells, "<")
+    return any((column.holds(level) == below).all() for level in column.levels[:10])
+
+
+def _is_coded(column: Column) -> bool:
+    return set(column.levels) in ({"1", "2"}, {"-1", "0", "1"}) and not kinds.is_index(column)
+
+
+def _is_hinted(column: Column, roles: Roles) -> bool:
+    """Whether its heading hints at censoring, truncation or counts, and its numbers could be those."""
+    words = headings.words(column.heading)
+    if _is_told(roles) and not {"code", "mode", "cause"}.isdisjoint(words):
+        return False
+    is_end = headings.end_named(column.heading) or headings.role(column.heading) in ("lower", "upper")
+    is_count = headings.mentions_count(column.heading)
+    if not (is_end or is_count or headings.mentions_censoring(column.heading)):
+        return False
+    has_numbers = kinds.is_numeric(column) or (is_end and kinds.cell_unit(column))
+    # Counts and codes are whole, so a body weight or a frequency in hertz is neither.
+    return bool(has_numbers) and not kinds.is_index(column) and (not is_count or kinds.is_whole(column))
+
+
+def _number_advice(column: Column, roles: Roles) -> str:
+    name, heading = column.name, column.heading
+    is_end = headings.end_named(heading) or headings.role(heading) in ("lower", "upper")
+    if is_end and "time" in roles.columns:
+        ends = [c for c in roles.spare if headings.role(c.heading) in ("lower", "upper")]
+        return end_columns.advice(ends if len(ends) == 2 else [column, roles.columns["time"]], roles)
+    if "risk" in heading.lower():
+        return "If it is the number at risk, give the units that left between failures rows of their own."
+    inspected = ("inspected", name, "so many units were each inspected once at that time")
+    if headings.mentions_inspection(heading):
+        return _offered([inspected])
+    cures = [("count", name, "each row stands for so many units")] * ("count" not in roles.columns)
+    if any(entry.role == "failed" for entry in roles.statuses):
+        cures.append(inspected)
+    if not roles.statuses and not headings.mentions_count(heading):
+        cures.append(("removed", name, "so many survivors left at each failure"))
+    if not headings.mentions_count(heading) and _may_be_entry(column, roles):
+        cures.append(("entry", name, "it is the age at which observation began"))
+    return _offered(cures)
+
+
+def _may_be_entry(column: Column, roles: Roles) -> bool:
+    return "entry" not in roles.columns and not (numbers(column, ".") > numbers(roles.lifetime, ".")).any()
+
+
+def _flag_advice(column: Column, roles: Roles) -> str:
+    codes = sorted(filter(None, column.levels))[:3]
+    limits = [("left_censored", _listing(column, [code]), f"{code} marks an upper limit") for code in codes]
+    if headings.mentions_detection(column.heading) and not kinds.is_lifetime(roles.lifetime):
+        return _offered(limits)
+    if len(codes) == 1 and column.blank.any():
+        return _offered(_blank_cures(column))
+    return status.code_advice(column)
+
+
+def _text_advice(column: Column, roles: Roles) -> str | None:
+    survivors, failures = status.telling_levels(column)
+    if survivors:
+        return _offered([("censored", _listing(column, survivors), "these, and no others, mark survivors")])
+    if failures:
+        return _offered([("failed", _listing(column, failures), "these, and no others, mark failures")])
+    if not headings.mentions_censoring(column.heading) or not column.blank.any():
+        return None
+    # A cause of failure is blank for the units that have no end date.
+    if "end" in roles.columns and (column.blank == roles.columns["end"].missing).all():
+        return None
+    return _offered(_blank_cures(column))
+
+
+def _blank_cures(column: Column) -> list[_Cure]:
+    blank = _listing(column, [""])
+    return [("censored", blank, "a blank marks a survivor"), ("failed", blank, "a blank marks a failure")]
+
+
+def _listing(column: Column, values: Sequence[str]) -> str:
+    """COLUMN=VALUES, with the values themselves if an option can list them."""
+    is_plain = len(values) <= 10 and not any(set(value) & set(',"\n') or len(value) > 60 for value in values)
+    return f"{column.name}={','.join(values) if is_plain else 'VALUES'}"
+
+
+def _offered(cures: Sequence[_Cure]) -> str:
+    return " ".join(f"Pass {spelled(option, value)} if {case}." for option, value, case in cures)
