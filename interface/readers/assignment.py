@@ -35,10 +35,12 @@ def assign(table: Table, options: Options) -> Roles:
     if "inspected" in roles.columns:
         _take_failures(table, roles)
     end_columns.assign(table, roles, dated)
-    candidates = _measurements([column for column in roles.spare if column not in dated])
+    undated = [] if roles.has_times else [column for column in roles.spare if column not in dated]
+    candidates = _measurements(undated)
     date_columns.assign(table, roles, dated, candidates, options)
     if not roles.has_times:
         roles.take(time=_time(table, roles, candidates))
+        _refuse_unreadable(table, roles.columns["time"], undated)
     end_columns.close_inspections(roles)
     spare.check(table, roles, dated)
     _check_layout(table, roles)
@@ -185,6 +187,16 @@ def _time(table: Table, roles: Roles, candidates: list[Column]) -> Column:
             f"Name it with {spelled('time', 'COLUMN')}."
         )
     return candidates[0]
+
+
+def _refuse_unreadable(table: Table, guess: Column, columns: list[Column]) -> None:
+    """The only column of numbers need not be the time, if other columns hold times as text."""
+    others = kinds.unreadable_times([column for column in columns if column is not guess])
+    if others and not kinds.is_lifetime(guess):
+        raise DataError(
+            f"{table.source}: the lifetimes could be in {guess.name!r}, or in {names(others)}, which cannot "
+            f"be read. Write those as numbers or as whole dates, or pass {spelled('time', guess.name)}."
+        )
 
 
 def _rivals(table: Table, role: str, columns: Sequence[Column], advice: str = "") -> DataError:

@@ -48,9 +48,12 @@ def refuse_unknown_side(table: Table, roles: Roles, found: Censoring, values: Fl
     texts = [f"{column.heading} {kinds.cell_unit(column) or ''}"]
     texts += [other.heading for other in roles.spare if headings.is_detection_limit(other.heading)]
     is_low = _says_censored(roles.statuses[0]) and _lie_low(values[censored], values[~censored])
-    if is_low or any(map(headings.mentions_concentration, texts)):
+    if (is_low and not headings.mentions_strength(column.heading)) or any(
+        map(headings.mentions_concentration, texts)
+    ):
         flag = found.column
         marked = f"{flag.name}={','.join(flag.with_cells(flag.cells[censored]).levels)}"
+        marked = flag.name if roles.statuses[0].role == "censored" and status.is_binary(flag) else marked
         raise DataError(
             f"{table.source}: the column {flag.name!r} does not say on which side {column.name!r} is "
             f"censored. Pass {spelled('left_censored', marked)} if the true values are lower, as with "

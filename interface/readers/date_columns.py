@@ -125,7 +125,7 @@ def _ordered(dated: Sequence[Column]) -> tuple[Column, Column] | None:
     pairs = [(dated[0], dated[1]), (dated[1], dated[0])]
     headed = [p for p in pairs if headings.date_named(p[0].heading) != "end"]
     headed = [p for p in headed if headings.date_named(p[1].heading) != "start"]
-    found = headed if len(headed) == 1 else [pair for pair in pairs if _runs_forward(*pair)]
+    found = headed if len(headed) < 2 else [pair for pair in pairs if _runs_forward(*pair)]
     return found[0] if len(found) == 1 else None
 
 

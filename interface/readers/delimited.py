@@ -129,7 +129,9 @@ def _is_split(names: list[str], separator: str, wanted: Sequence[str]) -> bool:
             "label",
         )
         known = known_names(names, wanted) + sum(
-            name.lower() in ("t", "hours", "days", "cycles") for name in names
+            name.lower() in ("t", "hours", "days", "cycles", "start", "stop", "end")
+            or "_date" in name.lower()
+            for name in names
         )
         return not is_one_name and known > 1
     if separator == ",":
@@ -149,7 +151,7 @@ def _without_header(lines: list[str], wanted: Sequence[str]) -> _Layout | None:
     """Columns with no headings, which need either positions in the options or a status in words."""
     for separator in ("\t", ";", "|", ",", SPACES):
         rows = [cells for _, cells in _records(lines, separator)]
-        if rows and len(rows[0]) > 1 and any(map(is_number, rows[0])):
+        if rows and len(rows[0]) > 1 and any(map(kinds.is_value, rows[0])):
             is_worded = all(any(status.word(cell) is not None for cell in cells[:9]) for cells in rows)
             if any(map(str.isdigit, wanted)) or (is_worded and len(rows) > 1 and "+" not in rows[0]):
                 return _Layout(separator, [""] * len(rows[0]), 1)

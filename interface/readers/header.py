@@ -61,8 +61,9 @@ def _is_wanted(cell: str, wanted: Sequence[str]) -> bool:
 
 def _is_data(filled: list[str], wanted: Sequence[str]) -> bool:
     # Beside usual names, a number such as a year can head a column.
-    names = [cell for cell in filled if not is_value(cell)]
-    return len(names) < len(filled) and (len(filled) < 3 or _score(names, wanted) < 4)
+    if not any(map(is_value, filled)):
+        return False
+    return len(filled) < 3 or _score([cell for cell in filled[:200] if not is_value(cell)], wanted) < 4
 
 
 def _is_spoilt(filled: list[str]) -> bool:

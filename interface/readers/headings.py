@@ -34,7 +34,7 @@ _NAMES = {
         lastinspection intervalstart lowerendpoint leftendpoint""",
     "upper": """upper right u hi high ub upperbound upperlimit uppertime timeupper righttime intervalend
         upperendpoint rightendpoint""",
-    "entry": "entry entrytime entryage ageatentry tstart lefttruncation delayedentry",
+    "entry": "entry enter entrytime entryage ageatentry tstart lefttruncation delayedentry",
     "label": """id no nr index row obs unit item serial serialno serialnumber sn subject patient specimen
         sample name case rank order i sex gender male female group grp arm treatment trt treat treated rx
         batch lot site centre center machine line supplier stress temp temperature voltage dose smoker side
@@ -78,12 +78,15 @@ _END_DATE = re.compile(
     r"^end|end(date|e|ed)?$|stop|remov|retire|decommission|replace|return|exit|last|^max|^to$|ausbau|^fin|fin$"
 )
 _TIME_ENDS = {
-    "start": "start begin beginning from t0 time0 t1 time1 beginn anfang von debut inicio desde inizio",
-    "end": "end stop finish to until t2 time2 ende bis fin hasta fine",
+    "start": """start begin beginning agein timein from t0 time0 t1 time1 beginn anfang von debut inicio desde
+        inizio""",
+    "end": "end stop finish ageout timeout to until t2 time2 ende bis fin hasta fine",
 }
 _ENDS = {name: end for end, names in _TIME_ENDS.items() for name in names.split()}
+_AROUND_ENDS = re.compile(r"time|t|age|at|of|in|mileage|odometer|inspection|interval|observation|period")
+_STRENGTH = re.compile(r"strength|stress|^load|force|voltage|pressure")
 _OF_A_LIFE = re.compile(r"life|surviv|follow|operat|run|service|poweron|tofail|atfail|todeath|toevent|ontest")
-_OF_USE = re.compile(r"^age|age$|odometer|distance|zeit|dauer|laufleistung|temps|duree|tiempo|^t$")
+_OF_USE = re.compile(r"^age|age$|odometer|distance|zeit|dauer|laufleistung|temps|duree|tiempo|^[txy]$")
 _CONCENTRATION_UNIT = re.compile(r"\b(?:[mμunp]?(?:g|mol|bq|ci)|cfu|mpn|copies|iu) ?/ ?\w|\bpp[mbt]\b")
 _CONCENTRATION = re.compile(r"\b(?:conc(?!rete)|konz|result|residue|titer|titre|viral|[mun]g (?:l|kg|m3)\b)")
 _LIMIT = re.compile(r"(lod|loq|lloq|mdl|dl|rl|pql|(method)?(detection|reporting|quanti\w+)limit|limitof\w+)")
@@ -132,11 +135,16 @@ def mentions_count(heading: str) -> bool:
 
 def mentions_inspection(heading: str) -> bool:
     """Whether it may head the number of units inspected."""
-    return _has(_INSPECTED, heading) and not is_last_inspection(heading) and not mentions_time(heading)
+    is_other = "by" in words(heading) or is_last_inspection(heading) or mentions_time(heading)
+    return _has(_INSPECTED, heading) and not is_other
 
 
 def mentions_failure(heading: str) -> bool:
     return _has(_FAILURE, heading)
+
+
+def mentions_strength(heading: str) -> bool:
+    return _has(_STRENGTH, heading)
 
 
 def mentions_entry(heading: str) -> bool:
@@ -190,10 +198,10 @@ def names_a_lifetime(heading: str) -> bool:
 
 def end_named(heading: str) -> str | None:
     """Gives "start" or "end" for a heading of times such as "stop" or "age at start"."""
-    parts = [
-        w for w in words(heading) if not (measures_use(w) or w in ("time", "t", "age", "at", "of", "in"))
-    ]
-    name = "".join(parts)
+    parts = words(heading)
+    if found := _ENDS.get("".join(parts)):
+        return found
+    name = "".join(word for word in parts if not (measures_use(word) or _AROUND_ENDS.fullmatch(word)))
     return _ENDS.get(name) or _ENDS.get(name.removesuffix("time").removesuffix("zeit"))
 
 

@@ -1,6 +1,7 @@
 """What kind of thing a cell or a column holds, going by its first cells."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from entrofit.readers.table import MISSING, Column
 
 _FORMULA = re.compile(r"=[^=\s]")
 _DIGITS = re.compile(r"\d")
+_MOMENT = re.compile(r"\d+:\d\d|\b(19|20)\d\d[-/. ]\w|\w[-/. ](19|20)\d\d\b|^[^\W\d]{3,9}[- ]\d\d$")
+_AMOUNT = re.compile(r"[\d.,]+ [^\W\d]{4}")
 _GLANCE = 30
 
 
@@ -57,6 +60,19 @@ def is_dated(column: Column) -> bool:
     return is_headed or (dates > 0 and 2 * dates >= sum(bool(_DIGITS.search(cell)) for cell in cells))
 
 
+def unreadable_times(columns: Sequence[Column]) -> list[Column]:
+    """Text that may hold the lifetimes: a pair of months or clock times, or amounts in an unknown unit."""
+    texts = {
+        column: [cell[:100] for cell in _glance(column)]
+        for column in columns
+        if column.is_text and headings.role(column.heading) not in ("label", "remark")
+    }
+    texts = {c: cells for c, cells in texts.items() if cells and not (is_numeric(c) or cell_unit(c))}
+    moments = [column for column, cells in texts.items() if all(map(_MOMENT.search, cells))]
+    amounts = [column for column, cells in texts.items() if all(map(_AMOUNT.match, cells))]
+    return moments if len(moments) > 1 else amounts
+
+
 def is_lifetime(column: Column) -> bool:
     """Whether its heading or its cells speak of time or use."""
     return headings.speaks_of_use(column.heading) or units.measures_use(cell_unit(column) or "")
@@ -66,5 +82,6 @@ def _glance(column: Column) -> list[str]:
     """The first cells that are not missing."""
     cells = [cell for cell in column.texts(0, _GLANCE) if cell not in MISSING]
     if len(cells) < _GLANCE // 2 and column.cells.size > _GLANCE:
-        return column.with_cells(column.cells[~column.missing]).texts(0, _GLANCE)
-    return cells
+        filled = column.with_cells(column.cells[np.flatnonzero(~column.blank)[:1000]])
+        cells = [cell for cell in filled.texts() if cell not in MISSING]
+    return cells[:_GLANCE]

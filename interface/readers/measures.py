@@ -94,7 +94,8 @@ def _without_marks(column: Column) -> tuple[Column, Marks | None]:
     # Digits sort before every mark that leads, so one comparison spares a plain column the search.
     signs = _MARKS if (cells >= "<").any() else "+"
     found = {
-        sign: (np.strings.endswith if sign == "+" else np.strings.startswith)(cells, sign) for sign in signs
+        sign: np.strings.endswith(cells, sign) if sign == "+" else np.strings.startswith(cells, sign)
+        for sign in signs
     }
     found = {sign: rows for sign, rows in found.items() if rows.any()}
     if not found:

@@ -60,7 +60,7 @@ def numeric_table(text: str, names: list[str], separator: str, source: str, firs
     if len(text) < _CHUNK or separator not in (",", "\t", WHOLE_LINES):
         return None
     limits.require_shape(source, text.count("\n"), len(names))
-    blocks = []
+    blocks: list[Floats] = []
     for chunk in _chunks(text):
         if (block := _plain_numbers(chunk, separator, len(names))) is None:
             return None

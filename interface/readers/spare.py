@@ -16,21 +16,23 @@ _Cure = tuple[str, str, str]
 
 
 def refuse_formulas(table: Table, roles: Roles) -> None:
-    """A formula with no result could be anything, so it passes only where its heading shows it to be idle."""
+    """A formula with no result could be anything, so it passes only where the headings show it to be idle."""
     if not table.is_sheet:
         return
-    usual = {headings.role(column.heading) for column in roles.spare}
-    has_status = bool(roles.statuses) or not usual.isdisjoint(("failed", "censored", "status"))
-    is_settled = has_status and (roles.has_times or "time" in usual)
-    for column in [*roles.columns.values(), *(entry.column for entry in roles.statuses), *roles.spare]:
-        role, is_spare = headings.role(column.heading), column in roles.spare
-        is_idle = role == "label" or (
-            is_settled and role in (None, "remark") and not headings.mentions_censoring(column.heading)
-        )
-        if not (is_spare and is_idle):
-            refuse_formula(
-                table, column, f" If it is not needed, pass {spelled('ignore', column.name)}." * is_spare
-            )
+    for column in [*roles.columns.values(), *(entry.column for entry in roles.statuses)]:
+        refuse_formula(table, column)
+    usual = {column: headings.role(column.heading) for column in roles.spare}
+    has_status = bool(roles.statuses) or not {"failed", "censored", "status"}.isdisjoint(usual.values())
+    has_times = roles.has_times or "time" in usual.values()
+    for column, role in usual.items():
+        if role not in (None, "label", "remark"):
+            refuse_formula(table, column)
+            continue
+        is_no_status = has_status or headings.mentions_time(column.heading)
+        if role != "label" and not (
+            has_times and is_no_status and not headings.mentions_censoring(column.heading)
+        ):
+            refuse_formula(table, column, f" If it is not needed, pass {spelled('ignore', column.name)}.")
 
 
 def refuse_formula(table: Table, column: Column, otherwise: str = "") -> None:
@@ -85,39 +87,54 @@ def _refuse_strays(table: Table, column: Column, roles: Roles) -> None:
 
 def _advice(column: Column, roles: Roles) -> str | None:
     """How to read a column that may matter. None if it cannot."""
-    has_limits = any(entry.role == "left_censored" for entry in roles.statuses) or _has_marks(roles)
     if status.names_a_side(column) and not status.limit_marks(column):
         return _offered([("censored", column.name, "its words say on which side each row is censored")])
-    if not has_limits and (marks := status.limit_marks(column)):
-        return _offered([("left_censored", _listing(column, marks), "these mark upper limits")])
-    if not has_limits and not roles.statuses and headings.is_detection_limit(column.heading):
-        return "If some values are below their limit, write < before each of them."
-    if not has_limits and headings.mentions_detection(column.heading) and status.is_binary(column):
-        return None if _is_told(roles) and kinds.is_lifetime(roles.lifetime) else _flag_advice(column, roles)
-    if _is_hinted(column, roles) and not (status.is_binary(column) or _is_coded(column)):
-        return _number_advice(column, roles)
-    if _is_hinted(column, roles) and (_is_told(roles) or not headings.mentions_failure(column.heading)):
-        return f"{_flag_advice(column, roles)} {_number_advice(column, roles)}"
-    if _is_told(roles) or (has_limits and _repeats_limits(column, roles)):
+    if (advice := _limit_advice(column, roles)) and not _has_limits(roles):
+        return advice
+    is_hinted = _is_hinted(column, roles)
+    if not is_hinted and (_is_told(roles) or _repeats_limits(column, roles)):
         return None
-    if status.is_binary(column) or _is_coded(column):
-        return _flag_advice(column, roles)
-    return _text_advice(column, roles)
+    if not (status.is_binary(column) or _is_coded(column)):
+        return _number_advice(column, roles) if is_hinted else _text_advice(column, roles)
+    if _repeats_limits(column, roles):
+        return None
+    may_count = is_hinted and (_is_told(roles) or not headings.mentions_failure(column.heading))
+    return f"{_flag_advice(column)} {_number_advice(column, roles) if may_count else ''}".strip()
+
+
+def _limit_advice(column: Column, roles: Roles) -> str | None:
+    """For a column that speaks of values below a limit of detection."""
+    marks = status.limit_marks(column)
+    # Beside a time and its status, a non-detect is the result of some other test.
+    if _is_told(roles) and kinds.is_lifetime(roles.lifetime) and "<" not in marks:
+        return None
+    if marks:
+        return _offered([("left_censored", _listing(column, marks), "these mark upper limits")])
+    if headings.is_detection_limit(column.heading) and not roles.statuses:
+        return "If some values are below their limit, write < before each of them."
+    if headings.mentions_detection(column.heading) and not kinds.is_lifetime(roles.lifetime):
+        codes = sorted(filter(None, column.levels)) if status.is_binary(column) else []
+        return _offered(
+            [("left_censored", _listing(column, [c]), f"{c} marks an upper limit") for c in codes]
+        )
+    return None
 
 
 def _date_advice(column: Column, roles: Roles) -> str | None:
-    if "start" in roles.columns and headings.is_last_inspection(column.heading):
+    """The same for a column of dates."""
+    heading, has_dates = column.heading, "start" in roles.columns
+    if has_dates and headings.is_last_inspection(heading):
         return "If failures lie between two inspections, give their ages in columns headed lower and upper."
-    if "start" in roles.columns and "entry" not in roles.columns and headings.mentions_entry(column.heading):
+    if has_dates and "entry" not in roles.columns and headings.mentions_entry(heading):
         return _offered([("entry", column.name, "it is the date on which observation began")])
-    is_telling = headings.mentions_censoring(column.heading) or headings.date_named(column.heading) == "end"
-    if _is_told(roles) or not is_telling or not column.missing.any():
-        return None
-    if "end" in roles.columns and not (roles.columns["end"].missing & ~column.missing).any():
-        return "If only the rows with a date failed, add a status column that says so."
-    if "start" in roles.columns:
+    is_ending = headings.mentions_censoring(heading) or headings.date_named(heading) == "end"
+    is_sighting = is_ending and not headings.mentions_failure(heading)
+    end = None if "as_of" in roles.columns else roles.columns.get("end")
+    if end and is_sighting and (end.missing & ~column.missing).any():
         return _offered([("as_of", column.name, "it is the date on which a survivor was last seen")])
-    return _offered([("censored", f"{column.name}=", "the units with no date there survived")])
+    if _is_told(roles) or not is_ending or not column.missing.any():
+        return None
+    return "If only the units with a date there failed, or only the others, add a status column that says so."
 
 
 def _is_told(roles: Roles) -> bool:
@@ -127,6 +144,10 @@ def _is_told(roles: Roles) -> bool:
     if roles.statuses:
         return not kinds.is_lifetime(roles.lifetime)
     return "end" in roles.columns and headings.mentions_failure(roles.columns["end"].heading)
+
+
+def _has_limits(roles: Roles) -> bool:
+    return any(entry.role == "left_censored" for entry in roles.statuses) or _has_marks(roles)
 
 
 def _has_marks(roles: Roles) -> bool:
@@ -150,32 +171,47 @@ def _is_hinted(column: Column, roles: Roles) -> bool:
     words = headings.words(column.heading)
     if _is_told(roles) and not {"code", "mode", "cause"}.isdisjoint(words):
         return False
-    is_end = headings.end_named(column.heading) or headings.role(column.heading) in ("lower", "upper")
-    is_count = headings.mentions_count(column.heading)
-    if not (is_end or is_count or headings.mentions_censoring(column.heading)):
+    end, is_count = _end_named(column), headings.mentions_count(column.heading)
+    if not (end or is_count or headings.mentions_censoring(column.heading)) or kinds.is_index(column):
         return False
-    has_numbers = kinds.is_numeric(column) or (is_end and kinds.cell_unit(column))
+    if end:
+        return bool(kinds.is_numeric(column) or kinds.cell_unit(column)) and _could_bound(column, end, roles)
     # Counts and codes are whole, so a body weight or a frequency in hertz is neither.
-    return bool(has_numbers) and not kinds.is_index(column) and (not is_count or kinds.is_whole(column))
+    is_exposure = headings.mentions_inspection(column.heading) and set(column.levels) == {"0", "1"}
+    return kinds.is_numeric(column) and not is_exposure and (not is_count or kinds.is_whole(column))
+
+
+def _end_named(column: Column) -> str | None:
+    role = headings.role(column.heading)
+    return headings.end_named(column.heading) or {"lower": "start", "upper": "end"}.get(role or "")
+
+
+def _could_bound(column: Column, end: str, roles: Roles) -> bool:
+    """Whether a start is mostly at or before the times, and an end at or after them."""
+    values, times = numbers(column, "."), numbers(roles.lifetime, ".")
+    return bool((values > times if end == "start" else values < times).mean() <= 0.5)
 
 
 def _number_advice(column: Column, roles: Roles) -> str:
     name, heading = column.name, column.heading
-    is_end = headings.end_named(heading) or headings.role(heading) in ("lower", "upper")
-    if is_end and "time" in roles.columns:
+    if _end_named(column) and "time" in roles.columns:
         ends = [c for c in roles.spare if headings.role(c.heading) in ("lower", "upper")]
         return end_columns.advice(ends if len(ends) == 2 else [column, roles.columns["time"]], roles)
     if "risk" in heading.lower():
         return "If it is the number at risk, give the units that left between failures rows of their own."
-    inspected = ("inspected", name, "so many units were each inspected once at that time")
-    if headings.mentions_inspection(heading):
-        return _offered([inspected])
-    cures = [("count", name, "each row stands for so many units")] * ("count" not in roles.columns)
-    if any(entry.role == "failed" for entry in roles.statuses):
-        cures.append(inspected)
-    if not roles.statuses and not headings.mentions_count(heading):
+    flags = [entry.column for entry in roles.statuses] or [c for c in roles.spare if c is not column]
+    may_be_inspected = "time" in roles.columns and any(
+        headings.mentions_failure(flag.heading) and kinds.is_numeric(flag) for flag in flags
+    )
+    is_count = headings.mentions_count(heading)
+    cures: list[_Cure] = []
+    if "count" not in roles.columns and not (may_be_inspected and headings.mentions_inspection(heading)):
+        cures.append(("count", name, "each row stands for so many units"))
+    if may_be_inspected:
+        cures.append(("inspected", name, "so many units were each inspected once at that time"))
+    if not is_count and not roles.statuses and "time" in roles.columns:
         cures.append(("removed", name, "so many survivors left at each failure"))
-    if not headings.mentions_count(heading) and _may_be_entry(column, roles):
+    if not is_count and _may_be_entry(column, roles):
         cures.append(("entry", name, "it is the age at which observation began"))
     return _offered(cures)
 
@@ -184,14 +220,9 @@ def _may_be_entry(column: Column, roles: Roles) -> bool:
     return "entry" not in roles.columns and not (numbers(column, ".") > numbers(roles.lifetime, ".")).any()
 
 
-def _flag_advice(column: Column, roles: Roles) -> str:
-    codes = sorted(filter(None, column.levels))[:3]
-    limits = [("left_censored", _listing(column, [code]), f"{code} marks an upper limit") for code in codes]
-    if headings.mentions_detection(column.heading) and not kinds.is_lifetime(roles.lifetime):
-        return _offered(limits)
-    if len(codes) == 1 and column.blank.any():
-        return _offered(_blank_cures(column))
-    return status.code_advice(column)
+def _flag_advice(column: Column) -> str:
+    is_mark = len(column.levels) == 2 and column.blank.any()
+    return _offered(_blank_cures(column)) if is_mark else status.code_advice(column)
 
 
 def _text_advice(column: Column, roles: Roles) -> str | None:

@@ -92,6 +92,8 @@ def is_worded(column: Column) -> bool:
 
 def names_a_side(column: Column) -> bool:
     """Whether all its cells are statuses, and some are left or interval censored."""
+    if not column.is_text:
+        return False
     words = _words(column)
     found = {words.get(key) for key in _keys(column)}
     return None not in found and not found.isdisjoint((LEFT, INTERVAL))
@@ -99,6 +101,8 @@ def names_a_side(column: Column) -> bool:
 
 def limit_marks(column: Column) -> list[str]:
     """The cells that mark a value as below a limit of detection."""
+    if not column.is_text:
+        return []
     levels, keys = column.levels[:MAX_LEVELS], _keys(column)
     is_qualifier = keys - _UNDETECTED - _QUALIFIERS <= {*_WORDS, *_DETECTS}
     marks = {key for key in keys if _WORDS.get(key) == LEFT and "left" not in key and key != "lc"}
@@ -166,6 +170,8 @@ def _words(column: Column) -> Mapping[str, float]:
     initials = keys & _INITIALS.keys()
     if len(initials) > 1 and ("i" in keys or keys <= {"l", "r", "e"}):
         return _WORDS | _INITIALS
+    if "none" in keys and ("interval" in keys or {"left", "right"} <= keys):
+        return _WORDS | {"none": FAILED}
     others = {_WORDS.get(key) for key in keys - {"left"}}
     if "left" in keys and "right" not in keys and others.isdisjoint((FAILED, INTERVAL)):
         return _WORDS | {"left": math.nan}

@@ -42,8 +42,10 @@ def workbook_table(
             rows, markup = list(_filled(sheets[name], source)), sheets[name].markup()
     except DataError:
         raise
-    # On a damaged file the libraries raise whatever their zip and XML layers do.
-    except Exception as error:
+    # On a damaged file the libraries raise whatever their layers do, and a panic in Rust is no Exception.
+    except BaseException as error:
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
         raise DataError(
             f"{source} cannot be read as a workbook ({str(error)[:100]}). Remove any password, and save it "
             "again as .xlsx or CSV."

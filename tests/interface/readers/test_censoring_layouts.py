@@ -20,7 +20,10 @@ HOURS = Sample.right_censored([319, 1564.5, 920], failed=[1, 1, 0])
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        *((f"{h},event{SPELLS}", DELAYED) for h in ("start,stop", "tstart,tstop", "age_start,age_end")),
+        *(
+            (f"{h},event{SPELLS}", DELAYED)
+            for h in ("start,stop", "tstart,tstop", "age_start,age_end", "enter,exit", "age_in,age_out")
+        ),
         ("Start (days),Stop (days),died" + SPELLS, DELAYED),
         ("lower,upper,type\n1,1,Left\n2,3,Interval\n4,4,Exact\n6,6,Right\n", MIXED),
         ("lower,upper,type\n1,,left censored\n2,3,interval censored\n4,,failed\n6,,right censored\n", MIXED),
@@ -45,6 +48,9 @@ HOURS = Sample.right_censored([319, 1564.5, 920], failed=[1, 1, 0])
         ("time,failed\n<5,1\n8,1\n9,1\n", BELOW),
         ("time,censored\n5,1\n8,0\n9,0\n", FIRST_SURVIVED),
         ("Distance (km),censored\n5,1\n8,0\n9,0\n", FIRST_SURVIVED),
+        ("strength,censored\n5,1\n8,0\n9,0\n", FIRST_SURVIVED),
+        ("time,failed,assay,exposed\n5,0,ND,1\n8,1,detected,0\n9,1,ND,1\n", FIRST_SURVIVED),
+        ("time,cens\n5,left\n8,none\n9,right\n", Sample.intervals([-inf, 8, 9], [5, 8, inf])),
         ("time,side\n5,Left\n8,Right\n9,Left\n", COMPLETE),
         ("time,state\n5,ND\n8,SD\n9,MN\n", COMPLETE),
         ("Time,Status\n319 h,F\n1564.5 hrs,F\n920h,S\n", HOURS),
@@ -164,6 +170,7 @@ def test_each_cure_gives_the_sample_that_it_promises(read, cures, text, options,
         ("time\n5 h\n8\n9 h\n", {}, "row 3.*not in hours"),
         ("time\n5 h\n8 km\n", {"unit": "hours"}, "row 3.*not in hours"),
         ("lower,upper\n5 min,8 h\n", {}, "other cells are in minutes"),
+        ("run,price\n319 Betriebsstunden,5\n564 Betriebsstunden,7\n", {}, "cannot be read"),
         ("time\n5 F\n8 S\n", {}, "not a number"),
         ("time\n5 S\n8 S\n", {}, "not a number"),
         ("lower\t\tupper\n1\t\t5\n2\t\t\n10\t20\t\n", {}, "row 4.*has no heading"),

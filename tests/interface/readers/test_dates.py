@@ -53,6 +53,11 @@ def test_ids_and_dates_alone(read, header):
     assert read(f"{header}\n" + ROWS.format("", "")) == DAYS
 
 
+def test_spaces_and_positions(read):
+    assert read("id start end\n" + ROWS.format("", "").replace(",", " ")) == DAYS
+    assert read(ROWS.format("", ""), start=2, end=3) == DAYS
+
+
 def test_the_end_may_come_first(read):
     assert read("a,b\n2022-03-09,2021-01-04\n2021-12-02,2021-03-15\n") == DAYS
 
@@ -67,6 +72,9 @@ def test_no_end_needs_a_date(read, cures):
     assert cures(PUMPS.format(""), "row 4.*no end date") == [{"as_of": "DATE"}]
     seen = "installed,failed,seen\n2021-01-04,2022-03-09,\n2021-03-15,2021-12-02,\n2023-12-01,,2024-01-01\n"
     assert read(seen, as_of="seen") == RUNNING
+    seen, ends = seen.replace("seen", "last_contact"), {"start": "installed", "end": "failed"}
+    by_column, _ = cures(seen, "'last_contact' may record", **ends, as_of="2025-01-01")
+    assert read(seen, **ends, **by_column) == RUNNING
 
 
 def test_a_status_says_how_each_life_ended(read):
@@ -147,6 +155,10 @@ def test_a_last_sighting_is_not_a_failure(read, cures):
         ("install_date,price\n2021-01-04,5\n2021-01-05,7\n", {}, "could come from the dates"),
         ("a,b,c\n2021-01-04,2021-01-05,2021-01-06\n", {}, "one start date and one end date"),
         ("start,stop,event\n0,5,1\n", {"start": "start", "end": "stop"}, "not dates"),
+        ("made,installed\n2021-01-04,2021-01-05\n", {"end": "made"}, "before the row's start"),
+        ("shipped,installed\n2021-01-04,2021-01-05\n", {}, "one start date and one end date"),
+        ("a,b,price\nMar 2019,Apr 2021,30\nJan 2020,Jun 2022,50\n", {}, "cannot be read"),
+        ("on,off,price\n08:00,12:30,30\n09:00,17:10,50\n", {}, "cannot be read"),
         ("time\n5\n", {"unit": "days"}, "plain numbers"),
         ("time\n5\n", {"as_of": "2024-01-01"}, "one start date"),
         ("id,from,to,reason\n" + ROWS.format(",failed", ",upgrade"), {}, "'reason' may record"),

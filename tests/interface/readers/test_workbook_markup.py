@@ -3,6 +3,7 @@
 import datetime
 import io
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -11,6 +12,7 @@ from entrofit.runtime.errors import DataError
 from entrofit.runtime.samples import Sample
 
 SHEET, BOOK = "xl/worksheets/sheet1.xml", "xl/workbook.xml"
+XLS = (Path(__file__).parents[2] / "data" / "files" / "merged.xls").read_bytes()
 FLAGGED = [["time", "censored"], [5, "=A2>=9"], [9, "=A3>=9"]]
 DUE = (BOOK, b' fullCalcOnLoad="1"', b"")
 
@@ -45,10 +47,14 @@ def stored(*results):
     "edits",
     [[], stored(b"", b""), stored(b"<v>0</v>", b"<v>0</v>"), [*stored(b"<v>0</v>", b"<v>0</v>"), DUE]],
 )
-def test_formulas_that_were_never_calculated(read, cures, edits):
+def test_formulas_that_were_never_calculated(cures, edits):
     content = workbook(FLAGGED, edits=edits)
-    [ignore] = cures(content, "row 2, column 'censored': '=A2>=9' is a formula")
-    assert read(content, **ignore) == Sample([5, 9])
+    assert not cures(content, "row 2, column 'censored': '=A2>=9' is a formula")
+
+
+def test_a_formula_under_an_unknown_heading_may_be_a_status(read, cures):
+    content = workbook([["time", "x"], *FLAGGED[1:]])
+    assert [read(content, **cure) for cure in cures(content, "never calculated")] == [Sample([5, 9])]
 
 
 def test_formulas_that_were_calculated(read):
@@ -92,6 +98,10 @@ def test_formulas_that_do_not_matter(read):
 )
 def test_merged_cells(read, rows, merges, expected):
     assert read(workbook(rows, merges)) == expected
+
+
+def test_merged_cells_in_the_old_format(read):
+    assert read(XLS) == Sample.intervals([1, 2], [10, 10])
 
 
 def test_a_merged_count_is_ambiguous(cures):
@@ -148,6 +158,6 @@ def test_open_documents(read, cures):
 
 @pytest.mark.parametrize("size", [8, 100, 512, 600, 2000])
 def test_a_truncated_workbook(read, size):
-    for content in (workbook(DATED), bytes.fromhex("d0cf11e0a1b11ae1").ljust(4096, b"\0")):
+    for content in (workbook(DATED), XLS):
         with pytest.raises(DataError, match="cannot be read as a workbook"):
             read(content[:size])
