@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from entrofit.readers import status, units
+from entrofit.readers import codes, units
 from entrofit.readers.dates import ORDERS, moment
 from entrofit.readers.faults import Faults
 from entrofit.readers.options import Options, spelled
@@ -37,10 +37,10 @@ class _Dates:
 
     def __init__(self, column: Column) -> None:
         self.column = column
-        codes: dict[str, int] = {}
+        seen: dict[str, int] = {}
         cells = chain.from_iterable(column.blocks())
-        self._rows: Ints = np.fromiter((codes.setdefault(cell, len(codes)) for cell in cells), np.int64)
-        self._cells = list(codes)
+        self._rows: Ints = np.fromiter((seen.setdefault(cell, len(seen)) for cell in cells), np.int64)
+        self._cells = list(seen)
         first = [moment(cell, ORDERS[0]) for cell in self._cells]
         self._moments = {
             order: [
@@ -59,9 +59,7 @@ class _Dates:
 
     def is_absent(self) -> Flags:
         """Where there is no date, or a word such as "running" in its place."""
-        absent = [
-            cell in MISSING or (cell[0].isalpha() and status.says_running(cell)) for cell in self._cells
-        ]
+        absent = [cell in MISSING or (cell[0].isalpha() and codes.says_running(cell)) for cell in self._cells]
         return np.array(absent)[self._rows]
 
 

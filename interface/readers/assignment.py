@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from entrofit.readers import date_columns, end_columns, headings, kinds, spare, status, units
+from entrofit.readers import codes, date_columns, end_columns, headings, kinds, spare, units
 from entrofit.readers.dates import is_date
 from entrofit.readers.numbers import numbers
 from entrofit.readers.options import ROLES, Options, ignored, named, spelled, together
@@ -96,7 +96,7 @@ def _from_headings(table: Table, roles: Roles, dated: Sequence[Column], by_dates
     for column, role in usual.items():
         if role not in (*ROLES, "status") or role in barred:
             continue
-        if role in overruled and status.names_a_side(column):
+        if role in overruled and codes.names_a_side(column):
             continue
         roles.spare.remove(column)
         if role in overruled:
@@ -116,13 +116,11 @@ def _usual_role(column: Column, columns: Sequence[Column]) -> str | None:
     if headings.is_last_inspection(column.heading):
         return None
     if role in ("entry", "lower", "upper"):
-        return role if kinds.is_numeric(column) or kinds.cell_unit(column) or column.blank.any() else None
+        return role if kinds.has_times(column) or column.blank.any() else None
     # A state may be a place, and a flag anything at all.
-    if name in (["state"], ["flag"]) and not kinds.is_numeric(column) and not status.is_binary(column):
+    if name in (["state"], ["flag"]) and not kinds.is_numeric(column) and not codes.is_binary(column):
         return (
-            role
-            if any(status.word(level) in status.EXACT_OR_RIGHT for level in column.levels[:100])
-            else None
+            role if any(codes.word(level) in codes.EXACT_OR_RIGHT for level in column.levels[:100]) else None
         )
     return role
 
@@ -145,7 +143,7 @@ def _could_be_counts(column: Column, columns: Sequence[Column]) -> bool:
 def _from_words(roles: Roles) -> None:
     """Words such as failed and suspended make a status under any heading."""
     if all(entry.role == "left_censored" for entry in roles.statuses):
-        for column in [c for c in roles.spare if headings.role(c.heading) != "label" and status.is_worded(c)]:
+        for column in [c for c in roles.spare if headings.role(c.heading) != "label" and codes.is_worded(c)]:
             roles.statuses.append(Status(column, "status"))
             roles.spare.remove(column)
 
@@ -166,11 +164,11 @@ def _take_failures(table: Table, roles: Roles) -> None:
 def _measurements(columns: list[Column]) -> list[Column]:
     """Those that could be the time: any whose heading mentions it, or else every column of measurements."""
     unlabelled = [c for c in columns if headings.role(c.heading) not in ("label", "lower", "upper")]
-    unlabelled = [c for c in unlabelled if not headings.is_last_inspection(c.heading)]
+    unlabelled = [c for c in unlabelled if not headings.mentions_last_inspection(c.heading)]
     with_units = {column: unit for column in unlabelled if (unit := kinds.cell_unit(column))}
     numeric = [c for c in unlabelled if kinds.is_numeric(c) or units.measures_use(with_units.get(c, ""))]
     found = [column for column in numeric if headings.mentions_time(column.heading)]
-    found = found or [c for c in numeric if not kinds.is_index(c) and not status.is_binary(c)]
+    found = found or [c for c in numeric if not kinds.is_index(c) and not codes.is_binary(c)]
     return found or list(with_units)
 
 

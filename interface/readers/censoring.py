@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from entrofit.readers import headings, kinds, status
+from entrofit.readers import codes, headings, kinds
+from entrofit.readers.codes import FAILED, LEFT, RIGHT
 from entrofit.readers.faults import Faults
 from entrofit.readers.measures import Marks
 from entrofit.readers.options import spelled
 from entrofit.readers.roles import Roles
-from entrofit.readers.status import FAILED, LEFT, RIGHT, Status
+from entrofit.readers.status import Status
 from entrofit.readers.table import Column, Table
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.errors import DataError
@@ -45,20 +46,21 @@ def refuse_unknown_side(table: Table, roles: Roles, found: Censoring, values: Fl
         return
     if not censored.any() or (found.statuses == LEFT).any() or kinds.is_lifetime(column):
         return
-    texts = [f"{column.heading} {kinds.cell_unit(column) or ''}"]
-    texts += [other.heading for other in roles.spare if headings.is_detection_limit(other.heading)]
     is_low = _says_censored(roles.statuses[0]) and _lie_low(values[censored], values[~censored])
-    if (is_low and not headings.mentions_strength(column.heading)) or any(
-        map(headings.mentions_concentration, texts)
-    ):
+    if _is_concentration(column, roles) or (is_low and not headings.mentions_strength(column.heading)):
         flag = found.column
         marked = f"{flag.name}={','.join(flag.with_cells(flag.cells[censored]).levels)}"
-        marked = flag.name if roles.statuses[0].role == "censored" and status.is_binary(flag) else marked
+        marked = flag.name if roles.statuses[0].role == "censored" and codes.is_binary(flag) else marked
         raise DataError(
             f"{table.source}: the column {flag.name!r} does not say on which side {column.name!r} is "
             f"censored. Pass {spelled('left_censored', marked)} if the true values are lower, as with "
             f"non-detects, or {spelled('censored', marked)} if they are higher."
         )
+
+
+def _is_concentration(column: Column, roles: Roles) -> bool:
+    has_limit = any(headings.is_detection_limit(other.heading) for other in roles.spare)
+    return has_limit or headings.mentions_concentration(f"{column.heading} {kinds.cell_unit(column) or ''}")
 
 
 def _lie_low(censored: Floats, exact: Floats) -> bool:
@@ -70,7 +72,7 @@ def _lie_low(censored: Floats, exact: Floats) -> bool:
 def _says_censored(entry: Status) -> bool:
     """Whether it speaks of censoring, and not of failure or survival."""
     name = "".join(headings.words(entry.column.heading))
-    is_worded = any(status.word(level) == RIGHT for level in entry.column.levels[:3])
+    is_worded = any(codes.word(level) == RIGHT for level in entry.column.levels[:3])
     return is_worded or ("right" not in name and any(part in name for part in ("cens", "zens", "observed")))
 
 
@@ -80,7 +82,7 @@ def _of_column(entry: Status, meanings: dict[str, float], faults: Faults) -> Cen
         found[entry.column.holds(level)] = meaning
     faults.note(np.isnan(found), entry.column, f"is not a status. {_status_cure(entry)}")
     censored = [level for level, meaning in meanings.items() if meaning == RIGHT]
-    is_vague = bool(entry.values) or all(map(status.is_vague, censored))
+    is_vague = bool(entry.values) or all(map(codes.is_vague, censored))
     return Censoring(found, entry.column, is_vague)
 
 
@@ -88,6 +90,8 @@ def _status_cure(entry: Status) -> str:
     name, option = entry.column.name, "left_censored" if entry.role == "left_censored" else "failed"
     marked = "an upper limit" if option == "left_censored" else "a failure"
     cure = f"Write 1 or 0, or list the values that mark {marked}, as in {spelled(option, f'{name}=VALUES')}."
+    if option == "failed" and (marks := codes.limit_marks(entry.column)):
+        cure += f" For upper limits, pass {spelled('left_censored', f'{name}={marks[0]}')}."
     if entry.role == "failed" and kinds.is_numeric(entry.column):
         cure += (
             f" If it counts failures, pass {spelled('count', name)} when no unit survived, or "
@@ -113,7 +117,8 @@ def _with_marks(found: Censoring | None, marks: Floats, roles: Roles, faults: Fa
         return Censoring(marks, column, False)
     statuses, below = found.statuses, marks == LEFT
     # "Censored" agrees with <5 by being true, and "failed" by being true as well.
-    is_flag = found.is_vague and _says_censored(roles.statuses[0])
+    entry = roles.statuses[0]
+    is_flag = found.is_vague and (_says_censored(entry) or (entry.is_named and entry.role == "censored"))
     agrees = (marks == FAILED) | (marks == statuses) | (below & (statuses == (RIGHT if is_flag else FAILED)))
     problem = "gives no end date" if "start" in roles.columns else "is marked as censored"
     faults.note(~agrees, column, f"{problem}, but the row's status differs. Correct one of them.")

@@ -1,6 +1,7 @@
 """Decides whether lifetimes run between two columns of dates, and between which."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from entrofit.runtime.arrays import Floats
 from entrofit.runtime.errors import DataError
 
 DATES = ("start", "end", "as_of")
+
+_MOST_PAIRED = 6
 
 
 def are_asked_for(options: Options) -> bool:
@@ -36,6 +39,12 @@ def assign(
     _take_ends(table, roles, dated, options)
     for column in of(roles).values():
         _refuse_numbers(table, column)
+    if options.get("entry") is None and (entry := roles.columns.get("entry")):
+        raise DataError(
+            f"{table.source}: the column {entry.name!r} holds numbers, but lifetimes come from dates. Pass "
+            f"{spelled('entry', entry.name)} if it is the time from the start date to entry, in the unit of "
+            f"the lifetimes, or else {spelled('ignore', entry.name)}."
+        )
 
 
 def of(roles: Roles) -> dict[str, Column]:
@@ -78,28 +87,27 @@ def _is_lifetime(column: Column, dated: Sequence[Column]) -> bool:
 
 def _is_difference(column: Column, dated: Sequence[Column]) -> bool:
     """Whether it is the time between the dates, rounded in some unit."""
-    if len(dated) != 2 or not kinds.is_lifetime(column):
+    if len(dated) > _MOST_PAIRED or not kinds.is_lifetime(column):
         return False
     values = np.array([number(cell.replace(",", "."), ".") for cell in column.texts(0, 100)])
-    for order in ORDERS:
-        seconds = np.abs(_spans(dated[0], dated[1], order))
-        known = ~np.isnan(seconds)
-        if known.any() and any(
-            (np.abs(seconds / s - values)[known] <= 1).all() for s in units.SECONDS.values()
-        ):
-            return True
-    return False
+    spans = [np.abs(_spans(*pair, order)) for pair in combinations(dated, 2) for order in ORDERS]
+    return any(_rounds_to(span / seconds, values) for span in spans for seconds in units.SECONDS.values())
+
+
+def _rounds_to(exact: Floats, values: Floats) -> bool:
+    known = ~np.isnan(exact)
+    if not known.any():
+        return False
+    # Spans that hardly differ would be within one of almost any small number.
+    slack = 1 if np.ptp(exact[known]) > 4 else 0.01 * exact[known]
+    return bool((np.abs(exact - values)[known] <= slack).all())
 
 
 def _spans(first: Column, last: Column, order: str) -> Floats:
     """The seconds from one date to the other in the first rows, or NaN."""
     pairs = zip(*([moment(cell, order) for cell in c.texts(0, 100)] for c in (first, last)), strict=True)
-    return np.array(
-        [
-            (b.replace(tzinfo=None) - a.replace(tzinfo=None)).total_seconds() if a and b else np.nan
-            for a, b in pairs
-        ]
-    )
+    naive = [[date.replace(tzinfo=None) for date in pair if date] for pair in pairs]
+    return np.array([(pair[1] - pair[0]).total_seconds() if len(pair) == 2 else np.nan for pair in naive])
 
 
 def _rivals(table: Table, dated: Sequence[Column], candidates: Sequence[Column]) -> DataError:

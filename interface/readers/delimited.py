@@ -3,10 +3,10 @@
 import contextlib
 import re
 from collections.abc import Sequence
-from itertools import islice, pairwise
+from itertools import islice, pairwise, zip_longest
 from typing import NamedTuple
 
-from entrofit.readers import headings, kinds, limits, status
+from entrofit.readers import codes, headings, kinds, limits
 from entrofit.readers.header import HEAD_ROWS, Header, Record, find_header, known_names
 from entrofit.readers.lists import parse_list, unwrapped
 from entrofit.readers.numbers import is_number
@@ -109,7 +109,7 @@ def _is_aligned(names: list[str], data: list[Record]) -> bool:
     header, rows = list(map(bool, names)), [list(map(bool, cells)) for _, cells in data]
     # Row numbers under an empty heading could make up for a blank in every row.
     is_full = all(sum(row) == sum(header) and (header[0] or not row[0]) for row in rows)
-    return is_full and any(row[: len(header)] != header for row in rows)
+    return is_full and any(named and not filled for row in rows for named, filled in zip_longest(header, row))
 
 
 def _first_row(records: list[Record], header: Header) -> int:
@@ -152,7 +152,7 @@ def _without_header(lines: list[str], wanted: Sequence[str]) -> _Layout | None:
     for separator in ("\t", ";", "|", ",", SPACES):
         rows = [cells for _, cells in _records(lines, separator)]
         if rows and len(rows[0]) > 1 and any(map(kinds.is_value, rows[0])):
-            is_worded = all(any(status.word(cell) is not None for cell in cells[:9]) for cells in rows)
+            is_worded = all(any(codes.word(cell) is not None for cell in cells[:9]) for cells in rows)
             if any(map(str.isdigit, wanted)) or (is_worded and len(rows) > 1 and "+" not in rows[0]):
                 return _Layout(separator, [""] * len(rows[0]), 1)
     return None

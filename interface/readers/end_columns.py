@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from entrofit.readers import headings, kinds, status
+from entrofit.readers import codes, headings, kinds, status
 from entrofit.readers.numbers import numbers
 from entrofit.readers.options import together
 from entrofit.readers.roles import Roles
@@ -16,7 +16,9 @@ def assign(table: Table, roles: Roles, dated: Sequence[Column]) -> None:
     """Reads a pair such as start and stop, if its headings and its cells leave one way to read it."""
     if roles.has_times or "inspected" in roles.columns:
         return
-    numeric = [c for c in roles.spare if c not in dated and headings.end_named(c.heading) and _has_times(c)]
+    numeric = [
+        c for c in roles.spare if c not in dated and headings.end_named(c.heading) and kinds.has_times(c)
+    ]
     starts, ends = ([c for c in numeric if headings.end_named(c.heading) == end] for end in ("start", "end"))
     if "entry" in roles.columns and len(ends) == 1 and not starts:
         roles.take(time=ends[0])
@@ -38,8 +40,8 @@ def close_inspections(roles: Roles) -> None:
     """Beside the last inspection that a unit passed, its time is the upper end of an interval."""
     ends = [role for role in ("time", "upper") if role in roles.columns]
     for column in [roles.columns["lower"]] if "lower" in roles.columns else roles.spare:
-        is_inspection = headings.is_last_inspection(column.heading) and _has_times(column)
-        if len(ends) == 1 and is_inspection and not kinds.is_dated(column):
+        is_inspection = headings.is_last_inspection(column.heading) and kinds.has_times(column)
+        if len(ends) == 1 and is_inspection and not (column.blank.all() or kinds.is_dated(column)):
             roles.take(lower=column, upper=roles.columns.pop(ends[0]))
             return
 
@@ -53,18 +55,13 @@ def advice(columns: Sequence[Column], roles: Roles) -> str:
     return ""
 
 
-def _has_times(column: Column) -> bool:
-    return kinds.is_numeric(column) or bool(kinds.cell_unit(column) or column.missing.any())
-
-
 def _are_intervals(first: Column, last: Column, roles: Roles) -> bool:
     """A spell has both its ends, and has no need of a word such as Interval."""
     if first.missing.any() or (last.is_text and last.holds("*").any()):
         return True
     if roles.statuses:
-        return any(status.names_a_side(entry.column) for entry in roles.statuses) or _survive_at_a_point(
-            first, last, roles
-        )
+        is_worded = any(codes.names_a_side(entry.column) for entry in roles.statuses)
+        return is_worded or _survive_at_a_point(first, last, roles)
     return "count" in roles.columns or bool(np.isinf(numbers(last, ".")).any())
 
 
@@ -81,7 +78,8 @@ def _survive_at_a_point(first: Column, last: Column, roles: Roles) -> bool:
 def _are_spells(first: Column, last: Column, roles: Roles) -> bool:
     """Start and stop are survival analysis's names for delayed entry. Start and end may be on any clock."""
     words = {*headings.words(first.heading), *headings.words(last.heading)}
-    is_named = not words.isdisjoint(("stop", "age")) and words.isdisjoint(("year", "month", "week", "day"))
+    is_age = "age" in words and "from" not in words and "count" not in roles.columns
+    is_named = ("stop" in words or is_age) and words.isdisjoint(("year", "month", "week", "day"))
     is_open = last.missing.any() or (numbers(first, ".") == numbers(last, ".")).any()
     return bool(roles.statuses) and is_named and not is_open
 

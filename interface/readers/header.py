@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from entrofit.readers import headings
-from entrofit.readers.kinds import is_value
+from entrofit.readers.kinds import is_formula, is_value
 from entrofit.readers.numbers import is_number
 
 HEAD_ROWS = 200
@@ -32,7 +32,8 @@ def find_header(records: Sequence[Record], wanted: Sequence[str]) -> Header | No
     found, past_numbers = 0, False
     for index, (_, cells) in enumerate(records[:HEAD_ROWS]):
         filled = [cell for cell in cells if cell]
-        if _is_data(filled, wanted):
+        is_wider = best is None or best[1] < len(filled) or any(_is_wanted(c, wanted) for c in filled[:200])
+        if _is_data(filled, wanted) and not (is_wider and _heads_numbers(records, index)):
             # Export details above the header may have dates in them.
             if is_number(filled[0]) or (best and best[0] >= 2 and any(map(is_number, filled))):
                 break
@@ -64,6 +65,15 @@ def _is_data(filled: list[str], wanted: Sequence[str]) -> bool:
     if not any(map(is_value, filled)):
         return False
     return len(filled) < 3 or _score([cell for cell in filled[:200] if not is_value(cell)], wanted) < 4
+
+
+def _heads_numbers(records: Sequence[Record], index: int) -> bool:
+    """Whether its amounts and dates stand over plain numbers, as the headings "26 kV" and "28 kV" do."""
+    cells, below = records[index][1], records[index + 1][1] if index + 1 < len(records) else []
+    if len(cells) < 2 or any(map(is_number, cells)) or any(map(is_formula, cells)):
+        return False
+    under = [other for cell, other in zip(cells[:200], below, strict=False) if other and is_value(cell)]
+    return bool(under) and all(map(is_number, under))
 
 
 def _is_spoilt(filled: list[str]) -> bool:

@@ -21,7 +21,7 @@ _NAMES = {
         broken deceased eventoccurred eventindicator eventflag failureflag failureindicator deathevent osevent
         ausfall ausgefallen""",
     "censored": "censored suspended suspension suspensions rightcensored alive survived zensiert",
-    "left_censored": """leftcensored leftcens nondetect nondetects nondetected notdetected bdl belowlod
+    "left_censored": """leftcensored leftcens nondetect nondetects nondetected bdl belowlod
         belowloq belowdl belowdetection belowdetectionlimit blq bloq""",
     "status": """status state delta δ cens censor censoring cnsr outcome indicator flag fs fors fustat
         vitalstatus eventstatus failurestatus osstatus censoringstatus censorstatus censorflag eventtype
@@ -64,8 +64,9 @@ _FAILURE = re.compile(
     r"|falha|averia|guasto|awari|отказ|故障|^dod$"
 )
 _LAST_INSPECTION = re.compile(
-    r"(last|prev|previous|prior)(known|seen|found|time)?(inspect|good|ok|working|check|pass|negative)"
-    r"|letzte(inspektion|prufung)|dernier(e)?(inspection|controle)|ultima(inspec|ispez)"
+    r"(last|prev|previous|prior)(known|seen|found)?(good|ok|working|negative|passed)?"
+    r"(inspect(ed|ion)|check(ed)?|good|ok|working|negative|pass(ed)?)"
+    r"|letzte(inspektion|prufung)|derniere?(inspection|controle)|ultima(inspeccion|inspecao|ispezione)"
 )
 _LAST_SIGHTING = re.compile(r"last|latest|max|follow|censor|asof|current|today|letzt|dernier|ultim")
 _ENTRY = re.compile(r"entry|entered|enrol|recruit|trunc|firstseen|firstobserv|observationstart")
@@ -83,10 +84,11 @@ _TIME_ENDS = {
     "end": "end stop finish ageout timeout to until t2 time2 ende bis fin hasta fine",
 }
 _ENDS = {name: end for end, names in _TIME_ENDS.items() for name in names.split()}
-_AROUND_ENDS = re.compile(r"time|t|age|at|of|in|mileage|odometer|inspection|interval|observation|period")
+_AROUND_ENDS = re.compile(r"time|t|age|at|of|in|date|mileage|odometer")
+_SPELL = re.compile(r"inspection|interval|observation|period")
 _STRENGTH = re.compile(r"strength|stress|^load|force|voltage|pressure")
 _OF_A_LIFE = re.compile(r"life|surviv|follow|operat|run|service|poweron|tofail|atfail|todeath|toevent|ontest")
-_OF_USE = re.compile(r"^age|age$|odometer|distance|zeit|dauer|laufleistung|temps|duree|tiempo|^[txy]$")
+_OF_USE = re.compile(r"odometer|distance|zeit|dauer|laufleistung|temps|duree|tiempo|^[txy]$")
 _CONCENTRATION_UNIT = re.compile(r"\b(?:[mμunp]?(?:g|mol|bq|ci)|cfu|mpn|copies|iu) ?/ ?\w|\bpp[mbt]\b")
 _CONCENTRATION = re.compile(r"\b(?:conc(?!rete)|konz|result|residue|titer|titre|viral|[mun]g (?:l|kg|m3)\b)")
 _LIMIT = re.compile(r"(lod|loq|lloq|mdl|dl|rl|pql|(method)?(detection|reporting|quanti\w+)limit|limitof\w+)")
@@ -115,7 +117,7 @@ def role(heading: str) -> str | None:
     if len(parts) > 1 and parts[-1] in UNITS:
         found = _ROLES.get("".join(parts[:-1]).removesuffix("in"))
         return found if found in ("time", "lower", "upper", "entry") else None
-    return "label" if parts[-1:] in (["id"], ["no"], ["name"], ["group"]) else None
+    return "label" if parts[-1:] in (["id"], ["no"], ["name"], ["group"], ["side"]) else None
 
 
 def mentions_time(heading: str) -> bool:
@@ -135,7 +137,7 @@ def mentions_count(heading: str) -> bool:
 
 def mentions_inspection(heading: str) -> bool:
     """Whether it may head the number of units inspected."""
-    is_other = "by" in words(heading) or is_last_inspection(heading) or mentions_time(heading)
+    is_other = "by" in words(heading) or _has(_LAST_INSPECTION, heading) or mentions_time(heading)
     return _has(_INSPECTED, heading) and not is_other
 
 
@@ -158,7 +160,7 @@ def mentions_detection(heading: str) -> bool:
 def mentions_date(heading: str) -> bool:
     """Whether it heads dates, unlike "hours to date"."""
     is_dated = any(word in _DATE_WORDS or word.endswith("datum") for word in words(heading))
-    return is_dated and not any(word in _TIME_WORDS - {"time"} for word in words(heading))
+    return is_dated and not any(word in _TIME_WORDS for word in words(heading))
 
 
 def mentions_concentration(heading: str) -> bool:
@@ -176,7 +178,12 @@ def is_detection_limit(heading: str) -> bool:
 
 def is_last_inspection(heading: str) -> bool:
     """Whether it heads the last time at which a unit was found working."""
-    return _has(_LAST_INSPECTION, heading)
+    return _LAST_INSPECTION.fullmatch(_core(heading)) is not None
+
+
+def mentions_last_inspection(heading: str) -> bool:
+    """Whether it may do so in other words. The time since then is another matter."""
+    return _has(_LAST_INSPECTION, heading) and {"since", "ago"}.isdisjoint(words(heading))
 
 
 def is_last_sighting(heading: str) -> bool:
@@ -186,8 +193,12 @@ def is_last_sighting(heading: str) -> bool:
 
 def speaks_of_use(heading: str) -> bool:
     """Whether it mentions time, distance or cycles, even if only in a unit in brackets."""
-    parts = re.findall(r"[^\W_]+", folded(heading))
-    has_unit = any(map(measures_use, parts)) and not mentions_concentration(heading)
+    if mentions_concentration(heading) and not mentions_time(heading):
+        return False
+    # Out of brackets, a short unit may be an element or a vitamin.
+    parts = [word for word in words(heading) if len(word) > 2 or word in ("km", "hr")]
+    parts += re.findall(r"[(\[]\s*(\w+)", folded(heading))
+    has_unit = "age" in parts or any(map(measures_use, parts))
     return role(heading) == "time" or mentions_time(heading) or has_unit or _has(_OF_USE, heading)
 
 
@@ -198,11 +209,9 @@ def names_a_lifetime(heading: str) -> bool:
 
 def end_named(heading: str) -> str | None:
     """Gives "start" or "end" for a heading of times such as "stop" or "age at start"."""
-    parts = words(heading)
-    if found := _ENDS.get("".join(parts)):
-        return found
-    name = "".join(word for word in parts if not (measures_use(word) or _AROUND_ENDS.fullmatch(word)))
-    return _ENDS.get(name) or _ENDS.get(name.removesuffix("time").removesuffix("zeit"))
+    name = _SPELL.sub("", _core(heading))
+    spellings = ("".join(words(heading)), name, name.removesuffix("time"), name.removesuffix("zeit"))
+    return next((_ENDS[spelling] for spelling in spellings if spelling in _ENDS), None)
 
 
 def date_named(heading: str) -> str | None:
@@ -210,6 +219,13 @@ def date_named(heading: str) -> str | None:
     if mentions_failure(heading) or _has(_END_DATE, heading):
         return "end"
     return "start" if _has(_START_DATE, heading) else None
+
+
+def _core(heading: str) -> str:
+    """Its words run together, less those that only say that it is a time."""
+    return "".join(
+        word for word in words(heading) if not (measures_use(word) or _AROUND_ENDS.fullmatch(word))
+    )
 
 
 def _has(pattern: re.Pattern[str], heading: str) -> bool:

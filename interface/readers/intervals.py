@@ -4,9 +4,9 @@ import numpy as np
 
 from entrofit.readers import headings
 from entrofit.readers.censoring import Censoring
+from entrofit.readers.codes import FAILED, INTERVAL, LEFT, RIGHT
 from entrofit.readers.faults import Faults
 from entrofit.readers.options import spelled, together
-from entrofit.readers.status import FAILED, INTERVAL, LEFT, RIGHT
 from entrofit.readers.table import Column
 from entrofit.runtime.arrays import Floats
 

@@ -34,6 +34,12 @@ def is_numeric(column: Column) -> bool:
     return 2 * sum(map(is_number, cells)) >= max(len(cells), 1)
 
 
+def has_times(column: Column) -> bool:
+    """Whether the cells that are not missing are mostly numbers, with or without a unit."""
+    cells = _glance(column)
+    return 2 * sum(bool(is_number(cell) or quantity(cell)) for cell in cells) >= len(cells)
+
+
 def is_whole(column: Column) -> bool:
     return not (np.nan_to_num(numbers(column, "."), posinf=0, neginf=0) % 1).any()
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from entrofit.readers import kinds, units
+from entrofit.readers.codes import FAILED, LEFT, RIGHT
 from entrofit.readers.faults import Faults
 from entrofit.readers.numbers import decimal_mark, numbers
 from entrofit.readers.options import Options, spelled
 from entrofit.readers.quantities import quantity
-from entrofit.readers.status import FAILED, LEFT, RIGHT
 from entrofit.readers.table import TEXT, Column, Table
 from entrofit.runtime.arrays import Floats
 

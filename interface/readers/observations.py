@@ -5,16 +5,16 @@ import re
 
 import numpy as np
 
-from entrofit.readers import date_columns, status
+from entrofit.readers import codes, date_columns, status
 from entrofit.readers.ages import Ages, ages
 from entrofit.readers.assignment import assign
 from entrofit.readers.censoring import Censoring, censoring, refuse_unknown_side
+from entrofit.readers.codes import FAILED, INTERVAL, LEFT, RIGHT
 from entrofit.readers.faults import Faults, in_table
 from entrofit.readers.intervals import with_status
 from entrofit.readers.measures import Marks, measures
 from entrofit.readers.options import Options, spelled
 from entrofit.readers.reading import ColumnReading, Reading
-from entrofit.readers.status import FAILED, INTERVAL, LEFT, RIGHT
 from entrofit.readers.table import Column, Table
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.errors import DataError
@@ -139,7 +139,7 @@ class Observations:
 
 
 def _use(column: Column, role: str, meanings: dict[str, float]) -> ColumnReading:
-    names = status.NAMES | ({FAILED: "not a limit"} if role == "left_censored" else {})
+    names = codes.NAMES | ({FAILED: "not a limit"} if role == "left_censored" else {})
     values = tuple((level, names[meaning]) for level, meaning in meanings.items() if meaning in names)
     return ColumnReading(column.heading, column.position, role, values)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from entrofit.readers import end_columns, headings, kinds, status
+from entrofit.readers import codes, end_columns, headings, kinds, status
 from entrofit.readers.numbers import numbers
 from entrofit.readers.options import spelled
 from entrofit.readers.roles import Roles
@@ -29,9 +29,8 @@ def refuse_formulas(table: Table, roles: Roles) -> None:
             refuse_formula(table, column)
             continue
         is_no_status = has_status or headings.mentions_time(column.heading)
-        if role != "label" and not (
-            has_times and is_no_status and not headings.mentions_censoring(column.heading)
-        ):
+        is_idle = has_times and is_no_status and not headings.mentions_censoring(column.heading)
+        if role != "label" and not is_idle:
             refuse_formula(table, column, f" If it is not needed, pass {spelled('ignore', column.name)}.")
 
 
@@ -87,14 +86,14 @@ def _refuse_strays(table: Table, column: Column, roles: Roles) -> None:
 
 def _advice(column: Column, roles: Roles) -> str | None:
     """How to read a column that may matter. None if it cannot."""
-    if status.names_a_side(column) and not status.limit_marks(column):
+    if codes.names_a_side(column) and not (codes.limit_marks(column) or _is_anatomy(column, roles)):
         return _offered([("censored", column.name, "its words say on which side each row is censored")])
     if (advice := _limit_advice(column, roles)) and not _has_limits(roles):
         return advice
     is_hinted = _is_hinted(column, roles)
     if not is_hinted and (_is_told(roles) or _repeats_limits(column, roles)):
         return None
-    if not (status.is_binary(column) or _is_coded(column)):
+    if not (codes.is_binary(column) or _is_coded(column)):
         return _number_advice(column, roles) if is_hinted else _text_advice(column, roles)
     if _repeats_limits(column, roles):
         return None
@@ -102,20 +101,27 @@ def _advice(column: Column, roles: Roles) -> str | None:
     return f"{_flag_advice(column)} {_number_advice(column, roles) if may_count else ''}".strip()
 
 
+def _is_anatomy(column: Column, roles: Roles) -> bool:
+    """Beside a status, left and right alone are parts of a body or a machine, unless the heading says not."""
+    is_bare = {level.lower() for level in column.levels} <= {"left", "right", "l", "r"}
+    is_headed = headings.mentions_censoring(column.heading) or "type" in headings.words(column.heading)
+    return is_bare and _is_told(roles) and not is_headed
+
+
 def _limit_advice(column: Column, roles: Roles) -> str | None:
     """For a column that speaks of values below a limit of detection."""
-    marks = status.limit_marks(column)
     # Beside a time and its status, a non-detect is the result of some other test.
-    if _is_told(roles) and kinds.is_lifetime(roles.lifetime) and "<" not in marks:
+    is_life_test = _is_told(roles) and kinds.is_lifetime(roles.lifetime)
+    if is_life_test and not (codes.may_be_codes(column) and "<" in column.levels):
         return None
-    if marks:
+    if marks := codes.limit_marks(column):
         return _offered([("left_censored", _listing(column, marks), "these mark upper limits")])
     if headings.is_detection_limit(column.heading) and not roles.statuses:
         return "If some values are below their limit, write < before each of them."
     if headings.mentions_detection(column.heading) and not kinds.is_lifetime(roles.lifetime):
-        codes = sorted(filter(None, column.levels)) if status.is_binary(column) else []
+        flags = sorted(filter(None, column.levels)) if codes.is_binary(column) else []
         return _offered(
-            [("left_censored", _listing(column, [c]), f"{c} marks an upper limit") for c in codes]
+            [("left_censored", _listing(column, [c]), f"{c} marks an upper limit") for c in flags]
         )
     return None
 
@@ -123,7 +129,7 @@ def _limit_advice(column: Column, roles: Roles) -> str | None:
 def _date_advice(column: Column, roles: Roles) -> str | None:
     """The same for a column of dates."""
     heading, has_dates = column.heading, "start" in roles.columns
-    if has_dates and headings.is_last_inspection(heading):
+    if has_dates and headings.mentions_last_inspection(heading):
         return "If failures lie between two inspections, give their ages in columns headed lower and upper."
     if has_dates and "entry" not in roles.columns and headings.mentions_entry(heading):
         return _offered([("entry", column.name, "it is the date on which observation began")])
@@ -175,14 +181,14 @@ def _is_hinted(column: Column, roles: Roles) -> bool:
     if not (end or is_count or headings.mentions_censoring(column.heading)) or kinds.is_index(column):
         return False
     if end:
-        return bool(kinds.is_numeric(column) or kinds.cell_unit(column)) and _could_bound(column, end, roles)
+        return kinds.has_times(column) and _could_bound(column, end, roles)
     # Counts and codes are whole, so a body weight or a frequency in hertz is neither.
     is_exposure = headings.mentions_inspection(column.heading) and set(column.levels) == {"0", "1"}
     return kinds.is_numeric(column) and not is_exposure and (not is_count or kinds.is_whole(column))
 
 
 def _end_named(column: Column) -> str | None:
-    role = headings.role(column.heading)
+    role = "lower" if headings.mentions_last_inspection(column.heading) else headings.role(column.heading)
     return headings.end_named(column.heading) or {"lower": "start", "upper": "end"}.get(role or "")
 
 
@@ -226,7 +232,7 @@ def _flag_advice(column: Column) -> str:
 
 
 def _text_advice(column: Column, roles: Roles) -> str | None:
-    survivors, failures = status.telling_levels(column)
+    survivors, failures = codes.telling_levels(column)
     if survivors:
         return _offered([("censored", _listing(column, survivors), "these, and no others, mark survivors")])
     if failures:

@@ -97,6 +97,12 @@ def test_entry_may_be_a_date(read, cures):
     assert read(text, **ends, **ignore) == Sample([30])
 
 
+def test_an_age_at_entry_may_be_in_another_unit(read, cures):
+    text = "start,end,entry_age\n2000-01-01,2000-01-31,10\n"
+    samples = [read(text, **cure) for cure in cures(text, "'entry_age' holds numbers")]
+    assert samples == [Sample([30]).truncated([10]), Sample([30])]
+
+
 def test_day_and_month_that_cannot_be_told_apart(read, cures):
     text = "start,end\n01/02/2021,05/03/2021\n"
     offered = cures(text, "ambiguous.*dmy.*2021-02-01.*mdy.*2021-01-02")

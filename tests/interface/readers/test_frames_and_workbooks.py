@@ -1,6 +1,5 @@
 import datetime
 import io
-import zipfile
 
 import numpy as np
 import openpyxl
@@ -56,17 +55,6 @@ def test_several_sheets_need_a_choice():
 def test_a_bad_cell_in_a_sheet(cell):
     with pytest.raises(DataError, match="sheet 'A', row 3, column 'time'"):
         read_sample(workbook(A=[["time"], [5], [cell], [6]]))
-
-
-def test_open_document():
-    cell = '<table:table-cell office:value-type="float" office:value="{}"/>'
-    rows = "".join(f"<table:table-row>{cell.format(time)}</table:table-row>" for time in TIMES)
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
-        archive.writestr("content.xml", f'<table:table table:name="A">{rows}</table:table>')
-    assert read_sample(io.BytesIO(file.getvalue())) == Sample(TIMES)
 
 
 @pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame, pl.LazyFrame, dict])

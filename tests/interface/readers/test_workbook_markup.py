@@ -149,6 +149,7 @@ def open_document(*rows):
 def test_open_documents(read, cures):
     cell = '<table:table-cell office:value-type="float" office:value="{}" {}/>'.format
     text = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'.format
+    assert read(open_document(cell(1.234, ""), cell(20, ""))) == Sample([1.234, 20])
     header, first = text("lower") + text("upper"), cell(1, "") + cell(10, 'table:number-rows-spanned="2"')
     merged = open_document(header, first, cell(2, "") + "<table:covered-table-cell/>")
     assert read(merged) == Sample.intervals([1, 2], [10, 10])
