@@ -60,7 +60,8 @@ class Fit(Result):
     """
 
     def __init__(self, model: Model, sample: Sample, fits: Fits) -> None:
-        self._hold(model, sample, fits, fits.loglik().item())
+        self.model, self.sample, self.method, self.loglik = model, sample, fits.method, fits.loglik().item()
+        self._fits, self._parameters, self._natural = fits, fits.likelihood.parameters, fits.natural()
 
     @property
     def n(self) -> int:
@@ -75,15 +76,12 @@ class Fit(Result):
     @property
     def params(self) -> dict[str, float]:
         """The estimates by name, fixed parameters included."""
-        return (
-            dict(zip(self.model.parameters, self._natural.values[0].tolist(), strict=True))
-            | self._parameters.fixed
-        )
+        return self._by_name(self._natural.values) | self._parameters.fixed
 
     @property
     def stderr(self) -> dict[str, float]:
         """Standard errors from the objective's curvature, by name. A fixed parameter's is 0."""
-        return dict(zip(self.model.parameters, self._natural.stderr[0].tolist(), strict=True))
+        return self._by_name(self._natural.stderr)
 
     @property
     def problem(self) -> str | None:
@@ -298,9 +296,8 @@ class Fit(Result):
         found = {field: getattr(self, field) for field in fields}
         return {"model": self.model.name, **found, "cov": self.cov.tolist()}
 
-    def _hold(self, model: Model, sample: Sample, fits: Fits, loglik: float) -> None:
-        self.model, self.sample, self.method, self.loglik = model, sample, fits.method, loglik
-        self._fits, self._parameters, self._natural = fits, fits.likelihood.parameters, fits.natural()
+    def _by_name(self, row: Floats) -> dict[str, float]:
+        return {name: row.item(i) for i, name in enumerate(self.model.parameters)}
 
     @cached_property
     def _frequentist(self) -> Frequentist:
@@ -324,7 +321,8 @@ class Fit(Result):
         law, parameters = restore_law(model, fields), read_parameters(model.core, fields["fixed"])
         likelihood = sample_likelihood(model.core, parameters, sample, method, law.units)
         fits = Fits.known(likelihood, method, law.us, np.array([fields["covariance"]]))
-        self._hold(model, sample, fits, fields["loglik"])
+        Fit.__init__(self, model, sample, fits)
+        self.loglik = fields["loglik"]
 
     def __repr__(self) -> str:
         params = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())

@@ -61,7 +61,7 @@ def _joint(likelihood: Likelihood, text: str) -> Prior:
     if name == "reference":
         if len(arguments) != 1:
             raise EntrofitError("A reference prior is for one target, as in reference(shannon).")
-        anchor = likelihood.laws(likelihood.start)
+        anchor = likelihood.laws(likelihood.start())
         return Prior(
             text,
             derived=objective.Reference(
@@ -122,7 +122,7 @@ def _in_coordinates(likelihood: Likelihood, name: str, density: str, coordinates
     ]
     declared = {key: domains[target.bounds] for key, target in zip(coordinates, targets, strict=True)}
     derived = objective.in_coordinates(_formula(density, declared, list(declared)), targets, free)
-    probes = np.repeat(likelihood.start, 2, axis=0)
+    probes = np.repeat(likelihood.start(), 2, axis=0)
     probes[:, free] += [[0.1], [1.1]]
     if not np.isfinite(derived(likelihood.laws(probes))).any():
         raise EntrofitError(

@@ -73,7 +73,7 @@ def gamma_prior(likelihood: Likelihood, prior: Prior, kinds: int) -> tuple[float
 
 def _sufficient_statistics(likelihood: Likelihood) -> tuple[Floats, Floats]:
     """m and T. In log p the log-likelihood has slope m - T p and curvature -T p."""
-    (free,), us = likelihood.parameters.free, likelihood.start.copy()
+    (free,), us = likelihood.parameters.free, likelihood.start()
     curvature = Jet.unpack(likelihood.jets(us, 2), us.shape[1]).hessian[:, free, free]
     us[:, free] -= np.log(abs(curvature) + 1e-300)  # where T p is 1, so that m is not lost beside it
     loglik = Jet.unpack(likelihood.jets(us, 2), us.shape[1])

@@ -63,7 +63,7 @@ class Density:
     def working(self, vs: Floats) -> Floats:
         if len(self._coordinates.bounded):
             return log_posteriors(self._sums, self._coordinates, self._kernels, np.ascontiguousarray(vs))[1]
-        us = np.repeat(self.likelihood.start[:1], len(vs), axis=0)
+        us = np.repeat(self._coordinates.start[None], len(vs), axis=0)
         us[:, self._coordinates.free] = vs
         return us
 
@@ -144,7 +144,7 @@ class Density:
 
 
 def _coordinates(likelihood: Likelihood, prior: Prior) -> Coordinates:
-    parameters, start, units = likelihood.parameters, likelihood.start[:1], likelihood.units
+    parameters, start, units = likelihood.parameters, likelihood.start()[:1], likelihood.units
     # A squeeze must not undo an earlier one.
     bounded = sorted(prior.bounded, key=lambda i: len(likelihood.family.follows[i]))
     bounds = np.empty((len(bounded), 3))

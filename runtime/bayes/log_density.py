@@ -14,7 +14,7 @@ from entrofit.runtime.families.units import rescale
 from entrofit.runtime.models.sums import Sums, log_likelihood, of_sample
 from entrofit.runtime.numerics import softplus
 from entrofit.runtime.numerics.calls import ADDRESS, RESULTS, run
-from entrofit.runtime.numerics.jit import compiled, inline, internal
+from entrofit.runtime.numerics.jit import compiled, expanded, inline, internal
 
 
 class Coordinates(NamedTuple):
@@ -62,7 +62,7 @@ def workspace(coordinates: Coordinates, prior: PriorKernels) -> Work:
     return Work(np.empty(count), jets, np.empty(size), np.empty(size))
 
 
-@internal
+@expanded
 def _rescale(kernel: Ints, point: Floats, origin: float, log_unit: float, work: Work) -> None:
     rescale(kernel, point, origin, log_unit, work.theta, work.jets)
     for i in range(len(point)):
@@ -81,7 +81,7 @@ def _squeeze(value: float, low: float, high: float, softness: float) -> tuple[fl
     return high - softness * (softplus(below) - softplus(-above)), log_slope
 
 
-@internal
+@expanded
 def _to_working(coordinates: Coordinates, v: Floats, u: Floats, work: Work) -> float:
     """Fills u and `work.unconstrained`, and returns the log of the map's Jacobian."""
     start, free, bounded, bounds, kernel, origin, log_unit = coordinates
@@ -100,8 +100,8 @@ def _to_working(coordinates: Coordinates, v: Floats, u: Floats, work: Work) -> f
     return log_jacobian
 
 
-@internal
-def log_posterior(
+@expanded
+def _log_posterior(
     sums: Sums, coordinates: Coordinates, prior: PriorKernels, v: Floats, u: Floats, work: Work
 ) -> float:
     """Up to a constant, or minus infinity where it overflows. Fills u."""
@@ -127,12 +127,12 @@ def log_posteriors(
 ) -> tuple[Floats, Floats]:
     """The log posterior and the working coordinates of each row. The samples take equal runs of the rows."""
     values, us = np.empty(len(vs)), np.empty((len(vs), len(coordinates.start)))
-    _fill(sums, coordinates, prior, vs, us, values, workspace(coordinates, prior))
+    fill_log_posteriors(sums, coordinates, prior, vs, us, values, workspace(coordinates, prior))
     return values, us
 
 
 @internal
-def _fill(
+def fill_log_posteriors(
     sums: Sums,
     coordinates: Coordinates,
     prior: PriorKernels,
@@ -141,7 +141,7 @@ def _fill(
     values: Floats,
     work: Work,
 ) -> None:
-    """The loop stands apart so that it counts no references."""
+    """Fills `us` and `values`. It stands apart so that it counts no references."""
     for i in range(len(vs)):
         one = of_sample(sums, i * len(sums.starts) // len(vs))
-        values[i] = log_posterior(one, coordinates, prior, vs[i], us[i], work)
+        values[i] = _log_posterior(one, coordinates, prior, vs[i], us[i], work)

@@ -47,8 +47,8 @@ def far_field_refusals(density: Density) -> dict[int, EntrofitError]:
     values = density((points[:, None] + offsets).reshape(-1, density.size)).reshape(len(points), 2, -1)
     far, furthest = (values - peaks[:, None, None]).swapaxes(0, 1)
     rising = (furthest > _NEGLIGIBLE) & (furthest > far - _FLAT)
-    refusals = dict.fromkeys(np.flatnonzero(np.isnan(peaks)).tolist(), density.no_peak())
-    for sample in np.flatnonzero(rising.any(axis=1)).tolist():
+    refusals = {sample: density.no_peak() for sample in np.isnan(peaks).nonzero()[0].tolist()}
+    for sample in rising.any(axis=1).nonzero()[0].tolist():
         direction = offsets[rising[sample].argmax()]
         axis = int(np.argmax(abs(direction)))
         refusals[sample] = _improper(density, axis, direction[axis])

@@ -34,8 +34,10 @@ class Bootstrap:
     """Refits to resamples, from which any target's intervals follow."""
 
     def __init__(self, fit: Fits, count: int, rng: np.random.Generator) -> None:
-        kept = [(f.us[~f.failed], f.covariances[~f.failed]) for _, f in resample(fit, count, rng)]
-        self._us, self._covariances = map(np.concatenate, zip(*kept, strict=True))
+        blocks = [(fits.us, fits.covariances) for _, fits in resample(fit, count, rng)]
+        us, covariances = map(np.concatenate, zip(*blocks, strict=True))
+        fitted = np.flatnonzero(~np.isnan(us[:, 0]))
+        self._us, self._covariances = us.take(fitted, axis=0), covariances.take(fitted, axis=0)
         self._likelihood, self.count = fit.likelihood, count
 
     def percentile(self, target: Target, level: float) -> tuple[Floats, int]:

@@ -25,9 +25,9 @@ class Fits:
     def __init__(self, likelihood: Likelihood, method: str = "mle", outcome: Outcome | None = None) -> None:
         """`method` names the objective that `likelihood` holds."""
         self.likelihood, self.method = likelihood, method
-        self._outcome = outcome or maximise(likelihood)
-        _, self.maximum, self.us, self.covariances = self._outcome.maxima
-        if self._outcome.failures:
+        self._maxima, self._failures, self._third = outcome or maximise(likelihood)
+        _, self.maximum, self.us, self.covariances = self._maxima
+        if self._failures:
             self.maximum[self.failed] = self.covariances[self.failed] = np.nan
             self.us = np.where(self.failed[:, None], np.nan, self.us)
 
@@ -35,26 +35,25 @@ class Fits:
     def known(likelihood: Likelihood, method: str, us: Floats, covariances: Floats) -> "Fits":
         """From maxima that were found before, as a stored fit holds them."""
         maxima = Maxima(np.full(len(us), CONVERGED), likelihood.jets(us, 0)[:, 0], us, covariances)
-        return Fits(likelihood, method, Outcome(maxima, 0))
+        return Fits(likelihood, method, (maxima, 0, None))
 
     def __len__(self) -> int:
         return len(self.us)
 
     @property
     def failed(self) -> Flags:
-        return np.asarray(self._outcome.maxima.status != CONVERGED)
+        return np.asarray(self._maxima.status != CONVERGED)
 
     def problems(self) -> Problems:
         problems = Problems(len(self))
-        if self._outcome.failures:
+        if self._failures:
             problems.add(self.failed, "the likelihood has no finite maximum")
         return problems
 
     def require(self) -> "Fits":
         """For a batch of one: the fit, or the error that says why there is none."""
-        if self._outcome.failures:
-            maxima = self._outcome.maxima
-            raise no_maximum(self.likelihood, maxima.status[0], maxima.us[0])
+        if self._failures:
+            raise no_maximum(self.likelihood, self._maxima.status[0], self._maxima.us[0])
         return self
 
     def loglik(self) -> Floats:
@@ -74,7 +73,7 @@ class Fits:
         return sample_likelihood(likelihood.family, likelihood.parameters, likelihood.sample)
 
     def natural(self) -> NaturalEstimates:
-        return self.likelihood.parameters.natural(self.us, self.covariances, self.likelihood.units)
+        return self.likelihood.parameters.natural(self.us, self.covariances, self.likelihood.summaries)
 
     def laws(self, derivatives: int = 0) -> Laws:
         return self.likelihood.laws(self.us, derivatives)
@@ -89,7 +88,7 @@ class Fits:
 
     def third_derivatives(self) -> Floats:
         """Of each log-likelihood at its maximum, as a symmetric array."""
-        jets = self._outcome.jets
+        jets = self._third
         if jets is None:
             jets = self.likelihood.jets(self.us, 3)
         elif len(missing := np.flatnonzero(np.isnan(jets[:, 0]))):

@@ -16,12 +16,13 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.estimation import polish
-from entrofit.runtime.estimation.newton import CONVERGED, UNDEFINED, ascend, workspace
+from entrofit.runtime.estimation.newton import CONVERGED, UNDEFINED, ascend, buffer_for, workspace
 from entrofit.runtime.estimation.search import SHARP_VARIANCE, is_sharp, search
 from entrofit.runtime.kernels.jets import layout
 from entrofit.runtime.models.likelihood import Likelihood
 from entrofit.runtime.models.sums import Sums, of_sample
-from entrofit.runtime.numerics.jit import allocation_free, compiled, inline
+from entrofit.runtime.numerics.intrinsics import keep_compact
+from entrofit.runtime.numerics.jit import allocation_free, compiled, expanded
 from entrofit.runtime.numerics.linear import copy
 from entrofit.runtime.samples.sorting import CERTAIN, END, EXACT, LEFT, OUTSIDE, RIGHT, WEIGHT
 
@@ -46,40 +47,38 @@ class Maxima(NamedTuple):
     """The inverse of the observed information, which is 0 in a fixed parameter's row and column."""
 
 
-class Outcome(NamedTuple):
-    maxima: Maxima
-    failures: int
-    """How many samples have no maximum."""
-    jets: Floats | None = None
-    """The log-likelihood's jets to third order, where polishing left them, and NaN elsewhere."""
+# The maxima; how many samples have none; and the log-likelihood's jets to third order, if polishing left any.
+Outcome = tuple[Maxima, int, Floats | None]
 
 
-def maximise(likelihood: Likelihood, pilot: bool = True) -> Outcome:
-    free, (size, count) = likelihood.parameters.free, likelihood.start.shape
-    maxima = Maxima(
-        np.zeros(size, np.int64), np.empty(size), likelihood.start.copy(), np.zeros((size, count, count))
-    )
+def maximise(likelihood: Likelihood, start: Floats | None = None, pilot: bool = True) -> Outcome:
+    """`start` replaces the likelihood's own. The jets of a sample that was not polished are NaN."""
+    us = likelihood.start() if start is None else start
+    free, (size, count) = likelihood.parameters.free, us.shape
+    maxima = Maxima(np.zeros(size, np.int64), np.empty(size), us, np.zeros((size, count, count)))
     jets, unsettled = None, size
-    if likelihood.starts_near:
+    if likelihood.near is not None:
         maxima.status[:] = NEAR
         unsettled, jets = _polish(likelihood, maxima, polish.LAST_STEP_FOR_THIRD)
     elif pilot and likelihood.columns.shape[1] > _LARGE and _pilot(likelihood, maxima):
         unsettled, _ = _polish(likelihood, maxima, polish.LAST_STEP)
     if unsettled:
         sums = likelihood.sums(2)
-        unsettled = _climb_each(sums, free, maxima)
+        buffer = buffer_for(count, len(free), sums.size)
+        unsettled = _climb_each(*sums, *maxima, free, buffer)
     if unsettled:
         if (maxima.status <= FAR).any():
-            _search_each(sums, free, maxima)
-        unsettled = np.count_nonzero(maxima.status != CONVERGED)
-    return Outcome(maxima, int(unsettled), jets)
+            _search_each(sums, maxima, free, buffer)
+        unsettled = int(np.count_nonzero(maxima.status != CONVERGED))
+    return maxima, unsettled, jets
 
 
 def _pilot(likelihood: Likelihood, maxima: Maxima) -> bool:
     """Starts each large sample from the fit to a part of it. Says whether any has then no rival."""
     sizes = (likelihood.starts[:, :, CERTAIN] - likelihood.starts[:, :, EXACT]).sum(axis=1)
     for sample in np.flatnonzero(sizes > _LARGE):
-        pilot = maximise(_thinned(likelihood.select(np.array([sample]))), pilot=False).maxima
+        part = _thinned(likelihood.select(np.array([sample])))
+        pilot, _, _ = maximise(part, maxima.us[[sample]], pilot=False)
         if pilot.status[0] == CONVERGED:
             maxima.us[sample] = pilot.us[0]
             maxima.status[sample] = FAR if pilot.covariances[0].trace() > SHARP_VARIANCE else UNRIVALLED
@@ -106,14 +105,15 @@ def _polish(likelihood: Likelihood, maxima: Maxima, last_step: float) -> tuple[i
     return _polish_each(sums, layout(count, 3), free, last_step, maxima, jets, work), jets
 
 
-@inline
-def _obstacle(one: Sums, free: Ints) -> int:
+@expanded
+def _obstacle(starts: Ints, free: int) -> int:
     """The status of a sample that no search can help, or else 0."""
     rows = failures = outside = 0
-    for starts in one.starts[0]:
-        rows, outside = rows + starts[END] - starts[EXACT], outside + starts[END] - starts[OUTSIDE]
-        failures += starts[RIGHT] - starts[EXACT] + starts[CERTAIN] - starts[LEFT]
-    return UNUSABLE if outside or not rows else NO_FAILURES if len(free) and not failures else 0
+    for term in range(len(starts)):
+        rows += starts[term, END] - starts[term, EXACT]
+        outside += starts[term, END] - starts[term, OUTSIDE]
+        failures += starts[term, RIGHT] - starts[term, EXACT] + starts[term, CERTAIN] - starts[term, LEFT]
+    return UNUSABLE if outside or not rows else NO_FAILURES if free and not failures else 0
 
 
 @allocation_free
@@ -124,7 +124,9 @@ def _polish_each(
     unsettled = len(jets)
     for i in range(len(jets)):
         one, status = of_sample(sums, i), maxima.status[i]
-        if (status == UNRIVALLED or (status == NEAR and len(free) <= 2)) and not _obstacle(one, free):
+        if (status == UNRIVALLED or (status == NEAR and len(free) <= 2)) and not _obstacle(
+            sums.starts[i], len(free)
+        ):
             copy(maxima.us[i], work.point)
             if (
                 polish.polish(one, third, free, last_step, jets[i], maxima.covariances[i], work)
@@ -137,28 +139,42 @@ def _polish_each(
     return unsettled
 
 
-@compiled
-def _climb_each(sums: Sums, free: Ints, maxima: Maxima) -> int:
-    work, unsettled = workspace(maxima.us.shape[1], len(free), sums.size), 0
-    for i in range(len(maxima.us)):
-        one, point, jet = of_sample(sums, i), work.point, work.jet
-        if maxima.status[i] <= FAR:
-            maxima.status[i] = _obstacle(one, free) or maxima.status[i]
-        if maxima.status[i] <= FAR and len(free) <= 2:
-            copy(maxima.us[i], point)
-            if ascend(one, point, free, jet, work) == CONVERGED and is_sharp(
-                jet, free, maxima.covariances[i], work
-            ):
-                copy(point, maxima.us[i])
-                maxima.status[i], maxima.loglik[i] = CONVERGED, jet[0]
-        unsettled += maxima.status[i] != CONVERGED
+@allocation_free
+def _climb_each(
+    kernels: Ints,
+    columns: Floats,
+    starts: Ints,
+    places: Ints,
+    entries: Ints,
+    size: int,
+    status: Ints,
+    loglik: Floats,
+    us: Floats,
+    covariances: Floats,
+    free: Ints,
+    buffer: Floats,
+) -> int:
+    """Takes the fields of `Sums` and `Maxima`, which Python passes faster than the records themselves."""
+    keep_compact()
+    work, unsettled = workspace(buffer, us.shape[1], len(free), size), 0
+    for i in range(len(us)):
+        one = Sums(kernels, columns, starts[i : i + 1], places, entries, size)
+        if status[i] <= FAR:
+            status[i] = _obstacle(starts[i], len(free)) or status[i]
+        if status[i] <= FAR and len(free) <= 2:
+            copy(us[i], work.point)
+            converged = ascend(one, work.point, free, work.jet, work) == CONVERGED
+            if converged and is_sharp(work.jet, free, covariances[i], work):
+                copy(work.point, us[i])
+                status[i], loglik[i] = CONVERGED, work.jet[0]
+        unsettled += status[i] != CONVERGED
     return unsettled
 
 
 @compiled
-def _search_each(sums: Sums, free: Ints, maxima: Maxima) -> None:
+def _search_each(sums: Sums, maxima: Maxima, free: Ints, buffer: Floats) -> None:
     for i in range(len(maxima.us)):
         if maxima.status[i] <= FAR:
             thorough = maxima.status[i] != UNRIVALLED
-            found = search(of_sample(sums, i), maxima.us[i], free, maxima.covariances[i], thorough)
+            found = search(of_sample(sums, i), maxima.us[i], free, maxima.covariances[i], buffer, thorough)
             maxima.status[i], maxima.loglik[i] = found

@@ -7,7 +7,8 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.models.sums import Sums, log_likelihood
-from entrofit.runtime.numerics.jit import inline, internal
+from entrofit.runtime.numerics.intrinsics import keep_compact
+from entrofit.runtime.numerics.jit import expanded, internal
 from entrofit.runtime.numerics.linear import copy, factorise, solve
 
 # Converged; still rising, or flat, when it stopped; no finite likelihood at the start. The best comes first.
@@ -34,14 +35,20 @@ class Work(NamedTuple):
     scratch: Floats
 
 
-@inline
-def workspace(count: int, free: int, size: int) -> Work:
-    points, jets = np.empty((3, count)), np.empty((2, size))
-    step, factor = np.empty(free), np.empty((free, free))
-    return Work(points[0], jets[0], points[1], jets[1], points[2], step, factor, np.empty(size + count))
+def buffer_for(count: int, free: int, size: int) -> Floats:
+    """One array, from which `workspace` cuts them all."""
+    return np.empty((7 + free, size + count))
 
 
-@internal
+@expanded
+def workspace(buffer: Floats, count: int, free: int, size: int) -> Work:
+    point, trial, nearby = buffer[0, :count], buffer[1, :count], buffer[2, :count]
+    return Work(
+        point, buffer[3, :size], trial, buffer[4, :size], nearby, buffer[5, :free], buffer[7:], buffer[6]
+    )
+
+
+@expanded
 def loglik_at(sums: Sums, u: Floats, work: Work) -> float:
     """The log-likelihood, or -inf if its jet is not finite. The jet stays in `work.trial_jet`."""
     return float(work.trial_jet[0]) if log_likelihood(sums, u, work.trial_jet, work.scratch) else -np.inf
@@ -50,6 +57,7 @@ def loglik_at(sums: Sums, u: Floats, work: Work) -> float:
 @internal
 def rounding_noise(sums: Sums, u: Floats, jet: Floats, work: Work) -> float:
     """How far the log-likelihood moves when only the last digits of u do."""
+    keep_compact()
     near, noise = work.nearby, 0.0
     for attempt in range(6):
         for i in range(len(u)):
@@ -65,6 +73,7 @@ def _bounded_step(
     jet: Floats, count: int, free: Ints, radius: float, factor: Floats, step: Floats
 ) -> tuple[float, float, float]:
     """The least damped step within the radius: its damping, its length and the slope along it."""
+    keep_compact()
     steepest = 1e-300
     for i in free:
         steepest = max(steepest, abs(jet[1 + i]))
@@ -86,6 +95,7 @@ def _bounded_step(
 
 @internal
 def _move(u: Floats, free: Ints, step: Floats, stretch: float, target: Floats) -> Floats:
+    keep_compact()
     copy(u, target)
     for i in range(len(free)):
         target[free[i]] += stretch * step[i]
@@ -105,6 +115,7 @@ def _has_arrived(length: float, slope: float, previous: float, size: float) -> b
 @internal
 def ascend(sums: Sums, u: Floats, free: Ints, jet: Floats, work: Work) -> int:
     """Moves the free entries of u uphill, and leaves the log-likelihood's jet there in `jet`."""
+    keep_compact()
     trial_jet, trial, step, factor = work.trial_jet, work.trial, work.step[: len(free)], work.factor
     if loglik_at(sums, u, work) == -np.inf:
         return UNDEFINED

@@ -12,6 +12,7 @@ import numpy as np
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.estimation.delta import standard_error
 from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.estimation.maximum import maximise
 from entrofit.runtime.kernels.jets import Jet
 from entrofit.runtime.models.plain import sample_likelihood
 from entrofit.runtime.numerics.scales import unconstrain
@@ -38,11 +39,10 @@ def profile_loglik(fit: Fits, held: Mapping[str, Floats]) -> Floats:
     for name, values in held.items():
         index = parameters.names.index(name)
         points[:, index] = unconstrain(values, parameters.bounds(index))[0]
-    likelihood.start = parameters.working(points, likelihood.units)
-    likelihood.start[:, parameters.free] = 0.0
+    start = parameters.start(points, likelihood.units)
     if not len(parameters.free):  # there is nothing to maximise over
-        return likelihood.in_data_units(likelihood.jets(likelihood.start, 0)[:, 0])
-    return likelihood.in_data_units(Fits(likelihood).maximum)
+        return likelihood.in_data_units(likelihood.jets(start, 0)[:, 0])
+    return Fits(likelihood, outcome=maximise(likelihood, start)).loglik()
 
 
 class _Path:

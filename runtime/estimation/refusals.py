@@ -64,7 +64,7 @@ def _is_narrow(sample: Lifetimes) -> bool:
 
 def _drift(likelihood: Likelihood, u: Floats) -> str:
     """Which parameters ran away, and where to."""
-    parameters, start = likelihood.parameters, likelihood.start[0]
+    parameters, start = likelihood.parameters, likelihood.start()[0]
     moves = abs(u - start)
     large = [i for i in parameters.free if moves[i] >= min(5.0, moves.max() / 2)]
     # A parameter that absorbs the unit of time can move against its working coordinate.

@@ -16,7 +16,8 @@ from entrofit.runtime.estimation.newton import (
     workspace,
 )
 from entrofit.runtime.models.sums import Sums
-from entrofit.runtime.numerics.jit import compiled, inline, internal
+from entrofit.runtime.numerics.intrinsics import keep_compact
+from entrofit.runtime.numerics.jit import compiled, expanded, inline, internal
 from entrofit.runtime.numerics.linear import copy, factorise, hessian_entry, invert
 
 # In one or two dimensions, a maximum whose variances add up to less has no rival worth looking for.
@@ -33,6 +34,7 @@ _RADII = np.array([1.5, 3.0, 6.0, 3.0, 12.0])
 @internal
 def _variance(jet: Floats, free: Ints, covariance: Floats, work: Work) -> float:
     """Fills `covariance` and returns its trace, which is infinite at a spike or a saddle."""
+    keep_compact()
     count, step, factor = len(covariance), work.step, work.factor
     for i in range(count if len(free) else 0):
         if abs(jet[hessian_entry(count, i, i)]) > _SPIKE_INFORMATION:
@@ -43,6 +45,7 @@ def _variance(jet: Floats, free: Ints, covariance: Floats, work: Work) -> float:
 @internal
 def _is_peak(sums: Sums, u: Floats, free: Ints, jet: Floats, covariance: Floats, work: Work) -> bool:
     """Whether the curvature is real. On a plateau it is an artefact, and changes with the least move."""
+    keep_compact()
     variance, trial = _variance(jet, free, covariance, work), work.trial
     for nudge in (1e-13, -2e-13, 0.0):
         copy(u, trial)
@@ -63,6 +66,7 @@ def _is_peak(sums: Sums, u: Floats, free: Ints, jet: Floats, covariance: Floats,
 @internal
 def _is_mirage(sums: Sums, u: Floats, free: Ints, jet: Floats, work: Work) -> bool:
     """Whether the value ignores its own derivatives, as it does once huge terms have cancelled."""
+    keep_compact()
     trial, step = work.trial, 0.05
     for i in free:
         expected, curvature = jet[hessian_entry(len(u), i, i)] * step**2, -2 * jet[0]
@@ -79,6 +83,7 @@ def _is_mirage(sums: Sums, u: Floats, free: Ints, jet: Floats, work: Work) -> bo
 @internal
 def _scan_axes(sums: Sums, u: Floats, free: Ints, work: Work) -> None:
     """Moves each coordinate in turn to its best value on a wide grid, trusting no derivative."""
+    keep_compact()
     best = loglik_at(sums, u, work)
     for i in free:
         centre = chosen = u[i]
@@ -98,6 +103,7 @@ def _walk_profile(sums: Sums, u: Floats, free: Ints, way: int, rest: Ints, kept:
 
     Ends where the profile last rose, if it ever did: further out the formulas may have broken down.
     """
+    keep_compact()
     for i in range(len(rest)):
         rest[i] = free[i + (i >= way // 2)]
     copy(u, kept)
@@ -136,13 +142,15 @@ def _beats(loglik: float, best: float, wins_ties: bool) -> bool:
     return loglik > best + (-1 if wins_ties else 1) * (1e-7 + 1e-11 * abs(loglik))
 
 
-@inline
+@expanded
 def is_sharp(jet: Floats, free: Ints, covariance: Floats, work: Work) -> bool:
     return len(free) <= 2 and _variance(jet, free, covariance, work) < SHARP_VARIANCE
 
 
 @compiled
-def search(sums: Sums, u: Floats, free: Ints, covariance: Floats, thorough: bool) -> tuple[int, float]:
+def search(
+    sums: Sums, u: Floats, free: Ints, covariance: Floats, buffer: Floats, thorough: bool
+) -> tuple[int, float]:
     """Moves u to the highest point found, and returns the outcome and the log-likelihood there.
 
     Unless `thorough`, any maximum near u is good enough.
@@ -150,8 +158,9 @@ def search(sums: Sums, u: Floats, free: Ints, covariance: Floats, thorough: bool
     The climbs start from u; from the best point on its axes; from far out on both sides of each
     parameter's profile, where suprema at the edge lie; and from points scattered around u.
     """
+    keep_compact()
     count, size = len(free), sums.size
-    work, rest = workspace(len(u), count, size), np.empty(max(count - 1, 0), np.int64)
+    work, rest = workspace(buffer, len(u), count, size), np.empty(max(count - 1, 0), np.int64)
     point, jet, best_jet, start, kept = (
         work.point,
         work.jet,

@@ -12,7 +12,7 @@ import numpy as np
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.kernels.jets import jet_size
 from entrofit.runtime.numerics.calls import ADDRESS, RECORD_SIZE, RESULTS, run
-from entrofit.runtime.numerics.jit import compiled, internal
+from entrofit.runtime.numerics.jit import compiled, expanded
 
 
 class Units(NamedTuple):
@@ -35,7 +35,7 @@ def no_rescaling(count: int) -> Ints:
     return record
 
 
-@internal
+@expanded
 def rescale(kernel: Ints, u: Floats, origin: float, log_unit: float, theta: Floats, jets: Floats) -> None:
     """Fills a row of `jets` for each parameter in the new units. `theta` is scratch, two longer than u."""
     for i in range(len(u)):
@@ -43,10 +43,10 @@ def rescale(kernel: Ints, u: Floats, origin: float, log_unit: float, theta: Floa
     theta[len(u)], theta[len(u) + 1] = origin, log_unit
     if kernel[ADDRESS]:
         run(kernel, theta, theta, theta, theta, 0, jets)
-        return
-    for i in range(len(u)):
-        for j in range(jets.shape[1]):
-            jets[i, j] = theta[i] if j == 0 else j == 1 + i
+    else:
+        for i in range(len(u)):
+            for j in range(jets.shape[1]):
+                jets[i, j] = theta[i] if j == 0 else j == 1 + i
 
 
 @compiled

@@ -10,6 +10,7 @@ import numpy as np
 from entrofit.runtime.arrays import Flags, Floats, Ints
 
 
+@cache
 def jet_size(count: int, derivatives: int) -> int:
     """How many numbers a function of `count` variables has, with its derivatives up to an order."""
     return math.comb(count + derivatives, derivatives)

@@ -33,23 +33,26 @@ class Term(NamedTuple):
 
 
 class Likelihood:
-    """All terms have the same number of samples, and their rows are standardised by the same `units`."""
+    """All terms have the same number of samples, and the same units for each."""
 
     def __init__(
         self,
         parameters: Parameters,
         terms: Sequence[Term],
-        units: Units,
         sample: Lifetimes | None = None,
+        units: Units | None = None,
         near: Floats | None = None,
     ) -> None:
-        """`near` is a point known to be near every sample's maximum, such as a simulation's truth."""
-        self.parameters, self.terms, self.units, self.sample = parameters, terms, units, sample
+        """Rows that were simulated on the line come with their `units`, and a point `near` every maximum."""
+        self.parameters, self.terms, self.sample, self.near, self._units = (
+            parameters,
+            terms,
+            sample,
+            near,
+            units,
+        )
         rows = terms[0].rows if len(terms) == 1 else _side_by_side([term.rows for term in terms])
-        self.columns, self.starts, self.kinds, _, _, self.exact_weight = rows
-        self.starts_near, size = near is not None, len(rows.starts)
-        self.start = parameters.start(size, units) if near is None else near.repeat(size, axis=0)
-        """Where each sample's search begins. It holds the fixed coordinates."""
+        self.columns, self.starts, self.kinds, self.summaries = rows
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -58,6 +61,20 @@ class Likelihood:
     def family(self) -> Family:
         """The family whose laws targets and priors describe, which is the first term's."""
         return self.terms[0].family
+
+    @property
+    def units(self) -> Units:
+        return self._units or Units(self.summaries["origin"].copy(), self.summaries["log_unit"].copy())
+
+    def start(self) -> Floats:
+        """A new array of the points at which each sample's search begins. They hold the fixed coordinates."""
+        if self.near is not None:
+            return self.near.repeat(len(self.starts), axis=0)
+        if not self.parameters.fixed:
+            return np.zeros((len(self.starts), len(self.parameters.names)))
+        return self.parameters.start(
+            self.parameters.unconstrained(self.parameters.fixed).repeat(len(self), 0), self.units
+        )
 
     def laws(self, us: Floats, derivatives: int = 0) -> Laws:
         """That family's laws at rows of working coordinates."""
@@ -79,16 +96,14 @@ class Likelihood:
         return log_likelihoods(self.sums(derivatives), us)
 
     def in_data_units(self, standardised: Floats) -> Floats:
-        """Each sample's log-likelihood, from that of its standardised times."""
-        return standardised - self.units.log_unit * self.exact_weight
+        """Each sample's log-likelihood of the times that it was given, from that of the standardised ones."""
+        log_jacobians: Floats = self.summaries["log_jacobian"]
+        return standardised + log_jacobians
 
     def select(self, samples: Ints) -> "Likelihood":
         """Some samples of the batch, in any order and any number of times."""
         chosen = copy(self)
-        chosen.starts, chosen.start = self.starts[samples], self.start[samples]
-        chosen.exact_weight = self.exact_weight[samples]
-        if len(self.units.origin) > 1:
-            chosen.units = Units(self.units.origin[samples], self.units.log_unit[samples])
+        chosen.starts, chosen.summaries = self.starts[samples], self.summaries[samples]
         return chosen
 
 
@@ -96,11 +111,13 @@ def _side_by_side(parts: Sequence[SortedRows]) -> SortedRows:
     kinds = int(np.bitwise_or.reduce([part.kinds for part in parts]))
     kept = [T, UPPER, WEIGHT] if kinds >> INTERVAL & 1 else [T, WEIGHT]
     shifts = np.cumsum([0, *(part.columns.shape[1] for part in parts[:-1])])
-    return parts[0]._replace(
+    summaries = parts[0].summaries.copy()
+    summaries["log_jacobian"] = np.sum([part.summaries["log_jacobian"] for part in parts], axis=0)
+    return SortedRows(
         columns=np.hstack([part.columns[kept] for part in parts]),
         starts=np.hstack([part.starts + shift for part, shift in zip(parts, shifts, strict=True)]),
         kinds=kinds,
-        exact_weight=np.sum([part.exact_weight for part in parts], axis=0),
+        summaries=summaries,
     )
 
 

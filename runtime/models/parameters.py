@@ -7,7 +7,7 @@ natural ones, which are the parameters as a spec names them, in the data's own u
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.families.family import Family
 from entrofit.runtime.families.units import Units, no_rescaling, rescale, rescaled
 from entrofit.runtime.numerics.calls import RESULTS
+from entrofit.runtime.numerics.intrinsics import keep_compact
 from entrofit.runtime.numerics.jit import compiled
 from entrofit.runtime.numerics.scales import BOUNDS, Bounds
 
@@ -84,19 +85,17 @@ class Parameters:
         """Rows of unconstrained parameters in the data's units, as working coordinates."""
         return rescaled(self.rescaling, unconstrained, units.inverse())
 
-    def start(self, size: int, units: Units) -> Floats:
-        """Working coordinates for `size` samples, with the fixed values in place and the free ones at 0."""
-        if not self.fixed:
-            return np.zeros((size, len(self.names)))
-        start = self.working(self.unconstrained(self.fixed).repeat(size, axis=0), units)
+    def start(self, unconstrained: Floats, units: Units) -> Floats:
+        """Working coordinates that keep the fixed ones of each row, with the free ones at 0."""
+        start = self.working(unconstrained, units)
         start[:, self.free] = 0.0
         return start
 
-    def natural(self, us: Floats, covariances: Floats, units: Units) -> NaturalEstimates:
-        """Carries estimates and their covariances from the working coordinates to the natural ones."""
-        found = NaturalEstimates(np.empty(us.shape), np.empty(us.shape), np.zeros(covariances.shape))
-        _to_natural(self.rescaling, self._codes, us, covariances, units, found)
-        return found
+    def natural(self, us: Floats, covariances: Floats, summaries: Any) -> NaturalEstimates:
+        """Carries estimates and their covariances to the natural coordinates, from each sample's units."""
+        found = np.empty(us.shape), np.empty(us.shape), np.zeros(covariances.shape)
+        _to_natural(self.rescaling, self._codes, us, covariances, summaries, *found)
+        return NaturalEstimates(*found)
 
 
 @cache
@@ -107,14 +106,21 @@ def parameters_of(family: Family) -> Parameters:
 
 @compiled
 def _to_natural(
-    kernel: Ints, domains: Ints, us: Floats, covariances: Floats, units: Units, out: NaturalEstimates
+    kernel: Ints,
+    domains: Ints,
+    us: Floats,
+    covariances: Floats,
+    summaries: Any,
+    values: Floats,
+    stderr: Floats,
+    correlation: Floats,
 ) -> None:
+    keep_compact()
     count = len(domains)
     theta, jets = np.empty(count + 2), np.empty((count, kernel[RESULTS] // count))
     for row in range(len(us)):
-        at, moved = min(row, len(units.origin) - 1), out.correlation[row]
-        rescale(kernel, us[row], units.origin[at], units.log_unit[at], theta, jets)
-        errors = out.stderr[row]
+        errors, moved = stderr[row], correlation[row]
+        rescale(kernel, us[row], summaries[row].origin, summaries[row].log_unit, theta, jets)
         for i in range(count):
             for j in range(count):
                 for a in range(count):
@@ -133,4 +139,4 @@ def _to_natural(
                 slope = value * (1 - value)
             if domains[i] != _REAL and not _SMALLEST <= value <= _LARGEST:
                 value = slope = np.nan
-            out.values[row, i], errors[i] = value, errors[i] * slope
+            values[row, i], errors[i] = value, errors[i] * slope

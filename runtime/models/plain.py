@@ -1,6 +1,7 @@
 """The plain model: one family, as one term with the identity map."""
 
 import math
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -22,7 +23,7 @@ def sample_likelihood(
 ) -> Likelihood:
     """Of one sample, in the units that suit it unless others are given."""
     rows = sample_rows(sample, family.support, method)
-    likelihood = group_likelihood(family, parameters, rows, np.array((0, len(rows.lower))), sample, units)
+    likelihood = group_likelihood(family, parameters, rows, _offsets(len(rows.lower)), sample, units)
     if likelihood.kinds >> OUTSIDE:
         raise _outside(family, sample)
     return likelihood
@@ -37,27 +38,35 @@ def group_likelihood(
     units: Units | None = None,
 ) -> Likelihood:
     """Of samples of any sizes, each in its own units. Group i has rows offsets[i] to offsets[i + 1]."""
-    chooses = units is None and parameters.can_standardise
-    how = Standardisation(*family.support, chooses and family.shifts, chooses and family.scales)
-    given = () if units is None else (units.origin.item(), units.log_unit.item())
-    arranged = sort_rows(rows, offsets, how, *given)
-    return Likelihood(
-        parameters, (Term(family, arranged),), Units(arranged.origin, arranged.log_unit), sample
-    )
+    if units is None:
+        how = _standardisation(family, parameters.can_standardise)
+    else:
+        how = Standardisation(*family.support, origin=units.origin.item(), log_unit=units.log_unit.item())
+    return Likelihood(parameters, (Term(family, sort_rows(rows, offsets, how)),), sample)
+
+
+@lru_cache(64)
+def _offsets(rows: int) -> Ints:
+    return np.array([0, rows])
+
+
+@cache
+def _standardisation(family: Family, chooses: bool) -> Standardisation:
+    return Standardisation(*family.support, chooses and family.shifts, chooses and family.scales)
 
 
 def block_likelihood(
     sampler: Sampler, parameters: Parameters, block: Rows, near: Floats, method: str = "mle"
 ) -> Likelihood:
-    """Of a block that `sampler` drew, in the units of its law. `near` has the fixed coordinates too."""
+    """Of a block that `sampler` drew, whose times are already on the line. `near` has the fixed coordinates too."""
     rows, size = objective_rows(block, sampler.window, method), len(block.lower)
     arranged = sort_rows(rows, np.arange(size + 1) * (len(rows.lower) // size), ON_THE_LINE)
-    return Likelihood(parameters, (Term(sampler.law.family, arranged),), sampler.law.units, near=near)
+    return Likelihood(parameters, (Term(sampler.law.family, arranged),), units=sampler.law.units, near=near)
 
 
 def _outside(family: Family, sample: Lifetimes) -> DataError:
     low, high = family.support
-    row = first_outside(sample.lower, sample.upper, Standardisation(low, high, False, False))
+    row = first_outside(sample.lower, sample.upper, Standardisation(low, high))
     ends = [f"{end:g}" for end in dict.fromkeys((sample.lower[row], sample.upper[row])) if math.isfinite(end)]
     what = f"The time {ends[0]}" if len(ends) == 1 else f"The interval from {ends[0]} to {ends[1]}"
     return DataError(

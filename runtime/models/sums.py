@@ -6,7 +6,8 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.numerics.calls import RESULTS, run
-from entrofit.runtime.numerics.jit import compiled, inline, internal
+from entrofit.runtime.numerics.intrinsics import keep_compact
+from entrofit.runtime.numerics.jit import compiled, expanded, internal
 from entrofit.runtime.samples.sorting import CERTAIN, UPPER, WEIGHT, T
 
 
@@ -24,7 +25,7 @@ class Sums(NamedTuple):
     """The length of the model's jet."""
 
 
-@inline
+@expanded
 def of_sample(sums: Sums, sample: int) -> Sums:
     return Sums(
         sums.kernels, sums.columns, sums.starts[sample : sample + 1], sums.places, sums.entries, sums.size
@@ -37,6 +38,7 @@ def log_likelihood(sums: Sums, u: Floats, jet: Floats, scratch: Floats) -> bool:
 
     `scratch` is as long as the jet and u together.
     """
+    keep_compact()
     columns, mapped = sums.columns, sums.places.shape[1] > 0
     theta = scratch[len(jet) :] if mapped else u
     for j in range(len(jet)):

@@ -12,7 +12,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from entrofit.runtime.arrays import Floats, Ints
-from entrofit.runtime.numerics.jit import compiled, inline
+from entrofit.runtime.numerics.jit import compiled, expanded
 
 # Where a family's tails have no closed form, the routine at TAILS integrates them and then calls the
 # kernel. Only that routine reads the later fields.
@@ -43,7 +43,7 @@ def _call(typing_context: Any, address: Any, arguments: Any) -> Any:
 call: Any = intrinsic(_call)
 
 
-@inline
+@expanded
 def run(kernel: Ints, theta: Floats, t: Floats, upper: Floats, weights: Floats, n: int, out: Floats) -> None:
     if kernel[TAILS]:
         call(kernel[TAILS], (kernel, theta, t, upper, weights, n, out))

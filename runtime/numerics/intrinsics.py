@@ -79,3 +79,21 @@ shift_right = cast(Callable[[int, int], int], intrinsic(_shift_right))
 
 polynomial = cast(Callable[[float, tuple[float, ...]], float], intrinsic(_polynomial))
 """The polynomial with three or more coefficients, constant term first, unrolled."""
+
+
+def _marking(*attributes: str) -> Any:
+    """An intrinsic that gives its caller some of LLVM's attributes."""
+
+    def mark(typing_context: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+            for attribute in attributes:
+                builder.function.attributes.add(attribute)
+
+        return types.void(), emit
+
+    return intrinsic(mark)
+
+
+# These save seconds of compiling. A function that calls the first is not copied into its callers. One that
+# calls the second is not unrolled either, which gains nothing for loops over a few parameters.
+keep_apart, keep_compact = _marking("noinline"), _marking("noinline", "optsize")

@@ -56,6 +56,11 @@ def inline(function: Function) -> Function:
     return _jit(function, forceinline=True)
 
 
+def expanded(function: Function) -> Function:
+    """A short function whose source is pasted into each caller. It then costs no compilation of its own."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def compiled(function: Function) -> Function:
     """A function that Python or other compiled code may call. It releases the GIL."""
     return _jit(function, nogil=True)

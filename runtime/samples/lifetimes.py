@@ -37,8 +37,8 @@ class Lifetimes:
             if self._n != counts.size:
                 counts.setflags(write=False)
                 self._weights = counts
-        for column in (lower, upper, *(truncation or ())):
-            column.setflags(write=False)
+        for column in (lower, upper) if truncation is None else (lower, upper, *truncation):
+            column.setflags(False)  # write=False, whose keyword would take a hundredth of a small fit
         self._lower, self._upper, self._truncation = lower, upper, truncation
         self._scheme = scheme or (_COMPLETE if lower is upper else _ARBITRARY)
         self._ones: Floats | None = None

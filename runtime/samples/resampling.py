@@ -11,7 +11,7 @@ from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.families.sampling import Sampler
 from entrofit.runtime.samples.kaplan_meier import kaplan_meier
 from entrofit.runtime.samples.lifetimes import Lifetimes
-from entrofit.runtime.samples.rows import Rows, censor
+from entrofit.runtime.samples.rows import Rows, censor, ones
 from entrofit.runtime.samples.schemes import MAX_UNITS, Experiment, PlannedScheme
 
 
@@ -105,6 +105,6 @@ class _Inspections:
         if self.once:
             failed = lives <= self.times
             lower, upper = np.where(failed, -np.inf, self.times), np.where(failed, self.times, np.inf)
-            return Rows(lower, upper, np.ones(lives.shape))
+            return Rows(lower, upper, ones(lives.shape))
         edges, after = np.concatenate([[-np.inf], self.times, [np.inf]]), np.searchsorted(self.times, lives)
-        return Rows(edges[after], edges[after + 1], np.ones(lives.shape))
+        return Rows(edges[after], edges[after + 1], ones(lives.shape))

@@ -8,6 +8,7 @@ from entrofit.runtime.arrays import Floats
 
 UNWEIGHTED: Floats = np.empty(0)
 UNWEIGHTED.setflags(write=False)
+_ONE: Floats = np.ones(1)
 
 
 class Rows(NamedTuple):
@@ -22,10 +23,16 @@ class Rows(NamedTuple):
 
     def flattened(self) -> "Rows":
         """As one read-only line, which is how a sample holds them. Numba then compiles one version."""
-        flat = Rows(*(np.ascontiguousarray(column).ravel() for column in self))
+        weights = UNWEIGHTED if self.weights.base is _ONE else self.weights
+        flat = Rows(*(np.ascontiguousarray(column).ravel() for column in (self.lower, self.upper, weights)))
         for column in flat:
             column.setflags(write=False)
         return flat
+
+
+def ones(shape: tuple[int, ...]) -> Floats:
+    """The weights of a block with one unit in each row. They take no memory."""
+    return np.broadcast_to(_ONE, shape)
 
 
 def join(*parts: Rows) -> Rows:
@@ -35,4 +42,4 @@ def join(*parts: Rows) -> Rows:
 
 def censor(times: Floats, limits: Floats) -> Rows:
     """Units that are watched until they fail or reach their limit."""
-    return Rows(np.minimum(times, limits), np.where(times <= limits, times, np.inf), np.ones(times.shape))
+    return Rows(np.minimum(times, limits), np.where(times <= limits, times, np.inf), ones(times.shape))

@@ -1,13 +1,14 @@
 """Sorts the rows of a batch of samples by kind and standardises them, ready for the likelihood kernels."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.numerics import accumulate, log, select
-from entrofit.runtime.numerics.jit import allocation_free, compiled, inline, internal
+from entrofit.runtime.numerics.intrinsics import keep_apart
+from entrofit.runtime.numerics.jit import allocation_free, expanded, internal
 from entrofit.runtime.samples.rows import Rows
 
 # The first four have kernels. A CERTAIN row says nothing, and an OUTSIDE one is outside the support.
@@ -23,11 +24,18 @@ class Standardisation(NamedTuple):
 
     low: float
     high: float
-    shifts: bool
-    scales: bool
+    shifts: bool = False
+    scales: bool = False
+    origin: float = 0.0
+    log_unit: float = 0.0
+    """These two hold where it chooses neither."""
 
 
-ON_THE_LINE = Standardisation(-math.inf, math.inf, False, False)
+ON_THE_LINE = Standardisation(-math.inf, math.inf)
+
+
+# What is kept of each sample: its units, and the log Jacobian that they give the likelihood of its exact rows.
+SUMMARY = np.dtype([("origin", np.float64), ("log_unit", np.float64), ("log_jacobian", np.float64)])
 
 
 class SortedRows(NamedTuple):
@@ -36,38 +44,31 @@ class SortedRows(NamedTuple):
     """Where each kind of row starts among the columns, indexed by sample, by term and by kind."""
     kinds: int
     """A bit for each kind of row that any sample has."""
-    origin: Floats
-    log_unit: Floats
-    exact_weight: Floats
-    """Each sample's total over its exact rows, whose densities depend on the unit."""
+    summaries: Any
 
 
-def sort_rows(
-    rows: Rows, offsets: Ints, how: Standardisation, origin: float = 0.0, log_unit: float = 0.0
-) -> SortedRows:
-    """Sample i has the rows from offsets[i] to offsets[i + 1]. Unless `how` chooses, the given units hold."""
-    size = len(offsets) - 1
-    starts = np.empty((size, 1, END + 1), np.int64)
-    kinds = _count(rows, offsets, how, starts)
+def sort_rows(rows: Rows, offsets: Ints, how: Standardisation) -> SortedRows:
+    """Sample i has the rows from offsets[i] to offsets[i + 1]."""
+    size, length = len(offsets) - 1, offsets.item(-1) - offsets.item(0)
+    starts, summaries = np.empty((size, 1, END + 1), np.int64), np.empty(size, SUMMARY)
+    scratch = np.empty(length if length < _TYPICAL_ROWS else _TYPICAL_ROWS)
     # NumPy asks for huge pages for a large array, and Numba does not.
-    columns = np.empty((2 + (kinds >> INTERVAL & 1), starts[-1, 0, END]))
-    found = SortedRows(columns, starts, kinds, np.empty(size), np.empty(size), np.empty(size))
-    _fill(rows, offsets[0], how, origin, log_unit, found)
-    return found
+    kinds = _sort(*rows, offsets, *how, columns := np.empty((2, length)), starts, summaries, scratch)
+    if kinds >> INTERVAL & 1:
+        _sort(*rows, offsets, *how, columns := np.empty((3, length)), starts, summaries, scratch)
+    return SortedRows(columns, starts, kinds, summaries)
 
 
-@inline
+@expanded
 def _kind(lower: float, upper: float, weight: float, how: Standardisation) -> int:
-    """Written as selections and not as branches, which a processor cannot predict."""
+    """Each kind is multiplied by its own condition, as a processor cannot predict a branch on them."""
     open_below, open_above = lower <= how.low, upper >= how.high
     outside = (upper <= how.low) | (lower >= how.high)
     outside |= ((lower < how.low) & (lower > -np.inf)) | ((upper > how.high) & (upper < np.inf))
-    kind = RIGHT if open_above else INTERVAL
-    kind = LEFT if open_below else kind
-    kind = CERTAIN if open_below & open_above else kind
-    kind = EXACT if lower == upper else kind
-    kind = OUTSIDE if outside else kind
-    return CERTAIN if weight == 0 else kind
+    if_closed_below = INTERVAL + (RIGHT - INTERVAL) * open_above
+    if_open_below = LEFT + (CERTAIN - LEFT) * open_above
+    kind = (if_open_below if open_below else if_closed_below) * (lower != upper)  # EXACT is 0
+    return CERTAIN if weight == 0 else max(kind, OUTSIDE * outside)
 
 
 @allocation_free
@@ -79,70 +80,98 @@ def first_outside(lower: Floats, upper: Floats, how: Standardisation) -> int:
 
 
 @allocation_free
-def _count(rows: Rows, offsets: Ints, how: Standardisation, starts: Ints) -> int:
-    """Fills `starts`, and returns a bit for each kind present."""
-    kinds = 0
-    for sample in range(len(starts)):
-        first, last = offsets[sample], offsets[sample + 1]
-        lower, upper, weights = rows.lower[first:last], rows.upper[first:last], rows.weights[first:last]
-        exact = right = left = interval = outside = 0  # scalars, so that the loop is vectorised
+def _sort(
+    lower: Floats,
+    upper: Floats,
+    weights: Floats,
+    offsets: Ints,
+    low: float,
+    high: float,
+    shifts: bool,
+    scales: bool,
+    origin: float,
+    log_unit: float,
+    columns: Floats,
+    all_starts: Ints,
+    summaries: Any,
+    scratch: Floats,
+) -> int:
+    """Returns a bit for each kind present. It only counts once it meets an interval that has no column.
+
+    Records come apart here, as Python passes them to compiled code more slowly than their fields.
+    """
+    how, kinds = Standardisation(low, high, shifts, scales, origin, log_unit), 0
+    for sample in range(len(all_starts)):
+        first, last, starts = offsets[sample], offsets[sample + 1], all_starts[sample, 0]
+        rows = Rows(lower[first:last], upper[first:last], weights[first:last])
+        starts[EXACT] = first - offsets[0]
+        kinds |= _count(rows, how, starts)
+        if kinds >> INTERVAL & 1 and len(columns) < 3:
+            continue
+        total = _place(rows, how, starts, columns)
+        times = columns[T, starts[EXACT] : starts[CERTAIN]]
+        if shifts or scales:
+            origin, log_unit = _choose_units(times, starts[RIGHT] - starts[EXACT], how, scratch)
+        _to_line(times, how, origin, log_unit)
+        _to_line(columns[UPPER, starts[INTERVAL] : starts[CERTAIN]], how, origin, log_unit)
+        summary = summaries[sample]
+        summary.origin, summary.log_unit, summary.log_jacobian = origin, log_unit, -log_unit * total
+    return kinds
+
+
+@expanded
+def _count(rows: Rows, how: Standardisation, starts: Ints) -> int:
+    """Fills `starts` after its first entry, and returns a bit for each kind present."""
+    lower, upper, weights = rows
+    exact = right = left = interval = outside = kinds = 0  # scalars, so that the loop is vectorised
+    if lower.ctypes.data == upper.ctypes.data and not len(weights):  # a complete sample shares its ends
+        for i in range(len(lower)):
+            exact += (how.low < lower[i]) & (lower[i] < how.high)
+        outside = len(lower) - exact
+    else:
         for i in range(len(lower)):
             kind = _kind(lower[i], upper[i], weights[i] if len(weights) else 1.0, how)
             exact, right, left = exact + (kind == EXACT), right + (kind == RIGHT), left + (kind == LEFT)
             interval, outside = interval + (kind == INTERVAL), outside + (kind == OUTSIDE)
-        certain = len(lower) - exact - right - left - interval - outside
-        starts[sample, 0, EXACT] = first - offsets[0]
-        for kind, count in enumerate((exact, right, left, interval, certain, outside)):
-            starts[sample, 0, kind + 1] = starts[sample, 0, kind] + count
-            kinds |= (count > 0) << kind
+    counts = exact, right, left, interval, len(lower) - exact - right - left - interval - outside, outside
+    for kind in range(END):
+        starts[kind + 1] = starts[kind] + counts[kind]
+        kinds |= (counts[kind] > 0) << kind
     return kinds
 
 
-@compiled
-def _fill(
-    rows: Rows, skipped: int, how: Standardisation, origin: float, log_unit: float, out: SortedRows
-) -> None:
-    cursor, typical, columns = np.empty(END, np.int64), np.empty(_TYPICAL_ROWS), out.columns
-    for sample in range(len(out.starts)):
-        starts = out.starts[sample, 0]
-        _place(rows, skipped, how, starts, cursor, columns)
-        times = columns[T, starts[EXACT] : starts[CERTAIN]]
-        if how.shifts or how.scales:
-            origin, log_unit = _choose_units(times, starts[RIGHT] - starts[EXACT], how, typical)
-        _to_line(times, how, origin, log_unit)
-        _to_line(columns[UPPER, starts[INTERVAL] : starts[CERTAIN]], how, origin, log_unit)
-        total = 0.0
-        for weight in columns[WEIGHT, starts[EXACT] : starts[RIGHT]]:
-            total = accumulate(total, 1.0, weight)
-        out.origin[sample], out.log_unit[sample], out.exact_weight[sample] = origin, log_unit, total
-
-
-@internal
-def _place(
-    rows: Rows, skipped: int, how: Standardisation, starts: Ints, cursor: Ints, columns: Floats
-) -> None:
-    """Copies one sample's rows to their places."""
-    first, last = skipped + starts[EXACT], skipped + starts[END]
-    lower, upper, weights = rows.lower[first:last], rows.upper[first:last], rows.weights[first:last]
-    if starts[RIGHT] == starts[END]:  # a complete sample needs no sorting
-        times, counts = columns[T, starts[EXACT] :], columns[WEIGHT, starts[EXACT] :]
+@expanded
+def _place(rows: Rows, how: Standardisation, starts: Ints, columns: Floats) -> float:
+    """Copies one sample's rows to their places, and returns the weight of the exact ones."""
+    lower, upper, weights = rows
+    times, counts, total = columns[T, starts[EXACT] :], columns[WEIGHT, starts[EXACT] :], 0.0
+    if starts[LEFT] == starts[END]:  # with exact and right-censored rows alone, two counters are enough
+        exact, right = 0, starts[RIGHT] - starts[EXACT]
         for i in range(len(lower)):
-            times[i], counts[i] = lower[i], weights[i] if len(weights) else 1.0
-        return
-    for kind in range(END):
-        cursor[kind] = starts[kind]
-    for i in range(len(lower)):
-        weight = weights[i] if len(weights) else 1.0
-        kind = _kind(lower[i], upper[i], weight, how)
-        at = cursor[kind]
-        cursor[kind] += 1
-        columns[T, at], columns[UPPER, at] = select(kind == LEFT, upper[i], lower[i]), upper[i]
-        columns[WEIGHT, at] = weight  # which overwrites UPPER where that column is left out
+            failed = lower[i] == upper[i]
+            at = right + failed * (exact - right)
+            times[at], counts[at] = lower[i], weights[i] if len(weights) else 1.0
+            exact, right = exact + failed, right + 1 - failed
+    else:
+        first = starts[EXACT]
+        for i in range(len(lower)):
+            weight = weights[i] if len(weights) else 1.0
+            kind = _kind(lower[i], upper[i], weight, how)
+            at = starts[kind]
+            starts[kind] += 1
+            columns[T, at], columns[UPPER, at] = select(kind == LEFT, upper[i], lower[i]), upper[i]
+            columns[WEIGHT, at] = weight  # which overwrites UPPER where that column is left out
+        for kind in range(END):  # each start has moved on to the next one
+            starts[kind], first = first, starts[kind]
+    for i in range(starts[RIGHT] - starts[EXACT] if len(weights) else 0):
+        total = accumulate(total, 1.0, counts[i])
+    return total if len(weights) else float(starts[RIGHT] - starts[EXACT])
 
 
 @internal
 def _to_line(x: Floats, how: Standardisation, origin: float, log_unit: float) -> None:
     """The change of variable from the support to the standardised line, in place."""
+    keep_apart()
     low, high = how.low, how.high
     if high < np.inf:
         for i in range(len(x)):
@@ -156,7 +185,7 @@ def _to_line(x: Floats, how: Standardisation, origin: float, log_unit: float) ->
             x[i] = (x[i] - origin) * factor
 
 
-@inline
+@expanded
 def _choose_units(x: Floats, exact: int, how: Standardisation, scratch: Floats) -> tuple[float, float]:
     """The origin and the log unit, from a few hundred of the times, of which the first are `exact`."""
     # Exact failures say where the distribution is, whereas a censored time can be anywhere.

@@ -16,7 +16,6 @@ import entrofit as ef
 from entrofit.families import from_text
 from entrofit.parsing.targets import read_target
 from entrofit.runtime.families.laws import Laws
-from entrofit.runtime.families.units import OWN_UNITS
 from entrofit.runtime.models.likelihood import Likelihood, Term
 from entrofit.runtime.models.parameters import parameters_of
 from entrofit.runtime.numerics.calls import run_each
@@ -106,7 +105,7 @@ def test_rows_to_third_order(case, kind):
         wanted = 2.5 * jet(lambda u, t=t, upper=upper: case.oracle.row(kind, u, t, upper), case.u, 3)
         ends = {"exact": (t, t), "right": (t, np.inf), "left": (-np.inf, t), "interval": (t, upper)}[kind]
         rows = sort_rows(Rows(*np.array([*ends, 2.5])[:, None]).flattened(), np.array([0, 1]), ON_THE_LINE)
-        likelihood = Likelihood(parameters_of(family), [Term(family, rows)], OWN_UNITS)
+        likelihood = Likelihood(parameters_of(family), [Term(family, rows)])
         for order in (0, 2, 3):
             (found,) = likelihood.jets(np.array([case.u]), order)
             assert_jet(found, wanted[: len(found)], label=f"order {order} at t = {t}")

@@ -6,7 +6,7 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.families.sampling import Sampler
-from entrofit.runtime.samples.rows import UNWEIGHTED, Rows
+from entrofit.runtime.samples.rows import UNWEIGHTED, Rows, ones
 from entrofit.runtime.samples.schemes.scheme import Experiment, PlannedScheme
 
 
@@ -25,7 +25,7 @@ class Complete(PlannedScheme):
 
     def draw(self, n: int, sampler: Sampler, rng: np.random.Generator, count: int) -> Rows:
         times = sampler.lifetimes(rng, (count, n))
-        return Rows(times, times, np.ones(times.shape))
+        return Rows(times, times, ones(times.shape))
 
     def identity(self, n: int) -> dict[str, object]:
         return {"n": n, "limit": None}

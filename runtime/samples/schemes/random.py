@@ -7,7 +7,7 @@ import numpy as np
 from entrofit.runtime.arrays import Flags, Floats
 from entrofit.runtime.errors import DataError
 from entrofit.runtime.families.sampling import Sampler
-from entrofit.runtime.samples.rows import UNWEIGHTED, Rows
+from entrofit.runtime.samples.rows import UNWEIGHTED, Rows, ones
 from entrofit.runtime.samples.schemes.scheme import Experiment, PlannedScheme, Scheme
 
 
@@ -32,9 +32,7 @@ class Random(PlannedScheme):
 
     def draw(self, n: int, sampler: Sampler, rng: np.random.Generator, count: int) -> Rows:
         times = sampler.at_hazard(rng.standard_exponential((count, n)) * (1 - self.share))
-        return Rows(
-            times, np.where(rng.random(times.shape) < self.share, np.inf, times), np.ones(times.shape)
-        )
+        return Rows(times, np.where(rng.random(times.shape) < self.share, np.inf, times), ones(times.shape))
 
     def identity(self, n: int) -> dict[str, object]:
         return {"n": n, "share": self.share}

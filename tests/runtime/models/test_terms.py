@@ -9,7 +9,6 @@ from scipy import optimize, stats
 
 import entrofit as ef
 from entrofit.runtime.estimation.fits import Fits
-from entrofit.runtime.families.units import OWN_UNITS
 from entrofit.runtime.models.likelihood import Likelihood, Term
 from entrofit.runtime.models.objectives import sample_rows
 from entrofit.runtime.models.parameters import Parameters
@@ -19,7 +18,7 @@ from entrofit.runtime.samples.sorting import Standardisation, sort_rows
 def term(name, sample, places):
     family = ef.model(name).core
     rows = sample_rows(sample, family.support)
-    how = Standardisation(*family.support, False, False)
+    how = Standardisation(*family.support)
     return Term(family, sort_rows(rows, np.array([0, len(rows.lower)]), how), places)
 
 
@@ -32,7 +31,7 @@ def test_thirteen_parameters_with_a_common_shape():
     rng = np.random.default_rng(1)
     lots = [(1 + i) * rng.weibull(1.7, 15) for i in range(12)]
     terms = [term("weibull", ef.Sample(times), (12, i)) for i, times in enumerate(lots)]
-    fits = Fits(Likelihood(positive(13), terms, OWN_UNITS)).require()
+    fits = Fits(Likelihood(positive(13), terms)).require()
 
     def scales(shape):
         return [np.mean(times**shape) ** (1 / shape) for times in lots]
@@ -54,7 +53,7 @@ def test_terms_that_share_nothing_give_their_own_fits():
     samples = [ef.Sample.type2(np.sort(rng.gamma(2, 1, 40))[:30], 40) for _ in cases[:3]]
     samples.append(ef.Sample.intervals([0, 1, 2, 4], [1, 2, 4, np.inf], [5, 9, 7, 3]))
     terms = [term(name, sample, places) for (name, places), sample in zip(cases, samples, strict=True)]
-    joint = Fits(Likelihood(positive(7, {"p5": 2.0}), terms, OWN_UNITS)).require()
+    joint = Fits(Likelihood(positive(7, {"p5": 2.0}), terms)).require()
     alone = [
         ef.fit(name, sample, fixed={"shape": 2} if name == "log_logistic" else None)
         for (name, _), sample in zip(cases, samples, strict=True)
@@ -85,7 +84,7 @@ def test_shared_parameters_to_third_order():
     ]
     with mp.workdps(40):
         wanted = [float(mp.diff(loglik, u, order)) for order in orders]
-    likelihood = Likelihood(positive(3), terms, OWN_UNITS)
+    likelihood = Likelihood(positive(3), terms)
     for derivatives in (0, 2, 3):
         (found,) = likelihood.jets(np.array([u]), derivatives)
         assert found == pytest.approx(wanted[: len(found)], rel=1e-11, abs=1e-12)
