@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 TREE := .venv/tree
+LOWEST := .venv/lowest
 
-.PHONY: demo test lint docs bench tree
+.PHONY: demo test test-wheel test-lowest lint docs bench tree
 
 demo: .venv/installed
 	$(BIN)/entrofit fit examples/guinea_pigs.csv --model inverse_weibull --target shannon --target "renyi(1.5)" \
@@ -10,6 +11,15 @@ demo: .venv/installed
 
 test: .venv/installed-test
 	$(BIN)/pytest -q -n auto --dist loadfile
+
+test-wheel:
+	$(PYTHON) tools/try_wheel.py
+
+test-lowest:
+	$(PYTHON) -m venv $(LOWEST)
+	$(PYTHON) tools/floors.py > $(LOWEST)/floors.txt
+	$(LOWEST)/bin/pip install -q -c $(LOWEST)/floors.txt -e ".[test]"
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(LOWEST)/bin/pytest -q -n auto --dist loadfile
 
 lint: .venv/installed-test tree
 	$(BIN)/ruff check .

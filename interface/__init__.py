@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from entrofit.many import FitTable, fit_many
     from entrofit.posteriors import Posterior
     from entrofit.readers import read_groups, read_sample
+    from entrofit.reading import Reading
     from entrofit.samples.curves import SurvivalCurve
     from entrofit.samples.sample import Sample
     from entrofit.sheets import formulas, symbolic
@@ -57,6 +58,7 @@ __all__ = [
     "Model",
     "NoMaximumError",
     "Posterior",
+    "Reading",
     "Report",
     "Sample",
     "SpecError",
@@ -107,6 +109,7 @@ _HOMES = {
     "Posterior": "posteriors",
     "read_groups": "readers",
     "read_sample": "readers",
+    "Reading": "reading",
     "SurvivalCurve": "samples.curves",
     "Sample": "samples.sample",
     "formulas": "sheets",

@@ -1,28 +1,46 @@
-"""Everything that `entrofit fit` is asked for, as one record that tables, JSON and reports are made from."""
+"""Everything that `entrofit fit` or a report is asked for, as one record that all their displays show."""
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
-from entrofit import estimation
 from entrofit.display import estimate_tables
 from entrofit.display.blocks import Block, Note, Row
 from entrofit.display.summaries import chain_blocks, describe_sample, fit_blocks, goodness_blocks
+from entrofit.display.views import FitView
 from entrofit.distributions import Model, describe_model
 from entrofit.estimates import Estimate
-from entrofit.fits import Fit
 from entrofit.goodness import GoodnessOfFit
+from entrofit.reading import Reading, plain_reading
 from entrofit.results import Result
 from entrofit.runtime.bayes import credible
 from entrofit.runtime.errors import ConvergenceWarning, EntrofitError, NoMaximumError, unknown
 from entrofit.runtime.estimation import intervals
 from entrofit.runtime.models.objectives import METHODS as FITS
+from entrofit.runtime.seeds import Seed
 from entrofit.samples.sample import Sample
 
 if TYPE_CHECKING:
     from entrofit.posteriors import Posterior
+
+
+class Fitted(FitView, Protocol):
+    """An `entrofit.Fit`, which asks for analyses itself and so cannot be named here."""
+
+    def estimate(
+        self,
+        target: str,
+        interval: str | None,
+        level: float,
+        *,
+        information: str = ...,
+        resamples: int = ...,
+        seed: Seed = ...,
+    ) -> Estimate: ...
+    def goodness_of_fit(self, resamples: int, seed: Seed) -> GoodnessOfFit: ...
+    def to_dict(self) -> dict[str, Any]: ...
 
 
 @dataclass(frozen=True)
@@ -39,13 +57,16 @@ class Request:
     seed: int = 0
     goodness: bool = False
     chain_options: Mapping[str, int] = field(default_factory=dict)
+    ask_prior: str = '--prior jeffreys or --prior "shape=gamma(1,1)"'
+    ask_method: str = "--method {}"
+    """These two are how a message tells this user to ask."""
 
 
 @dataclass(frozen=True)
 class Analysis(Result):
     model: Model
     sample: Sample
-    fit: Fit | None
+    fit: Fitted | None
     """None if the likelihood has no maximum but a posterior was asked for."""
     posteriors: Sequence["Posterior"]
     estimates: Sequence[Estimate]
@@ -53,7 +74,7 @@ class Analysis(Result):
 
     def to_dict(self) -> dict[str, Any]:
         missing = dict.fromkeys(self.model.parameters, math.nan)
-        found: dict[str, Any] = {"model": self.model.name, "n": self.sample.n}
+        found = plain_reading(self.sample.reading) | {"model": self.model.name, "n": self.sample.n}
         found |= {"failures": self.sample.n_failures, "censored": self.sample.n - self.sample.n_failures}
         found |= {key: getattr(self.fit, key, missing) for key in ("params", "stderr")}
         found |= {key: getattr(self.fit, key, math.nan) for key in ("loglik", "aic", "bic")}
@@ -62,6 +83,9 @@ class Analysis(Result):
             if posterior.diagnostics is not None:
                 found["diagnostics"] = posterior.diagnostics.to_dict()
         return found | ({"goodness_of_fit": self.goodness.to_dict()} if self.goodness else {})
+
+    def _how_read(self) -> Reading | None:
+        return self.sample.reading
 
     def _rows(self) -> list[Row]:
         return [estimate.to_dict() for estimate in self.estimates]
@@ -89,9 +113,10 @@ class Analysis(Result):
         return [*lead, *estimate_tables.together(self._rows())]
 
 
-def analyse(model: Model, sample: Sample, request: Request) -> Analysis:
+def analyse(model: Model, sample: Sample, request: Request, fit_by: Callable[[str], Fitted]) -> Analysis:
+    """`fit_by` fits the model to the sample by a method, with the request's parameters fixed."""
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # each estimate carries it
-        return _Analyst(model, sample, request).run()
+        return _Analyst(model, sample, request).run(fit_by)
 
 
 class _Analyst:
@@ -114,20 +139,19 @@ class _Analyst:
             for method in set(self.bayes_methods) - set(METHODS):
                 raise EntrofitError(unknown("method", method, [*FITS, *METHODS]))
         if self.request.prior is None and (self.bayes_methods or self.request.losses or self.credible):
-            raise EntrofitError(
-                'A Bayes estimate needs a prior, as in --prior jeffreys or --prior "shape=gamma(1,1)".'
-            )
+            raise EntrofitError(f"A Bayes estimate needs a prior, as in {self.request.ask_prior}.")
 
-    def run(self) -> Analysis:
+    def run(self, fit_by: Callable[[str], Fitted]) -> Analysis:
         request, estimates = self.request, []
-        fits = {method: self._fit(method) for method in self.fit_methods}
+        fits = {method: self._fit(fit_by, method) for method in self.fit_methods}
         posteriors = (
             [self._posterior(m) for m in self.bayes_methods or [""]] if request.prior is not None else []
         )
         if request.chain_options and not any(posterior.diagnostics for posterior in posteriors):
             raise EntrofitError("--chains, --draws, --burn-in and --thin are for --method mcmc.")
         if self.credible and not any(posterior.exact for posterior in posteriors):
-            raise EntrofitError("A credible interval needs an exact posterior. Add --method quadrature.")
+            cure = request.ask_method.format("quadrature")
+            raise EntrofitError(f"A credible interval needs an exact posterior. Add {cure}.")
         for target in request.targets or ["shannon"]:
             estimates += [
                 self._classical(method, fit, target, kind)
@@ -139,19 +163,20 @@ class _Analyst:
                     e for loss in request.losses or ["squared"] for e in self._bayes(posterior, target, loss)
                 ]
         first = next(iter(fits.values()))
-        fit = first if isinstance(first, Fit) else None
+        fit = None if isinstance(first, NoMaximumError) else first
         goodness = fit.goodness_of_fit(request.resamples, request.seed) if fit and request.goodness else None
         return Analysis(self.model, self.sample, fit, posteriors, estimates, goodness)
 
-    def _fit(self, method: str) -> Fit | NoMaximumError:
+    def _fit(self, fit_by: Callable[[str], Fitted], method: str) -> Fitted | NoMaximumError:
         try:
-            return estimation.fit(self.model, self.sample, fixed=self.request.fixed, method=method)
+            return fit_by(method)
         except NoMaximumError as error:
             if self.request.prior is None:
                 raise
             return error
 
     def _posterior(self, method: str = "") -> "Posterior":
+        from entrofit.posteriors import Posterior, unsolved_fits
         from entrofit.runtime.bayes.methods import default_method
 
         request = self.request
@@ -160,13 +185,11 @@ class _Analyst:
             options: dict[str, Any] = (
                 {**request.chain_options, "seed": request.seed} if method == "mcmc" else {}
             )
-            assert request.prior is not None
-            self.posteriors[method] = estimation.posterior(
-                self.model, self.sample, request.prior, method, fixed=request.fixed, **options
-            )
+            fits = unsolved_fits(self.model, self.sample, request.fixed)
+            self.posteriors[method] = Posterior(self.model, self.sample, fits, request.prior, method, options)
         return self.posteriors[method]
 
-    def _classical(self, method: str, fit: Fit | NoMaximumError, target: str, kind: str) -> Estimate:
+    def _classical(self, method: str, fit: Fitted | NoMaximumError, target: str, kind: str) -> Estimate:
         if isinstance(fit, NoMaximumError):
             return Estimate(target, method, problem="the likelihood has no finite maximum")
         request = self.request
@@ -189,4 +212,5 @@ class _Analyst:
         from entrofit.posteriors import beside_exact
 
         estimate = posterior.estimate(target, loss)
-        return [beside_exact(estimate, lambda: self._posterior().estimate(target, loss, None), "--method {}")]
+        cure = self.request.ask_method
+        return [beside_exact(estimate, lambda: self._posterior().estimate(target, loss, None), cure)]

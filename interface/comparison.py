@@ -5,15 +5,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from numpy.typing import ArrayLike
-
 from entrofit import families
 from entrofit.display.blocks import Block, Row
 from entrofit.display.fit_tables import comparison_blocks
 from entrofit.display.summaries import describe_sample
 from entrofit.distributions import Model
-from entrofit.estimation import as_sample, fit
+from entrofit.estimation import SampleLike, as_sample, fit
 from entrofit.fits import Fit
+from entrofit.reading import Reading, plain_reading
 from entrofit.results import Result
 from entrofit.runtime.arguments import whole_number
 from entrofit.runtime.errors import EntrofitError
@@ -64,9 +63,12 @@ class Comparison(Result):
         Returns
         -------
         dict
-            The number of units as "n", and "rows".
+            The sample's "reading", the number of units as "n", and "rows".
         """
-        return {"n": self.sample.n, "rows": self._rows()}
+        return plain_reading(self.sample.reading) | {"n": self.sample.n, "rows": self._rows()}
+
+    def _how_read(self) -> Reading | None:
+        return self.sample.reading
 
     def _rows(self) -> list[Row]:
         return [dict(row) for row in self.rows]
@@ -81,7 +83,7 @@ class Comparison(Result):
 
 
 def compare(
-    sample: Sample | ArrayLike,
+    sample: SampleLike,
     models: Iterable[families.ModelLike] | None = None,
     *,
     resamples: int = 0,
@@ -92,7 +94,7 @@ def compare(
 
     Parameters
     ----------
-    sample : Sample, array_like or data frame
+    sample : Sample, array_like, path or data frame
         The data, as for `entrofit.fit`.
     models : sequence, optional
         Families, each as `entrofit.model` takes it. By default it is the whole catalogue.

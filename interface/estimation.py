@@ -1,24 +1,27 @@
 """The functions that estimate."""
 
-from collections.abc import Mapping
+import os
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
 from entrofit import families
 from entrofit.fits import Fit, fit_sample
-from entrofit.parsing.parameters import read_parameters
-from entrofit.runtime.estimation.fits import Fits
-from entrofit.runtime.models.plain import sample_likelihood
+from entrofit.runtime.errors import DataError
 from entrofit.samples.sample import Sample
 
 if TYPE_CHECKING:
     from entrofit.posteriors import Posterior
 
+SampleLike = Sample | ArrayLike | os.PathLike[str]
+
 
 def fit(
     model: families.ModelLike,
-    sample: Sample | ArrayLike,
+    sample: SampleLike,
     *,
     fixed: Mapping[str, float] | None = None,
     method: str = "mle",
@@ -29,8 +32,8 @@ def fit(
     ----------
     model : str, path or Model
         A bundled family's name, the path of a spec, or anything else that `entrofit.model` takes.
-    sample : Sample, array_like or data frame
-        Plain numbers are a complete sample, and a frame is read as `entrofit.read_sample` reads it.
+    sample : Sample, array_like, path or data frame
+        Plain numbers are a complete sample. A file or a frame is read as `entrofit.read_sample` reads it.
     fixed : mapping, optional
         Parameters to hold, with their values.
     method : {"mle", "mps"}
@@ -58,7 +61,7 @@ def fit(
 
 def posterior(
     model: families.ModelLike,
-    sample: Sample | ArrayLike,
+    sample: SampleLike,
     prior: str | Mapping[str, str],
     method: str | None = None,
     *,
@@ -71,8 +74,8 @@ def posterior(
     ----------
     model : str, path or Model
         A bundled family's name, the path of a spec, or anything else that `entrofit.model` takes.
-    sample : Sample, array_like or data frame
-        Plain numbers are a complete sample, and a frame is read as `entrofit.read_sample` reads it.
+    sample : Sample, array_like, path or data frame
+        Plain numbers are a complete sample. A file or a frame is read as `entrofit.read_sample` reads it.
     prior : str or mapping
         A prior for each free parameter, one that applies to each of them, or a joint one such as "jeffreys".
         `entrofit.priors` has them all.
@@ -105,19 +108,34 @@ def posterior(
     >>> round(posterior("weibull", [3, 5, 8, 13], "jeffreys").estimate("shannon").value, 3)
     2.786
     """
-    from entrofit.posteriors import Posterior
+    from entrofit.posteriors import Posterior, unsolved_fits
 
     chosen, data = families.model(model), as_sample(sample)
-    fits = Fits(sample_likelihood(chosen.core, read_parameters(chosen.core, fixed), data))
-    return Posterior(chosen, data, fits, prior, method, options)
+    return Posterior(chosen, data, unsolved_fits(chosen, data, fixed), prior, method, options)
 
 
-def as_sample(data: Sample | ArrayLike) -> Sample:
-    """Plain numbers are a complete sample. A frame is read as a file would be."""
+def as_sample(data: SampleLike) -> Sample:
     if isinstance(data, Sample):
         return data
-    if hasattr(type(data), "columns") or isinstance(data, dict) or type(data).__name__ == "CensoredData":
+    if (
+        isinstance(data, str | os.PathLike | dict)
+        or hasattr(type(data), "columns")
+        or hasattr(data, "read")
+        or type(data).__name__ == "CensoredData"
+    ):
         from entrofit.readers import read_sample
 
-        return read_sample(data)  # type: ignore[arg-type]
+        with options_belong_to("read_sample"):
+            return read_sample(data)  # type: ignore[arg-type]
     return Sample(data)
+
+
+@contextmanager
+def options_belong_to(reader: str) -> Iterator[None]:
+    """A refusal may offer an option that the function which was called does not take."""
+    try:
+        yield
+    except DataError as error:
+        if not re.search(r"\(\w+=", str(error)):
+            raise
+        raise DataError(f"{error} Give the option to entrofit.{reader}, and pass on its result.") from None

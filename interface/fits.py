@@ -1,7 +1,8 @@
 """A family fitted to a sample."""
 
 import math
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +18,7 @@ from entrofit.goodness import GoodnessOfFit, Statistic
 from entrofit.parsing.parameters import by_name, read_parameters, read_values
 from entrofit.parsing.spelling import number
 from entrofit.parsing.targets import read_target
+from entrofit.reading import Reading, plain_reading
 from entrofit.results import Result
 from entrofit.runtime.arguments import whole_number
 from entrofit.runtime.arrays import Floats
@@ -283,18 +285,73 @@ class Fit(Result):
 
         return Posterior(self.model, self.sample, self._fits.by_likelihood(), prior, method, options)
 
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        targets: str | Sequence[str] = "shannon",
+        *,
+        intervals: str | Sequence[str] = (),
+        level: float = 0.95,
+        prior: str | Mapping[str, str] | None = None,
+        losses: str | Sequence[str] = (),
+        methods: str | Sequence[str] = (),
+        goodness: bool = False,
+        resamples: int = 2000,
+        seed: int = 0,
+    ) -> None:
+        """Write one web page with estimates, plots and any warnings, as `entrofit fit --report` does.
+
+        Parameters
+        ----------
+        path : str or path
+            Where to write the page. Its name ends in .html.
+        targets : str or sequence of str
+            What to estimate, as for `estimate`.
+        intervals : str or sequence of str, optional
+            Kinds of confidence or credible interval. By default they are "delta" and "equal_tailed".
+        level : float
+            The level of the intervals.
+        prior : str or mapping, optional
+            A prior, as for `posterior`, under which to add Bayes estimates.
+        losses : str or sequence of str, optional
+            Their losses. By default it is "squared".
+        methods : str or sequence of str, optional
+            Methods to show beside the fit's own, such as "lindley" or "mps".
+        goodness : bool
+            Whether to test the fit.
+        resamples : int
+            The size of any bootstrap.
+        seed : int
+            Seeds the bootstrap and MCMC.
+
+        Raises
+        ------
+        EntrofitError
+            If the page cannot be written, or would replace the data.
+        """
+        from entrofit.report import write_report
+
+        lists = {"targets": targets, "intervals": intervals, "losses": losses, "methods": methods}
+        single = {"level": level, "prior": prior, "goodness": goodness, "resamples": resamples, "seed": seed}
+        write_report(self, self.sample, self.method, path, lists, single)
+
     def to_dict(self) -> dict[str, Any]:
         """Give the fit as plain values.
 
         Returns
         -------
         dict
-            The family's name as "model", with "method", "n", "params", "stderr", "fixed", "loglik", "aic",
-            "bic", "problem" and "cov".
+            The sample's "reading" and the family's name as "model", with "method", "n", "params", "stderr",
+            "fixed", "loglik", "aic", "bic", "problem" and "cov".
         """
         fields = ("method", "n", "params", "stderr", "fixed", "loglik", "aic", "bic", "problem")
         found = {field: getattr(self, field) for field in fields}
-        return {"model": self.model.name, **found, "cov": self.cov.tolist()}
+        return {
+            **plain_reading(self.sample.reading),
+            "model": self.model.name,
+            **found,
+            "cov": self.cov.tolist(),
+        }
 
     def _by_name(self, row: Floats) -> dict[str, float]:
         return {name: row.item(i) for i, name in enumerate(self.model.parameters)}
@@ -302,6 +359,9 @@ class Fit(Result):
     @cached_property
     def _frequentist(self) -> Frequentist:
         return Frequentist(self._fits)
+
+    def _how_read(self) -> Reading | None:
+        return self.sample.reading
 
     def _rows(self) -> list[Row]:
         return [

@@ -235,8 +235,16 @@ class FrozenLaw:
         -------
         lower, upper : float or ndarray
             Its ends, which leave equal shares on both sides.
+
+        Raises
+        ------
+        EntrofitError
+            If a share is below 0 or above 1.
         """
-        tail = (1 - as_array(confidence)) / 2
+        shares = as_array(confidence)
+        if (outside := (shares < 0) | (shares > 1)).any():
+            raise EntrofitError(f"The confidence must be from 0 to 1, not {shares[outside].flat[0]:g}.")
+        tail = (1 - shares) / 2
         return self.ppf(tail), self.isf(tail)
 
     @_quietly

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from entrofit.estimation import as_sample
+from entrofit.estimation import as_sample, options_belong_to
+from entrofit.reading import Reading
 from entrofit.runtime.arrays import Ints
 from entrofit.runtime.errors import DataError
 from entrofit.runtime.models.objectives import sample_rows
@@ -30,13 +31,15 @@ class Groups:
     failures: Ints
     sample: Callable[[int], Sample]
     """Group i as a sample, or the error that says why it is not one."""
+    reading: Reading | None = None
 
 
 def as_groups(data: Any, by: str | ArrayLike | None, flags: Mapping[str, Any], support: Support) -> Groups:
     if isinstance(by, str):
         from entrofit.readers import read_groups
 
-        groups = _from_samples(read_groups(data, by, **flags), support)
+        with options_belong_to("read_groups"):
+            groups = _from_samples(read_groups(data, by, **flags), support)
     elif by is not None or flags or (isinstance(data, np.ndarray) and data.ndim == 2):
         groups = _from_arrays(data, by, flags)
     else:
@@ -50,30 +53,35 @@ def _from_samples(data: object, support: Support) -> Groups:
     if isinstance(data, str) or hasattr(data, "columns") or not isinstance(data, Iterable):
         raise DataError("Give a list or a dict of samples, or name the column of groups with by=.")
     named = dict(data) if isinstance(data, Mapping) else dict(enumerate(data))
-    entries, parts, sizes = list(named.values()), [], []
+    entries = [_attempt(entry) for entry in named.values()]
 
     def sample(index: int) -> Sample:
-        if isinstance(entries[index], DataError):
-            raise entries[index]
-        return as_sample(entries[index])
+        if isinstance(entry := entries[index], DataError):
+            raise entry
+        return entry
 
-    for index in range(len(entries)):
-        rows, size = _rows_of(sample, index, support)
-        parts.append(rows)
-        sizes.append(size)
+    found = [_rows_of(entry, support) for entry in entries]
+    parts = [rows for rows, _ in found]
     lower, upper, weights = (np.concatenate([np.empty(0), *(part[i] for part in parts)]) for i in range(3))
-    offsets = np.cumsum([0, *(len(part[0]) for part in parts)])
-    units, failures = np.array(sizes, np.int64).reshape(-1, 2).T
-    return Groups(list(named), Rows(lower, upper, weights).flattened(), offsets, units, failures, sample)
+    rows, offsets = Rows(lower, upper, weights).flattened(), np.cumsum([0, *(len(p.lower) for p in parts)])
+    units, failures = np.array([size for _, size in found], np.int64).reshape(-1, 2).T
+    readings = [entry.reading for entry in entries if isinstance(entry, Sample)]
+    shared = readings[0] if readings and readings.count(readings[0]) == len(readings) else None
+    return Groups(list(named), rows, offsets, units, failures, sample, shared)
 
 
-def _rows_of(sample: Callable[[int], Sample], index: int, support: Support) -> tuple[Rows, tuple[int, int]]:
+def _attempt(entry: Any) -> Sample | DataError:
     try:
-        found = sample(index)
-    except DataError:
+        return entry if isinstance(entry, DataError) else as_sample(entry)
+    except DataError as error:
+        return error.with_traceback(None)
+
+
+def _rows_of(entry: Sample | DataError, support: Support) -> tuple[Rows, tuple[int, int]]:
+    if isinstance(entry, DataError):
         return Rows(np.empty(0), np.empty(0), np.empty(0)), (0, 0)
-    lower, upper, weights = sample_rows(found, support)
-    return Rows(lower, upper, weights if weights.size else found.counts), (found.n, found.n_failures)
+    lower, upper, weights = sample_rows(entry, support)
+    return Rows(lower, upper, weights if weights.size else entry.counts), (entry.n, entry.n_failures)
 
 
 def _from_arrays(data: Any, by: ArrayLike | None, flags: Mapping[str, Any]) -> Groups:

@@ -19,6 +19,7 @@ from entrofit.groups import Groups, as_groups
 from entrofit.parsing.parameters import read_parameters
 from entrofit.parsing.spelling import number
 from entrofit.parsing.targets import read_target
+from entrofit.reading import Reading, plain_reading
 from entrofit.results import Result
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.errors import EntrofitError, unknown
@@ -51,12 +52,15 @@ class FitTable(Result):
     columns : dict
         An entry for each group in each of group, n and failures; param_NAME and stderr_NAME; loglik, aic and
         bic; TARGET with TARGET_stderr, TARGET_lower and TARGET_upper; and problem, which says why one is NaN.
+    reading : Reading or None
+        Which columns were read as what, if all the groups were read in one way.
     """
 
     model: Model
     level: float
     targets: tuple[str, ...]
     columns: dict[str, Any]
+    reading: Reading | None = None
 
     @property
     def params(self) -> dict[str, Floats]:
@@ -82,9 +86,16 @@ class FitTable(Result):
         Returns
         -------
         dict
-            The family's name as "model", with "level" and "rows".
+            The "reading" and the family's name as "model", with "level" and "rows".
         """
-        return {"model": self.model.name, "level": self.level, "rows": self.rows}
+        return plain_reading(self.reading) | {
+            "model": self.model.name,
+            "level": self.level,
+            "rows": self.rows,
+        }
+
+    def _how_read(self) -> Reading | None:
+        return self.reading
 
     def _rows(self) -> list[Row]:
         return self.rows
@@ -127,8 +138,8 @@ def fit_many(
     model : str, path or Model
         A bundled family's name, the path of a spec, or anything else that `entrofit.model` takes.
     data : list, dict, array_like, path or data frame
-        A list or a dict of samples; a 2-D array with a sample in each row; or, with `by`, flat times, a file
-        or a frame.
+        A list or a dict of samples or paths; a 2-D array with a sample in each row; or, with `by`, flat
+        times, a file or a frame.
     by : str or array_like, optional
         The column that names the groups, or a label for each time.
     failed, censored : array_like of bool, optional
@@ -155,10 +166,11 @@ def fit_many(
     chosen, level = families.model(model), number(level, "The level", "unit")
     wanted = [read_target(chosen.core, text) for text in ([targets] if isinstance(targets, str) else targets)]
     flags = {name: value for name, value in (("failed", failed), ("censored", censored)) if value is not None}
-    groups, threads = as_groups(data, by, flags, chosen.support), worker_count(workers)
+    groups = as_groups(data, by, flags, chosen.support)
     offsets = groups.offsets
     cuts = np.unique([0, *np.searchsorted(offsets, np.arange(0, offsets[-1], _CHUNK_ROWS)), len(offsets) - 1])
     fit_chunk = partial(_columns, chosen, read_parameters(chosen.core, fixed), groups, wanted, level)
+    threads = 1 if workers is None and len(cuts) == 2 else worker_count(workers)
     if threads == 1 or len(cuts) == 2:
         chunks = list(map(fit_chunk, cuts, cuts[1:]))
     else:
@@ -167,7 +179,7 @@ def fit_many(
     columns: dict[str, Any] = {"group": list(groups.names), "n": groups.units, "failures": groups.failures}
     columns |= {key: np.concatenate([chunk[key] for chunk in chunks]) for key in chunks[0]}
     columns["problem"] = columns["problem"].tolist()
-    return FitTable(chosen, level, tuple(target.name for target in wanted), columns)
+    return FitTable(chosen, level, tuple(target.name for target in wanted), columns, groups.reading)
 
 
 @np.errstate(all="ignore")

@@ -21,6 +21,7 @@ from entrofit.parsing.parameters import read_parameters
 from entrofit.parsing.priors import read_prior
 from entrofit.parsing.spelling import number
 from entrofit.parsing.targets import read_target
+from entrofit.reading import Reading, plain_reading
 from entrofit.results import Result
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.bayes.conjugate import Conjugate
@@ -211,7 +212,8 @@ class Posterior(Result):
         Parameters
         ----------
         *targets : str
-            Targets to include beside the free parameters.
+            Targets to include beside the free parameters. ArviZ allows no slash in a name, so a slash is
+            written as the division sign there: "renyi(1/2)" becomes "renyi(1÷2)".
 
         Returns
         -------
@@ -227,7 +229,8 @@ class Posterior(Result):
             import arviz
         except ImportError:
             raise EntrofitError('This needs ArviZ. Install it with: pip install ".[arviz]"') from None
-        draws = {name: self.draws(name) for name in (*self._parameters.free_names, *targets)}
+        names = (*self._parameters.free_names, *targets)
+        draws = {str(name).replace("/", "÷"): self.draws(name) for name in names}
         if arviz.__version__.startswith("0."):
             return arviz.from_dict(posterior=draws)
         return arviz.from_dict({"posterior": draws})
@@ -238,10 +241,10 @@ class Posterior(Result):
         Returns
         -------
         dict
-            The family's name as "model", with "n", "method", "prior", "fixed" and "diagnostics". The key
-            "estimates" has each free parameter's posterior mean.
+            The sample's "reading" and the family's name as "model", with "n", "method", "prior", "fixed" and
+            "diagnostics". The key "estimates" has each free parameter's posterior mean.
         """
-        return {
+        return plain_reading(self.sample.reading) | {
             "model": self.model.name,
             "n": self.sample.n,
             "method": self.method,
@@ -279,6 +282,9 @@ class Posterior(Result):
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # its estimates carry it
             return self.by()
 
+    def _how_read(self) -> Reading | None:
+        return self.sample.reading
+
     def _rows(self) -> list[Row]:
         return [self.estimate(name).to_dict() for name in self._parameters.free_names]
 
@@ -300,13 +306,18 @@ class Posterior(Result):
 
     def _restore(self, fields: Fields) -> None:
         model, sample = fields["model"], fields["sample"]
-        fits = Fits(sample_likelihood(model.core, read_parameters(model.core, fields["fixed"]), sample))
+        fits = unsolved_fits(model, sample, fields["fixed"])
         self._compute(model, sample, fits, fields["prior"], fields["method"], deepcopy(fields["options"]))
 
     def __repr__(self) -> str:
         return (
             f"<Posterior of {self.model.name} on {self.sample.n} units by {self.method}; prior {self.prior}>"
         )
+
+
+def unsolved_fits(model: Model, sample: Sample, fixed: Mapping[str, float] | None) -> Fits:
+    """What a posterior starts from. It looks for the maximum only if its method needs one."""
+    return Fits(sample_likelihood(model.core, read_parameters(model.core, fixed), sample))
 
 
 def _settled(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -2,11 +2,14 @@
 
 import base64
 import io
+import os
 import platform
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from importlib import metadata, resources
+from pathlib import Path
+from typing import Any
 
 import jinja2
 import matplotlib
@@ -15,13 +18,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from entrofit import plots
-from entrofit.analysis import Analysis
+from entrofit.analysis import Analysis, Fitted, Request, analyse
 from entrofit.display import estimate_tables, summaries
 from entrofit.display.blocks import Block, Note
 from entrofit.display.html import for_html
 from entrofit.display.numbers import printable
 from entrofit.distributions import describe_model
-from entrofit.fits import Fit
+from entrofit.outputs import PAGES, check_output, write_output
+from entrofit.runtime.bayes import credible
 from entrofit.runtime.errors import EntrofitError, first_sentence
 from entrofit.samples.sample import Sample
 from entrofit.version import __version__
@@ -31,9 +35,42 @@ Plot = tuple[str, Callable[..., Axes]]
 
 @dataclass(frozen=True)
 class Origin:
+    """What the data are called, the command or call that made the report, and a data file's SHA-256."""
+
     data: str
     command: str
-    checksum: str | None
+    checksum: str | None = None
+
+
+def write_report(
+    fit: Fitted,
+    sample: Sample,
+    method: str,
+    path: object,
+    lists: Mapping[str, Any],
+    single: Mapping[str, Any],
+) -> None:
+    """The work of `Fit.report`. Each of `lists` is an argument that takes one name or several."""
+    if not isinstance(path, str | os.PathLike):
+        raise EntrofitError(f'A report needs the path of a file, such as "fit.html", not {path!r}.')
+    source = sample.reading.source if sample.reading else ""
+    check_output(Path(path), [source] if source else [], PAGES)
+    given = {key: _names(key, value) for key, value in lists.items()} | dict(single)
+    asked: dict[str, Any] = given | {"methods": [method, *given["methods"]], "fixed": fit.fixed}
+    request = Request(**asked, ask_prior='prior="jeffreys"', ask_method='methods="{}"')
+    usual = vars(Request())
+    changed = [f"{key}={value!r}" for key, value in given.items() if value not in ([], usual[key])]
+    call = f"fit = ef.fit({fit.model.name!r}, sample, fixed={fit.fixed!r}, method={method!r})\n"
+    call += f"fit.report({', '.join([repr(os.path.basename(path)), *changed])})"
+    name = os.path.basename(source) if os.path.isfile(source) else f"{sample.n} units"
+    write_output(Path(path), report_page(analyse(fit.model, sample, request, fit.by), Origin(name, call)))
+
+
+def _names(argument: str, value: object) -> list[str]:
+    names: list[Any] = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    if not all(isinstance(name, str) for name in names):
+        raise EntrofitError(f"{argument} takes a name or a list of names, not {value!r}.")
+    return names
 
 
 def report_page(analysis: Analysis, origin: Origin) -> str:
@@ -42,6 +79,7 @@ def report_page(analysis: Analysis, origin: Origin) -> str:
     template = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     page: str = template.render(
         title=printable(f"{analysis.model.title} fitted to {origin.data}"),
+        reading=printable(reading.describe()) if (reading := analysis.sample.reading) else None,
         sections={title: for_html(blocks) for title, blocks in _sections(analysis).items() if blocks},
         pictures=pictures,
         missing=missing,
@@ -98,21 +136,23 @@ def _pictures(analysis: Analysis) -> tuple[list[tuple[str, str]], list[str]]:
 def _plots(analysis: Analysis) -> Iterator[Plot]:
     level = next((e.level for e in analysis.estimates if e.level), 0.95)
     if analysis.fit:
-        yield from _fit_plots(analysis.fit, level)
+        yield from _fit_plots(analysis.fit, analysis.sample, level)
     loss = next((e.loss for e in analysis.estimates if e.loss), "squared")
+    kind = next((e.interval for e in analysis.estimates if e.interval in credible.KINDS), credible.KINDS[0])
     best = sorted(analysis.posteriors, key=lambda posterior: not posterior.exact)[:1]
     for target in dict.fromkeys(e.target for e in analysis.estimates):
         for posterior in best:
-            yield f"Posterior of {target}", partial(plots.posterior, posterior, target, loss, level=level)
+            draw = partial(plots.posterior, posterior, target, loss, interval=kind, level=level)
+            yield f"Posterior of {target}", draw
     for posterior in analysis.posteriors:
         for name in posterior.diagnostics.ess if posterior.diagnostics else ():
             yield f"Chains of {name}", partial(plots.trace, posterior, name)
             yield f"Autocorrelation of {name}", partial(plots.autocorrelation, posterior, name)
 
 
-def _fit_plots(fit: Fit, level: float) -> Iterator[Plot]:
+def _fit_plots(fit: Fitted, sample: Sample, level: float) -> Iterator[Plot]:
     try:
-        data = bool(fit.sample.survival_curve())
+        data = bool(sample.survival_curve())
     except EntrofitError:  # the probability plot gives the reason
         data = False
     yield "Survival", partial(plots.survival, fit, level=level, data=data)

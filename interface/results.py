@@ -7,6 +7,7 @@ from entrofit.display.blocks import Block, Row
 from entrofit.display.html import for_html
 from entrofit.display.latex import for_latex
 from entrofit.display.summaries import preview
+from entrofit.reading import Reading
 from entrofit.stored import Stored
 
 if TYPE_CHECKING:
@@ -15,7 +16,10 @@ if TYPE_CHECKING:
 
 
 class Result(Stored):
-    """A subclass gives `to_dict`, `_rows` if it has several, and `_blocks` for a display of its own."""
+    """A subclass gives `to_dict`, `_rows` if it has several, and `_blocks` for a display of its own.
+
+    One that rests on data gives `_how_read` too, and each display but a paper's then begins with that.
+    """
 
     __slots__ = ()
 
@@ -78,10 +82,17 @@ class Result(Stored):
     def _paper_blocks(self) -> list[Block]:
         return self._blocks()
 
+    def _how_read(self) -> Reading | None:
+        return None
+
+    def _screen_blocks(self) -> list[Block]:
+        reading = self._how_read()
+        return [*([reading.describe()] if reading else []), *self._blocks()]
+
     def _repr_html_(self) -> str:
-        return for_html(self._blocks())
+        return for_html(self._screen_blocks())
 
     def __rich__(self) -> "RenderableType":
         from entrofit.display.tables import for_terminal
 
-        return for_terminal(self._blocks())
+        return for_terminal(self._screen_blocks())

@@ -12,6 +12,7 @@ from entrofit.cli.generate import generate
 from entrofit.cli.interrupts import clean_interrupts
 from entrofit.cli.models import models
 from entrofit.cli.simulate import simulate
+from entrofit.cli.streams import safe_streams
 from entrofit.cli.verify import verify
 from entrofit.runtime.errors import EntrofitError
 from entrofit.version import __version__
@@ -28,7 +29,7 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with clean_interrupts():
+            with clean_interrupts(), safe_streams():
                 return super().invoke(ctx)
         except EntrofitError as error:
             raise _BadInput(str(error)) from None

@@ -7,8 +7,9 @@ from typing import Any
 import click
 
 from entrofit.cli.data import data_options, load_sample
-from entrofit.cli.outputs import TABLES, check_output, table_outputs, write_tables
-from entrofit.cli.terminal import notices, print_json, progress_bar, show
+from entrofit.cli.outputs import TABLES, present, table_outputs, table_text
+from entrofit.cli.terminal import notices, progress_bar
+from entrofit.outputs import check_output
 
 
 @click.command()
@@ -48,8 +49,4 @@ def compare(
     sample = load_sample(data, options)
     with notices(), progress_bar("Fitting") as advance:
         result = comparison.compare(sample, models or None, resamples=resamples, seed=seed, progress=advance)
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        show(result)
-    write_tables(outputs, result)
+    present(result, as_json, ((path, table_text(result, path)) for path in outputs))

@@ -8,7 +8,6 @@ import click
 from entrofit.runtime.errors import DataError
 
 if TYPE_CHECKING:
-    from entrofit.readers import Reading
     from entrofit.samples.sample import Sample
 
 Command = TypeVar("Command", bound=Callable[..., None])
@@ -57,37 +56,24 @@ def data_options(command: Command) -> Command:
 
 def load_sample(data: str, options: dict[str, Any]) -> "Sample":
     """Reads DATA, and removes the options that it used."""
-    return load_sample_and_reading(data, options)[0]
+    from entrofit.readers import read_sample
+
+    taken, window = _take(options)
+    return _truncated(read_sample(data, **taken), window)
 
 
 def load_groups(data: str, by: str, options: dict[str, Any]) -> dict[str, "Sample | DataError"]:
     """The same for each value of the column `by`. A group that cannot be a sample has its error instead."""
-    return load_groups_and_reading(data, by, options)[0]
-
-
-def load_sample_and_reading(data: str, options: dict[str, Any]) -> tuple["Sample", "Reading"]:
-    """What `load_sample` returns, and the record of how it was read."""
-    from entrofit.readers import sample_and_reading
+    from entrofit.readers import read_groups
 
     taken, window = _take(options)
-    sample, reading = sample_and_reading(data, **taken)
-    return _truncated(sample, window), reading
-
-
-def load_groups_and_reading(
-    data: str, by: str, options: dict[str, Any]
-) -> tuple[dict[str, "Sample | DataError"], "Reading"]:
-    """What `load_groups` returns, and the record of how it was read."""
-    from entrofit.readers import groups_and_reading
-
-    taken, window = _take(options)
-    groups, reading = groups_and_reading(data, by, **taken)
+    groups = read_groups(data, by, **taken)
     for label, group in groups.items():
         try:
             groups[label] = group if isinstance(group, DataError) else _truncated(group, window)
         except DataError as error:
             groups[label] = error
-    return groups, reading
+    return groups
 
 
 def _take(options: dict[str, Any]) -> tuple[dict[str, Any], Window]:

@@ -4,7 +4,8 @@ import hashlib
 import os
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,13 +13,13 @@ import click
 
 from entrofit.cli.by_group import fit_groups
 from entrofit.cli.data import data_options, load_sample
-from entrofit.cli.outputs import FILE, TABLES, check_output, table_outputs, write_output, write_tables
-from entrofit.cli.terminal import assignments, notices, print_json, show
+from entrofit.cli.outputs import FILE, TABLES, present, table_outputs, table_text
+from entrofit.cli.terminal import assignments, notices
+from entrofit.outputs import PAGES, check_output
 from entrofit.runtime.errors import EntrofitError
 
 if TYPE_CHECKING:
     from entrofit.analysis import Analysis
-    from entrofit.results import Result
 
 
 @click.command()
@@ -102,16 +103,18 @@ def fit(
     """
     from entrofit import families
     from entrofit.analysis import Request, analyse
+    from entrofit.fits import fit_sample
     from entrofit.parsing.spelling import number
 
     for path in outputs:
         check_output(path, (data, model), TABLES)
     if report:
-        check_output(report, (data, model), (".html", ".htm"))
+        check_output(report, (data, model), PAGES)
     held = {name: number(value, name) for name, value in assignments("--fixed", fixed, "shape=2").items()}
     if by is not None:
         with notices():
-            return _present(fit_groups(data, model, by, held, options), as_json, outputs)
+            table = fit_groups(data, model, by, held, options)
+        return present(table, as_json, ((path, table_text(table, path)) for path in outputs))
     sample = load_sample(data, options)
     chains = {
         key: value
@@ -120,18 +123,17 @@ def fit(
     }
     request = Request(prior=_prior(priors), fixed=held, chain_options=chains, **options)
     with notices():
-        analysis = analyse(families.model(model), sample, request)
-        _present(analysis, as_json, outputs)
-        if report:
-            write_output(report, _report(analysis, data))
+        family = families.model(model)
+        analysis = analyse(family, sample, request, partial(fit_sample, family, sample, held))
+        present(analysis, as_json, _files(analysis, data, outputs, report))
 
 
-def _present(result: "Result", as_json: bool, outputs: Sequence[Path]) -> None:
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        show(result)
-    write_tables(outputs, result)
+def _files(
+    analysis: "Analysis", data: str, outputs: Sequence[Path], report: Path | None
+) -> Iterator[tuple[Path, str]]:
+    yield from ((path, table_text(analysis, path)) for path in outputs)
+    if report:
+        yield report, _report(analysis, data)
 
 
 def _report(analysis: "Analysis", data: str) -> str:

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import click
 
-from entrofit.cli.outputs import check_output, write_output
+from entrofit.cli.streams import print_document
 from entrofit.cli.terminal import notices
+from entrofit.outputs import check_output, write_output
 from entrofit.runtime.errors import EntrofitError
 
 _SUFFIXES = {".tex": "latex", ".md": "markdown"}
@@ -44,7 +45,7 @@ def formulas(model: str, format: str | None, output: Path | None, losses: Sequen
     with notices():
         sheet = sheets.formulas(model, format or implied, losses=losses or "all")
     if output is None:
-        click.echo(sheet, nl=False)
+        print_document(sheet, format or implied)
     else:
         write_output(output, sheet)
 

@@ -1,14 +1,16 @@
-"""Output files: checked before the work starts, written atomically, and never over an input."""
+"""How a command hands over its result: in files, and then on the screen."""
 
-import os
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from entrofit.atomic import write_atomically
-from entrofit.results import Result
-from entrofit.runtime.errors import EntrofitError
+from entrofit.cli.terminal import print_json, show
+from entrofit.outputs import write_output
+
+if TYPE_CHECKING:
+    from entrofit.results import Result
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 TABLES = {".csv": "to_csv", ".json": "to_json", ".tex": "to_latex"}
@@ -18,41 +20,17 @@ table_outputs = click.option(
 )
 
 
-def check_output(path: Path, inputs: Iterable[str | Path], suffixes: Collection[str] = ()) -> None:
-    """Among the inputs, "-" is whichever file standard input comes from."""
-    if suffixes and path.suffix.lower() not in suffixes:
-        raise EntrofitError(f"{path}: the ending chooses the format. Use one of {', '.join(suffixes)}.")
-    if any(_same_file(path, source) for source in inputs):
-        raise EntrofitError(f"{path} is an input, which the output must not replace. Choose another name.")
-    folder = os.path.dirname(os.path.realpath(path))
-    writable = _is_stream(path) or (os.path.isdir(folder) and os.access(folder, os.W_OK))
-    if os.path.isdir(path) or not writable:
-        raise EntrofitError(f"Cannot write {path}. Choose a file in a folder that exists and is writable.")
+def table_text(result: "Result", path: Path) -> str:
+    return str(getattr(result, TABLES[path.suffix.lower()])())
 
 
-def write_output(path: Path, content: str | bytes) -> None:
-    """A rename would replace a link, a pipe or a device, where the user means to write through it."""
-    encoded = content.encode() if isinstance(content, str) else content
+def present(result: "Result", as_json: bool, files: Iterable[tuple[Path, str | bytes]]) -> None:
+    """A closed pipe loses no file, and a full disk does not lose what the screen can show."""
     try:
-        if _is_stream(path):
-            path.write_bytes(encoded)
+        for path, content in files:
+            write_output(path, content)
+    finally:
+        if as_json:
+            print_json(result.to_dict())
         else:
-            write_atomically(Path(os.path.realpath(path)), encoded)
-    except OSError as error:
-        raise EntrofitError(f"Cannot write {path}: {error.strerror}.") from None
-
-
-def write_tables(paths: Iterable[Path], result: Result) -> None:
-    for path in paths:
-        write_output(path, getattr(result, TABLES[path.suffix.lower()])())
-
-
-def _is_stream(path: Path) -> bool:
-    return os.path.exists(path) and not os.path.isfile(path)
-
-
-def _same_file(path: Path, source: str | Path) -> bool:
-    try:
-        return os.path.isfile(path) and os.path.samestat(path.stat(), os.stat(0 if source == "-" else source))
-    except OSError:
-        return False
+            show(result)

@@ -7,24 +7,23 @@ from typing import TYPE_CHECKING
 
 import click
 
-from entrofit.cli.outputs import check_output, write_output
-from entrofit.cli.terminal import notices, progress_bar, show
+from entrofit.cli.outputs import FILE, TABLES, present, table_text
+from entrofit.cli.terminal import notices, progress_bar
+from entrofit.outputs import check_output
 
 if TYPE_CHECKING:
     from entrofit.studies import StudyResult
 
-_TEXTS = {".csv": "to_csv", ".json": "to_json", ".tex": "to_latex"}
 _PICTURES = (".png", ".pdf", ".svg")
-_FILE = click.Path(dir_okay=False, path_type=Path)
 
 
 @click.command()
-@click.argument("study", type=_FILE)
+@click.argument("study", type=FILE)
 @click.option(
     "--output",
     "outputs",
     multiple=True,
-    type=_FILE,
+    type=FILE,
     help="Also write a .csv, .json or .tex table, or .png, .pdf or .svg plots.",
 )
 @click.option("--replicates", type=int, help="In place of the study's own, as for a quick trial.")
@@ -32,7 +31,7 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
 @click.option(
     "--checkpoint",
-    type=_FILE,
+    type=FILE,
     help="Keep finished work in this file. By default it is in the cache until the study ends.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
@@ -53,32 +52,28 @@ def simulate(
       entrofit simulate study.toml --output table.tex --output mse.png
       entrofit simulate study.toml --scheduler tcp://127.0.0.1:8786
     """
-    from entrofit.parsing.cache import cache_folder
+    from entrofit.studies.checkpoint import CachedCheckpoint, Checkpoint
     from entrofit.studies.fingerprint import fingerprint
     from entrofit.studies.reading import read_study
     from entrofit.studies.running import run_study
 
     for path in outputs:
-        check_output(path, filter(None, (study, checkpoint)), (*_TEXTS, *_PICTURES))
+        check_output(path, filter(None, (study, checkpoint)), (*TABLES, *_PICTURES))
     with notices(), progress_bar("Simulating") as advance:
         plan = read_study(study, {} if replicates is None else {"replicates": replicates})
-        saved = checkpoint or cache_folder() / f"study_{fingerprint(plan)[:24]}.checkpoint"
+        key = fingerprint(plan)
+        saved = Checkpoint(checkpoint, key) if checkpoint else CachedCheckpoint(key)
         result = run_study(plan, workers, saved, scheduler, advance)
-    if as_json:
-        click.echo(result.to_json())
-    else:
-        show(result)
-    for path in outputs:
-        write_output(path, _content(result, path.suffix.lower()))
-    if checkpoint is None:
-        saved.unlink(missing_ok=True)
+    present(result, as_json, ((path, _content(result, path)) for path in outputs))
+    if isinstance(saved, CachedCheckpoint):
+        saved.discard()
 
 
-def _content(result: "StudyResult", suffix: str) -> str | bytes:
-    if suffix in _TEXTS:
-        return str(getattr(result, _TEXTS[suffix])())
+def _content(result: "StudyResult", path: Path) -> str | bytes:
+    if path.suffix.lower() in TABLES:
+        return table_text(result, path)
     from entrofit.display.study_plots import overview
 
     picture = io.BytesIO()
-    overview(result.rows).savefig(picture, format=suffix[1:], dpi=130)
+    overview(result.rows).savefig(picture, format=path.suffix.lower()[1:], dpi=130)
     return picture.getvalue()

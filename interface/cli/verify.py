@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import click
 
 from entrofit import verification
-from entrofit.cli.outputs import check_output, write_output
 from entrofit.cli.terminal import console, notices, progress_bar
+from entrofit.outputs import check_output, write_output
 from entrofit.runtime.errors import EntrofitError
 
 if TYPE_CHECKING:

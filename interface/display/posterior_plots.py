@@ -13,12 +13,13 @@ from entrofit.parsing.targets import read_target
 from entrofit.runtime.arguments import whole_number
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.bayes.mcmc import Mcmc
-from entrofit.runtime.errors import EntrofitError
+from entrofit.runtime.errors import EntrofitError, unknown
 from entrofit.runtime.targets.target import Target
 
 _PROBABILITIES = 1 / (1 + np.exp(-np.linspace(-9, 9, 4001)))
 _CHAINS = (BLUE, ORANGE, GREEN, PURPLE)
 _MOST_DRAWS = 5000
+_INTERVALS = {"hpd": "HPD", "equal_tailed": "equal-tailed"}
 
 
 def posterior(
@@ -26,10 +27,11 @@ def posterior(
     target: str = "shannon",
     loss: str = "squared",
     *,
+    interval: str = "hpd",
     level: float = 0.95,
     ax: Axes | None = None,
 ) -> Axes:
-    """Plot a target's exact posterior, with its HPD interval and its Bayes, Lindley and ML estimates.
+    """Plot a target's exact posterior, with a credible interval and its Bayes, Lindley and ML estimates.
 
     Parameters
     ----------
@@ -39,6 +41,8 @@ def posterior(
         What to show.
     loss : str
         The loss of the Bayes estimates.
+    interval : {"hpd", "equal_tailed"}
+        The kind of credible interval.
     level : float
         The interval's posterior probability.
     ax : matplotlib.axes.Axes, optional
@@ -51,8 +55,10 @@ def posterior(
     """
     if not isinstance(posterior, PosteriorView):
         raise EntrofitError(f"This plot takes a Posterior, not {type(posterior).__name__}.")
+    if not isinstance(interval, str) or interval not in _INTERVALS:
+        raise EntrofitError(unknown("credible interval", interval, _INTERVALS))
     exact = posterior if posterior.core.exact else posterior.by()
-    estimate = exact.estimate(target, loss, "hpd", level)
+    estimate = exact.estimate(target, loss, interval, level)
     if not estimate.lower < estimate.upper:
         raise EntrofitError(
             f"{estimate.target} has no posterior density: {estimate.problem or 'it is constant'}."
@@ -80,7 +86,8 @@ def _draw_density(ax: Axes, exact: PosteriorView, target: str, estimate: Any) ->
     xs, densities = (edges[1:] + edges[:-1]) / 2, np.diff(np.interp(edges, quantiles, below)) / np.diff(edges)
     ax.plot(xs, densities, color=BLUE, linewidth=2)
     inside = np.linspace(max(low, estimate.lower), min(high, estimate.upper), 200)
-    label = f"{100 * (estimate.level or 0):g}% HPD ({estimate.lower:.4g}, {estimate.upper:.4g})"
+    label = f"{100 * estimate.level:g}% {_INTERVALS[estimate.interval]}"
+    label += f" ({estimate.lower:.4g}, {estimate.upper:.4g})"
     ax.fill_between(
         inside, np.interp(inside, xs, densities), color=BLUE, alpha=0.18, linewidth=0, label=label
     )

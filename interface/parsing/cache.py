@@ -1,16 +1,12 @@
 """The per-user cache of modules generated from users' specs."""
 
-import atexit
 import hashlib
 import logging
 import os
-import shutil
 import subprocess
 import sys
-import tempfile
 import threading
-from functools import cache
-from importlib import import_module, util
+from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 
@@ -19,6 +15,7 @@ import platformdirs
 from entrofit.atomic import write_atomically
 from entrofit.parsing.bundled import bundled_module, bundled_names
 from entrofit.runtime.errors import REFUSALS, SpecError
+from entrofit.version import source_hash
 
 TIME_LIMIT = 60
 
@@ -35,11 +32,13 @@ def derived_module(kind: str, text: str) -> ModuleType:
         and text == bundled_module(kind, first_line).SPEC
     ):
         return bundled_module(kind, first_line)
-    key = hashlib.sha256(f"{_deriver_version()}{kind}{text}".encode(errors="replace")).hexdigest()[:24]
+    deriver = source_hash("derive", "templates")
+    key = hashlib.sha256(f"{deriver}{kind}{text}".encode(errors="replace")).hexdigest()[:24]
     name = f"entrofit_{kind}_{key}"
     with _lock:
         if name not in sys.modules:
-            _load(name, _cached_file(name, kind, text))
+            path = cache_folder() / f"{name}.py"
+            _load(name, _cached_source(path, kind, text), path)
     return sys.modules[name]
 
 
@@ -47,7 +46,10 @@ def derive_source(kind: str, text: str) -> str:
     # Python shows a warning on standard error even where logging is not set up.
     _log.warning("Deriving the formulas of a new spec. Later runs reuse them.")
     command = [sys.executable, "-P", "-m", "entrofit.derive", kind]
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    environment = {
+        **os.environ,
+        "PYTHONPATH": os.pathsep.join(p for p in sys.path if p and isinstance(p, str)),
+    }
     try:
         done = subprocess.run(
             command,
@@ -66,64 +68,38 @@ def derive_source(kind: str, text: str) -> str:
     return done.stdout.decode()
 
 
-def _cached_file(name: str, kind: str, text: str) -> Path:
+def _cached_source(path: Path, kind: str, text: str) -> bytes:
     """A file's first line is a checksum of the rest, so that a damaged one is derived again."""
-    path = cache_folder() / f"{name}.py"
-    if _intact(path):
-        return path
+    if kept := _intact(path):
+        return kept
     source = derive_source(kind, text).encode()
-    try:
+    source = _checksum(source) + source
+    with suppress(OSError):  # a read-only or full disk costs only the reuse
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        write_atomically(path, _checksum(source) + source, replace=not _intact(path))
-    except OSError:  # a read-only or full disk costs only the reuse
-        path = _temporary_folder() / path.name
-        write_atomically(path, _checksum(source) + source)
-    return path
+        write_atomically(path, source, replace=not _intact(path))
+    return source
 
 
 def _checksum(source: bytes) -> bytes:
     return f"# sha256: {hashlib.sha256(source).hexdigest()}\n".encode()
 
 
-def _intact(path: Path) -> bool:
+def _intact(path: Path) -> bytes | None:
     try:
-        first, newline, source = path.read_bytes().partition(b"\n")
+        content = path.read_bytes()
     except OSError:
-        return False
-    return first + newline == _checksum(source)
+        return None
+    first, newline, source = content.partition(b"\n")
+    return content if first + newline == _checksum(source) else None
 
 
-def _load(name: str, path: Path) -> None:
-    spec = util.spec_from_file_location(name, path)
-    assert spec is not None and spec.loader is not None
-    module = util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    sys.modules[name] = module  # Numba's cache finds a function's module by name
+def _load(name: str, source: bytes, path: Path) -> None:
+    """Numba caches a function's machine code only if `path` exists, and finds its module by name."""
+    module = ModuleType(name)
+    module.__file__ = str(path)
+    exec(compile(source, path, "exec"), vars(module))
+    sys.modules[name] = module
 
 
 def cache_folder() -> Path:
     return Path(os.environ.get("ENTROFIT_CACHE") or platformdirs.user_cache_dir("entrofit")).absolute()
-
-
-@cache
-def _temporary_folder() -> Path:
-    folder = tempfile.mkdtemp(prefix="entrofit-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return Path(folder)
-
-
-@cache
-def _deriver_version() -> str:
-    """A hash of the code that derives, which a version number would not follow between releases."""
-    digest = hashlib.sha256()
-    for package, pattern in (
-        ("derive", "*.py"),
-        ("derive.expressions", "*.py"),
-        ("derive.specs", "*.py"),
-        ("derive.symbolic", "*.py"),
-        ("derive.codegen", "*.py"),
-        ("templates", "*.jinja"),
-    ):
-        for path in sorted(Path(import_module(f"entrofit.{package}").__path__[0]).glob(pattern)):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()

@@ -14,12 +14,12 @@ from entrofit.readers.faults import Faults, in_table
 from entrofit.readers.intervals import with_status
 from entrofit.readers.measures import Marks, measures
 from entrofit.readers.options import Options, spelled
-from entrofit.readers.reading import ColumnReading, Reading
 from entrofit.readers.table import Column, Table
+from entrofit.reading import ColumnReading, Reading
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.errors import DataError
 from entrofit.runtime.samples.errors import EntryError
-from entrofit.samples.sample import Sample
+from entrofit.samples.sample import Sample, read_as
 
 _ROLE_OF_ARGUMENT = {"times": "time", "counts": "count", "left": "entry"}
 _COUNTS = ("count", "removed", "inspected", "failures")
@@ -27,9 +27,12 @@ _SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|mean|average|avg|
 
 
 class Observations:
-    """The values in a table. A bad cell is an error only for a sample that includes its row."""
+    """The values in a table. A bad cell is an error only for a sample that includes its row.
 
-    def __init__(self, table: Table, options: Options) -> None:
+    `group` is the column that parts the rows into samples, if one does.
+    """
+
+    def __init__(self, table: Table, options: Options, group: Column | None = None) -> None:
         if not table.rows.size:
             raise DataError(f"{table.source} has a header but no data. Add one row per observation.")
         self._table, self._roles, self._faults = table, assign(table, options), Faults(table)
@@ -40,12 +43,15 @@ class Observations:
             self._apply(found)
         self._check_counts()
         self._check_summary()
+        self._reading = self._record(group)
 
     def sample(self, rows: Ints | slice = slice(None)) -> Sample:
         self._faults.refuse(rows)
         values = {role: column[rows] for role, column in self._values.items()}
         try:
-            sample = _build(values, None if self._status is None else self._status[rows])
+            sample = read_as(
+                _build(values, None if self._status is None else self._status[rows]), self._reading
+            )
             return sample.truncated(left=values["entry"][_sources(values)]) if "entry" in values else sample
         except EntryError as error:
             role = _ROLE_OF_ARGUMENT.get(error.argument, error.argument)
@@ -55,8 +61,7 @@ class Observations:
         except DataError as error:
             raise DataError(f"{self._table.source}: {error}") from None
 
-    def reading(self, group: Column | None = None) -> Reading:
-        """Which columns were read as what. `group` is the column that parts the rows, if one does."""
+    def _record(self, group: Column | None) -> Reading:
         marked = {"time": self._marks.meanings} if self._marks else {}
         uses = [(column, role, marked.get(role, {})) for role, column in self._roles.columns.items()]
         for entry, meanings in self._meanings.items():
@@ -69,6 +74,7 @@ class Observations:
             self._ages.unit if self._ages else self._unit,
             self._ages.as_of if self._ages else None,
             self._ages.order if self._ages else None,
+            self._table.source,
         )
 
     def _read_values(self, options: Options) -> None:

@@ -13,7 +13,6 @@ from entrofit.readers.files import contents
 from entrofit.readers.frames import frame_table, is_frame
 from entrofit.readers.observations import Observations
 from entrofit.readers.options import Options, check, ignored, named
-from entrofit.readers.reading import Reading
 from entrofit.readers.roles import find
 from entrofit.readers.spare import refuse_formula
 from entrofit.readers.table import Column, Table, show
@@ -80,7 +79,7 @@ def read_sample(path: Source, **options: Unpack[Options]) -> Sample:
     Returns
     -------
     Sample
-        Every row of the data.
+        Every row of the data. Its `reading` says which columns were read as what.
 
     Raises
     ------
@@ -101,7 +100,10 @@ def read_sample(path: Source, **options: Unpack[Options]) -> Sample:
     >>> read_sample({"zinc": [3, 5, 9], "flag": ["U", "", ""]}, left_censored="flag=U")
     <Sample of 3 units (arbitrary): 2 failed, 1 left censored>
     """
-    return sample_and_reading(path, **options)[0]
+    check(options)
+    if is_censored_data(path):
+        return from_censored_data(path)
+    return Observations(_table(path, options), options).sample()
 
 
 def read_groups(source: Source, by: str | int, **options: Unpack[Options]) -> dict[str, Sample | DataError]:
@@ -166,29 +168,13 @@ def read_groups(source: Source, by: str | int, **options: Unpack[Options]) -> di
     >>> read_groups({"lot": ["B", "A", "B"], "time": [5, 8, 9]}, "lot")
     {'B': <Sample of 2 units (complete): 2 failed>, 'A': <Sample of 1 unit (complete): 1 failed>}
     """
-    return groups_and_reading(source, by, **options)[0]
-
-
-def sample_and_reading(source: Source, **options: Unpack[Options]) -> tuple[Sample, Reading]:
-    """What `read_sample` returns, and the record of how it was read."""
-    check(options)
-    if is_censored_data(source):
-        return from_censored_data(source), Reading()
-    observations = Observations(_table(source, options), options)
-    return observations.sample(), observations.reading()
-
-
-def groups_and_reading(
-    source: Source, by: str | int, **options: Unpack[Options]
-) -> tuple[dict[str, Sample | DataError], Reading]:
-    """What `read_groups` returns, and the record of how it was read."""
     check(options)
     options["ignore"] = [*map(str, ignored(options)), str(by)]
     table = _table(source, options)
-    column, observations = find(table, by), Observations(table, options)
+    column = find(table, by)
+    observations = Observations(table, options, column)
     refuse_formula(table, column)
-    groups = {label: _attempt(observations, rows) for label, rows in _groups(table, column).items()}
-    return groups, observations.reading(column)
+    return {label: _attempt(observations, rows) for label, rows in _groups(table, column).items()}
 
 
 def _table(source: object, options: Options) -> Table:

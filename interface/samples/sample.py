@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from entrofit import schemes
 from entrofit.display.blocks import Block, Row
 from entrofit.display.summaries import sample_blocks
+from entrofit.reading import Reading
 from entrofit.results import Result
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.families.sampling import Window
@@ -21,7 +22,7 @@ from entrofit.samples.conversion import as_number
 from entrofit.samples.curves import SurvivalCurve
 from entrofit.stored import Fields, public
 
-AnySample = TypeVar("AnySample", bound=Lifetimes)
+AnySample = TypeVar("AnySample", bound="Sample")
 
 
 @public
@@ -49,11 +50,17 @@ class Sample(Lifetimes, Result):
     <Sample of 4 units (complete): 4 failed>
     """
 
-    __slots__ = ()
+    __slots__ = ("_reading",)
+    _reading: Reading | None
 
     def __init__(self, times: ArrayLike, counts: ArrayLike | None = None) -> None:
         exact = checks.times(times)
         super().__init__(Rows(exact, exact, _counts(counts, exact.size)))
+
+    @property
+    def reading(self) -> Reading | None:
+        """Which columns were read as what, if the sample came from a file or a frame."""
+        return getattr(self, "_reading", None)
 
     @classmethod
     def right_censored(
@@ -341,9 +348,8 @@ class Sample(Lifetimes, Result):
         ends = (before[0] if left is None else left, before[1] if right is None else right)
         window = checks.window(self.lower, self.upper, *ends)
         bounded = any(np.isfinite(end).any() for end in window)
-        return from_rows(
-            type(self), Rows(self.lower, self.upper, self.weights), self.scheme, window if bounded else None
-        )
+        rows = Rows(self.lower, self.upper, self.weights)
+        return read_as(from_rows(type(self), rows, self.scheme, window if bounded else None), self.reading)
 
     def survival_curve(self) -> SurvivalCurve:
         """Estimate the survival function with no model.
@@ -389,6 +395,9 @@ class Sample(Lifetimes, Result):
                 columns[name] = np.broadcast_to(end, self.lower.shape)
         return {name: column.tolist() for name, column in columns.items()}
 
+    def _how_read(self) -> Reading | None:
+        return self.reading
+
     def _rows(self) -> list[Row]:
         columns = self._columns()
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
@@ -403,13 +412,14 @@ class Sample(Lifetimes, Result):
             "weights": self.weights,
             "truncation": self.truncation,
         }
-        return rows | {"scheme": self.scheme.name, "settings": asdict(self.scheme)}
+        return rows | {"scheme": self.scheme.name, "settings": asdict(self.scheme), "reading": self.reading}
 
     def _restore(self, fields: Fields) -> None:
         scheme = SCHEMES.get(fields["scheme"], schemes.Arbitrary)(**fields["settings"])
         super().__init__(
             Rows(fields["lower"], fields["upper"], fields["weights"]), scheme, fields["truncation"]
         )
+        self._reading = fields.get("reading")
 
     def __repr__(self) -> str:
         kinds = {
@@ -444,6 +454,12 @@ def from_rows(
     """A sample that takes ownership of rows which are known to be valid."""
     sample = object.__new__(kind)
     Lifetimes.__init__(sample, rows, scheme, truncation)
+    return sample
+
+
+def read_as(sample: AnySample, reading: Reading | None) -> AnySample:
+    """Gives a sample that has just been made the record of how it was read."""
+    sample._reading = reading  # noqa: SLF001
     return sample
 
 

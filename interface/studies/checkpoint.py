@@ -4,14 +4,17 @@ Lines are only added, so a kill can spoil at most the last one, which is then do
 """
 
 import json
+import logging
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
 from entrofit.atomic import write_atomically
+from entrofit.parsing.cache import cache_folder
 from entrofit.runtime.errors import StudyError
 from entrofit.studies.totals import Totals
 
@@ -21,49 +24,91 @@ _KIND = "entrofit checkpoint"
 
 
 class Checkpoint:
+    """The file is opened by `saved`, which must be read to its end before `add` is called."""
+
     def __init__(self, path: Path, fingerprint: str) -> None:
-        self._path, self._count = path, 0
-        header = {"kind": _KIND, "format": CHECKPOINT_FORMAT, "study": fingerprint}
-        try:
-            if not path.exists() or not path.stat().st_size:
-                write_atomically(path, json.dumps(header).encode() + b"\n")
-            self._file: BinaryIO = path.open("r+b")
-        except OSError as error:
-            raise StudyError(
-                f"Cannot use the checkpoint {path}: {error.strerror}. Choose another file."
-            ) from None
-        if fault := _fault(self._file.readline(1000), header):
-            self.close()
-            raise StudyError(
-                f"{path} {fault}. Choose another checkpoint file, or delete this one to start afresh."
-            )
+        self.path, self._count = path, 0
+        self._header = {"kind": _KIND, "format": CHECKPOINT_FORMAT, "study": fingerprint}
+        self._file: BinaryIO | None = None
 
     def saved(self) -> Iterator[Totals]:
-        """Must be read to its end before `add` is called."""
-        while True:
-            end, line = self._file.tell(), self._file.readline()
-            if line != self._line(line[9:-1]):
-                self._file.seek(end)
-                self._file.truncate()
-                return
-            sums, problems = json.loads(line[9:])
-            self._count += 1
-            yield Totals(np.array(sums), tuple(problems))
+        with self._writing():
+            file = self._file = self._open()
+            end = file.tell()
+            while (line := file.readline()) == self._line(line[9:-1]):
+                sums, problems = json.loads(line[9:])
+                self._count, end = self._count + 1, file.tell()
+                yield Totals(np.array(sums), tuple(problems))
+            file.seek(end)
+            file.truncate()
 
     def add(self, totals: Totals) -> None:
-        try:
-            self._file.write(self._line(json.dumps([totals.sums.tolist(), totals.problems]).encode()))
-            self._file.flush()
-        except OSError as error:
-            raise StudyError(f"Cannot write to the checkpoint {self._path}: {error.strerror}.") from None
-        self._count += 1
+        if self._file is not None:
+            with self._writing():
+                self._file.write(self._line(json.dumps([totals.sums.tolist(), totals.problems]).encode()))
+                self._file.flush()
+                self._count += 1
 
     def close(self) -> None:
-        self._file.close()
+        file, self._file = self._file, None
+        if file is not None:
+            with suppress(OSError):  # it holds nothing but a line that has failed already
+                file.close()
+
+    def _open(self) -> BinaryIO:
+        if not self.path.exists() or not self.path.stat().st_size:
+            write_atomically(self.path, json.dumps(self._header).encode() + b"\n")
+        file = self.path.open("r+b")
+        if fault := _fault(file.readline(1000), self._header):
+            file.close()
+            raise StudyError(
+                f"{self.path} {fault}. Choose another checkpoint file, or delete this one to start afresh."
+            )
+        return file
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.close()
+            self._cannot_write(error)
+
+    def _cannot_write(self, error: OSError) -> None:
+        raise StudyError(
+            f"Cannot use the checkpoint {self.path}: {error.strerror}. Choose another file."
+        ) from None
 
     def _line(self, body: bytes) -> bytes:
         """The checksum starts from the task's number, so a line counts only in its own place."""
         return b"%08x %b\n" % (zlib.crc32(body, self._count), body)
+
+
+class CachedCheckpoint(Checkpoint):
+    """One that no user asked for. It is never fatal: the study starts afresh, or goes without it."""
+
+    def __init__(self, fingerprint: str) -> None:
+        super().__init__(cache_folder() / f"study_{fingerprint[:24]}.checkpoint", fingerprint)
+
+    def discard(self) -> None:
+        with suppress(OSError):
+            self.path.unlink()
+
+    def _open(self) -> BinaryIO:
+        self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        try:
+            return super()._open()
+        except StudyError:
+            self.path.unlink()
+            return super()._open()
+
+    def _cannot_write(self, error: OSError) -> None:
+        logging.getLogger("entrofit").warning(
+            "Cannot keep a checkpoint in %s (%s), so this run could not be resumed. --checkpoint names "
+            "another place.",
+            self.path.parent,
+            error.strerror,
+        )
 
 
 def _fault(line: bytes, expected: dict[str, object]) -> str | None:

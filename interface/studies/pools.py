@@ -1,11 +1,12 @@
-"""Where a study's tasks run: in threads, in processes or on Dask."""
+"""Where a study's tasks run: in threads or in processes. `cluster` has the pool for Dask."""
 
 import pickle
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from operator import methodcaller
 from typing import Any
 
 from entrofit.runtime.errors import StudyError
@@ -15,13 +16,14 @@ from entrofit.studies.tasks import run_packed, run_task
 from entrofit.studies.totals import Totals
 
 _AHEAD = 4  # tasks in flight for each worker
-_CONNECT_SECONDS = 10
+RESUME = "Then run the study again; a checkpoint keeps its finished work."
 
 
 @dataclass(frozen=True)
 class Pool:
     submit: Callable[[Task], Any]
     width: Callable[[], int]
+    result: Callable[[Any], Totals] = methodcaller("result")
 
     def results(self, tasks: Iterable[Task]) -> Generator[tuple[Task, Totals], None, None]:
         """In the order of the tasks, so that sums do not depend on which finishes first."""
@@ -34,15 +36,16 @@ class Pool:
                     flying.append((task, self.submit(task)))
                 if not flying:
                     return
-                yield flying[0][0], flying[0][1].result()
+                yield flying[0][0], self.result(flying[0][1])
                 flying.popleft()
         except BrokenExecutor:
             raise StudyError(
-                "A worker process died. Run the study again; a checkpoint keeps its finished work."
+                f"A worker process died, perhaps for lack of memory. Try fewer workers. {RESUME}"
             ) from None
         finally:
-            for _, future in flying:
-                future.cancel()
+            with suppress(Exception):  # a scheduler that is lost can cancel nothing
+                for _, future in flying:
+                    future.cancel()
 
 
 @contextmanager
@@ -60,29 +63,3 @@ def local_pool(cells: Sequence[Cell], workers: int, batched: bool) -> Iterator[P
         yield Pool(lambda task: processes.submit(run_packed, packed, task), lambda: workers)
     finally:
         processes.shutdown(kill_workers=True)
-
-
-@contextmanager
-def dask_pool(cells: Sequence[Cell], client: Any) -> Iterator[Pool]:
-    """`client` is a Dask client, or a scheduler's address. The scheduler reruns a lost worker's tasks."""
-    packed = pickle.dumps(cells[0].study)
-    with ExitStack() as stack:
-        if isinstance(client, str):
-            client = stack.enter_context(_connect(client))
-        elif not hasattr(client, "nthreads"):
-            raise StudyError(f"client is a Dask Client or a scheduler's address, not {client!r}.")
-        yield Pool(
-            lambda task: client.submit(run_packed, packed, task, pure=False),
-            lambda: 4 * max(1, sum(client.nthreads().values())),
-        )
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise StudyError('A scheduler needs Dask. Install it with: pip install ".[dask]"') from None
-    try:
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise StudyError(f"Cannot reach a Dask scheduler at {address}: {error}") from None

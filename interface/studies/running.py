@@ -6,11 +6,12 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
-from entrofit.studies import pools
 from entrofit.studies.cell import Cell
 from entrofit.studies.checkpoint import Checkpoint
+from entrofit.studies.cluster import dask_pool
 from entrofit.studies.fingerprint import fingerprint
 from entrofit.studies.keys import blame
+from entrofit.studies.pools import local_pool
 from entrofit.studies.reading import StudyLike, read_study
 from entrofit.studies.result import StudyResult
 from entrofit.studies.study import Study, Task
@@ -64,11 +65,12 @@ def simulate(
     0.05
     """
     plan = read_study(study, {} if replicates is None else {"replicates": replicates})
-    return run_study(plan, workers, None if checkpoint is None else Path(checkpoint), client, progress)
+    saved = None if checkpoint is None else Checkpoint(Path(checkpoint), fingerprint(plan))
+    return run_study(plan, workers, saved, client, progress)
 
 
 def run_study(
-    study: Study, workers: int | None, checkpoint: Path | None, client: Any, progress: Progress | None
+    study: Study, workers: int | None, checkpoint: Checkpoint | None, client: Any, progress: Progress | None
 ) -> StudyResult:
     workers = worker_count(workers)
     with blame("study"):
@@ -86,19 +88,19 @@ def run_study(
 
 
 def _results(
-    cells: Sequence[Cell], workers: int, path: Path | None, client: Any
+    cells: Sequence[Cell], workers: int, checkpoint: Checkpoint | None, client: Any
 ) -> Generator[tuple[Task, Totals], None, None]:
     study = cells[0].study
     batched = all(output.batched for cell in cells for output in cell.outputs)
     tasks = study.tasks(batched)
     with ExitStack() as stack:
-        checkpoint = path and stack.enter_context(closing(Checkpoint(path, fingerprint(study))))
         if checkpoint:
+            stack.enter_context(closing(checkpoint))
             yield from ((task, sums) for sums, task in zip(checkpoint.saved(), tasks, strict=False))
         if client is None and not batched and workers > 1:
             run_task(cells[0], Task(0, 0, 1, 0, 1))  # compiles once, for every process
         pool = stack.enter_context(
-            pools.local_pool(cells, workers, batched) if client is None else pools.dask_pool(cells, client)
+            local_pool(cells, workers, batched) if client is None else dask_pool(study, client)
         )
         for task, sums in stack.enter_context(closing(pool.results(tasks))):
             if checkpoint:

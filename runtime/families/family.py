@@ -35,15 +35,20 @@ class Family:
     priors: Mapping[str, NamedPrior]
 
 
-@cache
 def family_of(module: ModuleType) -> Family:
-    """The family that a generated module holds."""
+    """The family that a generated module holds now."""
+    return _family(kernels_of(module))
+
+
+@cache
+def _family(kernels: Kernels) -> Family:
+    module = kernels.module
     return Family(
         name=module.NAME,
         domains=module.PARAMETERS,
         parameters=tuple(module.PARAMETERS),
         support=module.SUPPORT,
-        kernels=kernels_of(module),
+        kernels=kernels,
         shifts=module.SHIFTS,
         scales=module.SCALES,
         follows=module.FOLLOWS,

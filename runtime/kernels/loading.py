@@ -2,8 +2,7 @@
 
 import math
 import threading
-from functools import cache
-from types import ModuleType
+from types import ModuleType, SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -17,17 +16,20 @@ from entrofit.runtime.numerics.jit import callback
 KINDS = ("exact", "right", "left", "interval")
 
 _LOCK = threading.RLock()
+_LOADED: dict[int, "Kernels"] = {}
 
 
 class Kernels:
+    """`module` is the module as it was at first, since a reload changes a module in place."""
+
     def __init__(self, module: ModuleType) -> None:
-        self._module = module
+        self.module = SimpleNamespace(**vars(module))
         self._functions: dict[str, Any] = {}  # the machine code lives as long as these do
         self._records: dict[str, Ints] = {}
         self._tables: dict[tuple[int, int], Ints] = {}
 
     def __contains__(self, name: str) -> bool:
-        return name in self._module.KERNELS
+        return name in self.module.KERNELS
 
     def __getitem__(self, name: str) -> Ints:
         """The record by which compiled code calls the kernel."""
@@ -48,11 +50,12 @@ class Kernels:
 
     def _address(self, name: str) -> int:
         if name not in self._functions:
-            self._functions[name] = callback(getattr(self._module, name), calls.KERNEL)
+            function, spec = getattr(self.module, name), getattr(self.module, "SPEC", "")
+            self._functions[name] = callback(function, calls.KERNEL, spec)
         return int(self._functions[name].address)
 
     def _record(self, name: str) -> Ints:
-        shape, results, integrals = self._module.KERNELS[name]
+        shape, results, integrals = self.module.KERNELS[name]
         record = np.zeros(calls.RECORD_SIZE, np.int64)
         record[calls.ADDRESS], record[calls.RESULTS] = self._address(name), results
         if integrals is not None:
@@ -62,16 +65,17 @@ class Kernels:
     def _add_tails(self, record: Ints, shape: str, ends: int, derivatives: int, slot: int) -> None:
         from entrofit.runtime.kernels.tails import tail_integrator
 
-        count = len(self._module.PARAMETERS)
+        count = len(self.module.PARAMETERS)
         record[calls.TAILS], record[calls.PER_ROW] = tail_integrator().address, shape == "map"
         record[calls.COUNT], record[calls.ENDS], record[calls.SLOT] = count, ends, slot
         record[calls.JET] = jet_size(count, derivatives)
         record[calls.GUIDE] = self._address("rate")
         record[calls.INTEGRAND] = self._address(f"rate_{derivatives}")
-        record[calls.IS_DENSITY] = self._module.INTEGRATES == "pdf"
-        record[calls.ON_LINE] = self._module.SUPPORT[0] == -math.inf
+        record[calls.IS_DENSITY] = self.module.INTEGRATES == "pdf"
+        record[calls.ON_LINE] = self.module.SUPPORT[0] == -math.inf
 
 
-@cache
 def kernels_of(module: ModuleType) -> Kernels:
-    return Kernels(module)
+    """Kept for good, as compiled code holds their addresses. A reloaded module has a new table of them."""
+    key = id(module.KERNELS)
+    return _LOADED[key] if key in _LOADED else _LOADED.setdefault(key, Kernels(module))

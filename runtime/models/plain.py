@@ -58,7 +58,7 @@ def _standardisation(family: Family, chooses: bool) -> Standardisation:
 def block_likelihood(
     sampler: Sampler, parameters: Parameters, block: Rows, near: Floats, method: str = "mle"
 ) -> Likelihood:
-    """Of a block that `sampler` drew, whose times are already on the line. `near` has the fixed coordinates too."""
+    """Of a block that `sampler` drew, with times already on the line. `near` has fixed coordinates too."""
     rows, size = objective_rows(block, sampler.window, method), len(block.lower)
     arranged = sort_rows(rows, np.arange(size + 1) * (len(rows.lower) // size), ON_THE_LINE)
     return Likelihood(parameters, (Term(sampler.law.family, arranged),), units=sampler.law.units, near=near)

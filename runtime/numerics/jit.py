@@ -5,7 +5,6 @@ Only `contract` is allowed: the other fast-math flags break infinities, NaN and 
 
 import hashlib
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -13,7 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core.ccallback import CFunc
 
-from entrofit.runtime.numerics.warm_start import lighten
+from entrofit.runtime.numerics.machine_cache import enable_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,24 +30,19 @@ def _fingerprint(folder: Path) -> str:
     ).hexdigest()[:8]
 
 
-def _name_for_cache(function: Callable[..., Any]) -> None:
+def _name_for_cache(function: Callable[..., Any], origin: str = "") -> None:
     # Numba notices a change to a function's own file, but not to the helpers it inlines. Its cache
     # is keyed on the qualified name, so the name carries a hash of their source.
     file = Path(function.__code__.co_filename)
     is_driver = file.is_relative_to(_RUNTIME) and file.parent != _NUMERICS
     function.__qualname__ = f"{function.__name__}_{_fingerprint(_RUNTIME if is_driver else _NUMERICS)}"
-
-
-def _cached(jitted: Any) -> Any:
-    with suppress(RuntimeError):  # no cache folder is writable
-        jitted.enable_caching()
-        lighten(jitted)
-    return jitted
+    if origin:
+        function.__qualname__ += f"_{hashlib.sha256(origin.encode(errors='replace')).hexdigest()[:8]}"
 
 
 def _jit(function: Function, **options: Any) -> Function:
     _name_for_cache(function)
-    return cast(Function, _cached(numba.njit(no_cfunc_wrapper=True, **_OPTIONS, **options)(function)))
+    return cast(Function, enable_cache(numba.njit(no_cfunc_wrapper=True, **_OPTIONS, **options)(function)))
 
 
 def inline(function: Function) -> Function:
@@ -76,10 +70,14 @@ def allocation_free(function: Function) -> Function:
     return _jit(function, nogil=True, _nrt=False)
 
 
-def callback(function: Callable[..., None], signature: Any) -> Any:
-    """Compiles now, to a C function whose `address` compiled code can call."""
-    _name_for_cache(function)
-    c_function = _cached(
+def callback(function: Callable[..., None], signature: Any, origin: str = "") -> Any:
+    """Compiles now, to a C function whose `address` compiled code can call.
+
+    `origin` is the spec of a generated function. Its file may have been rewritten since it was imported, and
+    Numba would then keep the old code for the new file.
+    """
+    _name_for_cache(function, origin)
+    c_function = enable_cache(
         CFunc(function, (signature.args, signature.return_type), locals={}, options=dict(_OPTIONS))
     )
     c_function.compile()

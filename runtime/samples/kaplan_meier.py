@@ -21,7 +21,7 @@ class ProductLimit(NamedTuple):
 
     @property
     def survival(self) -> Floats:
-        return np.cumprod(1 - self.hazards, axis=-1)
+        return np.asarray(np.cumprod(1 - self.hazards, axis=-1))
 
     @property
     def steps(self) -> Ints:

@@ -38,7 +38,8 @@ class Lifetimes:
                 counts.setflags(write=False)
                 self._weights = counts
         for column in (lower, upper) if truncation is None else (lower, upper, *truncation):
-            column.setflags(False)  # write=False, whose keyword would take a hundredth of a small fit
+            # This is write=False, whose keyword would take a hundredth of a small fit.
+            column.setflags(False)  # type: ignore[call-arg]
         self._lower, self._upper, self._truncation = lower, upper, truncation
         self._scheme = scheme or (_COMPLETE if lower is upper else _ARBITRARY)
         self._ones: Floats | None = None

@@ -34,7 +34,7 @@ class Standardisation(NamedTuple):
 ON_THE_LINE = Standardisation(-math.inf, math.inf)
 
 
-# What is kept of each sample: its units, and the log Jacobian that they give the likelihood of its exact rows.
+# What is kept of each sample: its units, and the log Jacobian that they give its exact rows' likelihood.
 SUMMARY = np.dtype([("origin", np.float64), ("log_unit", np.float64), ("log_jacobian", np.float64)])
 
 
@@ -52,10 +52,11 @@ def sort_rows(rows: Rows, offsets: Ints, how: Standardisation) -> SortedRows:
     size, length = len(offsets) - 1, offsets.item(-1) - offsets.item(0)
     starts, summaries = np.empty((size, 1, END + 1), np.int64), np.empty(size, SUMMARY)
     scratch = np.empty(length if length < _TYPICAL_ROWS else _TYPICAL_ROWS)
+    given = (*rows, offsets, *how)
     # NumPy asks for huge pages for a large array, and Numba does not.
-    kinds = _sort(*rows, offsets, *how, columns := np.empty((2, length)), starts, summaries, scratch)
+    kinds = _sort(*given, columns := np.empty((2, length)), starts, summaries, scratch)
     if kinds >> INTERVAL & 1:
-        _sort(*rows, offsets, *how, columns := np.empty((3, length)), starts, summaries, scratch)
+        _sort(*given, columns := np.empty((3, length)), starts, summaries, scratch)
     return SortedRows(columns, starts, kinds, summaries)
 
 

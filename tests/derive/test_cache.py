@@ -33,7 +33,7 @@ def load(text):
 
 def test_a_module_is_derived_once_for_each_text_and_version(derivations, monkeypatch):
     assert [load(text).ANSWER for text in "aab"] == [42] * 3
-    monkeypatch.setattr(cache, "_deriver_version", lambda: "next")
+    monkeypatch.setattr(cache, "source_hash", lambda *_: "next")
     load("a")
     assert derivations == ["a", "b", "a"]
 

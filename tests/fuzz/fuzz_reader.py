@@ -10,7 +10,7 @@ import atheris
 from entrofit import DataError
 
 with atheris.instrument_imports(include=["entrofit"]):
-    from entrofit.readers import read_groups, sample_and_reading
+    from entrofit.readers import read_groups, read_sample
 
 OPTIONS = [{}, {}, {}, {}, {"time": 1}, {"decimal": ","}, {"failed": "2=1"}, {"encoding": "utf-7"}]
 OPTIONS += [{"as_of": "2024-01-01"}, {"start": 1, "end": 2, "date_order": "dmy"}, {"unit": "hours"}]
@@ -27,7 +27,7 @@ def check(data):
     words = "".join(chr(byte) if byte < 128 else WORDS[byte % len(WORDS)] for byte in data)
     for content in {data, words.encode()}:
         with contextlib.suppress(DataError):
-            sample_and_reading(io.BytesIO(content), **options)[1].describe()
+            read_sample(io.BytesIO(content), **options).reading.describe()
     with contextlib.suppress(DataError):
         read_groups(io.StringIO(words), 1, **options)
 

@@ -1,6 +1,5 @@
 """The record of which columns were read as what."""
 
-import doctest
 import io
 import json
 from pathlib import Path
@@ -10,8 +9,8 @@ from click.testing import CliRunner
 from scipy.stats import CensoredData
 
 from entrofit.cli import main
-from entrofit.cli.data import load_groups_and_reading, load_sample_and_reading
-from entrofit.readers import reading, sample_and_reading
+from entrofit.cli.data import load_groups, load_sample
+from entrofit.readers import read_sample
 
 FILES = Path(__file__).parents[2] / "data" / "files"
 
@@ -47,15 +46,15 @@ FILES = Path(__file__).parents[2] / "data" / "files"
     ],
 )
 def test_descriptions(text, options, sentences):
-    assert sample_and_reading(io.StringIO(text), **options)[1].describe() == sentences
+    assert read_sample(io.StringIO(text), **options).reading.describe() == sentences
 
 
 def test_data_with_no_columns():
-    assert "as they were given" in sample_and_reading(CensoredData([1, 2]))[1].describe()
+    assert read_sample(CensoredData([1, 2])).reading is None
 
 
 def test_plain_values():
-    _, found = load_sample_and_reading(str(FILES / "drives.csv"), {"start": "min_date", "end": "max_date"})
+    found = load_sample(str(FILES / "drives.csv"), {"start": "min_date", "end": "max_date"}).reading
     assert json.loads(json.dumps(found.to_dict())) == {
         "columns": [
             {"heading": "min_date", "position": 3, "role": "start", "values": {}},
@@ -75,9 +74,15 @@ def test_plain_values():
 
 
 def test_groups():
-    groups, found = load_groups_and_reading(str(FILES / "last_inspected.csv"), "Subset ID", {})
+    groups = load_groups(str(FILES / "last_inspected.csv"), "Subset ID", {})
     assert list(groups) == ["A"]
-    assert [column.role for column in found.columns] == ["count", "lower", "status", "upper", "group"]
+    assert [column.role for column in groups["A"].reading.columns] == [
+        "count",
+        "lower",
+        "status",
+        "upper",
+        "group",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -96,9 +101,3 @@ def test_flags(arguments, summary):
     name, *flags = arguments.split()
     result = CliRunner().invoke(main, ["fit", str(FILES / name), "--model", "exponential", *flags])
     assert summary in " ".join(result.stdout.split())
-
-
-def test_documented_example():
-    results = doctest.testmod(reading)
-    assert results.attempted
-    assert not results.failed

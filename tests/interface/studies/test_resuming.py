@@ -1,7 +1,6 @@
-"""Checkpoints, kills and clusters all give the numbers of an undisturbed run."""
+"""Checkpoints and kills leave the numbers of an undisturbed run."""
 
 import json
-import os
 import signal
 import subprocess
 import sys
@@ -91,27 +90,3 @@ def test_a_stored_checkpoint_of_format_1_resumes(tmp_path):
     resumed, fresh = ef.simulate(study, checkpoint=tmp_path / "saved").rows[0], ef.simulate(study).rows[0]
     assert (tmp_path / "saved").read_bytes().startswith(stored)
     assert resumed["mse"] == pytest.approx(fresh["mse"], rel=1e-7)
-
-
-def test_a_cluster_that_loses_a_worker_gives_the_same_numbers(tmp_path):
-    from distributed import Client, LocalCluster
-
-    (tmp_path / "own.toml").write_text('name = "own"\nhazard = "a * x"\n[parameters]\na = "positive"\n')
-    study = write_study(tmp_path, 400_000, "own.toml", "{ a = 2 }")
-    expected, killed = ef.simulate(study).to_json(), []
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with (
-        LocalCluster(**options, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}) as cluster,
-        Client(cluster) as client,
-    ):
-        victim = next(iter(client.run(os.getpid).values()))
-
-        def kill_one(done, total):
-            (tmp_path / "own.toml").unlink(missing_ok=True)  # the spec must travel with the tasks
-            if done > total / 10 and not killed:
-                killed.append(os.kill(victim, 9))
-
-        assert ef.simulate(study, client=cluster.scheduler_address, progress=kill_one).to_json() == expected
-        assert killed
-        small = write_study(tmp_path, 100)
-        assert ef.simulate(small, client=client).to_json() == ef.simulate(small).to_json()

@@ -1,8 +1,10 @@
 """The record of how a table was read, for showing beside a result."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
+
+from entrofit.stored import Fields, Stored, public
 
 _ROLES = {
     "time": "the time",
@@ -55,25 +57,49 @@ class ColumnReading:
         return f"{name} as {_ROLES[self.role]}" + (f" ({legend})" if legend else "")
 
 
+@public
 @dataclass(frozen=True)
-class Reading:
-    """Which columns were read as what, and which were not read.
+class Reading(Stored):
+    """Which columns of a file or a frame were read as what. A sample that was read has one as `reading`.
 
-    `unit` is the unit of lifetimes that came from dates or from cells such as "319 h". `as_of` is in ISO
-    form. `date_order` is "dmy", "mdy" or "ymd" if any date needed one.
+    Attributes
+    ----------
+    columns : tuple
+        The columns that were used. Each has its `heading`, its `position` from 1, its `role`, and `values`,
+        which pairs each code in the column with what it was taken to mean.
+    set_aside : tuple of str
+        The columns that were not used.
+    unit : str or None
+        The unit of lifetimes that came from dates, or from cells such as "319 h".
+    as_of : str or None
+        The date, in ISO form, on which the units with no end date were still working.
+    date_order : {"dmy", "mdy", "ymd"} or None
+        The order of day, month and year, if any date needed one.
+    source : str
+        What messages call the data, which for a file is its path.
 
-    >>> Reading((ColumnReading("Hours", 2, "time"),), set_aside=("Pump",)).describe()
+    Examples
+    --------
+    >>> import entrofit as ef
+    >>> ef.read_sample({"Pump": ["A", "B"], "Hours": [310, 564]}).reading.describe()
     "Read 'Hours' as the time, with every unit failed. Set aside 'Pump'."
     """
 
-    columns: tuple[ColumnReading, ...] = ()
-    set_aside: tuple[str, ...] = ()
-    unit: str | None = None
-    as_of: str | None = None
-    date_order: str | None = None
+    columns: tuple[ColumnReading, ...]
+    set_aside: tuple[str, ...]
+    unit: str | None
+    as_of: str | None
+    date_order: str | None
+    source: str = field(compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """The same facts as plain values, fit for JSON."""
+        """Give the reading as plain values.
+
+        Returns
+        -------
+        dict
+            It has "columns", "set_aside", "unit", "as_of" and "date_order".
+        """
         return {
             "columns": [column.to_dict() for column in self.columns],
             "set_aside": list(self.set_aside),
@@ -83,9 +109,13 @@ class Reading:
         }
 
     def describe(self) -> str:
-        """A sentence on the columns that were used, and another on any that were not."""
-        if not self.columns:
-            return "Read the values and their censoring as they were given."
+        """Put the reading into words.
+
+        Returns
+        -------
+        str
+            A sentence on the columns that were used, and another on any that were not.
+        """
         used = _listed([column.describe() for column in self.columns])
         details = f", with {_listed(self._details())}" if self._details() else ""
         rest = f" Set aside {_listed([repr(name) for name in self.set_aside])}." if self.set_aside else ""
@@ -102,6 +132,18 @@ class Reading:
         elif not any(c.values or c.role in ("upper", "removed", "inspected", "as_of") for c in self.columns):
             details.append("every unit failed")
         return details
+
+    def _store(self) -> Fields:
+        return self.to_dict() | {"source": self.source}
+
+    def _restore(self, fields: Fields) -> None:
+        columns = [ColumnReading(**c | {"values": tuple(c["values"].items())}) for c in fields["columns"]]
+        super()._restore(fields | {"columns": tuple(columns), "set_aside": tuple(fields["set_aside"])})
+
+
+def plain_reading(reading: Reading | None) -> dict[str, Any]:
+    """How the plain values of a result begin."""
+    return {"reading": reading and reading.to_dict()}
 
 
 def _listed(items: Sequence[str]) -> str:
