@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from entrofit.runtime.errors import EntrofitError, SpecError
-from entrofit.runtime.spec_files import read_text
+from entrofit.parsing.files import read_text
 
 if TYPE_CHECKING:
     from entrofit.derive.verify import Manuscript

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import click
 
-from entrofit.cli.outputs import check_output, write_output
+from entrofit.cli.streams import print_document
 from entrofit.cli.terminal import notices
+from entrofit.outputs import check_output, write_output
 from entrofit.runtime.errors import EntrofitError
 
 _SUFFIXES = {".tex": "latex", ".md": "markdown"}
@@ -36,23 +37,23 @@ def formulas(model: str, format: str | None, output: Path | None, losses: Sequen
       entrofit formulas inverse_weibull
       entrofit formulas my_family.toml --loss linex --output appendix.tex
     """
-    import entrofit as ef
+    from entrofit import sheets
 
     if output is not None:
         _check_not_a_spec(output, model, losses)
     implied = _SUFFIXES.get(output.suffix.lower(), "text") if output else "text"
     with notices():
-        sheet = ef.formulas(model, format or implied, losses=losses or "all")
+        sheet = sheets.formulas(model, format or implied, losses=losses or "all")
     if output is None:
-        click.echo(sheet, nl=False)
+        print_document(sheet, format or implied)
     else:
         write_output(output, sheet)
 
 
 def _check_not_a_spec(output: Path, model: str, losses: Sequence[str]) -> None:
-    from entrofit.derive.sheet.losses import choose_losses
+    from entrofit.sheets import split_losses
 
-    inputs = [model, *(loss.path for loss in choose_losses(losses) if loss.path)]
+    inputs = [model, *(loss.path for loss in split_losses(losses) if loss.path)]
     check_output(output, [path for path in inputs if not path.isidentifier()])
     if output.suffix.lower() == ".toml":
         raise EntrofitError(f"{output} names a spec, which the sheet must not replace. Choose another name.")

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from entrofit.cli.outputs import check_output, write_output
+from entrofit import verification
 from entrofit.cli.terminal import console, notices, progress_bar
+from entrofit.outputs import check_output, write_output
 from entrofit.runtime.errors import EntrofitError
-from entrofit.verification import TIME_LIMIT
 
 if TYPE_CHECKING:
     from entrofit.verdicts import Report
@@ -48,7 +48,7 @@ _SUFFIXES = {".md": "markdown", ".html": "html", ".htm": "html", ".json": "json"
 @click.option(
     "--time-limit",
     type=float,
-    default=TIME_LIMIT,
+    default=verification.TIME_LIMIT,
     show_default=True,
     help="Seconds of processor time a claim.",
 )
@@ -76,12 +76,11 @@ def verify(
       entrofit verify my_paper.toml
       entrofit verify ren_hu_2023 --output report.html
     """
-    import entrofit as ef
     from entrofit.display.verdicts import unsettled
 
     format = _choose_format("json" if as_json else format, output, claims)
     with notices(), progress_bar("Checking claims") as progress:
-        report = ef.verify(
+        report = verification.verify(
             *claims,
             model=model,
             sample=sample,
@@ -125,7 +124,7 @@ def _show(report: "Report", format: str, output: Path | None) -> None:
     from entrofit.display.verdicts import show_report
 
     if output is None and format == "text":
-        console().print(show_report(report))
+        console().print(show_report(report.papers))
     elif output is None:
         click.echo(_text(report, format), nl=False)
     else:
@@ -142,7 +141,7 @@ def _text(report: "Report", format: str) -> str:
         if format == "markdown"
         else report.html()
         if format == "html"
-        else plain_text(report)
+        else plain_text(report.papers)
     )
 
 

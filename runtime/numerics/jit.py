@@ -5,53 +5,54 @@ Only `contract` is allowed: the other fast-math flags break infinities, NaN and 
 
 import hashlib
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.ccallback import CFunc
-from numba.extending import register_jitable
 
-from entrofit.runtime.numerics.warm_start import lighten
+from entrofit.runtime.numerics.machine_cache import enable_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"fastmath": {"contract"}, "error_model": "numpy"}
 _NUMERICS = Path(__file__).parent
-_DRIVERS = _NUMERICS.parent / "compiled"
+_RUNTIME = _NUMERICS.parent
 
 
 @cache
 def _fingerprint(folder: Path) -> str:
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return hashlib.sha256(sources).hexdigest()[:8]
+    """A hash of the files in and below a folder that hold or serve compiled code."""
+    sources = (path.read_bytes() for path in sorted(folder.rglob("*.py")))
+    return hashlib.sha256(
+        b"".join(text for text in sources if b"numba" in text or b".jit " in text)
+    ).hexdigest()[:8]
 
 
-def _name_for_cache(function: Callable[..., Any]) -> None:
+def _name_for_cache(function: Callable[..., Any], origin: str = "") -> None:
     # Numba notices a change to a function's own file, but not to the helpers it inlines. Its cache
     # is keyed on the qualified name, so the name carries a hash of their source.
-    function.__qualname__ = f"{function.__name__}_{_fingerprint(_NUMERICS)}"
-    if Path(function.__code__.co_filename).parent == _DRIVERS:
-        function.__qualname__ += _fingerprint(_DRIVERS)
-
-
-def _cached(jitted: Any) -> Any:
-    with suppress(RuntimeError):  # no cache folder is writable
-        jitted.enable_caching()
-        lighten(jitted)
-    return jitted
+    file = Path(function.__code__.co_filename)
+    is_driver = file.is_relative_to(_RUNTIME) and file.parent != _NUMERICS
+    function.__qualname__ = f"{function.__name__}_{_fingerprint(_RUNTIME if is_driver else _NUMERICS)}"
+    if origin:
+        function.__qualname__ += f"_{hashlib.sha256(origin.encode(errors='replace')).hexdigest()[:8]}"
 
 
 def _jit(function: Function, **options: Any) -> Function:
     _name_for_cache(function)
-    return cast(Function, _cached(numba.njit(no_cfunc_wrapper=True, **_OPTIONS, **options)(function)))
+    return cast(Function, enable_cache(numba.njit(no_cfunc_wrapper=True, **_OPTIONS, **options)(function)))
 
 
 def inline(function: Function) -> Function:
     """A scalar helper that is inlined into its callers, so that their loops can be vectorised."""
     return _jit(function, forceinline=True)
+
+
+def expanded(function: Function) -> Function:
+    """A short function whose source is pasted into each caller. It then costs no compilation of its own."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
 def compiled(function: Function) -> Function:
@@ -64,20 +65,19 @@ def internal(function: Function) -> Function:
     return _jit(function, no_cpython_wrapper=True, _nrt=False)
 
 
-def frugal(function: Function) -> Function:
+def allocation_free(function: Function) -> Function:
     """As `internal`, but Python may call it too."""
     return _jit(function, nogil=True, _nrt=False)
 
 
-def either_way(function: Function) -> Function:
-    """Interpreted when Python calls it, and compiled into a compiled caller."""
-    return cast(Function, register_jitable(function))
+def callback(function: Callable[..., None], signature: Any, origin: str = "") -> Any:
+    """Compiles now, to a C function whose `address` compiled code can call.
 
-
-def callback(function: Callable[..., None], signature: Any) -> Any:
-    """Compiles now, to a C function whose `address` compiled code can call."""
-    _name_for_cache(function)
-    c_function = _cached(
+    `origin` is the spec of a generated function. Its file may have been rewritten since it was imported, and
+    Numba would then keep the old code for the new file.
+    """
+    _name_for_cache(function, origin)
+    c_function = enable_cache(
         CFunc(function, (signature.args, signature.return_type), locals={}, options=dict(_OPTIONS))
     )
     c_function.compile()

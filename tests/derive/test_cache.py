@@ -7,11 +7,11 @@ import sys
 import pytest
 
 import entrofit as ef
-from entrofit import cache
+from entrofit.parsing import cache
 
 SOURCE = "ANSWER = 42\n"
 PROGRAM = r"""
-from entrofit.cache import derived_module
+from entrofit.parsing.cache import derived_module
 print(derived_module("losses", 'name = "mine"\nloss = "(d - H)^2"').NAME)
 """
 
@@ -33,7 +33,7 @@ def load(text):
 
 def test_a_module_is_derived_once_for_each_text_and_version(derivations, monkeypatch):
     assert [load(text).ANSWER for text in "aab"] == [42] * 3
-    monkeypatch.setattr(cache, "_deriver_version", lambda: "next")
+    monkeypatch.setattr(cache, "source_hash", lambda *_: "next")
     load("a")
     assert derivations == ["a", "b", "a"]
 
