@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from entrofit.runtime.errors import EntrofitError, SpecError
 from entrofit.parsing.files import read_text
+from entrofit.runtime.errors import EntrofitError, SpecError
 
 if TYPE_CHECKING:
     from entrofit.derive.verify import Manuscript

@@ -32,10 +32,6 @@ class ConvergenceWarning(UserWarning):
     """Markov chains have failed a diagnostic."""
 
 
-# The exit statuses by which the deriving process says why it refuses a spec.
-REFUSALS: dict[int, type[EntrofitError]] = {3: SpecError, 4: ImproperPosteriorError}
-
-
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """The message for a name that is not among the known ones, with the nearest of them."""
     names = list(known)

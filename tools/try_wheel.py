@@ -16,12 +16,7 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 SOURCES = ("derive", "generated", "interface", "runtime", "templates")
 STUDY = 'model = "exponential"\ntruth = { rate = 1 }\nreplicates = 200\n[[design]]\nn = 20\n[[estimator]]\n'
-CLAIMS = """model = "exponential"
-[[claim]]
-label = "entropy"
-truth = "shannon"
-printed = "1 - log(rate)"
-"""
+PAPER = r"\begin{equation} S(x) = e^{-\lambda x} \end{equation}"
 COMMANDS = (
     "simulate study.toml --output study.png",
     "models",
@@ -29,7 +24,7 @@ COMMANDS = (
     "compare examples/guinea_pigs.csv --model exponential --model weibull",
     "formulas weibull --output weibull.tex",
     "generate examples/specs/power_lindley.toml --output kernels",
-    "verify claims.toml --strict --output claims.html",
+    "verify paper.tex --model exponential --symbol lambda=rate --strict --output paper.html",
 )
 
 
@@ -62,7 +57,7 @@ def main(folder: Path) -> None:
     entrofit = install(folder)
     shutil.copytree(ROOT / "examples", folder / "examples")
     (folder / "study.toml").write_text(STUDY)
-    (folder / "claims.toml").write_text(CLAIMS)
+    (folder / "paper.tex").write_text(PAPER)
     listed = re.findall(r"^  (\w+)", run(entrofit, "--help", folder).partition("Commands:")[2], re.MULTILINE)
     if set(listed) != {arguments.split()[0] for arguments in COMMANDS}:
         raise SystemExit(f"COMMANDS must try each of {', '.join(listed)}.")

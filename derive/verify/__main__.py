@@ -1,17 +1,13 @@
 """The worker: reads a file and its model's spec, then answers one claim at a time. See `supervisor`."""
 
-import os
-import pickle
-import sys
-import threading
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 
 from sympy.core import exprtools
 
 from ...runtime.errors import EntrofitError, SpecError
+from ..worker import receive, send, timed
 from .claims import Claim, Formula, Malformed, Number, Subsample
 from .formulas import check_formula
 from .job import Estimates
@@ -19,9 +15,6 @@ from .language.scope import Readings
 from .numbers import check_number
 from .results import Result
 from .schemes import check_scheme, check_subsample
-
-_PULSE_SECONDS = 0.1
-_SENDING = threading.Lock()
 
 
 def _results(claim: Claim, result: Result, estimates: Estimates, readings: Readings) -> Iterator[Result]:
@@ -41,42 +34,11 @@ def _answer(claim: Claim, result: Result, estimates: Estimates, readings: Readin
     best = result
     try:
         for best in _results(claim, result, estimates, readings):
-            _send(best)
+            send(best)
     except EntrofitError as error:
-        _send(replace(result, reason=str(error), error=f"{claim.label}: {error}"))
+        send(replace(result, reason=str(error), error=f"{claim.label}: {error}"))
     except Exception as error:  # SymPy raises many kinds, and one claim must not stop the others
-        _send(replace(best, reason=f"{best.reason} The check failed with {error!r}.".strip()))
-
-
-def _send(answer: object) -> None:
-    with _SENDING:
-        sys.stdout.buffer.write(pickle.dumps(answer))
-        sys.stdout.buffer.flush()
-
-
-@contextmanager
-def _timed() -> Iterator[None]:
-    """Reports the processor time spent so far, and None at the end.
-
-    No thread waits on the standard input, because on Windows that blocks the import of SciPy's libraries
-    (NumPy issue 24290). A report that cannot be sent shows that the supervisor has gone.
-    """
-    start, done = time.process_time(), threading.Event()
-
-    def report() -> None:
-        try:
-            while not done.wait(_PULSE_SECONDS):
-                _send(time.process_time() - start)
-        except OSError:
-            os._exit(0)
-
-    (pulse := threading.Thread(target=report, daemon=True)).start()
-    try:
-        yield
-    finally:
-        done.set()
-        pulse.join()
-    _send(None)
+        send(replace(best, reason=f"{best.reason} The check failed with {error!r}.".strip()))
 
 
 def _skip_sign_search() -> None:
@@ -88,16 +50,16 @@ def _skip_sign_search() -> None:
 
 
 def _serve() -> None:
-    file, spec = pickle.load(sys.stdin.buffer)
+    file, spec = receive()
     try:
-        with _timed():
+        with timed():
             readings = Readings.of(file, spec)
     except EntrofitError as error:
-        return _send(error)
+        return send(error)
     _skip_sign_search()
     while True:
-        claim, result, estimates = pickle.load(sys.stdin.buffer)
-        with _timed():
+        claim, result, estimates = receive()
+        with timed():
             _answer(claim, result, estimates, readings)
 
 

@@ -1,16 +1,10 @@
-"""Checks claims in a process of their own, which can be stopped at a time limit from any thread."""
+"""Checks claims in a worker, which gives ever better answers to each until its time limit."""
 
-import os
-import pickle
-import queue
-import subprocess
-import sys
-import threading
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 
 from ...runtime.errors import SpecError
+from ..worker import Worker
 from .claims import Claim, ClaimsFile, Formula, Malformed, Scheme, Subsample
 from .job import Job
 from .manuscript.review import reviewed
@@ -18,58 +12,6 @@ from .results import Paper, Result
 
 START_LIMIT = 120
 """Seconds of processor time in which a worker must derive the model."""
-_SILENCE_LIMIT = 120
-"""Seconds on the clock. A worker that is deep in one step of arithmetic cannot report its time."""
-
-
-class _Worker:
-    """Answers each question with ever better answers, and then None."""
-
-    def __init__(self) -> None:
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "entrofit.derive.verify"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            # SymPy orders some sets by hash, and a report must be the same on every run.
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "PYTHONHASHSEED": "0"},
-        )
-        self.answers: queue.SimpleQueue[object] = queue.SimpleQueue()
-        threading.Thread(target=self._listen, daemon=True).start()
-
-    def _listen(self) -> None:
-        assert self.process.stdout
-        with self.process.stdout as stream, suppress(EOFError, pickle.UnpicklingError):
-            while True:
-                self.answers.put(pickle.load(stream))
-        self.answers.put(ChildProcessError())
-
-    def ask(self, question: object, seconds: float) -> Iterator[object]:
-        """Raises TimeoutError after `seconds` of processor time, so a busy machine changes no verdict."""
-        assert self.process.stdin
-        with suppress(OSError):  # the listener reports a worker that has died
-            self.process.stdin.write(pickle.dumps(question))
-            self.process.stdin.flush()
-        while (answer := self._next(max(seconds, _SILENCE_LIMIT))) is not None:
-            if isinstance(answer, Exception):
-                raise answer
-            if not isinstance(answer, float):
-                yield answer
-            elif answer > seconds:
-                raise TimeoutError
-
-    def _next(self, seconds: float) -> object:
-        try:
-            return self.answers.get(timeout=seconds)
-        except queue.Empty:
-            raise TimeoutError from None
-
-    def stop(self) -> None:
-        assert self.process.stdin
-        self.process.kill()
-        self.process.wait()
-        with suppress(OSError):
-            self.process.stdin.close()
 
 
 def run(job: Job, time_limit: float, advance: Callable[[], None]) -> Paper:
@@ -84,26 +26,23 @@ def run(job: Job, time_limit: float, advance: Callable[[], None]) -> Paper:
 
 
 def _until_stopped(job: Job, start: int, time_limit: float) -> Iterator[Result]:
-    worker = _Worker()
-    try:
+    with Worker("entrofit.derive.verify") as worker:
         _introduce(worker, job)
         for claim in job.file.claims[start:]:
             result, alive = _check(worker, job, claim, time_limit)
             yield result
             if not alive:
                 return
-    finally:
-        worker.stop()
 
 
-def _introduce(worker: _Worker, job: Job) -> None:
+def _introduce(worker: Worker, job: Job) -> None:
     try:
         list(worker.ask((job.file, job.spec), START_LIMIT))
     except (TimeoutError, ChildProcessError):
         raise SpecError(f"The model could not be derived in {START_LIMIT} s. Simplify its formula.") from None
 
 
-def _check(worker: _Worker, job: Job, claim: Claim, time_limit: float) -> tuple[Result, bool]:
+def _check(worker: Worker, job: Job, claim: Claim, time_limit: float) -> tuple[Result, bool]:
     """The best result reached in time, and whether the worker can go on."""
     best = _unchecked(claim)
     try:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from entrofit import verification
+from entrofit.cli.streams import print_document
 from entrofit.cli.terminal import console, notices, progress_bar
 from entrofit.outputs import check_output, write_output
 from entrofit.runtime.errors import EntrofitError
@@ -89,9 +90,9 @@ def verify(
             time_limit=time_limit,
             progress=progress,
         )
-    _show(report, format, output)
     if errata is not None:
         _write_errata(report, errata)
+    _show(report, format, output)
     errors = [result.error for result in report.results if result.error]
     errors += [
         f"{paper.source}: no equation could be judged." for paper in report.papers if not paper.results
@@ -126,7 +127,7 @@ def _show(report: "Report", format: str, output: Path | None) -> None:
     if output is None and format == "text":
         console().print(show_report(report.papers))
     elif output is None:
-        click.echo(_text(report, format), nl=False)
+        print_document(_text(report, format), format)
     else:
         write_output(output, _text(report, format))
 

@@ -3,7 +3,6 @@
 import hashlib
 import logging
 import os
-import subprocess
 import sys
 import threading
 from contextlib import suppress
@@ -13,8 +12,9 @@ from types import ModuleType
 import platformdirs
 
 from entrofit.atomic import write_atomically
+from entrofit.derive.worker import Worker
 from entrofit.parsing.bundled import bundled_module, bundled_names
-from entrofit.runtime.errors import REFUSALS, SpecError
+from entrofit.runtime.errors import SpecError
 from entrofit.version import source_hash
 
 TIME_LIMIT = 60
@@ -45,27 +45,18 @@ def derived_module(kind: str, text: str) -> ModuleType:
 def derive_source(kind: str, text: str) -> str:
     # Python shows a warning on standard error even where logging is not set up.
     _log.warning("Deriving the formulas of a new spec. Later runs reuse them.")
-    command = [sys.executable, "-P", "-m", "entrofit.derive", kind]
-    environment = {
-        **os.environ,
-        "PYTHONPATH": os.pathsep.join(p for p in sys.path if p and isinstance(p, str)),
-    }
     try:
-        done = subprocess.run(
-            command,
-            input=text.encode(errors="replace"),
-            capture_output=True,
-            timeout=TIME_LIMIT,
-            env=environment,
-        )
-    except subprocess.TimeoutExpired:
-        raise SpecError(f"The derivation passed its limit of {TIME_LIMIT} s. Simplify the formula.") from None
-    if done.returncode in REFUSALS:
-        raise REFUSALS[done.returncode](done.stdout.decode())
-    if done.returncode:
-        cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise SpecError(f"The formula could not be derived ({cause}). Try another way of writing it.")
-    return done.stdout.decode()
+        with Worker("entrofit.derive") as worker:
+            (source,) = worker.ask((kind, text.encode(errors="replace").decode()), TIME_LIMIT)
+    except TimeoutError:
+        raise SpecError(
+            f"The derivation passed its limit of {TIME_LIMIT} s of processor time. Simplify the formula."
+        ) from None
+    except ChildProcessError as cause:
+        raise SpecError(
+            f"The formula could not be derived ({cause}). Try another way of writing it."
+        ) from None
+    return str(source)
 
 
 def _cached_source(path: Path, kind: str, text: str) -> bytes:

@@ -77,4 +77,4 @@ def test_a_kill_then_two_processes_at_once_then_reuse(tmp_path):
 def test_the_time_limit_is_a_refusal(monkeypatch):
     monkeypatch.setattr(cache, "TIME_LIMIT", 0.001)
     with pytest.raises(ef.SpecError, match="passed its limit"):
-        cache.derive_source("models", "")
+        cache.derive_source("models", ef.model("generalized_gamma").spec)
