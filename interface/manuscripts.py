@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from entrofit.outputs import write_output
 from entrofit.parsing.files import read_text
 from entrofit.runtime.errors import EntrofitError, SpecError
 
@@ -100,7 +101,4 @@ def _write_draft(found: "Manuscript", model: str | None, path: Path) -> None:
     if taken := next((target for target in texts if os.path.lexists(target)), None):
         raise EntrofitError(f"{taken} exists, and a draft must not replace your work. Choose another name.")
     for target, text in texts.items():
-        try:
-            target.write_text(text, "utf-8")
-        except OSError as error:
-            raise EntrofitError(f"Cannot write {target}: {error.strerror}.") from None
+        write_output(target, text)

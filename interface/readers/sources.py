@@ -41,6 +41,16 @@ def read_sample(path: Source, **options: Unpack[Options]) -> Sample:
     ----------
     path : str, path, file, data frame, dict or scipy.stats.CensoredData
         The data. "-" is standard input, and a dict maps headings to columns.
+    **options
+        What the file does not say for itself. They are listed below.
+
+    Returns
+    -------
+    Sample
+        Every row of the data. Its `reading` says which columns were read as what.
+
+    Other Parameters
+    ----------------
     time : str or int, optional
         The column of lifetimes. Here and below, a column is given by its heading or by its position from 1.
     failed, censored : str or int, optional
@@ -75,11 +85,6 @@ def read_sample(path: Source, **options: Unpack[Options]) -> Sample:
         The decimal mark, where no cell settles it.
     encoding : str, optional
         The encoding of a text file. By default it is detected.
-
-    Returns
-    -------
-    Sample
-        Every row of the data. Its `reading` says which columns were read as what.
 
     Raises
     ------
@@ -117,40 +122,8 @@ def read_groups(source: Source, by: str | int, **options: Unpack[Options]) -> di
         The data. "-" is standard input, and a dict maps headings to columns.
     by : str or int
         The column that names each row's group.
-    time : str or int, optional
-        The column of lifetimes. Here and below, a column is given by its heading or by its position from 1.
-    failed, censored : str or int, optional
-        The column in which 1 or true marks a failure, or a unit that was still working. "COLUMN=VALUES"
-        lists the values that do, with commas between them.
-    left_censored : str or int, optional
-        The column, or "COLUMN=VALUES", that marks a value as an upper limit, as a non-detect is.
-    count : str or int, optional
-        The column with the number of units in each row.
-    removed : str or int, optional
-        The column with the number of survivors removed at each failure.
-    inspected : str or int, optional
-        The column with the number of units inspected once at that time. `failed` is then the number of
-        them that had failed.
-    lower, upper : str or int, optional
-        The columns with the ends of intervals that hold the failures, in place of `time`.
-    entry : str or int, optional
-        The column with the age, or the date, at which each unit came under observation.
-    start, end : str or int, optional
-        Columns of dates, in place of `time`. The lifetime is their difference.
-    as_of : str or datetime.date, optional
-        The date on which the rows with no end date were still working, or a column of such dates.
-    unit : {"seconds", "minutes", "hours", "days", "weeks", "months", "years"}, optional
-        The unit for lifetimes that come from dates (days by default), or from cells such as "36 h".
-    date_order : {"dmy", "mdy", "ymd"}, optional
-        The order of day, month and year, where no date in the file settles it.
-    ignore : str or list, optional
-        The columns to set aside.
-    sheet : str or int, optional
-        The name or position of a workbook's sheet, if several have data.
-    decimal : {".", ","}, optional
-        The decimal mark, where no cell settles it.
-    encoding : str, optional
-        The encoding of a text file. By default it is detected.
+    **options
+        As in `read_sample`.
 
     Returns
     -------

@@ -55,20 +55,19 @@ def read_manuscript(
         notation.read_prose(passage)
     collection = Collection(notation, sample)
     collection.gather(found)
-    claims, omitted = tuple(collection.claims), (*absent, *collection.omitted)
     file = ClaimsFile(
-        "",
-        "",
-        sample == "progressive",
-        notation.symbols,
-        {},
-        collection.definitions,
-        {},
-        {},
-        None,
-        claims,
-        note,
-        omitted,
+        source="",
+        model="",
+        progressive=sample == "progressive",
+        symbols=notation.symbols,
+        constants={},
+        definitions=collection.definitions,
+        coordinates={},
+        data={},
+        example=None,
+        claims=tuple(collection.claims),
+        note=note,
+        omitted=(*absent, *collection.omitted),
     )
     return Manuscript(file, spec, tuple(notation.parameters))
 
