@@ -12,6 +12,7 @@ from entrofit import aliases
 from entrofit.runtime.errors import (
     ConvergenceWarning,
     DataError,
+    DataWarning,
     EntrofitError,
     ImproperPosteriorError,
     NoMaximumError,
@@ -46,6 +47,7 @@ __all__ = [
     "Comparison",
     "ConvergenceWarning",
     "DataError",
+    "DataWarning",
     "Diagnostics",
     "Distribution",
     "EntrofitError",

@@ -108,6 +108,8 @@ _MOVED: dict[str, dict[str, object]] = {
 
 
 def _look_up(module: str, name: str) -> object:
+    if (module, name) == ("entrofit.runtime.samples", "__all__"):
+        return list(_MOVED[module])
     if name not in _MOVED[module]:
         raise AttributeError(f"module {module!r} has no attribute {name!r}")
     found = _MOVED[module][name]

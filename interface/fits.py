@@ -13,8 +13,8 @@ from entrofit.display.blocks import Block, Row
 from entrofit.display.summaries import describe_sample, fit_blocks
 from entrofit.distributions import Distribution, Model, describe_model, restore_law, store_law
 from entrofit.estimates import Estimate, single_estimate
-from entrofit.frozen import Values, as_array
 from entrofit.goodness import GoodnessOfFit, Statistic
+from entrofit.parsing.arrays import Values, as_array
 from entrofit.parsing.parameters import by_name, read_parameters, read_values
 from entrofit.parsing.spelling import number
 from entrofit.parsing.targets import read_target
@@ -100,7 +100,7 @@ class Fit(Result):
 
     @property
     def observed_information(self) -> Floats:
-        """Minus the log-likelihood's Hessian at the maximum, in the free parameters."""
+        """Minus the Hessian of the log-likelihood, or of the log spacings, in the free parameters."""
         free = self._parameters.free
         stderr, correlation = self._natural.stderr[0, free], self._natural.correlation[0][np.ix_(free, free)]
         with np.errstate(all="ignore"):
@@ -189,7 +189,7 @@ class Fit(Result):
         --------
         >>> import entrofit as ef
         >>> ef.fit("weibull", [3, 5, 8, 13]).profile_loglik(shape=[1, 2]).round(3)
-        array([-11.924, -10.678])
+        array([-11.924, -10.679])
         """
         named = by_name(self.model.core, values)
         try:
@@ -323,6 +323,11 @@ class Fit(Result):
             The size of any bootstrap.
         seed : int
             Seeds the bootstrap and MCMC.
+
+        Returns
+        -------
+        None
+            The page is the result.
 
         Raises
         ------

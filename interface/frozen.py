@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from entrofit.parsing.arrays import Values, as_array
 from entrofit.parsing.spelling import number
 from entrofit.runtime.arguments import whole_number
 from entrofit.runtime.arrays import Floats
@@ -15,8 +16,6 @@ from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.families.sampling import Sampler
 from entrofit.runtime.seeds import Seed, generator
 from entrofit.runtime.targets import entropies, lifetimes
-
-Values = Any  # a float for a number, and an array for an array, as in SciPy
 
 _quietly = np.errstate(all="ignore")
 
@@ -408,10 +407,3 @@ class FrozenLaw:
         t, inside = np.array(np.log(hazards)), (hazards > 0) & (hazards < np.inf)
         t[inside] = Sampler(self.core).at_hazard(hazards[inside])
         return self.core.times(t)[()]
-
-
-def as_array(values: ArrayLike) -> Floats:
-    try:
-        return np.asarray(values, np.float64)
-    except (TypeError, ValueError) as error:
-        raise EntrofitError(f"Expected a number or an array of numbers: {error}.") from None

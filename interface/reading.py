@@ -75,6 +75,9 @@ class Reading(Stored):
         The date, in ISO form, on which the units with no end date were still working.
     date_order : {"dmy", "mdy", "ymd"} or None
         The order of day, month and year, if any date needed one.
+    doubts : tuple of str
+        A sentence on each column that was set aside although it has the shape of a status, a count or an
+        entry. Each is also a `DataWarning`.
     source : str
         What messages call the data, which for a file is its path.
 
@@ -90,6 +93,7 @@ class Reading(Stored):
     unit: str | None
     as_of: str | None
     date_order: str | None
+    doubts: tuple[str, ...]
     source: str = field(compare=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -98,7 +102,7 @@ class Reading(Stored):
         Returns
         -------
         dict
-            It has "columns", "set_aside", "unit", "as_of" and "date_order".
+            It has "columns", "set_aside", "unit", "as_of", "date_order" and "doubts".
         """
         return {
             "columns": [column.to_dict() for column in self.columns],
@@ -106,6 +110,7 @@ class Reading(Stored):
             "unit": self.unit,
             "as_of": self.as_of,
             "date_order": self.date_order,
+            "doubts": list(self.doubts),
         }
 
     def describe(self) -> str:
@@ -114,12 +119,12 @@ class Reading(Stored):
         Returns
         -------
         str
-            A sentence on the columns that were used, and another on any that were not.
+            A sentence on the columns that were used, another on any that were not, and any doubts.
         """
         used = _listed([column.describe() for column in self.columns])
         details = f", with {_listed(self._details())}" if self._details() else ""
         rest = f" Set aside {_listed([repr(name) for name in self.set_aside])}." if self.set_aside else ""
-        return f"Read {used}{details}.{rest}"
+        return " ".join([f"Read {used}{details}.{rest}", *self.doubts[:_MOST_SHOWN]])
 
     def _details(self) -> list[str]:
         details = []
@@ -138,7 +143,8 @@ class Reading(Stored):
 
     def _restore(self, fields: Fields) -> None:
         columns = [ColumnReading(**c | {"values": tuple(c["values"].items())}) for c in fields["columns"]]
-        super()._restore(fields | {"columns": tuple(columns), "set_aside": tuple(fields["set_aside"])})
+        lists = {name: tuple(fields[name]) for name in ("set_aside", "doubts")}
+        super()._restore(fields | lists | {"columns": tuple(columns)})
 
 
 def plain_reading(reading: Reading | None) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from entrofit.parsing.removals import removals
 from entrofit.parsing.schemes import read_experiment
 from entrofit.runtime.errors import EntrofitError
 from entrofit.runtime.families.sampling import Sampler
+from entrofit.runtime.samples.rows import Rows
 from entrofit.runtime.seeds import Seed, generator
 from entrofit.samples.drawn import drawn_sample
 from entrofit.samples.sample import Sample
@@ -243,4 +244,4 @@ def _draw(distribution: object, seed: Seed, scheme: str, **settings: object) -> 
         )
     experiment, _ = read_experiment(scheme, settings)
     block = experiment.draw(Sampler(distribution.core), generator(seed), 1)
-    return drawn_sample(experiment, distribution.core, block.lower[0], block.upper[0])
+    return drawn_sample(experiment, distribution.core, Rows(*(column[0] for column in block)))

@@ -28,6 +28,10 @@ class ImproperPosteriorError(EntrofitError):
     """The posterior does not integrate."""
 
 
+class DataWarning(UserWarning):
+    """Data were accepted, but may not mean what they were taken to mean."""
+
+
 class ConvergenceWarning(UserWarning):
     """Markov chains have failed a diagnostic."""
 

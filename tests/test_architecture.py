@@ -60,7 +60,7 @@ def public_callables():
 
 
 @pytest.mark.parametrize(
-    ("name", "thing"), public_callables(), ids=lambda value: value if isinstance(value, str) else ""
+    ("name", "thing"), list(public_callables()), ids=lambda value: value if isinstance(value, str) else ""
 )
 def test_a_public_name_is_documented(name, thing):
     text = inspect.getdoc(thing) or ""

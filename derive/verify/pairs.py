@@ -58,7 +58,11 @@ class Posed:
     def _stated(self) -> frozenset[sp.Symbol]:
         """The variables to which the claim itself gives a range, other than one that only counts."""
         ranges, parameters = self._by_symbol(self.claim.constants), self.scope.family.parameters
-        return self._limited({s: r for s, r in ranges.items() if s in parameters or not r.integer})
+        return self._limited({s: r for s, r in ranges.items() if s in parameters or not self._only_counts(r)})
+
+    def _only_counts(self, limits: Range) -> bool:
+        """r = 1, 2, ... does, but r < shape says where a moment exists."""
+        return limits.integer and free(sp.S(self._end(limits.high))).isdisjoint(self.scope.family.parameters)
 
     def _extended(self, truth: sp.Expr) -> sp.Expr:
         """Where the range of x leaves the support, the law goes on at 0 or 1."""

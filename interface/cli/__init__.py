@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so that --help is instant."""
 
 import gc
+import warnings
 from typing import Any
 
 import click
@@ -14,7 +15,7 @@ from entrofit.cli.models import models
 from entrofit.cli.simulate import simulate
 from entrofit.cli.streams import safe_streams
 from entrofit.cli.verify import verify
-from entrofit.runtime.errors import EntrofitError
+from entrofit.runtime.errors import DataWarning, EntrofitError
 from entrofit.version import __version__
 
 
@@ -29,7 +30,9 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with clean_interrupts(), safe_streams():
+            # A result shows the doubts about its data itself.
+            quiet = warnings.catch_warnings(action="ignore", category=DataWarning)
+            with clean_interrupts(), safe_streams(), quiet:
                 return super().invoke(ctx)
         except EntrofitError as error:
             raise _BadInput(str(error)) from None

@@ -24,22 +24,24 @@ def read_experiment(name: object, settings: Mapping[str, Any]) -> tuple[Experime
         raise EntrofitError(f"The scheme {name} also needs {' and '.join(missing)}.")
     given = {key: settings.get(key, known.default) for key, known in keys.items()}
     values = {
-        key: _read(key, given) for key in keys if given[key] is not None or keys[key].default is not None
+        key: _read(key, given, keys[key].annotation)
+        for key in keys
+        if given[key] is not None or keys[key].default is not None
     }
     label = SCHEMES[name].label.format_map({key: _write(key, value) for key, value in values.items()})
     return SCHEMES[name].plan(**values), f"{name} {label}".strip()
 
 
-def _read(key: str, given: Mapping[str, Any]) -> object:
-    """A key that is not named here is a real number."""
+def _read(key: str, given: Mapping[str, Any], annotation: object) -> object:
+    """A key that is not named here is text or a count if its annotation says so, and otherwise a number."""
     match key:
-        case "n" | "group_size":
-            return whole_number(given[key], key, 1, MAX_UNITS)
         case "m":
             return whole_number(given[key], key, 1, int(given.get("n") or MAX_UNITS))
         case "removed":
             return removals(given[key], given.get("n"), given.get("m"))
-        case "stop":
+        case _ if key == "n" or annotation is int:
+            return whole_number(given[key], key, 1, MAX_UNITS)
+        case _ if annotation is str:
             return given[key]
     return number(given[key], key, "unit" if key == "censored" else "real")
 

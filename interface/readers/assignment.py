@@ -48,7 +48,8 @@ def assign(table: Table, options: Options) -> Roles:
 
 
 def _from_options(table: Table, options: Options) -> Roles:
-    roles, given = Roles(), named(options)
+    given = named(options)
+    roles = Roles(named=frozenset(given))
     if (as_of := options.get("as_of")) is not None and _is_column(table, show(as_of)):
         given["as_of"] = as_of
     listing: dict[Column, bool] = {}
@@ -210,7 +211,8 @@ def _check_layout(table: Table, roles: Roles) -> None:
     present = set(roles.columns) - {"entry"}
     if "start" in present:
         present = present - {"start", "end", "as_of"} | {"dates" if "time" in present else "time"}
-    if present in _LAYOUTS:
+    # By their headings alone, these could also be the numbers at risk and withdrawn.
+    if present in _LAYOUTS or (present == {"time", "count", "removed"} and "count" in roles.named):
         return
     cure = f"Set a column aside with {spelled('ignore', 'COLUMN')}."
     if present - {"count"} in ({"time", "lower"}, {"time", "upper"}) and "time" in roles.columns:

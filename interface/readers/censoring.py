@@ -92,11 +92,18 @@ def _status_cure(entry: Status) -> str:
     cure = f"Write 1 or 0, or list the values that mark {marked}, as in {spelled(option, f'{name}=VALUES')}."
     if option == "failed" and (marks := codes.limit_marks(entry.column)):
         cure += f" For upper limits, pass {spelled('left_censored', f'{name}={marks[0]}')}."
+    if option == "failed" and len(entry.column.levels) == 2 and entry.column.blank.any():
+        blank = f"{name}="
+        cure = f"Pass {spelled('censored', blank)} if a blank marks a survivor, "
+        cure += f"or {spelled('failed', blank)} if it marks a failure."
     if entry.role == "failed" and kinds.is_numeric(entry.column):
         cure += (
-            f" If it counts failures, pass {spelled('count', name)} when no unit survived, or "
-            f"{spelled('inspected', 'COLUMN')} when they were found among units inspected once."
+            f" If it counts failures, pass {spelled('count', name)}, with {spelled('removed', 'COLUMN')} if "
+            f"another column counts survivors. If they were found among units inspected once, pass "
+            f"{spelled('inspected', 'COLUMN')}."
         )
+    if entry.role == "censored" and kinds.is_numeric(entry.column):
+        cure += f" If it counts the survivors that left at each time, pass {spelled('removed', name)}."
     return cure
 
 

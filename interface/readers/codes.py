@@ -15,11 +15,11 @@ NAMES = {FAILED: "failed", RIGHT: "right censored", LEFT: "left censored", INTER
 _VOCABULARY = {
     FAILED: """f d e fail failed failure dead death died deceased event observed exact uncensored notcensored
         broken broke complete relapse relapsed ausfall ausgefallen defekt defaillant defaillance panne decede
-        fallo falla fallado falha guasto muerto отказ =""",
+        fallo falla fallado falha guasto muerto отказ 失效 故障 死亡 =""",
     RIGHT: """s c a + rc cens censor censored rightcensored right susp suspend suspended suspension alive
         living survived survivor surviving running stillrunning working operating inservice runout unfailed
         notfailed nofailure noevent withdrawn removed lost losttofollowup zensiert censure censurado censurato
-        suspendu suspendido intakt vivant vivo >""",
+        suspendu suspendido intakt vivant vivo ltfu 截尾 删失 未失效 打ち切り >""",
     LEFT: "lc left leftcensored < bdl bql blq <lod <loq <dl <mdl <rl belowlod belowdetection",
     INTERVAL: "ic interval intervalcensored",
 }
@@ -28,10 +28,10 @@ _INITIALS = {"l": LEFT, "i": INTERVAL, "r": RIGHT}
 _VAGUE = ("c", "cens", "censor", "censored", "zensiert", "censure", "censurado", "censurato")
 _EXACT = ("exact", "fail", "failed", "failure", "uncensored", "observed")
 # These are no status by themselves: a unit in which no crack was detected is a survivor.
-_NON_DETECTS = ("nd", "nondetect", "nondetected", "notdetected", "undetected")
+_NON_DETECTS = ("nd", "nondetect", "nondetected", "notdetected", "undetected", "nn")
 _DETECTS = ("detect", "detected", "quantified")
 # A laboratory writes U beside a value that it did not detect, and these beside one that it did.
-_UNDETECTED, _QUALIFIERS = {"u", "uj", "lt"}, {"", "j", "b", "e", "d", "="}
+_UNDETECTED, _QUALIFIERS = {"u", "uj", "lt"}, {"", "j", "b", "e", "d", "=", "eq"}
 _TRUTHS = {"true": 1.0, "t": 1.0, "yes": 1.0, "y": 1.0, "false": 0.0, "no": 0.0, "n": 0.0}
 _TRUTHS |= {
     "wahr": 1.0,
@@ -46,7 +46,9 @@ _TRUTHS |= {
 _PROSE = re.compile(
     r"censor|suspen|surviv|alive|withdr|run.?out|\bstill\b|(not|n't|no|never) fail|follow.?up"
     r"|preventive|preventative|\bretired|decommission|ongoing"
+    r"|\b(scheduled|planned)|(test|trial) (stop|end|termin)"
 )
+_BELOW_A_LIMIT = re.compile(r"<|(below|under|less than) .*(detect|limit|quanti|\blo[dq]\b)")
 
 
 def normal(cell: str) -> str:
@@ -90,10 +92,15 @@ def says_running(cell: str) -> bool:
     return word(cell) == RIGHT or normal(cell) in ("active", "ongoing", "present", "current", "stillworking")
 
 
+def _is_word(key: str) -> bool:
+    """Two Latin letters are a code, but two Chinese characters are a word."""
+    return len(key) > 1 + key.isascii()
+
+
 def is_worded(column: Column) -> bool:
     """Whether its words make it a status under any heading. Letters alone could be grades or sizes."""
     keys = keys_of(column)
-    sure = {key for key in keys if len(key) > 2 and key not in ("left", "right")}
+    sure = {key for key in keys if _is_word(key) and key not in ("left", "right")}
     is_sure = any(_WORDS.get(key) in (FAILED, INTERVAL) or key == "leftcensored" for key in sure)
     return keys <= _WORDS.keys() and (is_sure or keys == {"f", "s"})
 
@@ -122,10 +129,10 @@ def limit_marks(column: Column) -> list[str]:
     marks = {key for key in keys if _WORDS.get(key) == LEFT and "left" not in key and key != "lc"}
     marks |= set(_NON_DETECTS)
     # Among other text, ND may be North Dakota.
-    marks = marks | _UNDETECTED if is_qualifier else marks - {"nd"}
-    return [
-        level for level in levels if normal(level) in marks and not (normal(level) == "u" and "f" in keys)
-    ]
+    marks = marks | _UNDETECTED if is_qualifier else marks - {"nd", "nn"}
+    # Beside failed or censored, U is unfailed or uncensored.
+    marks -= {"u"} if keys & {"f", "c"} else set()
+    return [level for level in levels if normal(level) in marks or _BELOW_A_LIMIT.match(level[:200].lower())]
 
 
 def telling_levels(column: Column) -> tuple[list[str], list[str]]:
@@ -133,8 +140,8 @@ def telling_levels(column: Column) -> tuple[list[str], list[str]]:
     if not column.is_text:
         return [], []
     levels, keys = column.levels[:MAX_LEVELS], keys_of(column)
-    is_coded = {"f", "c"} <= keys or {"f", "s"} <= keys or keys in ({"+"}, {"+", ""}, {"d", "a"})
-    words = {level: word(level) for level in levels if is_coded or len(normal(level)) > 2}
+    is_coded = {"f", "c"} <= keys or {"f", "s"} <= keys or keys in ({"+"}, {"+", ""}, {"d", "a"}, {"u", "c"})
+    words = {level: word(level) for level in levels if is_coded or _is_word(normal(level))}
     survivors = [level for level in words if words[level] == RIGHT and normal(level) != "right"]
     survivors += ["*"] * (keys == {"*", ""})
     for block in map(dict.fromkeys, column.blocks()):

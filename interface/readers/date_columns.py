@@ -58,6 +58,18 @@ def of(roles: Roles) -> dict[str, Column]:
     }
 
 
+def lies_within_lives(column: Column, roles: Roles) -> bool:
+    """Whether its dates fall between the start and the end of every row that has all three."""
+    if not {"start", "end"} <= roles.columns.keys() or column.missing.any():
+        return False
+    start, end = roles.columns["start"], roles.columns["end"]
+    pairs = ((_spans(start, column, order), _spans(column, end, order)) for order in ORDERS)
+    return any(
+        (after >= 0).all() and not (before < 0).any() and (after * before > 0).any()
+        for after, before in pairs
+    )
+
+
 def _check_times(table: Table, roles: Roles, dated: Sequence[Column], options: Options) -> None:
     if are_asked_for(options):
         raise DataError(

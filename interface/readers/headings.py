@@ -45,9 +45,13 @@ _ROLES = {name: role for role, names in _NAMES.items() for name in names.split()
 _TIME_WORDS = {"time", "times", "duration", "lifetime", "lifetimes", "life", "ttf", "mileage"} | {
     unit for unit in UNITS if len(unit) > 2 and unit.endswith("s")
 }
-_OTHER_TIMES = re.compile(r"date|stamp|start|entry|cens|trunc|repair|down|cycletime|lower|upper")
+_OTHER_TIMES = re.compile(
+    r"date|stamp|start|entry|cens|trunc|repair|down|cycletime|lower|upper"
+    r"|design|^rated|nominal|warrant|planned|target|expected|predicted"
+)
 _RECORDS_CENSORING = re.compile(
     r"cens|suspen|status|event|fail|dead|death|died|alive|surviv|remov|withdr|trunc|risk|lost|dropout"
+    r"|runout|broke|outcome"
     r"|lower|upper|entry|qty|quantit|count(?!r|y)|^(d|c)$"
 )
 _INSPECTED = re.compile(
@@ -56,6 +60,7 @@ _INSPECTED = re.compile(
 )
 _COUNTS = re.compile(
     r"^freq|[a-z]freq|numberof|^(n|num|number|units|items|cases|ties|weights?|wt|pieces|pcs)$"
+    r"|^(occurr?ences|groupsize|nombre|replicates)$"
     r"|^(n|no|nr|nb|num|number)(of)?(units|items|parts|pieces|pcs|specimens|samples|patients|subjects)"
     r"|^(anzahl|menge|stuck|stuckzahl|aantal|antal|nombrede|numerode|quantidade|liczba|количество|数量|個数)"
 )
@@ -69,7 +74,11 @@ _LAST_INSPECTION = re.compile(
     r"|letzte(inspektion|prufung)|derniere?(inspection|controle)|ultima(inspeccion|inspecao|ispezione)"
 )
 _LAST_SIGHTING = re.compile(r"last|latest|max|follow|censor|asof|current|today|letzt|dernier|ultim")
-_ENTRY = re.compile(r"entry|entered|enrol|recruit|trunc|firstseen|firstobserv|observationstart")
+_ENTRY = re.compile(
+    r"entry|entered|enrol|recruit|trunc|firstseen|firstobserv|eintritt|(observ|monitor)\w*(start|from|since)"
+    r"|startof(observ|monitor)"
+)
+_CAUSE = re.compile(r"(cause|mode|reason|mechanism|ursache)(code|offailure|ofdeath)?$")
 _DATE_WORDS = {"date", "dates", "datetime", "timestamp", "dob", "dod", "fecha", "дата"}
 _START_DATE = re.compile(
     r"start|begin|instal|commission|inservice|deploy|birth|born|^dob$|diagnos|enrol|entry|purchase|sold|sale"
@@ -88,6 +97,9 @@ _AROUND_ENDS = re.compile(r"time|t|age|at|of|in|date|mileage|odometer")
 _SPELL = re.compile(r"inspection|interval|observation|period")
 _STRENGTH = re.compile(r"strength|stress|^load|force|voltage|pressure")
 _OF_A_LIFE = re.compile(r"life|surviv|follow|operat|run|service|poweron|tofail|atfail|todeath|toevent|ontest")
+_AROUND_A_LIFE = re.compile(
+    r"|to|at|of|in|on|up|until|since|new|total|overall|free|os|power|test|fail\w*|death|event|last|accumulated"
+)
 _OF_USE = re.compile(r"odometer|distance|zeit|dauer|laufleistung|temps|duree|tiempo|^[txy]$")
 _CONCENTRATION_UNIT = re.compile(r"\b(?:[mμunp]?(?:g|mol|bq|ci)|cfu|mpn|copies|iu) ?/ ?\w|\bpp[mbt]\b")
 _CONCENTRATION = re.compile(r"\b(?:conc(?!rete)|konz|result|residue|titer|titre|viral|[mun]g (?:l|kg|m3)\b)")
@@ -143,6 +155,11 @@ def mentions_inspection(heading: str) -> bool:
 
 def mentions_failure(heading: str) -> bool:
     return _has(_FAILURE, heading)
+
+
+def mentions_cause(heading: str) -> bool:
+    """Whether it may head the cause of each failure, which a survivor lacks."""
+    return _has(_CAUSE, heading)
 
 
 def mentions_strength(heading: str) -> bool:
@@ -204,7 +221,10 @@ def speaks_of_use(heading: str) -> bool:
 
 def names_a_lifetime(heading: str) -> bool:
     """Whether it heads a time in use, as "operating hours" does and "warranty months" does not."""
-    return mentions_time(heading) and _has(_OF_A_LIFE, heading)
+    rest = [word for word in words(heading) if word not in _TIME_WORDS and not measures_use(word)]
+    # Any other word may make it another life, as in "shelf life" or "remaining life".
+    is_plain = all(_OF_A_LIFE.match(word) or _AROUND_A_LIFE.fullmatch(word) for word in rest)
+    return mentions_time(heading) and _has(_OF_A_LIFE, heading) and is_plain
 
 
 def end_named(heading: str) -> str | None:

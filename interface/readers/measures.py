@@ -1,7 +1,8 @@
 """From columns of cells to numbers, once their units and their marks of censoring are taken off."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ TIMES = ("time", "lower", "upper", "entry")
 
 _OPEN_ENDS = {"lower": -math.inf, "upper": math.inf}
 _MARKS = {"+": RIGHT, ">": RIGHT, "\u2265": RIGHT, "<": LEFT, "\u2264": LEFT}
+_MARKED = re.compile(r"[(\[*]?(\d[\d.,]*) ?(?:[)\]*\u2020]|[A-Za-z]{1,2})")
 
 
 class Marks(NamedTuple):
@@ -35,7 +37,9 @@ class Measures(NamedTuple):
     unit: str | None
 
 
-def measures(table: Table, columns: Mapping[str, Column], options: Options, faults: Faults) -> Measures:
+def measures(
+    table: Table, columns: Mapping[str, Column], spare: Sequence[Column], options: Options, faults: Faults
+) -> Measures:
     """The numbers in the column of each role."""
     bare, cell_units, marks = dict(columns), {}, None
     for role in TIMES:
@@ -49,7 +53,9 @@ def measures(table: Table, columns: Mapping[str, Column], options: Options, faul
     for role, column in columns.items():
         if role in _OPEN_ENDS:
             values[role][column.missing] = _OPEN_ENDS[role]
-        faults.note(np.isnan(values[role]), column, "is not a number. Correct it, or delete the row.")
+        if (bad := np.isnan(values[role])).any():
+            cure = _censoring_cure(column, int(bad.argmax()), spare) if role == "time" else None
+            faults.note(bad, column, f"is not a number. {cure or 'Correct it, or delete the row.'}")
     if not cell_units:
         return Measures(values, marks, None)
     unit = units.time_unit(options.get("unit")) or kinds.cell_unit(columns[next(iter(cell_units))]) or ""
@@ -57,6 +63,20 @@ def measures(table: Table, columns: Mapping[str, Column], options: Options, faul
         found = cell_units.get(role, Column("", 0, np.full(table.rows.size, "", TEXT)))
         _convert(values[role], found, unit, options.get("unit") is not None, columns[role], faults)
     return Measures(values, marks, unit)
+
+
+def _censoring_cure(time: Column, row: int, spare: Sequence[Column]) -> str | None:
+    """For a time that may be spelled oddly because it is censored. Deleting those rows would bias the fit."""
+    if marked := _MARKED.fullmatch(time.texts(row, row + 1)[0][:60]):
+        bare = marked[1]
+        return f"Write {bare}+ if the unit was still working, <{bare} for an upper limit, or else {bare}."
+    others = (c for c in spare if kinds.has_times(c) and (c.missing != time.missing).all())
+    if other := next(others, None):
+        return (
+            f"The rows with none have a value in {other.name!r}. If those are censored, move them into this "
+            "column, as 35+ for a unit that was still working or <35 for an upper limit."
+        )
+    return None
 
 
 def _without_units(column: Column) -> tuple[Column, Column]:

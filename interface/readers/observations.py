@@ -2,14 +2,16 @@
 
 import math
 import re
+import warnings
 
 import numpy as np
 
-from entrofit.readers import codes, date_columns, status
+from entrofit.readers import codes, date_columns, headings, status
 from entrofit.readers.ages import Ages, ages
 from entrofit.readers.assignment import assign
 from entrofit.readers.censoring import Censoring, censoring, refuse_unknown_side
 from entrofit.readers.codes import FAILED, INTERVAL, LEFT, RIGHT
+from entrofit.readers.doubts import doubts
 from entrofit.readers.faults import Faults, in_table
 from entrofit.readers.intervals import with_status
 from entrofit.readers.measures import Marks, measures
@@ -17,13 +19,17 @@ from entrofit.readers.options import Options, spelled
 from entrofit.readers.table import Column, Table
 from entrofit.reading import ColumnReading, Reading
 from entrofit.runtime.arrays import Floats, Ints
-from entrofit.runtime.errors import DataError
+from entrofit.runtime.errors import DataError, DataWarning
 from entrofit.runtime.samples.errors import EntryError
 from entrofit.samples.sample import Sample, read_as
 
 _ROLE_OF_ARGUMENT = {"times": "time", "counts": "count", "left": "entry"}
 _COUNTS = ("count", "removed", "inspected", "failures")
-_SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|mean|average|avg|median|std\.? ?dev)\W*", re.I)
+_SUMMARY = re.compile(
+    r"(grand |sub)?(totals?|sum|summe|gesamt|mean|average|avg|median|std?\.? ?dev|mtbf|mttf|"
+    r"m(in|ax)imum|mittelwert|moyenne|promedio)\W*",
+    re.I,
+)
 
 
 class Observations:
@@ -44,6 +50,8 @@ class Observations:
         self._check_counts()
         self._check_summary()
         self._reading = self._record(group)
+        for doubt in self._reading.doubts:
+            warnings.warn(f"{table.source}: {doubt}", DataWarning, stacklevel=3)
 
     def sample(self, rows: Ints | slice = slice(None)) -> Sample:
         self._faults.refuse(rows)
@@ -74,6 +82,7 @@ class Observations:
             self._ages.unit if self._ages else self._unit,
             self._ages.as_of if self._ages else None,
             self._ages.order if self._ages else None,
+            doubts(self._roles),
             self._table.source,
         )
 
@@ -83,7 +92,9 @@ class Observations:
         self._ages: Ages | None = ages(table, dates, options, self._faults) if dates else None
         if self._ages:
             options = options | {"unit": self._ages.unit}
-        self._values, self._marks, self._unit = measures(table, numeric, options, self._faults)
+        self._values, self._marks, self._unit = measures(
+            table, numeric, self._roles.spare, options, self._faults
+        )
         if self._ages:
             self._values |= self._ages.values
             if self._ages.is_running.any():
@@ -113,6 +124,12 @@ class Observations:
                 problem = f"is censored, but {columns[role].name!r} says who survived. Correct it, or pass"
                 cure = f"{spelled('ignore', columns[role].name)} if the rows list every unit."
                 faults.note(found.statuses != FAILED, found.column, f"{problem} {cure}")
+        if "count" in values and headings.mentions_failure(columns["count"].heading):
+            problem = (
+                f"marks survivors, but {columns['count'].name!r} counts failures alone. If it counts the"
+            )
+            cure = f"survivors, pass {spelled('removed', found.column.name)}."
+            faults.note((found.statuses == RIGHT) & (values["count"] == 0), found.column, f"{problem} {cure}")
         self._status = found.statuses
 
     def _check_counts(self) -> None:
@@ -121,15 +138,16 @@ class Observations:
             if column.position in self._table.merged:
                 problem = "is in a merged cell, so it could count each row or all of them. Unmerge it."
                 self._faults.note(self._table.merged[column.position], column, problem)
-        if "inspected" in values:
-            for role in ("inspected", "failures"):
+        if _counts_both(values):
+            for role in (role for role in _COUNTS if role in values):
                 is_count = (
                     (values[role] >= 0) & (values[role] < 1e15) & (values[role] == np.floor(values[role]))
                 )
                 self._faults.note(~is_count, columns[role], "is not a number of units. Give a whole number.")
+            self._faults.note(np.isinf(values["time"]), self._roles.lifetime, "is not a time. Correct it.")
+        if "inspected" in values:
             problem = "is more than the number inspected. Correct one of them."
             self._faults.note(values["failures"] > values["inspected"], columns["failures"], problem)
-            self._faults.note(np.isinf(values["time"]), self._roles.lifetime, "is not a time. Correct it.")
 
     def _check_summary(self) -> None:
         """A total under the data would pass for one long life."""
@@ -164,10 +182,12 @@ def _build(values: dict[str, Floats], status: Floats | None) -> Sample:
     if "lower" in values:
         return Sample.intervals(values["lower"], values["upper"], counts)
     times = values["time"]
-    if "removed" in values:
+    if "removed" in values and counts is not None:
+        times, counts, status = np.repeat(times, 2), _in_turn(values), np.tile([FAILED, RIGHT], times.size)
+    elif "removed" in values:
         return Sample.progressive(times, values["removed"])
     if "inspected" in values:
-        times, counts, status = np.repeat(times, 2), _found(values), np.tile([LEFT, RIGHT], times.size)
+        times, counts, status = np.repeat(times, 2), _in_turn(values), np.tile([LEFT, RIGHT], times.size)
     if status is None:
         return Sample(times, counts)
     if (status == LEFT).any():
@@ -176,16 +196,22 @@ def _build(values: dict[str, Floats], status: Floats | None) -> Sample:
     return Sample.right_censored(times, failed=status == FAILED, counts=counts)
 
 
-def _found(values: dict[str, Floats]) -> Floats:
-    """The units found failed and those found working, in turn for each inspection."""
+def _in_turn(values: dict[str, Floats]) -> Floats:
+    """The units that failed and those that did not, in turn for each row of a table that counts both."""
+    if "removed" in values:
+        return np.column_stack([values["count"], values["removed"]]).ravel()
     return np.column_stack([values["failures"], values["inspected"] - values["failures"]]).ravel()
+
+
+def _counts_both(values: dict[str, Floats]) -> bool:
+    return "inspected" in values or {"count", "removed"} <= values.keys()
 
 
 def _sources(values: dict[str, Floats]) -> Ints:
     """The table's row for each of the sample's, which omits counts of 0 and adds a row for survivors."""
     rows = np.arange(values["entry"].size)
+    if _counts_both(values):
+        return np.repeat(rows, 2)[_in_turn(values) > 0]
     if "removed" in values:
         return np.repeat(rows, 1 + (values["removed"] > 0))
-    if "inspected" in values:
-        return np.repeat(rows, 2)[_found(values) > 0]
     return rows[values["count"] > 0] if "count" in values else rows

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from entrofit.readers import headings
+import numpy as np
+
+from entrofit.readers import headings, kinds
 from entrofit.readers.status import Status
 from entrofit.readers.table import Column, Table
 from entrofit.runtime.errors import DataError, unknown
@@ -17,6 +19,26 @@ class Roles:
     """Several must agree."""
     spare: list[Column] = field(default_factory=list)
     """Those that have no role yet, and that the caller did not set aside."""
+    named: frozenset[str] = frozenset()
+    """The roles that the caller gave."""
+
+    @property
+    def tells_failures(self) -> bool:
+        """Whether some column already says which units failed."""
+        if "failures" in self.columns or any(entry.role != "left_censored" for entry in self.statuses):
+            return True
+        if self.statuses:
+            return not kinds.is_lifetime(self.lifetime)
+        return "end" in self.columns and headings.mentions_failure(self.columns["end"].heading)
+
+    @property
+    def has_marks(self) -> bool:
+        """Whether some values are written with <."""
+        return self.lifetime.is_text and bool(np.strings.startswith(self.lifetime.cells, "<").any())
+
+    @property
+    def has_limits(self) -> bool:
+        return self.has_marks or any(entry.role == "left_censored" for entry in self.statuses)
 
     @property
     def has_times(self) -> bool:

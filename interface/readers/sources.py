@@ -92,6 +92,11 @@ def read_sample(path: Source, **options: Unpack[Options]) -> Sample:
         If the data cannot be read, or can be read in more than one way. The message names the cause, the
         row and column of a bad cell, and the cure.
 
+    Warns
+    -----
+    DataWarning
+        If a column that was set aside has the shape of a status, a count or an entry.
+
     Examples
     --------
     >>> import io

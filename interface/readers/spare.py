@@ -8,7 +8,7 @@ from entrofit.readers import codes, end_columns, headings, kinds, status
 from entrofit.readers.numbers import numbers
 from entrofit.readers.options import spelled
 from entrofit.readers.roles import Roles
-from entrofit.readers.table import Column, Table
+from entrofit.readers.table import MAX_LEVELS, MISSING, Column, Table
 from entrofit.runtime.errors import DataError
 
 _Cure = tuple[str, str, str]
@@ -88,16 +88,16 @@ def _advice(column: Column, roles: Roles) -> str | None:
     """How to read a column that may matter. None if it cannot."""
     if codes.names_a_side(column) and not (codes.limit_marks(column) or _is_anatomy(column, roles)):
         return _offered([("censored", column.name, "its words say on which side each row is censored")])
-    if (advice := _limit_advice(column, roles)) and not _has_limits(roles):
+    if (advice := _limit_advice(column, roles)) and not roles.has_limits:
         return advice
     is_hinted = _is_hinted(column, roles)
-    if not is_hinted and (_is_told(roles) or _repeats_limits(column, roles)):
+    if not is_hinted and (roles.tells_failures or _repeats_limits(column, roles)):
         return None
     if not (codes.is_binary(column) or _is_coded(column)):
         return _number_advice(column, roles) if is_hinted else _text_advice(column, roles)
     if _repeats_limits(column, roles):
         return None
-    may_count = is_hinted and (_is_told(roles) or not headings.mentions_failure(column.heading))
+    may_count = is_hinted and (roles.tells_failures or not headings.mentions_failure(column.heading))
     return f"{_flag_advice(column)} {_number_advice(column, roles) if may_count else ''}".strip()
 
 
@@ -105,13 +105,13 @@ def _is_anatomy(column: Column, roles: Roles) -> bool:
     """Beside a status, left and right alone are parts of a body or a machine, unless the heading says not."""
     is_bare = {level.lower() for level in column.levels} <= {"left", "right", "l", "r"}
     is_headed = headings.mentions_censoring(column.heading) or "type" in headings.words(column.heading)
-    return is_bare and _is_told(roles) and not is_headed
+    return is_bare and roles.tells_failures and not is_headed
 
 
 def _limit_advice(column: Column, roles: Roles) -> str | None:
     """For a column that speaks of values below a limit of detection."""
     # Beside a time and its status, a non-detect is the result of some other test.
-    is_life_test = _is_told(roles) and kinds.is_lifetime(roles.lifetime)
+    is_life_test = roles.tells_failures and kinds.is_lifetime(roles.lifetime)
     if is_life_test and not (codes.may_be_codes(column) and "<" in column.levels):
         return None
     if marks := codes.limit_marks(column):
@@ -138,31 +138,14 @@ def _date_advice(column: Column, roles: Roles) -> str | None:
     end = None if "as_of" in roles.columns else roles.columns.get("end")
     if end and is_sighting and (end.missing & ~column.missing).any():
         return _offered([("as_of", column.name, "it is the date on which a survivor was last seen")])
-    if _is_told(roles) or not is_ending or not column.missing.any():
+    if roles.tells_failures or not is_ending or not column.missing.any():
         return None
     return "If only the units with a date there failed, or only the others, add a status column that says so."
 
 
-def _is_told(roles: Roles) -> bool:
-    """Whether some column already says which units failed."""
-    if "failures" in roles.columns or any(e.role != "left_censored" for e in roles.statuses):
-        return True
-    if roles.statuses:
-        return not kinds.is_lifetime(roles.lifetime)
-    return "end" in roles.columns and headings.mentions_failure(roles.columns["end"].heading)
-
-
-def _has_limits(roles: Roles) -> bool:
-    return any(entry.role == "left_censored" for entry in roles.statuses) or _has_marks(roles)
-
-
-def _has_marks(roles: Roles) -> bool:
-    return roles.lifetime.is_text and bool(np.strings.startswith(roles.lifetime.cells, "<").any())
-
-
 def _repeats_limits(column: Column, roles: Roles) -> bool:
     """Whether it has one code for the values written with <, and never has it for the rest."""
-    if not _has_marks(roles):
+    if not roles.has_marks:
         return False
     below = np.strings.startswith(roles.lifetime.cells, "<")
     return any((column.holds(level) == below).all() for level in column.levels[:10])
@@ -175,10 +158,15 @@ def _is_coded(column: Column) -> bool:
 def _is_hinted(column: Column, roles: Roles) -> bool:
     """Whether its heading hints at censoring, truncation or counts, and its numbers could be those."""
     words = headings.words(column.heading)
-    if _is_told(roles) and not {"code", "mode", "cause"}.isdisjoint(words):
+    if roles.tells_failures and not {"code", "mode", "cause"}.isdisjoint(words):
         return False
+    if headings.mentions_entry(column.heading) and kinds.is_numeric(column) and _may_be_entry(column, roles):
+        return "time" in roles.columns
     end, is_count = _end_named(column), headings.mentions_count(column.heading)
-    if not (end or is_count or headings.mentions_censoring(column.heading)) or kinds.is_index(column):
+    is_cause = headings.mentions_cause(column.heading) and not roles.tells_failures and "0" in column.levels
+    if not (end or is_count or is_cause or headings.mentions_censoring(column.heading)) or kinds.is_index(
+        column
+    ):
         return False
     if end:
         return kinds.has_times(column) and _could_bound(column, end, roles)
@@ -211,6 +199,10 @@ def _number_advice(column: Column, roles: Roles) -> str:
     )
     is_count = headings.mentions_count(heading)
     cures: list[_Cure] = []
+    if "time" in roles.columns and "time" not in roles.named and headings.mentions_time(heading):
+        cures.append(("time", name, "it holds the lifetimes"))
+    if not (is_count or roles.tells_failures) and "0" in column.levels and len(column.levels) <= 10:
+        cures.append(("censored", f"{name}=0", "0 marks a survivor and each other code a cause of failure"))
     if "count" not in roles.columns and not (may_be_inspected and headings.mentions_inspection(heading)):
         cures.append(("count", name, "each row stands for so many units"))
     if may_be_inspected:
@@ -237,7 +229,11 @@ def _text_advice(column: Column, roles: Roles) -> str | None:
         return _offered([("censored", _listing(column, survivors), "these, and no others, mark survivors")])
     if failures:
         return _offered([("failed", _listing(column, failures), "these, and no others, mark failures")])
-    if not headings.mentions_censoring(column.heading) or not column.blank.any():
+    if not (headings.mentions_censoring(column.heading) or headings.mentions_cause(column.heading)):
+        return None
+    if none := [level for level in column.levels[:MAX_LEVELS] if level and level in MISSING]:
+        return _offered([("censored", _listing(column, none), "these mark survivors")])
+    if not column.blank.any():
         return None
     # A cause of failure is blank for the units that have no end date.
     if "end" in roles.columns and (column.blank == roles.columns["end"].missing).all():

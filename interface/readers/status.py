@@ -48,9 +48,14 @@ def code_advice(column: Column) -> str:
     """The options that would say what a column's codes mean."""
     name, levels = column.name, sorted(filter(None, column.levels))[:6]
     if codes.is_binary(column):
+        falses = [level for level in levels if codes.truth_of(level, column) == 0][:1]
+        detects = "".join(
+            f" If {code} marks an upper limit, pass {spelled('left_censored', f'{name}={code}')}."
+            for code in falses
+        )
         return (
             f"Pass {spelled('failed', name)} if 1 or true marks a failure, {spelled('censored', name)} if it "
-            f"marks a survivor, or {spelled('left_censored', name)} if it marks an upper limit."
+            f"marks a survivor, or {spelled('left_censored', name)} if it marks an upper limit.{detects}"
         )
     if len(levels) <= 2:
         cures = [f"{spelled('failed', f'{name}={code}')} if {code} marks a failure" for code in levels[::-1]]

@@ -71,10 +71,12 @@ def _xlsx_sheets(data: bytes) -> dict[str, _Sheet]:
     def rows(sheet: Any) -> Any:
         # Some writers record the wrong size, and the rows past it would be lost.
         sheet.reset_dimensions()
-        return sheet.iter_rows(values_only=True)
+        if not xlsx.shows_signs(archive):
+            return sheet.iter_rows(values_only=True)
+        return ([xlsx.as_shown(cell.value, cell.number_format) for cell in row] for row in sheet.iter_rows())
 
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    markup = partial(xlsx.markup, zipfile.ZipFile(io.BytesIO(data)))
+    markup = partial(xlsx.markup, archive := zipfile.ZipFile(io.BytesIO(data)))
     return {
         sheet.title: _Sheet(
             sheet.sheet_state == "visible", partial(rows, sheet), partial(markup, sheet.title)

@@ -11,9 +11,12 @@ from entrofit.readers.markup import Markup, Place, Scanner
 
 WORKBOOK = "xl/workbook.xml"
 
+_STYLES = "xl/styles.xml"
 _STRICT = b"http://purl.oclc.org/ooxml/"
 _STRICT_NAME = re.compile(re.escape(_STRICT) + rb"(spreadsheetml|drawingml|officeDocument)/")
 _FORMULA_OR_MERGE = re.compile(rb"[<:](?:f[\s>/]|mergeCell\s)")
+_SIGN_IN_FORMAT = re.compile(rb'formatCode="[^"]*(?:&quot;|\\)(?:&lt;|&gt;|>)')
+_SHOWN_SIGN = re.compile(r'(?:"|\\)([<>])')
 _PIECE = 1 << 22
 
 
@@ -28,6 +31,17 @@ def transitional(data: bytes) -> bytes:
                 name, _STRICT_NAME.sub(rb"http://schemas.openxmlformats.org/\1/2006/", archive.read(name))
             )
     return result.getvalue()
+
+
+def shows_signs(archive: ZipFile) -> bool:
+    """Whether some format shows a number with < or > before it, as laboratories have for non-detects."""
+    return _STYLES in archive.namelist() and _SIGN_IN_FORMAT.search(archive.read(_STYLES)) is not None
+
+
+def as_shown(value: object, number_format: str | None) -> object:
+    """A cell's value with any such sign."""
+    sign = _SHOWN_SIGN.match(number_format or "") if isinstance(value, int | float) else None
+    return f"{sign[1]}{value}" if sign else value
 
 
 def markup(archive: ZipFile, sheet: str) -> Markup:

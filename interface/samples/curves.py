@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from entrofit.display.blocks import Row
-from entrofit.frozen import Values, as_array
+from entrofit.parsing.arrays import Values, as_array
 from entrofit.results import Result
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.samples.curves import Curve

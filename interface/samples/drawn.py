@@ -1,13 +1,18 @@
 """A simulated sample, as its experimenter would record it."""
 
-from entrofit.runtime.arrays import Floats
+import numpy as np
+
 from entrofit.runtime.families.laws import Laws
+from entrofit.runtime.samples.lifetimes import shared_if_equal
+from entrofit.runtime.samples.rows import Rows
 from entrofit.runtime.samples.schemes import Experiment
 from entrofit.samples import checks
 from entrofit.samples.sample import Sample, from_rows
 
 
-def drawn_sample(experiment: Experiment, law: Laws, lower: Floats, upper: Floats) -> Sample:
+def drawn_sample(experiment: Experiment, law: Laws, drawn: Rows) -> Sample:
     """From one line of a block."""
-    times = checks.times(law.times(lower))  # a heavy tail can overflow
-    return from_rows(Sample, *experiment.scheme.record(times, lower == upper, experiment.n))
+    lower, upper = (np.where(np.isinf(end), end, law.times(end)) for end in (drawn.lower, drawn.upper))
+    checks.times(np.where(drawn.lower == -np.inf, upper, lower))  # a heavy tail can overflow
+    rows = Rows(lower, shared_if_equal(lower, upper), np.array(drawn.weights))
+    return from_rows(Sample, *experiment.scheme.record(rows, experiment.n))

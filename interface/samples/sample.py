@@ -16,7 +16,7 @@ from entrofit.runtime.families.sampling import Window
 from entrofit.runtime.samples.curves import empirical_survival
 from entrofit.runtime.samples.lifetimes import Lifetimes, shared_if_equal
 from entrofit.runtime.samples.rows import UNWEIGHTED, Rows
-from entrofit.runtime.samples.schemes import SCHEMES, PlannedScheme
+from entrofit.runtime.samples.schemes import SCHEMES, FixedRuleScheme
 from entrofit.samples import checks
 from entrofit.samples.conversion import as_number
 from entrofit.samples.curves import SurvivalCurve
@@ -385,7 +385,7 @@ class Sample(Lifetimes, Result):
         return {"n": self.n, "scheme": self.scheme.name} | self._columns()
 
     @classmethod
-    def _observed(cls, scheme: PlannedScheme, failures: Floats, n: int) -> Self:
+    def _observed(cls, scheme: FixedRuleScheme, failures: Floats, n: int) -> Self:
         return from_rows(cls, scheme.observe(failures, n), scheme)
 
     def _columns(self) -> dict[str, list[float]]:

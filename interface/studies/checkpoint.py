@@ -17,10 +17,13 @@ from entrofit.atomic import write_atomically
 from entrofit.parsing.cache import cache_folder
 from entrofit.runtime.errors import StudyError
 from entrofit.studies.totals import Totals
+from entrofit.version import release
 
 CHECKPOINT_FORMAT = 1
 
 _KIND = "entrofit checkpoint"
+
+_log = logging.getLogger("entrofit")
 
 
 class Checkpoint:
@@ -28,7 +31,12 @@ class Checkpoint:
 
     def __init__(self, path: Path, fingerprint: str) -> None:
         self.path, self._count = path, 0
-        self._header = {"kind": _KIND, "format": CHECKPOINT_FORMAT, "study": fingerprint}
+        self._header = {
+            "kind": _KIND,
+            "format": CHECKPOINT_FORMAT,
+            "study": fingerprint,
+            "release": release(),
+        }
         self._file: BinaryIO | None = None
 
     def saved(self) -> Iterator[Totals]:
@@ -59,10 +67,16 @@ class Checkpoint:
         if not self.path.exists() or not self.path.stat().st_size:
             write_atomically(self.path, json.dumps(self._header).encode() + b"\n")
         file = self.path.open("r+b")
-        if fault := _fault(file.readline(1000), self._header):
+        if fault := _fault(line := file.readline(1000), self._header):
             file.close()
             raise StudyError(
                 f"{self.path} {fault}. Choose another checkpoint file, or delete this one to start afresh."
+            )
+        if json.loads(line).get("release") != release():
+            _log.warning(
+                "%s was begun by another release of entrofit. Its finished work is kept, including any "
+                "result that has been corrected since. Delete it to start afresh.",
+                self.path,
             )
         return file
 
@@ -103,7 +117,7 @@ class CachedCheckpoint(Checkpoint):
             return super()._open()
 
     def _cannot_write(self, error: OSError) -> None:
-        logging.getLogger("entrofit").warning(
+        _log.warning(
             "Cannot keep a checkpoint in %s (%s), so this run could not be resumed. --checkpoint names "
             "another place.",
             self.path.parent,

@@ -29,6 +29,7 @@ def dask_pool(study: Study, client: Any) -> Iterator[Pool]:
         # A user's own client may belong to a cluster that takes hours to start its workers.
         patience = _PATIENCE_SECONDS if isinstance(client, str) else None
         if isinstance(client, str):
+            stack.enter_context(_without_tracebacks())
             client = stack.enter_context(_connect(client))
         elif not hasattr(client, "nthreads"):
             raise StudyError(f"client is a Dask Client or a scheduler's address, not {client!r}.")
@@ -38,6 +39,20 @@ def dask_pool(study: Study, client: Any) -> Iterator[Pool]:
             lambda: 4 * max(1, sum(client.nthreads().values())),
             lambda future: _result(client, future, patience),
         )
+
+
+@contextmanager
+def _without_tracebacks() -> Iterator[None]:
+    """A client that is closed while it looks for a lost scheduler logs a needless traceback."""
+
+    def is_plain(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    (logger := logging.getLogger("distributed.client")).addFilter(is_plain)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_plain)
 
 
 def _connect(address: str) -> Any:

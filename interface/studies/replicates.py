@@ -85,7 +85,7 @@ class Replicate(Replicates):
 
     def _likelihood(self, output: Output, method: str) -> Likelihood:
         experiment, law, rows = self._cell.design.experiment, self._cell.sampler.law, self._rows
-        sample = self._once("sample", lambda: drawn_sample(experiment, law, rows.lower, rows.upper))
+        sample = self._once("sample", lambda: drawn_sample(experiment, law, rows))
         return sample_likelihood(law.family, output.parameters, sample, method)
 
     def _frequentist(self, fits: Fits) -> Frequentist:

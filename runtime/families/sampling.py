@@ -1,9 +1,13 @@
 """Draws lifetimes from one law, as places t on the kernels' line."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from entrofit.runtime.arrays import Floats
-from entrofit.runtime.families.laws import Laws
+
+if TYPE_CHECKING:  # so that samples can be read without loading Numba
+    from entrofit.runtime.families.laws import Laws
 
 # The left and the right truncation times: one of each, or one for each row.
 Window = tuple[Floats, Floats]
@@ -12,7 +16,7 @@ Window = tuple[Floats, Floats]
 class Sampler:
     """One law, and the window of times outside which a unit is never seen."""
 
-    def __init__(self, law: Laws, truncation: Window | None = None) -> None:
+    def __init__(self, law: "Laws", truncation: Window | None = None) -> None:
         self.law = law
         self.window = None if truncation is None else (law.to_line(truncation[0]), law.to_line(truncation[1]))
 

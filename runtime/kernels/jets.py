@@ -105,6 +105,10 @@ class Jet:
         factor = np.reshape(other, (-1, 1, 1))
         return Jet(self.value * other, self.gradient * factor[:, 0], self.hessian * factor)
 
+    def __pow__(self, exponent: float) -> "Jet":
+        """For a positive base."""
+        return (self.log() * exponent).exp()
+
     def __truediv__(self, other: "Jet") -> "Jet":
         """For a positive divisor."""
-        return self * (other.log() * -1.0).exp()
+        return self * other**-1.0

@@ -65,4 +65,6 @@ def _spacings(rows: Rows, window: Window | None) -> Rows:
     with np.errstate(invalid="ignore"):
         tied = (starts == ends) | (ends - starts < _TIE * np.minimum(abs(starts), abs(ends)))
     gaps = Rows(np.where(tied, ends, starts), ends, (starts < np.inf).astype(np.float64))
-    return join(gaps, Rows(times, times, repeats), Rows(lower, upper, weights * ~exact))
+    # A simulated sample with no exact time is left with no failure, and so with no estimate.
+    censored = Rows(lower, upper, weights * ~exact * (times[..., :1] < np.inf))
+    return join(gaps, Rows(times, times, repeats), censored)

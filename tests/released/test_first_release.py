@@ -102,3 +102,14 @@ def test_old_paths_work_as_a_programs_first_import():
         assert Sample is ef.Sample and Progressive is ef.schemes.Progressive
     """
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_a_star_import_of_the_old_samples_works():
+    names = {}
+    exec("from entrofit.runtime.samples import *", names)
+    assert (names["Sample"], names["TypeII"]) == (ef.Sample, ef.schemes.TypeII)
+
+
+def test_an_old_checkpoint_says_that_it_is_old(tmp_path, caplog):
+    ef.simulate(HERE / "study.toml", workers=1, checkpoint=shutil.copy(HERE / "study.checkpoint", tmp_path))
+    assert "begun by another release" in caplog.text

@@ -126,6 +126,8 @@ def _is_idle(tokens: Sequence[Token], position: int) -> bool:
 
 
 def _styled(style: Token, inside: Sequence[Token], depth: int) -> list[Token]:
+    if style.text == r"\mathord" and word(inside).startswith(r"\left/"):  # MathType's slanted fraction
+        return [replace(style, text=r"\over")]
     if style.text in _UPRIGHT:
         if (style.text, word(inside)) == (r"\mathbb", "R"):
             return [replace(style, text=r"\reals")]

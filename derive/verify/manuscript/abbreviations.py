@@ -43,7 +43,8 @@ class Abbreviations(Observations):
         try:
             value = self._applied(definition, fits[definition])
         except UnknownName:
-            if definition.is_inline and definition.is_bare:  # the prose only set the letter to some value
+            # The prose only set the letter to some value, unless it is a complement such as 1 - a.
+            if definition.is_inline and definition.is_bare and not stem.endswith("_bar"):
                 return None
             raise
         if self._is_doubtful(definition, has_rival=len({d.bodies[-1] for d in fits}) > 1):

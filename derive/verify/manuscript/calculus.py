@@ -24,6 +24,8 @@ class Calculus(Parser):
     def __init__(self, choose: Choices, names: Mapping[str, str]) -> None:
         super().__init__(choose, names)
         self.bound: dict[str, str] = {}
+        self.sample_limits: set[str] = set()
+        """Where the sums and products over the sample were said to end."""
 
     @contextmanager
     def binding(self, names: Mapping[str, str]) -> Iterator[None]:
@@ -74,6 +76,7 @@ class Calculus(Parser):
         low, high = (self.parse(start[0]), self.parse(scripts.above)) if start else (Piece("1"), Piece("m"))
         rest, name = list(self.rest), "sum" if sign == r"\sum" else "prod"
         if len(indices) == 1 and low.text == "1" and self.is_sample_size(high.text):
+            self.sample_limits.add(high.text)
             try:
                 with self.binding(self.by_row(indices[0])):
                     return call(name, self._body(sign, indices))

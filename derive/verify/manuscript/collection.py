@@ -38,6 +38,8 @@ class Collection:
             try:
                 self._add(equation, list(Transcriber(equation, self.notation).steps()))
             except SpecError as error:
+                if equation.clause.members and "likelihood" in equation.around.lead:
+                    self._note_likelihood(equation, error)
                 self._left_out.append((equation, explanation(error), definition))
 
     def _define(self, equation: Equation) -> Definition | None:

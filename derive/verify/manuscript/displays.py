@@ -18,6 +18,7 @@ _HEADINGS = (r"\chapter", r"\section", r"\subsection", r"\subsubsection", r"\par
 _REFERENCES = (r"\label", r"\ref", r"\eqref", r"\cite", r"\citep", r"\citet", r"\url", r"\includegraphics")
 _MEMORY = 3000
 """How many characters of prose are searched for what an equation is about."""
+_CONSEQUENCE = re.compile(r"\b(hence|thus|therefore|consequently|it follows|using)\b", re.IGNORECASE)
 _COUNTERS = (r"\numberwithin", r"\counterwithin", r"\setcounter")
 
 
@@ -105,12 +106,21 @@ class Scanner:
                 self._argument()
             body = self._until(text.replace("begin", "end", 1))
             self._display(body, numbered=not environment[3], by_row=environment[2] in _ROWS)
+        elif environment and environment.group(1, 2) == ("begin", "empheq"):
+            self._boxed()
         elif text in _INLINE:
             self._inline(_INLINE[text])
         elif text.startswith("\\") and len(text) > 2:
             self._command(text)
         elif text not in "{}\0" and not text.startswith("\\"):
             self._words.append(" " * token.spaced + text.replace("~", " "))
+
+    def _boxed(self) -> None:
+        """empheq takes options, and then the name of the environment that it decorates."""
+        if word(self.tokens[self.position : self.position + 1]) == "[":
+            self._until("]")
+        kind, body = word(self._argument()), self._until(r"\end{empheq}")
+        self._display(body, numbered=not kind.endswith("*"), by_row=kind.rstrip("*") in _ROWS)
 
     def _command(self, text: str) -> None:
         if text in (*_HEADINGS, *_REFERENCES, *_COUNTERS):
@@ -162,6 +172,9 @@ class Scanner:
         passage = self._end_passage()
         before = passage.part(max(0, len(passage.text) - _MEMORY), len(passage.text))
         around = Surroundings(self.heading, before, earlier=self._earlier)
+        if self.displays and self._earlier and _CONSEQUENCE.search(around.lead):
+            last = self.displays[-1].around
+            around = replace(around, carried=last.carried + last.nearby.maths)
         self._earlier = f"{self._earlier} {around.before.text}"[-_MEMORY:]
         self.displays.append(Display(tuple(rows), around))
         self._follows_display = True

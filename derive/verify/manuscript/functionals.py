@@ -1,11 +1,12 @@
 """The quantities that a standard notation names: f(x), P(X > x), E(X^r), the likelihood and their slopes."""
 
 import re
+from itertools import pairwise
 
 from ....runtime.errors import SpecError
 from ...specs.latex.grammar import Scripts
 from ...specs.latex.groups import Group, Items, flat, inside, split, text_of
-from ...specs.latex.pieces import SUM, Piece, call
+from ...specs.latex.pieces import SUM, Piece, call, power, product
 from ..claims import Range
 from .arguments import SHARE, WHOLE, Arguments
 from .glossary import VARIATES
@@ -40,10 +41,10 @@ class Functionals(Arguments):
         """That of an order statistic, or the family's own under a label."""
         rank = _rank(below)
         if rank and form in ("pdf", "cdf") and not self.lists_parameter(rank[0]):
-            size = self.free(rank[1], _SIZES)
-            return call(f"order_{form}", self.free(rank[0], Range(1, size.text, integer=True)), size)
+            return self._order_law(form, rank)
         label = "".join(sign for sign in flat(below) if sign.isalnum())
         if label.lower() in ("x", "t", self.notation.variable):
+            self._note_variate(label)
             return Piece(form)
         if not all(map(self.lists_parameter, subscripts(below))):
             if len(label) < 2 or not label.isalpha():
@@ -55,11 +56,14 @@ class Functionals(Arguments):
         variates = ("X", "T", self.notation.variable.upper())
         if len(event) < 3 or event[0] not in variates or event[1] not in _TAILS:
             raise SpecError("P(...) is not about a tail of the lifetime.")
+        self._note_variate(str(event[0]))
         form, place = _TAILS[str(event[1])], self.free(event[2:], None)
         return Piece(form) if place.text == "x" else call(form, place)
 
     def expectation(self, items: Items) -> Piece:
         variate = self._variate(items)
+        if any(pair == (variate, "_") for pair in pairwise(flat(items))):
+            return self._order_moment(items)
         if len(items) == 3 and items[:2] == (variate, "^"):
             return call("moment", self.free(inside(items[2]), WHOLE))
         with self.binding({variate: "x"} if variate else {}):
@@ -70,6 +74,24 @@ class Functionals(Arguments):
         if not variate:
             raise SpecError("E(...) is not of a function of the lifetime.")
         return Piece("mean") if value.text == "x" else call("expect", value)
+
+    def _order_moment(self, items: Items) -> Piece:
+        """A plain X_i may be one of the sample or one of its order statistics, so it is not read."""
+        rank = _rank(inside(items[2])) if items[1:2] == ("_",) and items[3:-1] in ((), ("^",)) else None
+        if rank is None or len(items) not in (3, 5):
+            raise SpecError("a mean holds an indexed lifetime, which is not plainly an order statistic.")
+        exponent = self.free(inside(items[4]), WHOLE) if items[3:] else None
+        return call("integral", product([power(Piece("x"), exponent), self._order_law("pdf", rank)]))
+
+    def _order_law(self, form: str, rank: tuple[Items, Items]) -> Piece:
+        size = self.free(rank[1], _SIZES)
+        return call(f"order_{form}", self.free(rank[0], Range(1, size.text, integer=True)), size)
+
+    def _note_variate(self, letter: str) -> None:
+        is_defined = any(d.stem == letter and d.is_bare and not d.labels for d in self.notation.definitions)
+        own = self.notation.variable
+        if letter.lower() != (own or "x") and (is_defined or (own and letter.lower() not in ("x", "t"))):
+            self.doubts.append(f"{letter} may not be the lifetime.")
 
     def variance(self, items: Items) -> Piece:
         if items != (self._variate(items),):
@@ -82,8 +104,8 @@ class Functionals(Arguments):
         if self.variable in signs:
             raise SpecError("a mean holds both the random lifetime and a fixed one.")
         found = next((s for s in (*VARIATES, own or "x") if s in signs and self.declared(s) is None), None)
-        if found and own and found.lower() not in ("x", "t", own):
-            self.doubts.append(f"{found} may not be the lifetime.")
+        if found:
+            self._note_variate(found)
         return found
 
     def likelihood(self, name: str, scripts: Scripts) -> Piece | None:

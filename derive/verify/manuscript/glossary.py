@@ -62,12 +62,22 @@ class Guess:
 def guess(stem: str, scripts: Scripts, first: str, around: Surroundings) -> Guess | None:
     """What a name stands for. `first` is its first argument, or nothing."""
     below = text_of(scripts.below)
+    if stem == "Q" and re.search("unreliability", around.lead):
+        return Guess("cdf")
     if first in ("x", "t", "y", "z"):
         found = _function(stem, around)
     else:
         found = _entropy(stem, below, first, around) if stem in _ENTROPY_LETTERS else None
     found = found or (_transform(stem, below, around) if first else _indexed(stem, below, scripts, around))
     return found or (None if scripts.primes or first not in ("", *VARIATES) else _constant(stem, around))
+
+
+def entropy_named_e(around: Surroundings) -> Guess | None:
+    """A curly E(X) is usual for the cumulative residual entropy, and we do not see fonts."""
+    topic = Surroundings("", around.before.last_sentence()).topic(_TOPICS)
+    if topic == "other entropy":
+        return Guess("mean", False)
+    return Guess(topic, topic == "cumulative_residual_entropy") if topic in _ENTROPIES else None
 
 
 def with_order(found: Guess, has_order: bool, has_logarithm: bool, around: Surroundings) -> Guess:

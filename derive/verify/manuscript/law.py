@@ -111,7 +111,9 @@ def _candidates(
         notation.read_prose(passage)
     # Prose such as "with a = 1/b" reparametrises, and must not take a parameter away.
     notation.definitions = [
-        d for d in notation.definitions if not (d.is_inline and d.is_bare) or _has_lifetime(d.bodies[-1])
+        d
+        for d in notation.definitions
+        if not (d.is_inline and d.is_bare) or d.stem.endswith("_bar") or _has_lifetime(d.bodies[-1])
     ]
     for equation in (equation for equation in equations if set(equation.clause.relations) == {"="}):
         letter = word(equation.clause.members[0][:1])

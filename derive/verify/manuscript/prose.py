@@ -42,6 +42,8 @@ class Surroundings:
     after: Passage = Passage()
     earlier: str = ""
     """The prose of the same section that comes before `before`."""
+    carried: tuple[Sequence[Token], ...] = ()
+    """The mathematics beside the last display, if this one is said to follow from it."""
 
     @property
     def widened(self) -> "Surroundings":
@@ -52,6 +54,14 @@ class Surroundings:
     def lead(self) -> str:
         """The sentence that leads to the equation."""
         return self.before.last_sentence().text
+
+    @property
+    def sentence(self) -> str:
+        """The lead, with its beginning if that came before an earlier display."""
+        is_resumed = self.before.text.lstrip(", \n")[:1].islower() and not _STOP.search(
+            self.before.text.strip()
+        )
+        return Passage(f"{self.earlier} {self.lead}").last_sentence().text if is_resumed else self.lead
 
     @property
     def nearby(self) -> Passage:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from itertools import pairwise
 
 from ....runtime.errors import SpecError
@@ -12,7 +13,7 @@ from ...specs.latex.pieces import Piece, call, power
 from ..claims import Range
 from .arguments import POSITIVE, SHARE, WHOLE
 from .functionals import Functionals
-from .glossary import OF_X, ORDERED, VARIATES, Guess, guess, with_order
+from .glossary import OF_X, ORDERED, VARIATES, Guess, entropy_named_e, guess, with_order
 from .notation import LIFETIMES, Notation, subscripts
 from .prose import Surroundings
 
@@ -80,6 +81,15 @@ class EquationParser(Functionals):
         is_complex = self.on_left or re.search(r"characteristic|\bI\b", " ".join(self.quantities))
         return power(Piece("I"), self.exponent(scripts)) if stem == "i" and is_complex else None
 
+    def special(self, stem: str, scripts: Scripts) -> Piece | None:
+        """Authors often name the branch of Lambert's function in words, or not at all."""
+        if stem == "W" and not scripts.below and self.argument_count() == 1:
+            if re.search(r"(negative|lower)\W+(real\W+)?branch", self.around.nearby.text):
+                scripts = replace(scripts, below=("-", "1"))
+            elif "principal" not in self.around.nearby.text:
+                self.doubts.append("W may be the other branch of Lambert's function.")
+        return super().special(stem, scripts)
+
     def means_special(self, letter: str) -> bool:
         prose = f"{self.around.before.text} {self.around.after.text}".lower()
         if _SPECIAL_WORDS.get(letter, "") not in prose:
@@ -101,6 +111,8 @@ class EquationParser(Functionals):
             return self._as_guessed(Guess(name), stem, scripts)
         if stem == "U" and scripts.below and self.around.mentions(r"\bscores?\b"):
             return self.likelihood("loglik", scripts)
+        if stem == "E" and self.first_argument() in VARIATES and (named := entropy_named_e(self.around)):
+            return self._as_guessed(named, stem, scripts)
         operators = {"E": self.expectation, "Var": self.variance, "V": self.variance, "P": self.probability}
         if stem in operators and count == 1 and text_of(scripts.below) in ("", "f", *VARIATES):
             return self.quantity(operators[stem](*self.arguments() or [()]), scripts)
@@ -114,7 +126,7 @@ class EquationParser(Functionals):
             stem,
             "".join(text_of(part) for part in subscripts(scripts.below) if not self.lists_parameter(part)),
         )
-        may_be_new = self.on_left or stem in ("R", "Q", "mu")
+        may_be_new = self.on_left or stem in ("Q", "mu") or (stem == "R" and not scripts.below)
         fresh = guess(stem, scripts, self.first_argument(), self.around) if may_be_new else None
         known = self.notation.remembered.get(key)
         is_redefined = self.on_left and not self.in_derivative and not key[1]

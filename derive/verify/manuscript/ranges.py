@@ -1,5 +1,6 @@
 """The ranges that follow an equation or stand beside it in the prose, such as 0 < p < 1."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -29,6 +30,23 @@ class Ranges:
             **parser.constants,
         }
         self.found = dict(parser.constants)
+        self._lifetime: Range | None = None
+        """The range of x as it is printed, which may be wider than the support."""
+
+    def follow_off_the_support(self) -> None:
+        """Where a law is claimed beyond an end of its support, it is tested a little way past that end."""
+        if (
+            (printed := self._lifetime) is None
+            or isinstance(printed.low, str)
+            or isinstance(printed.high, str)
+        ):
+            return
+        support = self.parser.notation.support
+        low, high = max(printed.low, float(support.low) - 1), min(printed.high, float(support.high) + 1)
+        # "x < 1" alone says nothing of the lower end.
+        low = max(low, float(support.low)) if printed.low == -math.inf and printed.high < math.inf else low
+        if low < float(support.low) or high > float(support.high):
+            self.found["x"] = Range(low, min(high, low + 4))
 
     def add(self, stated: Iterable[Clause], assumed: bool) -> None:
         """In "a, b > 0" the first clause is a bare name, which shares the range that follows it."""
@@ -102,6 +120,11 @@ class Ranges:
         return (first, f"({bound})/({'*'.join(others)})") if are_positive and others else None
 
     def _narrow(self, name: str, low: str, high: str, assumed: bool) -> None:
+        if name == "x" and not assumed:
+            so_far = self._lifetime or Range(-math.inf, math.inf)
+            self._lifetime = Range(
+                _tighter(so_far.low, low, is_low=True), _tighter(so_far.high, high, is_low=False)
+            )
         old = self.found.get(name, self.natural[name])
         ends = _tighter(old.low, low, is_low=True), _tighter(old.high, high, is_low=False)
         if not any(isinstance(end, str) for end in ends) and not float(ends[0]) < float(ends[1]):

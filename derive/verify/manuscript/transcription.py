@@ -25,7 +25,8 @@ _INDICATOR = re.compile(
 _OTHER_LAWS = re.compile(
     r"truncated|(length|size)\W+biased|conditional|posterior|\bprior\b|baseline|\bparent\b|order statistic|"
     r"\brecords?\b|special case|sub-?model|reduces to|mixture|empirical|\bprofile\b|\bpseudo|spacing|"
-    r"regression",
+    r"regression|(series|parallel)\W+system|in (series|parallel)|(negative|average|minus the)\W+log\W*lik|"
+    r"(single|one|each|per) observation",
     re.IGNORECASE,
 )
 
@@ -122,9 +123,16 @@ class Transcriber:
         except IndexNeeded as need:
             raise SpecError(f"the index {need} is used outside its sum.") from None
         self._check_relations(truth, printed, position)
+        if parser.uses_removals and "n" in parser.sample_limits:
+            raise SpecError(
+                "it runs over n units, but only m failures are seen. If n counts those, give --symbol n=m."
+            )
         ranges = Ranges(parser)
         ranges.add(equation.ranges, assumed=False)
-        ranges.add(inline_clauses(equation.around.nearby.maths), assumed=True)
+        if truth in ("pdf", "cdf", "survival"):
+            ranges.follow_off_the_support()
+        carried = equation.around.carried if "series(" in printed else ()
+        ranges.add(inline_clauses(carried + equation.around.nearby.maths), assumed=True)
         doubt = next(iter([*parser.doubts, *self._doubts(parser, truth, printed)]), "")
         claim = Formula(equation.label, "", truth, printed, constants=ranges.found, doubt=doubt)
         is_exact = (
@@ -172,7 +180,7 @@ class Transcriber:
             yield f"It is in {parser.variable}, not {own}, so it may be about another variable."
         if self.equation.may_run_on:
             yield "The next row may be a part of it."
-        other = _OTHER_LAWS.search(around.lead)
+        other = _OTHER_LAWS.search(around.sentence)
         if other and truth in (*OF_X, "mean", "variance", "loglik", "likelihood"):
             yield f'The text before it says "{other[0]}", so it may be about another law.'
         if (

@@ -6,11 +6,18 @@ from entrofit.runtime.samples.schemes.first_failure import FirstFailure
 from entrofit.runtime.samples.schemes.hybrid import Hybrid
 from entrofit.runtime.samples.schemes.progressive import Progressive
 from entrofit.runtime.samples.schemes.random import Random
-from entrofit.runtime.samples.schemes.scheme import MAX_UNITS, Arbitrary, Experiment, PlannedScheme, Scheme
+from entrofit.runtime.samples.schemes.scheme import (
+    MAX_UNITS,
+    Arbitrary,
+    Experiment,
+    FixedRuleScheme,
+    PlannedScheme,
+    Scheme,
+)
 from entrofit.runtime.samples.schemes.type1 import TypeI
 from entrofit.runtime.samples.schemes.type2 import TypeII
 
-__all__ = ["MAX_UNITS", "SCHEMES", "Arbitrary", "Experiment", "PlannedScheme", "Scheme"]
+__all__ = ["MAX_UNITS", "SCHEMES", "Arbitrary", "Experiment", "FixedRuleScheme", "PlannedScheme", "Scheme"]
 __all__ += ["Adaptive", "Complete", "FirstFailure", "Hybrid", "Progressive", "Random", "TypeI", "TypeII"]
 
 SCHEMES: dict[str, type[PlannedScheme]] = {

@@ -8,11 +8,11 @@ from entrofit.runtime.arrays import Flags, Floats
 from entrofit.runtime.families.sampling import Sampler
 from entrofit.runtime.samples.rows import Rows
 from entrofit.runtime.samples.schemes.removals import failure_times, interleaved, with_removals
-from entrofit.runtime.samples.schemes.scheme import Experiment, PlannedScheme
+from entrofit.runtime.samples.schemes.scheme import Experiment, FixedRuleScheme
 
 
 @dataclass(frozen=True)
-class Adaptive(PlannedScheme):
+class Adaptive(FixedRuleScheme):
     """Removals were made as planned before a threshold, and the rest put off to the last failure.
 
     Attributes

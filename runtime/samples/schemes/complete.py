@@ -7,11 +7,11 @@ import numpy as np
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.families.sampling import Sampler
 from entrofit.runtime.samples.rows import UNWEIGHTED, Rows, ones
-from entrofit.runtime.samples.schemes.scheme import Experiment, PlannedScheme
+from entrofit.runtime.samples.schemes.scheme import Experiment, FixedRuleScheme
 
 
 @dataclass(frozen=True)
-class Complete(PlannedScheme):
+class Complete(FixedRuleScheme):
     """Every unit was seen to fail."""
 
     name = "complete"

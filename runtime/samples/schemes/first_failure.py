@@ -8,11 +8,11 @@ from entrofit.runtime.arrays import Floats
 from entrofit.runtime.families.sampling import Sampler
 from entrofit.runtime.samples.rows import Rows
 from entrofit.runtime.samples.schemes.removals import draw_removals, interleaved
-from entrofit.runtime.samples.schemes.scheme import Experiment, PlannedScheme
+from entrofit.runtime.samples.schemes.scheme import Experiment, FixedRuleScheme
 
 
 @dataclass(frozen=True)
-class FirstFailure(PlannedScheme):
+class FirstFailure(FixedRuleScheme):
     """Groups of units left the test at their first failure, and more groups with them.
 
     Attributes

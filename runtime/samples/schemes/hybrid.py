@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from entrofit.runtime.arrays import Flags, Floats
+from entrofit.runtime.arrays import Floats
 from entrofit.runtime.errors import DataError, EntrofitError, unknown
 from entrofit.runtime.families.sampling import Sampler
 from entrofit.runtime.samples.rows import Rows, censor
 from entrofit.runtime.samples.schemes.removals import failure_times
-from entrofit.runtime.samples.schemes.scheme import Experiment, PlannedScheme, Scheme
+from entrofit.runtime.samples.schemes.scheme import Experiment, FixedRuleScheme
 from entrofit.runtime.samples.schemes.stopping import stopped, survivors
 
 
 @dataclass(frozen=True)
-class Hybrid(PlannedScheme):
+class Hybrid(FixedRuleScheme):
     """The test stopped after a number of failures or at a time, whichever came first or last.
 
     Attributes
@@ -60,9 +60,9 @@ class Hybrid(PlannedScheme):
     def identity(self, n: int) -> dict[str, object]:
         return {"n": n, "failures": self.failures, "limit": self.limit, "wait": self.stop == "last"}
 
-    def record(self, times: Floats, failed: Flags, n: int) -> tuple[Rows, Scheme | None]:
-        latest = self.limit if self.stop == "first" else math.inf  # rounding may have passed it
-        return super().record(np.minimum(times, latest), failed, n)
+    @property
+    def latest(self) -> float:
+        return self.limit if self.stop == "first" else math.inf
 
     def planned_failures(self, n: int) -> int:
         return self.failures

@@ -8,11 +8,11 @@ from entrofit.runtime.arrays import Floats
 from entrofit.runtime.families.sampling import Sampler
 from entrofit.runtime.samples.rows import Rows
 from entrofit.runtime.samples.schemes.removals import draw_removals, interleaved
-from entrofit.runtime.samples.schemes.scheme import Experiment, PlannedScheme
+from entrofit.runtime.samples.schemes.scheme import Experiment, FixedRuleScheme
 
 
 @dataclass(frozen=True)
-class Progressive(PlannedScheme):
+class Progressive(FixedRuleScheme):
     """Survivors were taken off the test at each failure.
 
     Attributes

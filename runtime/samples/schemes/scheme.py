@@ -11,7 +11,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from entrofit.runtime.arrays import Flags, Floats
+from entrofit.runtime.arrays import Floats
 from entrofit.runtime.families.sampling import Sampler
 from entrofit.runtime.samples.rows import Rows
 
@@ -44,11 +44,7 @@ class PlannedScheme(Scheme, ABC):
     label: ClassVar[str] = ""
     """What follows the name in a study's tables, with the keys of `plan` in braces."""
     plan: ClassVar[Callable[..., "Experiment"]]
-    """A static method whose arguments are the keys of a study's design, already read as numbers."""
-
-    @abstractmethod
-    def observe(self, failures: Floats, n: int) -> Rows:
-        """The rows of a test in which these failures were seen."""
+    """A static method whose arguments are the keys of a study's design, read as their annotations say."""
 
     @abstractmethod
     def draw(self, n: int, sampler: Sampler, rng: np.random.Generator, count: int) -> Rows:
@@ -58,9 +54,9 @@ class PlannedScheme(Scheme, ABC):
     def identity(self, n: int) -> dict[str, object]:
         """What a checkpoint's fingerprint holds of the experiment. It must never change."""
 
-    def record(self, times: Floats, failed: Flags, n: int) -> tuple[Rows, Scheme | None]:
-        """One drawn sample as its experimenter would write it down."""
-        return self.observe(times[failed], n), self
+    def record(self, drawn: Rows, n: int) -> tuple[Rows, Scheme | None]:
+        """One drawn sample, in the data's units, as its experimenter would write it down."""
+        return drawn, self
 
     def planned_failures(self, n: int) -> int | None:
         """The number of failures, where the scheme sets it."""
@@ -69,6 +65,23 @@ class PlannedScheme(Scheme, ABC):
     def width(self, n: int) -> int:
         """About how many rows one sample takes. It sets the size of a block, on which seeds depend."""
         return n
+
+
+class FixedRuleScheme(PlannedScheme):
+    """A scheme whose rows all follow from the failure times, so that a user need give only those."""
+
+    @abstractmethod
+    def observe(self, failures: Floats, n: int) -> Rows:
+        """The rows of a test in which these failures were seen."""
+
+    def record(self, drawn: Rows, n: int) -> tuple[Rows, Scheme | None]:
+        failures = drawn.lower[drawn.lower == drawn.upper]
+        return self.observe(np.minimum(failures, self.latest), n), self  # rounding may have passed it
+
+    @property
+    def latest(self) -> float:
+        """The time after which no failure is seen."""
+        return np.inf
 
 
 @dataclass(frozen=True)

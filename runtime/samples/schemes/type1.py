@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from entrofit.runtime.arrays import Flags, Floats
+from entrofit.runtime.arrays import Floats
 from entrofit.runtime.families.sampling import Sampler
 from entrofit.runtime.samples.rows import Rows, censor
-from entrofit.runtime.samples.schemes.scheme import Experiment, PlannedScheme, Scheme
+from entrofit.runtime.samples.schemes.scheme import Experiment, FixedRuleScheme
 from entrofit.runtime.samples.schemes.stopping import stopped
 
 
 @dataclass(frozen=True)
-class TypeI(PlannedScheme):
+class TypeI(FixedRuleScheme):
     """The test stopped at a set time.
 
     Attributes
@@ -39,5 +39,6 @@ class TypeI(PlannedScheme):
     def identity(self, n: int) -> dict[str, object]:
         return {"n": n, "limit": self.limit}
 
-    def record(self, times: Floats, failed: Flags, n: int) -> tuple[Rows, Scheme | None]:
-        return super().record(np.minimum(times, self.limit), failed, n)  # rounding may have passed it
+    @property
+    def latest(self) -> float:
+        return self.limit

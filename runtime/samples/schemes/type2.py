@@ -8,12 +8,12 @@ from entrofit.runtime.arrays import Floats
 from entrofit.runtime.families.sampling import Sampler
 from entrofit.runtime.samples.rows import Rows
 from entrofit.runtime.samples.schemes.removals import draw_removals
-from entrofit.runtime.samples.schemes.scheme import Experiment, PlannedScheme
+from entrofit.runtime.samples.schemes.scheme import Experiment, FixedRuleScheme
 from entrofit.runtime.samples.schemes.stopping import stopped
 
 
 @dataclass(frozen=True)
-class TypeII(PlannedScheme):
+class TypeII(FixedRuleScheme):
     """The test stopped after a set number of failures.
 
     Attributes

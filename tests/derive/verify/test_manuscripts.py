@@ -259,3 +259,84 @@ def test_a_bad_manuscript_exits_2(tmp_path, text, options, cause):
 def test_a_claims_file_takes_no_model():
     with pytest.raises(ef.EntrofitError, match="for a manuscript"):
         ef.verify("sigma_2024", model="chen")
+
+
+@pytest.mark.parametrize(
+    ("prose", "equation", "verdict"),
+    [
+        ("", r"E(X_{(1)}) = \frac{1}{n\lambda}", "confirmed"),
+        ("", r"E(X_{1:n}^2) = \frac{2}{n\lambda^2}", "refuted"),
+        (r"Let $T = \sum_{i=1}^n X_i$. Then", r"E(T) = \frac{n}{\lambda}", "undecided"),
+        ("The cumulative residual entropy is", r"\mathcal{E}(X) = 2/\lambda", "refuted"),
+        ("The negative log-likelihood is", r"\ell = -n\ln\lambda + \lambda\sum_{i=1}^n x_i", "undecided"),
+        ("A series system has reliability", r"R(t) = e^{-2\lambda t}", "undecided"),
+        ("The unreliability is", r"Q(t) = 1 - e^{-\lambda t}", "proved"),
+        (r"The length-biased law has \[ a = 1 \] and mean", r"E(X) = 2/\lambda", "undecided"),
+        (
+            r"The log-likelihood of $x$ is \[ \ell = \ln\lambda - \lambda x \] so",
+            r"\frac{\partial^2\ell}{\partial\lambda^2} = -\frac{1}{\lambda^2}",
+            "undecided",
+        ),
+        (
+            r"The entropy is \[ H = 1 - \ln\lambda \] and the log-likelihood is",
+            r"\ell = m\ln\lambda - \lambda\sum_{i=1}^m (R_i + 1) x_i",
+            "proved",
+        ),
+        ("", rf"{CDF}, \quad -\infty < x < \infty", "refuted"),
+        ("", rf"{CDF}, \quad x < 5", "proved"),
+        ("", rf"{CDF}, \quad x \ge 0", "proved"),
+        (
+            "",
+            r"E(X) = {1 \mathord{\left/ {\vphantom {1 \lambda}} \right. \kern-\nulldelimiterspace} \lambda}",
+            "proved",
+        ),
+    ],
+)
+def test_the_words_and_ranges_around_an_equation_count(prose, equation, verdict):
+    assert verdicts(rf"{prose} \[ {equation} \]")[-1] == verdict
+
+
+@pytest.mark.parametrize(
+    ("equation", "reason"),
+    [
+        (r"E(X_i) = 1/\lambda", "indexed lifetime"),
+        (r"\ell = m\ln\lambda - \lambda\sum_{i=1}^n (R_i + 1) x_i", "only m failures"),
+    ],
+)
+def test_a_doubtful_index_is_not_judged(equation, reason):
+    (omitted,) = exponential(rf"\[ {equation} \]").omitted
+    assert reason in omitted
+
+
+def test_a_boxed_equation_is_read():
+    assert verdicts(r"\begin{empheq}[box=\fbox]{align} E(X) = 8/\lambda \end{empheq}") == ["refuted"]
+
+
+@pytest.mark.parametrize(("words", "holds"), [("the negative branch", True), ("Lambert's function", False)])
+def test_lamberts_branch_is_never_assumed(words, holds):
+    text = rf"""The quantile function is
+    \[ Q(u) = -1 - \frac1\theta - \frac1\theta W(-(1 + \theta)(1 - u) e^{{-1 - \theta}}) \]
+    where $W$ is {words}."""
+    (result,) = results_of(transcribed(text, "lindley"), "lindley")
+    assert (result.holds, result.wrong) == (holds, False)
+
+
+@pytest.mark.parametrize(("limit", "wrong"), [(r"r < \alpha", False), (r"r < \alpha + 1", True)])
+def test_a_moments_range_is_part_of_its_claim(limit, wrong):
+    text = (
+        rf"\[ E(X^r) = \frac{{\theta^r \Gamma(r + 1) \Gamma(\alpha - r)}}{{\Gamma(\alpha)}}, \quad {limit} \]"
+    )
+    (result,) = results_of(transcribed(text, "lomax", alpha="shape", theta="scale"), "lomax")
+    assert (result.holds, result.wrong) == (not wrong, wrong)
+
+
+def test_a_law_on_an_interval_does_not_hold_for_all_times():
+    text = r"\[ F(x) = 1 - (1 - x^a)^b, \quad x > 0 \] \[ F(x) = 1 - (1 - x^a)^b, \quad 0 < x < 1 \]"
+    results = results_of(transcribed(text, "kumaraswamy"), "kumaraswamy")
+    assert [result.verdict for result in results] == ["refuted", "proved"]
+
+
+def test_a_barred_parameter_is_its_complement(tmp_path):
+    text = r"""\[ F(x) = \frac{1 - e^{-x}}{1 - \bar\alpha e^{-x}} \] where $\bar\alpha = 1 - \alpha$, and
+    \[ f(x) = \frac{\alpha e^{-x}}{(1 - \bar\alpha e^{-x})^2} \]"""
+    assert [result.holds for result in ef.verify(written(tmp_path, text)).results] == [True, True]

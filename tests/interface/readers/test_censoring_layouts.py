@@ -11,6 +11,7 @@ MIXED = Sample.intervals([-inf, 2, 4, 6], [1, 3, 4, inf])
 DELAYED = Sample.right_censored([5, 8, 9], failed=[1, 0, 1]).truncated([0, 2, 3])
 SPELLS = "\n0,5,1\n2,8,0\n3,9,1\n"
 BELOW = Sample.intervals([-inf, 8, 9], [5, 8, 9])
+LAST_BELOW = Sample.intervals([5, -inf, -inf], [5, 8, 9])
 FIRST_SURVIVED = Sample.right_censored([5, 8, 9], failed=[0, 1, 1])
 FIRST_FAILED = Sample.right_censored([5, 8, 9], failed=[1, 0, 0])
 COMPLETE = Sample([5, 8, 9])
@@ -119,9 +120,9 @@ UNCOUNTED = Sample.right_censored([4, 6], failed=[0, 1])
             [DELAYED, Sample.right_censored([5, 8, 9], failed=[1, 0, 1])],
         ),
         ("start,stop\n1,5\n2,8\n", {}, [Sample([5, 8]).truncated([1, 2]), Sample.intervals([1, 2], [5, 8])]),
-        ("time,status\n5,1\n8,0\n9,0\n", {}, FLAGS),
+        ("time,status\n5,1\n8,0\n9,0\n", {}, [*FLAGS, LAST_BELOW]),
         ("time,status\n5,2\n8,1\n9,1\n", {}, FLAGS[:2]),
-        ("time,relapse\n5,1\n8,0\n9,0\n", {}, [*FLAGS, COMPLETE]),
+        ("time,relapse\n5,1\n8,0\n9,0\n", {}, [*FLAGS, LAST_BELOW, COMPLETE]),
         ("time,result\n5,Failed\n8,OK\n9,OK\n", {}, [FIRST_FAILED, COMPLETE]),
         ("time,remarks\n5,still running\n8,\n9,leak\n", {}, [FIRST_SURVIVED, COMPLETE]),
         ("time,failure mode\n5,\n8,wear\n9,leak\n", {}, [*FLAGS[1::-1], COMPLETE]),

@@ -70,6 +70,7 @@ def test_plain_values():
         "unit": "days",
         "as_of": None,
         "date_order": None,
+        "doubts": [],
     }
 
 
