@@ -62,3 +62,8 @@ def run() -> None:
         main(prog_name="entrofit")
     finally:
         gc.freeze()  # which spares the last collection, at exit
+
+
+# Python keeps its frames in blocks of 16 kB, and maps and unmaps one at each call that crosses an edge. Numba
+# recurses across them tens of thousands of times. A frame this large gets a block that holds all the rest.
+run.__code__ = run.__code__.replace(co_stacksize=1 << 16)

@@ -55,7 +55,8 @@ def run(kernel: Ints, theta: Floats, t: Floats, upper: Floats, weights: Floats, 
 def run_each(kernel: Ints, thetas: Floats, ts: Floats) -> Floats:
     """A kernel's results for each row of `thetas`, at the matching single row of `ts`."""
     out = np.empty((len(thetas), kernel[RESULTS]))
-    one = np.ones(1)
+    one = np.empty(1)
+    one[0] = 1.0  # np.ones would double the time to compile this
     for i in range(len(thetas)):
         run(kernel, thetas[i], ts[i:], one, one, 1, out[i])
     return out
