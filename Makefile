@@ -21,7 +21,7 @@ test-lowest:
 	$(LOWEST)/bin/pip install -q -c $(LOWEST)/floors.txt -e ".[test]"
 	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(LOWEST)/bin/pytest -q -n auto --dist loadfile
 
-lint: .venv/installed-test tree
+lint: .venv/installed-lint tree
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	cd $(TREE) && ../bin/lint-imports ../../pyproject.toml --no-cache

@@ -7,7 +7,7 @@ from pathlib import Path
 from .codegen.render import render
 from .compiler import COMPILERS
 
-_KINDS = ("models", "losses", "priors")
+_KINDS = ("models", "losses", "priors", "targets")
 
 
 def bundled_specs(kind: str) -> dict[str, str]:

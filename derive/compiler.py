@@ -2,13 +2,11 @@
 
 from collections.abc import Callable
 
-from .codegen.captions import equation
-from .codegen.kernel import KernelBuilder
 from .codegen.loss_source import loss_context
 from .codegen.model_kernels import model_kernels
 from .codegen.prior_kernels import joint_prior_kernels, prior_kernels
 from .codegen.render import render
-from .expressions.probes import Probes
+from .codegen.target_kernels import target_context
 from .specs.joint_prior import read_joint_prior
 from .specs.loss import read_loss
 from .specs.model import read_model
@@ -16,7 +14,6 @@ from .specs.prior import read_prior
 from .specs.target import read_target
 from .symbolic.bayes_rule import derive_rule
 from .symbolic.derivation import derive_model
-from .symbolic.stable import Stabiliser
 from .symbolic.validity import check_model
 
 
@@ -40,14 +37,11 @@ def prior_source(text: str) -> str:
 
 def target_source(text: str) -> str:
     spec = read_target(text)
-    probes, builder = Probes(spec.parameters), KernelBuilder(spec.parameters)
-    formula = equation("target", spec.target)
-    builder.add("target", "The target.", [formula], "once", [Stabiliser(probes).value(spec.target)], 2)
-    return render("formula", text=text, kernels=builder.kernels, positive=bool(spec.target.is_positive))
+    return render("target", text=text, spec=spec, **target_context(spec))
 
 
 def joint_prior_source(text: str) -> str:
-    return render("formula", text=text, kernels=joint_prior_kernels(read_joint_prior(text)), positive=False)
+    return render("joint_prior", text=text, kernels=joint_prior_kernels(read_joint_prior(text)))
 
 
 COMPILERS: dict[str, Callable[[str], str]] = {

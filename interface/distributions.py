@@ -16,6 +16,7 @@ from entrofit.runtime.errors import EntrofitError
 from entrofit.runtime.families.family import family_of
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.families.units import Units
+from entrofit.runtime.families.validity import is_distribution, valid_range
 from entrofit.runtime.models.parameters import Parameters
 from entrofit.stored import Fields, public
 
@@ -76,6 +77,9 @@ class Model(Result):
         if missing := [name for name in self.parameters if name not in values]:
             raise EntrofitError(f"{self.name} also needs a value for {', '.join(missing)}.")
         law = Laws(self.core, Parameters(self.domains).unconstrained(values))
+        if not is_distribution(law)[0]:
+            given = ", ".join(f"{name} = {values[name]:g}" for name in self.parameters)
+            raise EntrofitError(f"{self.name} is no distribution at {given}: {valid_range(law)}.")
         return Distribution(self, law, {name: values[name] for name in self.parameters})
 
     def to_dict(self) -> dict[str, Any]:

@@ -395,7 +395,7 @@ class FrozenLaw:
         lost = ~(found < np.inf)
         if lost.any():
             found[lost] = np.where(times.ravel()[inside][lost] < self.median(), below, above)
-        values[inside] = found
+        values[inside] = found if kernel == "log_pdf" else np.minimum(found, 0.0)  # rounding may pass 1
         return values.reshape(times.shape)
 
     def _log_pdf_limit(self, far: float) -> float:

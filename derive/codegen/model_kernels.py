@@ -8,10 +8,14 @@ import sympy as sp
 from ...runtime.formats import INTEGRAND_SUMS, LOG_CUMULATIVE_HAZARD, LOG_INTEGRAND, RENYI_CONVERGES
 from ..expressions import functions as fn
 from ..expressions.support import Support, T
+from ..symbolic.components import from_the_larger_term
 from ..symbolic.derivation import Derivation
 from ..symbolic.entropy import ORDER, PowerIntegral
 from ..symbolic.forms import LOG_HAZARD, Forms
 from ..symbolic.grouping import regroup
+from ..symbolic.moments import Moments
+from ..symbolic.natural import plain
+from ..symbolic.stirling import without_large_terms
 from ..symbolic.symmetry import LOG_UNIT, ORIGIN
 from .captions import equation, family_equations
 from .kernel import Kernel, KernelBuilder, Slope, at_upper
@@ -24,12 +28,17 @@ _PEAK, _MOMENT, _CENTRE = sp.symbols("_peak _moment _centre", real=True)
 
 def model_kernels(derivation: Derivation) -> list[Kernel]:
     builder, shown = KernelBuilder(derivation.spec.parameters), family_equations(derivation)
-    forms = replace(derivation.forms, log_pdf=regroup(derivation.forms.log_pdf))
+    forms = from_the_larger_term(replace(derivation.forms, log_pdf=regroup(derivation.forms.log_pdf)))
     _likelihood(builder, forms, shown)
     _distribution(builder, forms, shown)
     _coordinates(builder, derivation.symmetry.coordinates)
     if derivation.power_integral is not None:
         _closed_entropy(builder, derivation.power_integral, shown)
+    if derivation.moments is not None:
+        _closed_moments(builder, derivation.moments)
+    if derivation.density_sign is not None:
+        summary = "A number at each row with the sign of the density, which is negative for some parameters."
+        builder.add("density_sign", summary, [shown["f(x)"]], "map", [derivation.density_sign])
     _integrands(builder, forms, derivation.spec.support, shown)
     return builder.kernels
 
@@ -91,21 +100,49 @@ def _coordinates(builder: KernelBuilder, coordinates: tuple[sp.Expr, ...]) -> No
     builder.add("coordinates", summary, moved, "once", coordinates, 2, (ORIGIN, LOG_UNIT))
 
 
-def _closed_entropy(builder: KernelBuilder, integral: PowerIntegral, shown: Equations) -> None:
+def _least(conditions: tuple[sp.Expr, ...]) -> sp.Expr:
     least = sp.S.One
-    for condition in integral.conditions:
+    for condition in conditions:
         least = fn.Select(least - condition, condition, least)
+    return least
+
+
+def _keeping_digits(builder: KernelBuilder, expr: sp.Expr) -> list[sp.Expr]:
+    return [without_large_terms(expr, {parameter.symbol for parameter in builder.parameters}, ORDER)]
+
+
+def _closed_moments(builder: KernelBuilder, moments: Moments) -> None:
+    summary, least = (
+        "A number that is positive where the mean of x^order is finite.",
+        _least(moments.conditions),
+    )
+    shown = [equation("c", sp.Min(1, *moments.conditions, evaluate=False))]
+    builder.add("moment_converges", summary, shown, "once", [least], 0, [ORDER])
+    log, ratio = _keeping_digits(builder, moments.log), moments.relative_variance
+    for order in (0, 2):
+        summary = "M, the log of the mean of x^order."
+        builder.add(f"log_moment_{order}", summary, [equation("M", moments.log)], "once", log, order, [ORDER])
+        if ratio is not None:
+            summary, shown = "The variance over the squared mean.", [equation("ratio", plain(ratio))]
+            builder.add(f"relative_variance_{order}", summary, shown, "once", [ratio], order)
+
+
+def _closed_entropy(builder: KernelBuilder, integral: PowerIntegral, shown: Equations) -> None:
+    least = _least(integral.conditions)
+    shannon, log, slope = (
+        _keeping_digits(builder, e) for e in (integral.shannon, integral.log, integral.slope)
+    )
     summary, power = (
         "A number that is positive where the integral of f^order converges.",
         ["K(order) = (1 - order) H(order)", shown["H(order)"]],
     )
     builder.add(RENYI_CONVERGES, summary, [shown["c"]], "once", [least], 0, [ORDER])
     for order in (0, 2):
-        builder.add(f"shannon_{order}", "Shannon's entropy.", [shown["H"]], "once", [integral.shannon], order)
+        builder.add(f"shannon_{order}", "Shannon's entropy.", [shown["H"]], "once", shannon, order)
         summary = "K, the log of the integral of f^order."
-        builder.add(f"power_{order}", summary, power, "once", [integral.log], order, [ORDER])
+        builder.add(f"power_{order}", summary, power, "once", log, order, [ORDER])
         summary = "The derivative in the order of K, the log of the integral of f^order."
-        builder.add(f"power_slope_{order}", summary, power, "once", [integral.slope], order, [ORDER])
+        builder.add(f"power_slope_{order}", summary, power, "once", slope, order, [ORDER])
 
 
 def _integrands(builder: KernelBuilder, forms: Forms, support: Support, shown: Equations) -> None:

@@ -16,6 +16,8 @@ _CALLS: dict[type, str] = {
     sp.loggamma: "log_gamma",
     sp.polygamma: "polygamma",
     fn.Expm1: "expm1",
+    fn.Log1p: "log1p",
+    fn.StirlingRemainder: "stirling_remainder",
     fn.Arccot: "math.atan2",
     fn.Expit: "expit",
     fn.Softplus: "softplus",
@@ -137,7 +139,7 @@ class _Printer:
             args[0] += " > 0"
         if isinstance(expr, fn.Arccot):
             args.insert(0, "1.0")
-        if isinstance(expr, sp.polygamma):
+        if isinstance(expr, sp.polygamma | fn.StirlingRemainder):
             args[0] = str(int(expr.args[0]))
         return f"{_CALLS[expr.func]}({', '.join(args)})"
 

@@ -49,6 +49,20 @@ class Expm1(Primitive):
         return sp.exp(self.args[0])
 
 
+class Log1p(Primitive):
+    """log(1 + z)."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return 1 / (1 + self.args[0])
+
+
+class StirlingRemainder(Primitive):
+    """Arguments (k, a): the k-th derivative of what Stirling's formula leaves of log Gamma(a)."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return self.func(self.args[0] + 1, self.args[1])
+
+
 class Expit(Primitive):
     """1 / (1 + exp(-t))."""
 

@@ -87,6 +87,7 @@ _FUNCTIONS: dict[type, Callable[..., Real]] = {
     fn.GammaQ: _gamma_q,
     fn.Arccot: lambda z: mp.atan2(1, z),
     fn.Expm1: _expm1,
+    fn.Log1p: mp.log1p,
     fn.Expit: lambda t: 1 / (1 + _exp(-t)),
     fn.Softplus: lambda t: max(t, 0) + mp.log1p(_exp(-abs(t))),
     fn.LogGumbelCdf: _log_gumbel_cdf,

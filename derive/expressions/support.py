@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from .functions import Expit, Expm1, Select
+from .functions import Expit, Expm1, Select, Softplus
 
 # The underscore keeps the derivation's own symbols apart from any name in a spec.
 T = sp.Symbol("_t", real=True)
@@ -39,9 +39,11 @@ class Support:
         return expr.subs(self.x, self.position)
 
     def log_distance(self, other: sp.Expr) -> sp.Expr:
-        """log |x(T) - x(other)|, also where x itself overflows."""
+        """log |x(T) - x(other)|, also where x itself overflows, or rounds to an end of the support."""
         gap = Select(T - other, T - other, other - T)
         if self.kind == "half_line":
             return Select(T - other, T, other) + sp.log(-Expm1(-gap))
-        step = self.position - self.position.subs(T, other)
-        return sp.log(Select(step, step, -step))
+        if self.kind == "interval":
+            ends = Select(T - other, Softplus(-T) + Softplus(other), Softplus(T) + Softplus(-other))
+            return sp.log(self.high - self.low) - ends + sp.log(-Expm1(-gap))
+        return sp.log(gap)

@@ -4,7 +4,8 @@ import ast
 import operator
 import re
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 from itertools import islice
 
@@ -84,8 +85,15 @@ def parse(
     text: str, symbols: Mapping[str, sp.Expr], field: str, functions: Mapping[str, Function] = FUNCTIONS
 ) -> sp.Expr:
     """The expression that `text` spells. Errors name `field`, where the text came from."""
-    try:
+    with reading(field):
         return Reader(text, symbols, functions).read()
+
+
+@contextmanager
+def reading(field: str) -> Iterator[None]:
+    """Makes any fault in a formula an error that names its field."""
+    try:
+        yield
     except SpecError as error:
         raise SpecError(f"{field}: {error}") from None
     # SymPy raises these where cancellation hides a constant's sign, as in log(1 + cot(asinh(1e-9))).

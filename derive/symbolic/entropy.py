@@ -38,7 +38,15 @@ class PowerIntegral:
 def power_integral(forms: Forms, probes: Probes) -> PowerIntegral | None:
     if forms.integrates == "hazard":
         return None
-    for law in match(ORDER * forms.log_pdf + forms.log_jacobian, Stabiliser(probes)):
-        if all(agree(evaluate(law.log_total, {**point, ORDER: 1}), 0) for point in probes.points[:4]):
-            return PowerIntegral(tidy(law.log_total), tuple(c for c in law.conditions if not c.is_positive))
+    found = closed_integral(ORDER * forms.log_pdf + forms.log_jacobian, 1, probes)
+    return found and PowerIntegral(*found)
+
+
+def closed_integral(
+    log_integrand: sp.Expr, plain: int, probes: Probes
+) -> tuple[sp.Expr, tuple[sp.Expr, ...]] | None:
+    """Its log, and what must be positive for it to converge. At the order `plain` the integrand is the density."""
+    for law in match(log_integrand, Stabiliser(probes)):
+        if all(agree(evaluate(law.log_total, {**point, ORDER: plain}), 0) for point in probes.points[:4]):
+            return tidy(law.log_total), tuple(c for c in law.conditions if not c.is_positive)
     return None

@@ -1,16 +1,19 @@
 """Checks that a spec describes a distribution, and that its hints describe the same one."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import sympy as sp
 
 from ...runtime.errors import SpecError
 from ..expressions.integration import integrate
 from ..expressions.numeric import Point, Real, agree, evaluate, mp
-from ..expressions.probes import parameter_points
-from ..expressions.support import T
+from ..expressions.parameter import Parameter
+from ..expressions.probes import Probes, parameter_points
+from ..expressions.support import Support, T
 from ..specs.model import PROBABILITY, ModelSpec
 from .forms import complete
+from .stable import Stabiliser
 
 _TOLERANCE = 1e-6
 _RESOLUTION = 1e-48  # nearer than this to an end, x has too few digits left to differ from it
@@ -24,6 +27,18 @@ def check_model(spec: ModelSpec) -> None:
         for field, fault in _faults(spec, point):
             values = ", ".join(f"{symbol} = {_show(value)}" for symbol, value in point.items())
             raise SpecError(f"{field}: with {values}, {fault}")
+
+
+def density_sign(spec: ModelSpec, probes: Probes) -> sp.Expr | None:
+    """A function of T with the sign of the density. None if the formula is a distribution at every probe."""
+    family = _Family(spec, {})
+    rate = spec.support.on_line(family.forms.get("pdf", family.formula))
+    far = parameter_points(spec.parameters, 24, 4.0) if "cdf" in family.forms else []
+    leaks = any(_Family(spec, point, family.forms).levels_off() for point in far)
+    if not leaks and not any(evaluate(rate, point) < -1e-30 for point in probes.points):
+        return None
+    factors = sp.Mul.make_args(sp.factor_terms(rate))
+    return Stabiliser(probes).value(sp.Mul(*(probes.sign(factor) or factor for factor in factors)))
 
 
 def _show(value: Real) -> str:
@@ -48,15 +63,20 @@ def _faults(spec: ModelSpec, point: Point) -> Iterator[tuple[str, str]]:
             yield "quantile", f"this hint contradicts the {field}: {where}. Correct it or remove it."
 
 
+@cache
+def _stable(positive: sp.Expr, support: Support, parameters: tuple[Parameter, ...]) -> sp.Expr:
+    return sp.exp(Stabiliser(Probes(parameters)).log(support.on_line(positive)), evaluate=False)
+
+
 class _Family:
     """The defining formula at one point in the parameters."""
 
-    def __init__(self, spec: ModelSpec, point: Point) -> None:
+    def __init__(self, spec: ModelSpec, point: Point, forms: dict[str, sp.Expr] | None = None) -> None:
         self.support, self.point, self.field = spec.support, point, spec.defined_by
         self.formula = spec.forms[self.field]
-        self.forms = complete({self.field: self.formula}, spec.support.x)
+        self.forms = forms or complete({self.field: self.formula}, spec.support.x)
         self.ends = [evaluate(end, {}) for end in (spec.support.low, spec.support.high) if end.is_finite]
-        self.jacobian = spec.support.position.diff(T)
+        self._product, self._parameters = self.formula * spec.support.position.diff(T), spec.parameters
 
     def at(self, expr: sp.Expr, t: Real) -> Real:
         x = evaluate(self.support.position, {T: t})
@@ -85,6 +105,11 @@ class _Family:
         elif (total := self._integral(mp.inf)) < 30:
             yield f"it integrates to {_show(total)}, not infinity, so some units would never fail."
 
+    def levels_off(self) -> bool:
+        """Whether the CDF is seen to stop short of 0 or of 1."""
+        ends = (([self.at(self.forms["cdf"], side * t) for t in (3e5, 1e6)], side > 0) for side in (-1, 1))
+        return any(agree(near, far, 1e-40) and abs(far - wanted) > _TOLERANCE for (near, far), wanted in ends)
+
     def _end_faults(self) -> Iterator[str]:
         powers = (100, 9, 6, 4, 2, 1.5) if self.support.kind == "line" else (9, 6, 4, 2, 1.5)
         for side, wanted, end in ((-1, 0, self.support.low), (1, 1, self.support.high)):
@@ -97,10 +122,16 @@ class _Family:
                 )
 
     def _integral(self, upper: Real) -> Real:
-        integrand = self.formula * self.jacobian
         if self.support.kind == "line":  # a tail that is a power of x is exponential in asinh(x)
-            return integrate(lambda s: self.at(integrand, mp.sinh(s)) * mp.cosh(s), mp.asinh(upper))
-        return integrate(lambda t: self.at(integrand, t), upper)
+            return integrate(lambda s: self._integrand(mp.sinh(s)) * mp.cosh(s), mp.asinh(upper))
+        return integrate(self._integrand, upper)
+
+    def _integrand(self, t: Real) -> Real:
+        """As written, until a difference such as 1 - exp(-z) has cancelled to nothing."""
+        value = self.at(self._product, t)
+        if value and mp.isfinite(value):
+            return value
+        return evaluate(_stable(self._product, self.support, self._parameters), {**self.point, T: t})
 
     def _survival(self, t: Real) -> Real:
         if "survival" in self.forms:

@@ -21,11 +21,12 @@ from entrofit.runtime.numerics import (
     expit,
     expm1,
     log,
-    log_gamma,
+    log1p,
     log_gumbel_cdf,
     polygamma,
     select,
     softplus,
+    stirling_remainder,
 )
 
 FORMAT = 1
@@ -57,6 +58,8 @@ SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,), (2,))
 INTEGRATES = None
+# Whether the density may have several peaks, as a mixture's does.
+SEVERAL_PEAKS = False
 # The kinds of row whose likelihood is p^m exp(-T p) in a parameter p.
 GAMMA_FORMS = {
     "k": ["exact", "right"],
@@ -94,6 +97,9 @@ KERNELS = {
     "shannon_2": ("once", 10, None),
     "power_2": ("once", 10, None),
     "power_slope_2": ("once", 10, None),
+    "moment_converges": ("once", 1, None),
+    "log_moment_0": ("once", 1, None),
+    "log_moment_2": ("once", 10, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 20, None),
@@ -1241,18 +1247,26 @@ def power_0(theta, ts, uppers, weights, n, out):
             1) + loggamma(order - order/c + 1/c)/(1 - order) + loggamma(k*order + order/c - 1/c)/(1 -
             order)
 
-    Operations: 22.
+    Operations: 46.
     """
     u0 = theta[0]
     u1 = theta[1]
     u2 = theta[2]
     order = theta[3]
     k_ = exp(u1)
-    c1 = k_ * order
-    c2 = exp(-u0)
-    c3 = c2 * order
-    c4 = u0 * order + u1 * order + log_gamma(c2 + order - c3) + log_gamma(c1 + c3 - c2) + u2 - log_gamma(c1 + order) - u2 * order - u0
-    out[0] = c4  # value
+    c1 = exp(-u0)
+    c2 = c1 * order
+    c3 = c1 + order - c2
+    c4 = k_ * order
+    c5 = (order + 2.0 * c1 - c4 - 2.0 * c2) * (1.0 / c3)
+    c6 = log1p(-c5)
+    c7 = c4 + order
+    c8 = log1p(-c3 * (1.0 / c7))
+    c9 = c2 + c4 - c1
+    c10 = c8 * order
+    c11 = c6 * order
+    c12 = u0 * order + u1 * order + c10 + k_ * c10 + c1 * c11 + stirling_remainder(0, c3) + stirling_remainder(0, c9) + u2 + 0.5 * c6 + 0.9189385332046728 - stirling_remainder(0, c7) - u2 * order - c11 - c1 * c6 - u0 - 0.5 * c8 - 0.5 * log(c9)
+    out[0] = c12  # value
 
 
 def power_slope_0(theta, ts, uppers, weights, n, out):
@@ -1263,7 +1277,7 @@ def power_slope_0(theta, ts, uppers, weights, n, out):
             1) + loggamma(order - order/c + 1/c)/(1 - order) + loggamma(k*order + order/c - 1/c)/(1 -
             order)
 
-    Operations: 24.
+    Operations: 50.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -1271,13 +1285,20 @@ def power_slope_0(theta, ts, uppers, weights, n, out):
     order = theta[3]
     k_ = exp(u1)
     c1 = k_ * order
-    c2 = polygamma(0, c1 + order)
-    c3 = exp(-u0)
-    c4 = c3 * order
-    c5 = polygamma(0, c1 + c4 - c3)
-    c6 = polygamma(0, c3 + order - c4)
-    c7 = k_ * c5 + c3 * c5 + c6 + u0 + u1 - c2 - k_ * c2 - c3 * c6 - u2
-    out[0] = c7  # value
+    c2 = c1 + order
+    c3 = 1.0 / (2.0 * c1 + 2.0 * order) - stirling_remainder(1, c2)
+    c4 = exp(-u0)
+    c5 = c4 * order
+    c6 = c4 + order - c5
+    c7 = (order + 2.0 * c4 - c1 - 2.0 * c5) * (1.0 / c6)
+    c8 = log1p(-c7)
+    c9 = 1.0 / (2.0 * c1 + 2.0 * c5 - 2.0 * c4)
+    c10 = c9 - stirling_remainder(1, c1 + c5 - c4)
+    c11 = log1p(-c6 * (1.0 / c2))
+    c12 = 1.0 / (2.0 * c4 + 2.0 * order - 2.0 * c5)
+    c13 = c12 - stirling_remainder(1, c6)
+    c14 = c3 + c11 + k_ * c11 + c4 * c8 + k_ * c3 + c4 * c13 + u0 + u1 - c8 - k_ * c10 - c4 * c10 - c13 - u2
+    out[0] = c14  # value
 
 
 def shannon_2(theta, ts, uppers, weights, n, out):
@@ -1319,38 +1340,100 @@ def power_2(theta, ts, uppers, weights, n, out):
             1) + loggamma(order - order/c + 1/c)/(1 - order) + loggamma(k*order + order/c - 1/c)/(1 -
             order)
 
-    With derivatives in u to order 2. Operations: 54.
+    With derivatives in u to order 2. Operations: 215.
     """
     u0 = theta[0]
     u1 = theta[1]
     u2 = theta[2]
     order = theta[3]
     k_ = exp(u1)
-    c1 = k_ * order
-    c2 = c1 + order
-    c3 = exp(-u0)
-    c4 = c3 * order
-    c5 = c3 + order - c4
-    c6 = c1 + c4 - c3
-    c7 = u0 * order + u1 * order + log_gamma(c5) + log_gamma(c6) + u2 - log_gamma(c2) - u2 * order - u0
-    c8 = c3 - c4
-    c9 = c8 * polygamma(0, c5)
-    c10 = polygamma(0, c6)
-    c11 = c8 * c10
-    c12 = c1 * c10
-    c13 = c1 * polygamma(0, c2)
-    c14 = polygamma(1, c6)
-    c15 = (c11 - c8 * (c8 * c14)) - (c9 + c8 * (c8 * polygamma(1, c5)))
-    c16 = c1 * c14
-    c17 = (c12 + c1 * c16) - (c13 + c1 * (c1 * polygamma(1, c2)))
-    out[0] = c7  # value
-    out[1] = c11 + order - 1.0 - c9  # d0
-    out[2] = c12 + order - c13  # d1
+    c1 = exp(-u0)
+    c2 = c1 * order
+    c3 = c1 + order - c2
+    c4 = k_ * order
+    c5 = 1.0 / c3
+    c6 = (order + 2.0 * c1 - c4 - 2.0 * c2) * c5
+    c7 = log1p(-c6)
+    c8 = c4 + order
+    c9 = 1.0 / c8
+    c10 = c3 * c9
+    c11 = log1p(-c10)
+    c12 = c2 + c4 - c1
+    c13 = c11 * order
+    c14 = c7 * order
+    c15 = c1 * c7
+    c16 = k_ * c13
+    c17 = c1 * c14
+    c18 = u0 * order + u1 * order + c13 + c16 + c17 + stirling_remainder(0, c3) + stirling_remainder(0, c12) + u2 + 0.5 * c7 + 0.9189385332046728 - stirling_remainder(0, c8) - u2 * order - c14 - c15 - u0 - 0.5 * c11 - 0.5 * log(c12)
+    c19 = c1 - c2
+    c20 = c9 * c19
+    c21 = 1.0 / (c10 - 1.0)
+    c22 = c20 * c21
+    c23 = c22 * order
+    c24 = k_ * c23
+    c25 = 2.0 * c1 - 2.0 * c2
+    c26 = c6 * c19
+    c27 = c5 * (c25 - c26)
+    c28 = 1.0 / (c6 - 1.0)
+    c29 = c27 * c28
+    c30 = c29 * order
+    c31 = c1 * c30
+    c32 = c17 + c31
+    c33 = c19 * stirling_remainder(1, c3)
+    c34 = stirling_remainder(1, c12)
+    c35 = c19 * c34
+    c36 = c1 * c29
+    c37 = c15 + c36
+    c38 = 1.0 / c12
+    c39 = c19 * c38
+    c40 = 1.0 + c23 + c24 + c32 + c33 + 0.5 * c29 + 0.5 * c39 - c30 - c35 - c37 - order - 0.5 * c22
+    c41 = c4 * c10
+    c42 = c9 * c41
+    c43 = c21 * c42
+    c44 = c43 * order
+    c45 = k_ * c44
+    c46 = c16 - c45
+    c47 = c4 * c5
+    c48 = c28 * c47
+    c49 = c48 * order
+    c50 = c1 * c49
+    c51 = c4 * c34
+    c52 = c4 * stirling_remainder(1, c8)
+    c53 = c1 * c48
+    c54 = c4 * c38
+    c55 = c46 + c49 + c51 + c53 + order + 0.5 * c43 - c44 - c50 - c52 - 0.5 * c48 - 0.5 * c54
+    c56 = c22 - c20 * (c21 * c22)
+    c57 = c56 * order
+    c58 = c19 * c27
+    c59 = c28 * (c5 * (c58 - (c25 - (c26 + c58))))
+    c60 = c27 * (c28 * c29) + c59
+    c61 = c60 * order
+    c62 = c19 * (c19 * stirling_remainder(2, c3))
+    c63 = stirling_remainder(2, c12)
+    c64 = c57 + k_ * c57 + c61 + (c32 + (c31 - c1 * c61)) + (c33 + c62) + 0.5 * (c38 * (c19 + c19 * c39)) - (c35 - c19 * (c19 * c63)) - (c37 + (c36 - c1 * c60)) - 0.5 * c56 - 0.5 * c60
+    c65 = c21 * c43
+    c66 = c20 * c65 - c21 * (c9 * (c4 * c20))
+    c67 = c66 * order
+    c68 = c28 * c48
+    c69 = c27 * c68 + c28 * (c5 * (c19 * c47))
+    c70 = c69 * order
+    c71 = c4 * c63
+    c72 = c70 + (c50 - c1 * c70) + c19 * c71 + 0.5 * c66 + 0.5 * (c38 * (c4 * c39)) - c67 - (c24 + k_ * c67) - (c53 - c1 * c69) - 0.5 * c69
+    c73 = c4 * c42
+    c74 = c42 * c65 - c21 * (c9 * (c73 - (c41 - c73)))
+    c75 = c74 * order
+    c76 = c48 + c47 * c68
+    c77 = c76 * order
+    c78 = c4 * (c4 * stirling_remainder(2, c8))
+    c79 = (c46 - (c45 + k_ * c75)) + c77 + (c51 + c4 * c71) + c1 * c76 + 0.5 * c74 - c75 - c1 * c77 - (c52 + c78) - 0.5 * c76 - 0.5 * (c38 * (c4 - c4 * c54))
+    out[0] = c18  # value
+    out[1] = -c40  # d0
+    out[2] = c55  # d1
     out[3] = -(order - 1.0)  # d2
-    out[4] = -c15  # d00
-    out[5] = c8 * c16  # d01
+    out[4] = c64  # d00
+    out[5] = c72  # d01
     out[6] = 0.0  # d02
-    out[7] = c17  # d11
+    out[7] = c79  # d11
     out[8] = 0.0  # d12
     out[9] = 0.0  # d22
 
@@ -1363,7 +1446,7 @@ def power_slope_2(theta, ts, uppers, weights, n, out):
             1) + loggamma(order - order/c + 1/c)/(1 - order) + loggamma(k*order + order/c - 1/c)/(1 -
             order)
 
-    With derivatives in u to order 2. Operations: 91.
+    With derivatives in u to order 2. Operations: 241.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -1371,52 +1454,246 @@ def power_slope_2(theta, ts, uppers, weights, n, out):
     order = theta[3]
     k_ = exp(u1)
     c1 = k_ * order
-    c2 = c1 + order
-    c3 = polygamma(0, c2)
-    c4 = exp(-u0)
-    c5 = c4 * order
-    c6 = c1 + c5 - c4
-    c7 = polygamma(0, c6)
-    c8 = k_ * c7
-    c9 = c4 * c7
-    c10 = k_ * c3
-    c11 = c4 + order - c5
-    c12 = polygamma(0, c11)
-    c13 = c4 * c12
-    c14 = c8 + c9 + c12 + u0 + u1 - c3 - c10 - c13 - u2
-    c15 = c4 - c5
-    c16 = polygamma(1, c6)
-    c17 = c15 * c16
-    c18 = k_ * c17
-    c19 = c4 * c17
-    c20 = c9 - c19
-    c21 = c15 * polygamma(1, c11)
-    c22 = c4 * c21
-    c23 = c13 + c22
-    c24 = c1 * c16
-    c25 = k_ * c24
-    c26 = c8 + c25
-    c27 = c4 * c24
-    c28 = c1 * polygamma(1, c2)
-    c29 = k_ * c28
-    c30 = c10 + c29
-    c31 = polygamma(2, c6)
-    c32 = c17 - c15 * (c15 * c31)
-    c33 = c21 + c15 * (c15 * polygamma(2, c11))
-    c34 = k_ * c32 + (c23 + (c22 + c4 * c33)) - c33 - (c20 - (c19 + c4 * c32))
-    c35 = c1 * c31
-    c36 = c15 * c35
-    c37 = c24 + c1 * c35
-    c38 = c28 + c1 * (c1 * polygamma(2, c2))
-    c39 = (c26 + (c25 + k_ * c37)) + c4 * c37 - c38 - (c30 + (c29 + k_ * c38))
-    out[0] = c14  # value
-    out[1] = 1.0 + c18 + c23 - c20 - c21  # d0
-    out[2] = 1.0 + c26 + c27 - c28 - c30  # d1
+    c2 = 1.0 / (2.0 * c1 + 2.0 * order)
+    c3 = c1 + order
+    c4 = c2 - stirling_remainder(1, c3)
+    c5 = exp(-u0)
+    c6 = c5 * order
+    c7 = c5 + order - c6
+    c8 = 1.0 / c7
+    c9 = (order + 2.0 * c5 - c1 - 2.0 * c6) * c8
+    c10 = log1p(-c9)
+    c11 = 1.0 / (2.0 * c1 + 2.0 * c6 - 2.0 * c5)
+    c12 = c1 + c6 - c5
+    c13 = c11 - stirling_remainder(1, c12)
+    c14 = k_ * c13
+    c15 = c5 * c13
+    c16 = 1.0 / c3
+    c17 = c7 * c16
+    c18 = log1p(-c17)
+    c19 = k_ * c18
+    c20 = c5 * c10
+    c21 = k_ * c4
+    c22 = 1.0 / (2.0 * c5 + 2.0 * order - 2.0 * c6)
+    c23 = c22 - stirling_remainder(1, c7)
+    c24 = c5 * c23
+    c25 = c4 + c18 + c19 + c20 + c21 + c24 + u0 + u1 - c10 - c14 - c15 - c23 - u2
+    c26 = c5 - c6
+    c27 = c16 * c26
+    c28 = 1.0 / (c17 - 1.0)
+    c29 = c27 * c28
+    c30 = k_ * c29
+    c31 = 2.0 * c5 - 2.0 * c6
+    c32 = c9 * c26
+    c33 = c8 * (c31 - c32)
+    c34 = 1.0 / (c9 - 1.0)
+    c35 = c33 * c34
+    c36 = c5 * c35
+    c37 = c20 + c36
+    c38 = c22 * c31
+    c39 = c22 * c38
+    c40 = c26 * stirling_remainder(2, c7)
+    c41 = c39 + c40
+    c42 = c5 * c41
+    c43 = c24 - c42
+    c44 = c11 * c31
+    c45 = c11 * c44
+    c46 = stirling_remainder(2, c12)
+    c47 = c26 * c46
+    c48 = c45 + c47
+    c49 = k_ * c48
+    c50 = c5 * c48
+    c51 = c15 + c50
+    c52 = c29 + c30 + c37 + c41 + c43 - 1.0 - c35 - c49 - c51
+    c53 = c1 * c2
+    c54 = c2 * c53
+    c55 = c1 * stirling_remainder(2, c3)
+    c56 = c55 + 2.0 * c54
+    c57 = c1 * c17
+    c58 = c16 * c57
+    c59 = c28 * c58
+    c60 = k_ * c59
+    c61 = c19 - c60
+    c62 = c1 * c8
+    c63 = c34 * c62
+    c64 = c5 * c63
+    c65 = k_ * c56
+    c66 = c21 - c65
+    c67 = c1 * c11
+    c68 = c11 * c67
+    c69 = c1 * c46
+    c70 = c69 + 2.0 * c68
+    c71 = k_ * c70
+    c72 = c14 - c71
+    c73 = c5 * c70
+    c74 = 1.0 + c61 + c63 + c66 + c73 - c56 - c59 - c64 - c72
+    c75 = c29 - c27 * (c28 * c29)
+    c76 = c26 * c33
+    c77 = c34 * (c8 * (c76 - (c31 - (c32 + c76))))
+    c78 = c33 * (c34 * c35) + c77
+    c79 = c31 * c39
+    c80 = c26 * (c26 * stirling_remainder(3, c7))
+    c81 = c22 * (c79 - (c38 - c79)) - (c40 + c80)
+    c82 = c31 * c45
+    c83 = stirling_remainder(3, c12)
+    c84 = c11 * (c82 + (c44 + c82)) + (c47 - c26 * (c26 * c83))
+    c85 = c75 + k_ * c75 + c78 + (c37 + (c36 - c5 * c78)) + (c43 - (c42 - c5 * c81)) - c81 - k_ * c84 - (c51 + (c50 + c5 * c84))
+    c86 = c28 * c59
+    c87 = c27 * c86 - c28 * (c16 * (c1 * c27))
+    c88 = c34 * c63
+    c89 = c33 * c88 + c34 * (c8 * (c26 * c62))
+    c90 = c11 * (2.0 * (c31 * c68) + 2.0 * (c1 * c45))
+    c91 = c1 * c83
+    c92 = c90 - c26 * c91
+    c93 = c87 + (c30 + k_ * c87) + (c73 + c5 * c92) - c89 - (c64 - c5 * c89) - (c49 - k_ * c92)
+    c94 = c1 * c58
+    c95 = c58 * c86 - c28 * (c16 * (c94 - (c57 - c94)))
+    c96 = c63 + c62 * c88
+    c97 = c1 * (c1 * stirling_remainder(3, c3))
+    c98 = c1 * c54
+    c99 = (c55 + c97) - 2.0 * (c2 * (2.0 * c98 - (c53 - 2.0 * c98)))
+    c100 = c1 * c68
+    c101 = c11 * (2.0 * c100 - (c67 - 2.0 * c100))
+    c102 = (c69 + c1 * c91) - 2.0 * c101
+    c103 = c95 + c99 + c5 * c96 + (c72 - (c71 + k_ * c102)) - (c61 - (c60 + k_ * c95)) - c96 - (c66 - (c65 + k_ * c99)) - c5 * c102
+    out[0] = c25  # value
+    out[1] = -c52  # d0
+    out[2] = c74  # d1
     out[3] = -1.0  # d2
-    out[4] = -c34  # d00
-    out[5] = (c18 + k_ * c36) - (c27 - c4 * c36)  # d01
+    out[4] = c85  # d00
+    out[5] = -c93  # d01
     out[6] = 0.0  # d02
-    out[7] = c39  # d11
+    out[7] = -c103  # d11
+    out[8] = 0.0  # d12
+    out[9] = 0.0  # d22
+
+
+def moment_converges(theta, ts, uppers, weights, n, out):
+    """A number that is positive where the mean of x^order is finite.
+
+        c = Min(1, k - order/c)
+
+    Operations: 7.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    order = theta[3]
+    k_ = exp(u1)
+    c1 = exp(-u0) * order
+    c2 = select(1.0 + c1 - k_ > 0, k_ - c1, 1.0)
+    out[0] = c2  # value
+
+
+def log_moment_0(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = order*log(scale) + log(k) + loggamma(1 + order/c) - loggamma(k + 1) + loggamma(k - order/c)
+
+    Operations: 34.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    u2 = theta[2]
+    order = theta[3]
+    k_ = exp(u1)
+    c1 = 1.0 + k_
+    c2 = exp(-u0)
+    c3 = c2 * order
+    c4 = k_ - c3
+    c5 = log1p(-c4 * (1.0 / c1))
+    c6 = log1p((1.0 + 2.0 * c3 - k_) * (1.0 / c4))
+    c7 = 1.0 + c3
+    c8 = u2 * order + k_ * c5 + c2 * (c6 * order) + stirling_remainder(0, c7) + stirling_remainder(0, c4) + u1 + 0.5 * c5 + 0.5 * c6 + 0.9189385332046728 - stirling_remainder(0, c1) - k_ * c6 - 0.5 * log(c7)
+    out[0] = c8  # value
+
+
+def log_moment_2(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = order*log(scale) + log(k) + loggamma(1 + order/c) - loggamma(k + 1) + loggamma(k - order/c)
+
+    With derivatives in u to order 2. Operations: 186.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    u2 = theta[2]
+    order = theta[3]
+    k_ = exp(u1)
+    c1 = 1.0 + k_
+    c2 = exp(-u0)
+    c3 = c2 * order
+    c4 = k_ - c3
+    c5 = 1.0 / c1
+    c6 = c4 * c5
+    c7 = log1p(-c6)
+    c8 = 1.0 / c4
+    c9 = (1.0 + 2.0 * c3 - k_) * c8
+    c10 = log1p(c9)
+    c11 = 1.0 + c3
+    c12 = k_ * c7
+    c13 = k_ * c10
+    c14 = c2 * (c10 * order)
+    c15 = u2 * order + c12 + c14 + stirling_remainder(0, c11) + stirling_remainder(0, c4) + u1 + 0.5 * c7 + 0.5 * c10 + 0.9189385332046728 - stirling_remainder(0, c1) - c13 - 0.5 * log(c11)
+    c16 = c3 * c5
+    c17 = 1.0 / (c6 - 1.0)
+    c18 = c16 * c17
+    c19 = k_ * c18
+    c20 = c3 * c9
+    c21 = c8 * (c20 + 2.0 * c3)
+    c22 = 1.0 / (1.0 + c9)
+    c23 = c21 * c22
+    c24 = c2 * (c23 * order)
+    c25 = c14 + c24
+    c26 = c3 * stirling_remainder(1, c11)
+    c27 = stirling_remainder(1, c4)
+    c28 = c3 * c27
+    c29 = k_ * c23
+    c30 = 1.0 / c11
+    c31 = c3 * c30
+    c32 = c19 + c28 + c29 + 0.5 * c18 + 0.5 * c31 - c25 - c26 - 0.5 * c23
+    c33 = k_ * c6
+    c34 = c5 * (k_ - c33)
+    c35 = c17 * c34
+    c36 = k_ * c35
+    c37 = c12 + c36
+    c38 = k_ * c9
+    c39 = c8 * (k_ + c38)
+    c40 = c22 * c39
+    c41 = c2 * (c40 * order)
+    c42 = k_ * c27
+    c43 = k_ * stirling_remainder(1, c1)
+    c44 = k_ * c40
+    c45 = c13 - c44
+    c46 = 1.0 + c37 + c42 + 0.5 * c35 - c41 - c43 - c45 - 0.5 * c40
+    c47 = c18 + c16 * (c17 * c18)
+    c48 = stirling_remainder(2, c4)
+    c49 = c3 * c21
+    c50 = c8 * (c49 + ((c20 + c49) + 2.0 * c3))
+    c51 = c21 * (c22 * c23) - c22 * c50
+    c52 = c3 * (c3 * stirling_remainder(2, c11))
+    c53 = k_ * c47 + (c28 - c3 * (c3 * c48)) + 0.5 * c47 + 0.5 * c51 + 0.5 * (c30 * (c3 - c3 * c31)) - k_ * c51 - (c25 + (c24 - c2 * (c51 * order))) - (c26 + c52)
+    c54 = c17 * c35
+    c55 = c16 * c54 + c17 * (c5 * (k_ * c16))
+    c56 = k_ * c48
+    c57 = c22 * c40
+    c58 = c21 * c57 - c22 * (c8 * (c3 * c39 + k_ * c21))
+    c59 = (c19 - k_ * c55) + c3 * c56 + (c29 + k_ * c58) + (c41 - c2 * (c58 * order)) - 0.5 * c55 - 0.5 * c58
+    c60 = k_ * c34
+    c61 = c17 * (c5 * (c60 - (k_ - (c33 + c60))))
+    c62 = c61 + c34 * c54
+    c63 = k_ * c39
+    c64 = c22 * (c8 * (c63 - (k_ + (c38 - c63))))
+    c65 = c39 * c57 - c64
+    c66 = k_ * (k_ * stirling_remainder(2, c1))
+    c67 = c2 * (c65 * order) + (c43 + c66) + (c45 - (c44 + k_ * c65)) + 0.5 * c62 + 0.5 * c65 - (c37 + (c36 - k_ * c62)) - (c42 + k_ * c56)
+    out[0] = c15  # value
+    out[1] = c32  # d0
+    out[2] = c46  # d1
+    out[3] = order  # d2
+    out[4] = -c53  # d00
+    out[5] = c59  # d01
+    out[6] = 0.0  # d02
+    out[7] = -c67  # d11
     out[8] = 0.0  # d12
     out[9] = 0.0  # d22
 

@@ -18,6 +18,7 @@ from entrofit.runtime.numerics import (
     exp,
     expm1,
     log,
+    log_gamma,
     log_gumbel_cdf,
     select,
 )
@@ -47,6 +48,8 @@ SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,),)
 INTEGRATES = None
+# Whether the density may have several peaks, as a mixture's does.
+SEVERAL_PEAKS = False
 # The kinds of row whose likelihood is p^m exp(-T p) in a parameter p.
 GAMMA_FORMS = {
     "rate": ["exact", "right"],
@@ -84,6 +87,11 @@ KERNELS = {
     "shannon_2": ("once", 3, None),
     "power_2": ("once", 3, None),
     "power_slope_2": ("once", 3, None),
+    "moment_converges": ("once", 1, None),
+    "log_moment_0": ("once", 1, None),
+    "relative_variance_0": ("once", 1, None),
+    "log_moment_2": ("once", 3, None),
+    "relative_variance_2": ("once", 3, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 6, None),
@@ -560,6 +568,64 @@ def power_slope_2(theta, ts, uppers, weights, n, out):
     order = theta[1]
     out[0] = -(1.0 / order - u0)  # value
     out[1] = 1.0  # d0
+    out[2] = 0.0  # d00
+
+
+def moment_converges(theta, ts, uppers, weights, n, out):
+    """A number that is positive where the mean of x^order is finite.
+
+        c = 1
+
+    Operations: 0.
+    """
+    out[0] = 1.0  # value
+
+
+def log_moment_0(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = -order*log(rate) + loggamma(order + 1)
+
+    Operations: 4.
+    """
+    u0 = theta[0]
+    order = theta[1]
+    out[0] = -(u0 * order - log_gamma(1.0 + order))  # value
+
+
+def relative_variance_0(theta, ts, uppers, weights, n, out):
+    """The variance over the squared mean.
+
+        ratio = 1
+
+    Operations: 0.
+    """
+    out[0] = 1.0  # value
+
+
+def log_moment_2(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = -order*log(rate) + loggamma(order + 1)
+
+    With derivatives in u to order 2. Operations: 4.
+    """
+    u0 = theta[0]
+    order = theta[1]
+    out[0] = -(u0 * order - log_gamma(1.0 + order))  # value
+    out[1] = -order  # d0
+    out[2] = 0.0  # d00
+
+
+def relative_variance_2(theta, ts, uppers, weights, n, out):
+    """The variance over the squared mean.
+
+        ratio = 1
+
+    With derivatives in u to order 2. Operations: 0.
+    """
+    out[0] = 1.0  # value
+    out[1] = 0.0  # d0
     out[2] = 0.0  # d00
 
 

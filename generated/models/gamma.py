@@ -19,6 +19,7 @@ from entrofit.runtime.numerics import (
     exp,
     expm1,
     log,
+    log1p,
     log_gamma,
     log_gamma_jet,
     log_gumbel_cdf,
@@ -26,6 +27,7 @@ from entrofit.runtime.numerics import (
     log_upper_gamma,
     polygamma,
     select,
+    stirling_remainder,
 )
 
 FORMAT = 1
@@ -55,6 +57,8 @@ SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,))
 INTEGRATES = None
+# Whether the density may have several peaks, as a mixture's does.
+SEVERAL_PEAKS = False
 # The kinds of row whose likelihood is p^m exp(-T p) in a parameter p.
 GAMMA_FORMS = {
 }
@@ -89,6 +93,11 @@ KERNELS = {
     "shannon_2": ("once", 6, None),
     "power_2": ("once", 6, None),
     "power_slope_2": ("once", 6, None),
+    "moment_converges": ("once", 1, None),
+    "log_moment_0": ("once", 1, None),
+    "relative_variance_0": ("once", 1, None),
+    "log_moment_2": ("once", 6, None),
+    "relative_variance_2": ("once", 6, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
@@ -1161,13 +1170,13 @@ def shannon_0(theta, ts, uppers, weights, n, out):
 
         H = shape + (1 - shape)*digamma(shape) + log(scale) + loggamma(shape)
 
-    Operations: 8.
+    Operations: 11.
     """
     u0 = theta[0]
     u1 = theta[1]
     shape_ = exp(u0)
-    c1 = polygamma(0, shape_)
-    c2 = shape_ + c1 + log_gamma(shape_) + u1 - shape_ * c1
+    c1 = 0.5 * exp(-u0) - stirling_remainder(1, shape_)
+    c2 = shape_ * c1 + stirling_remainder(0, shape_) + u1 + 0.5 * u0 + 0.9189385332046728 - c1
     out[0] = c2  # value
 
 
@@ -1178,16 +1187,20 @@ def power_0(theta, ts, uppers, weights, n, out):
         H(order) = order*loggamma(shape)/(order - 1) + log(scale) + (order*shape - order +
             1)*log(order)/(order - 1) + loggamma(order*shape - order + 1)/(1 - order)
 
-    Operations: 17.
+    Operations: 33.
     """
     u0 = theta[0]
     u1 = theta[1]
     order = theta[2]
     shape_ = exp(u0)
-    c1 = log(order)
-    c2 = shape_ * order
-    c3 = c1 + u1 * order + log_gamma(shape_) * order + c1 * c2 - c1 * order - log_gamma(1.0 + c2 - order) - u1
-    out[0] = -c3  # value
+    c1 = 1.0 + shape_ * order - order
+    c2 = log(c1)
+    c3 = log(order)
+    c4 = stirling_remainder(0, shape_) * order
+    c5 = ((order - 1.0) * exp(-u0)) * (1.0 / order)
+    c6 = log1p(-c5) * order
+    c7 = shape_ * c6 + stirling_remainder(0, c1) + u1 + order + 0.5 * c2 + 0.5 * (c3 * order) + 0.9189385332046728 - 1.0 - c3 - u1 * order - c4 - 0.5 * c6 - 0.5 * (c2 * order) - 0.9189385332046728 * order
+    out[0] = c7  # value
 
 
 def power_slope_0(theta, ts, uppers, weights, n, out):
@@ -1197,16 +1210,19 @@ def power_slope_0(theta, ts, uppers, weights, n, out):
         H(order) = order*loggamma(shape)/(order - 1) + log(scale) + (order*shape - order +
             1)*log(order)/(order - 1) + loggamma(order*shape - order + 1)/(1 - order)
 
-    Operations: 18.
+    Operations: 30.
     """
     u0 = theta[0]
     u1 = theta[1]
     order = theta[2]
     shape_ = exp(u0)
-    c1 = polygamma(0, 1.0 + shape_ * order - order)
-    c2 = log(order)
-    c3 = shape_ + 1.0 / order + log_gamma(shape_) + c1 + shape_ * c2 + u1 - 1.0 - shape_ * c1 - c2
-    out[0] = -c3  # value
+    c1 = 1.0 / order
+    c2 = shape_ * order
+    c3 = 1.0 + c2 - order
+    c4 = 1.0 / (2.0 + 2.0 * c2 - 2.0 * order) - stirling_remainder(1, c3)
+    c5 = log1p(-c1 * ((order - 1.0) * exp(-u0)))
+    c6 = c1 + stirling_remainder(0, shape_) + shape_ * c4 + u1 + 0.5 * c5 + 0.5 * log(c3) + 0.9189385332046728 - 1.0 - c4 - shape_ * c5 - 0.5 * log(order)
+    out[0] = -c6  # value
 
 
 def shannon_2(theta, ts, uppers, weights, n, out):
@@ -1214,24 +1230,28 @@ def shannon_2(theta, ts, uppers, weights, n, out):
 
         H = shape + (1 - shape)*digamma(shape) + log(scale) + loggamma(shape)
 
-    With derivatives in u to order 2. Operations: 25.
+    With derivatives in u to order 2. Operations: 32.
     """
     u0 = theta[0]
     u1 = theta[1]
     shape_ = exp(u0)
-    c1 = polygamma(0, shape_)
-    c2 = shape_ * c1
-    c3 = shape_ + c1 + log_gamma(shape_) + u1 - c2
-    c4 = shape_ * polygamma(1, shape_)
-    c5 = shape_ * c4
-    c6 = c2 + c5
-    c7 = shape_ * (shape_ * polygamma(2, shape_))
-    c8 = c4 + c7
-    c9 = shape_ + c6 + c8 - (c6 + (c5 + shape_ * c8))
-    out[0] = c3  # value
-    out[1] = shape_ + c2 + c4 - c6  # d0
+    c1 = exp(-u0)
+    c2 = stirling_remainder(1, shape_)
+    c3 = 0.5 * c1 - c2
+    c4 = shape_ * c3
+    c5 = c4 + stirling_remainder(0, shape_) + u1 + 0.5 * u0 + 0.9189385332046728 - c3
+    c6 = shape_ * stirling_remainder(2, shape_)
+    c7 = c6 + 0.5 * c1
+    c8 = shape_ * c7
+    c9 = c4 - c8
+    c10 = shape_ * c2
+    c11 = shape_ * stirling_remainder(3, shape_)
+    c12 = 0.5 * c1 - (c6 + shape_ * c11)
+    c13 = (c9 - (c8 - shape_ * c12)) + (c10 + shape_ * c6) - c12
+    out[0] = c5  # value
+    out[1] = 0.5 + c7 + c9 + c10  # d0
     out[2] = 1.0  # d1
-    out[3] = c9  # d00
+    out[3] = c13  # d00
     out[4] = 0.0  # d01
     out[5] = 0.0  # d11
 
@@ -1243,25 +1263,41 @@ def power_2(theta, ts, uppers, weights, n, out):
         H(order) = order*loggamma(shape)/(order - 1) + log(scale) + (order*shape - order +
             1)*log(order)/(order - 1) + loggamma(order*shape - order + 1)/(1 - order)
 
-    With derivatives in u to order 2. Operations: 36.
+    With derivatives in u to order 2. Operations: 77.
     """
     u0 = theta[0]
     u1 = theta[1]
     order = theta[2]
     shape_ = exp(u0)
-    c1 = log(order)
-    c2 = shape_ * order
-    c3 = c1 * c2
-    c4 = 1.0 + c2 - order
-    c5 = c1 + u1 * order + log_gamma(shape_) * order + c3 - c1 * order - log_gamma(c4) - u1
-    c6 = shape_ * polygamma(0, shape_)
-    c7 = c2 * polygamma(0, c4)
-    c8 = shape_ * (shape_ * polygamma(1, shape_))
-    c9 = c3 + (c6 + c8) * order - (c7 + c2 * (c2 * polygamma(1, c4)))
-    out[0] = -c5  # value
-    out[1] = -(c3 + c6 * order - c7)  # d0
-    out[2] = -(order - 1.0)  # d1
-    out[3] = -c9  # d00
+    c1 = shape_ * order
+    c2 = 1.0 + c1 - order
+    c3 = log(c2)
+    c4 = log(order)
+    c5 = stirling_remainder(0, shape_) * order
+    c6 = order - 1.0
+    c7 = (c6 * exp(-u0)) * (1.0 / order)
+    c8 = log1p(-c7) * order
+    c9 = shape_ * c8
+    c10 = c9 + stirling_remainder(0, c2) + u1 + order + 0.5 * c3 + 0.5 * (c4 * order) + 0.9189385332046728 - 1.0 - c4 - u1 * order - c5 - 0.5 * c8 - 0.5 * (c3 * order) - 0.9189385332046728 * order
+    c11 = 1.0 / (c7 - 1.0)
+    c12 = c7 * c11
+    c13 = c12 * order
+    c14 = shape_ * c13
+    c15 = c9 - c14
+    c16 = c1 * stirling_remainder(1, c2)
+    c17 = 1.0 / c2
+    c18 = c1 * c17
+    c19 = shape_ * stirling_remainder(1, shape_)
+    c20 = c15 + c16 + 0.5 * c13 + 0.5 * c18 - c19 * order - 0.5 * (c18 * order)
+    c21 = (c12 - c7 * (c11 * c12)) * order
+    c22 = c1 * (c1 * stirling_remainder(2, c2))
+    c23 = c17 * (c1 - c1 * c18)
+    c24 = shape_ * stirling_remainder(2, shape_)
+    c25 = (c19 + shape_ * c24) * order + 0.5 * c21 + 0.5 * (c23 * order) - (c15 - (c14 - shape_ * c21)) - (c16 + c22) - 0.5 * c23
+    out[0] = c10  # value
+    out[1] = c20  # d0
+    out[2] = -c6  # d1
+    out[3] = -c25  # d00
     out[4] = 0.0  # d01
     out[5] = 0.0  # d11
 
@@ -1273,30 +1309,139 @@ def power_slope_2(theta, ts, uppers, weights, n, out):
         H(order) = order*loggamma(shape)/(order - 1) + log(scale) + (order*shape - order +
             1)*log(order)/(order - 1) + loggamma(order*shape - order + 1)/(1 - order)
 
-    With derivatives in u to order 2. Operations: 43.
+    With derivatives in u to order 2. Operations: 81.
     """
     u0 = theta[0]
     u1 = theta[1]
     order = theta[2]
     shape_ = exp(u0)
-    c1 = shape_ * order
-    c2 = 1.0 + c1 - order
-    c3 = polygamma(0, c2)
-    c4 = shape_ * c3
-    c5 = log(order)
-    c6 = shape_ * c5
-    c7 = shape_ + 1.0 / order + log_gamma(shape_) + c3 + c6 + u1 - 1.0 - c4 - c5
-    c8 = shape_ * polygamma(0, shape_)
-    c9 = c1 * polygamma(1, c2)
-    c10 = shape_ * c9
-    c11 = c4 + c10
-    c12 = shape_ * (shape_ * polygamma(1, shape_))
-    c13 = c9 + c1 * (c1 * polygamma(2, c2))
-    c14 = shape_ + c6 + (c8 + c12) + c13 - (c11 + (c10 + shape_ * c13))
-    out[0] = -c7  # value
-    out[1] = -(shape_ + c6 + c8 + c9 - c11)  # d0
+    c1 = 1.0 / order
+    c2 = shape_ * order
+    c3 = 1.0 / (2.0 + 2.0 * c2 - 2.0 * order)
+    c4 = 1.0 + c2 - order
+    c5 = c3 - stirling_remainder(1, c4)
+    c6 = c1 * ((order - 1.0) * exp(-u0))
+    c7 = log1p(-c6)
+    c8 = shape_ * c5
+    c9 = shape_ * c7
+    c10 = c1 + stirling_remainder(0, shape_) + c8 + u1 + 0.5 * c7 + 0.5 * log(c4) + 0.9189385332046728 - 1.0 - c5 - c9 - 0.5 * log(order)
+    c11 = shape_ * stirling_remainder(1, shape_)
+    c12 = c2 * c3
+    c13 = c3 * c12
+    c14 = c2 * stirling_remainder(2, c4)
+    c15 = c14 + 2.0 * c13
+    c16 = shape_ * c15
+    c17 = c8 - c16
+    c18 = 1.0 / (c6 - 1.0)
+    c19 = c6 * c18
+    c20 = 1.0 / c4
+    c21 = c2 * c20
+    c22 = shape_ * c19
+    c23 = c9 - c22
+    c24 = c11 + c15 + c17 + 0.5 * c21 - c23 - 0.5 * c19
+    c25 = shape_ * stirling_remainder(2, shape_)
+    c26 = c2 * (c2 * stirling_remainder(3, c4))
+    c27 = c2 * c13
+    c28 = (c14 + c26) - 2.0 * (c3 * (2.0 * c27 - (c12 - 2.0 * c27)))
+    c29 = c19 - c6 * (c18 * c19)
+    c30 = (c11 + shape_ * c25) + c28 + (c17 - (c16 + shape_ * c28)) + 0.5 * (c20 * (c2 - c2 * c21)) + 0.5 * c29 - (c23 - (c22 - shape_ * c29))
+    out[0] = -c10  # value
+    out[1] = -c24  # d0
     out[2] = -1.0  # d1
-    out[3] = -c14  # d00
+    out[3] = -c30  # d00
+    out[4] = 0.0  # d01
+    out[5] = 0.0  # d11
+
+
+def moment_converges(theta, ts, uppers, weights, n, out):
+    """A number that is positive where the mean of x^order is finite.
+
+        c = 1
+
+    Operations: 0.
+    """
+    out[0] = 1.0  # value
+
+
+def log_moment_0(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = order*log(scale) - loggamma(shape) + loggamma(order + shape)
+
+    Operations: 17.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    order = theta[2]
+    shape_ = exp(u0)
+    c1 = log1p(exp(-u0) * order)
+    c2 = shape_ + order
+    c3 = u1 * order + log(c2) * order + shape_ * c1 + stirling_remainder(0, c2) - stirling_remainder(0, shape_) - order - 0.5 * c1
+    out[0] = c3  # value
+
+
+def relative_variance_0(theta, ts, uppers, weights, n, out):
+    """The variance over the squared mean.
+
+        ratio = 1/shape
+
+    Operations: 1.
+    """
+    u0 = theta[0]
+    out[0] = exp(-u0)  # value
+
+
+def log_moment_2(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = order*log(scale) - loggamma(shape) + loggamma(order + shape)
+
+    With derivatives in u to order 2. Operations: 55.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    order = theta[2]
+    shape_ = exp(u0)
+    c1 = exp(-u0) * order
+    c2 = log1p(c1)
+    c3 = shape_ + order
+    c4 = shape_ * c2
+    c5 = u1 * order + log(c3) * order + c4 + stirling_remainder(0, c3) - stirling_remainder(0, shape_) - order - 0.5 * c2
+    c6 = 1.0 / c3
+    c7 = shape_ * c6
+    c8 = 1.0 / (1.0 + c1)
+    c9 = c1 * c8
+    c10 = shape_ * c9
+    c11 = c4 - c10
+    c12 = shape_ * stirling_remainder(1, c3)
+    c13 = shape_ * stirling_remainder(1, shape_)
+    c14 = c7 * order + c11 + c12 + 0.5 * c9 - c13
+    c15 = (c6 * (shape_ - shape_ * c7)) * order
+    c16 = c9 - c1 * (c8 * c9)
+    c17 = shape_ * (shape_ * stirling_remainder(2, c3))
+    c18 = shape_ * stirling_remainder(2, shape_)
+    c19 = c15 + (c11 - (c10 - shape_ * c16)) + (c12 + c17) - (c13 + shape_ * c18) - 0.5 * c16
+    out[0] = c5  # value
+    out[1] = c14  # d0
+    out[2] = order  # d1
+    out[3] = c19  # d00
+    out[4] = 0.0  # d01
+    out[5] = 0.0  # d11
+
+
+def relative_variance_2(theta, ts, uppers, weights, n, out):
+    """The variance over the squared mean.
+
+        ratio = 1/shape
+
+    With derivatives in u to order 2. Operations: 1.
+    """
+    u0 = theta[0]
+    c0 = exp(-u0)
+    out[0] = c0  # value
+    out[1] = -c0  # d0
+    out[2] = 0.0  # d1
+    out[3] = c0  # d00
     out[4] = 0.0  # d01
     out[5] = 0.0  # d11
 

@@ -19,10 +19,12 @@ from entrofit.runtime.numerics import (
     exp,
     expm1,
     log,
+    log1p,
     log_gamma,
     log_gumbel_cdf,
     polygamma,
     select,
+    stirling_remainder,
 )
 
 FORMAT = 1
@@ -52,6 +54,8 @@ SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,))
 INTEGRATES = None
+# Whether the density may have several peaks, as a mixture's does.
+SEVERAL_PEAKS = False
 # The kinds of row whose likelihood is p^m exp(-T p) in a parameter p.
 GAMMA_FORMS = {
     "shape": ["exact", "left"],
@@ -1053,15 +1057,18 @@ def power_0(theta, ts, uppers, weights, n, out):
         H(order) = order*log(shape)/(1 - order) - log(rate) + loggamma(order*shape + 1)/(order - 1) +
             loggamma(order)/(1 - order) + loggamma(order*shape - order + 1)/(1 - order)
 
-    Operations: 15.
+    Operations: 26.
     """
     u0 = theta[0]
     u1 = theta[1]
     order = theta[2]
     shape_ = exp(u0)
     c1 = shape_ * order
-    c2 = u0 * order + u1 * order + log_gamma(order) + log_gamma(1.0 + c1 - order) - log_gamma(1.0 + c1) - u1
-    out[0] = c2  # value
+    c2 = 1.0 + c1
+    c3 = log1p(-(1.0 / c2) * order)
+    c4 = 1.0 + c1 - order
+    c5 = u0 * order + u1 * order + shape_ * (c3 * order) + stirling_remainder(0, c4) + log_gamma(order) + order + 0.5 * c3 - stirling_remainder(0, c2) - log(c4) * order - u1
+    out[0] = c5  # value
 
 
 def power_slope_0(theta, ts, uppers, weights, n, out):
@@ -1071,16 +1078,19 @@ def power_slope_0(theta, ts, uppers, weights, n, out):
         H(order) = order*log(shape)/(1 - order) - log(rate) + loggamma(order*shape + 1)/(order - 1) +
             loggamma(order)/(1 - order) + loggamma(order*shape - order + 1)/(1 - order)
 
-    Operations: 15.
+    Operations: 29.
     """
     u0 = theta[0]
     u1 = theta[1]
     order = theta[2]
     shape_ = exp(u0)
     c1 = shape_ * order
-    c2 = polygamma(0, 1.0 + c1 - order)
-    c3 = shape_ * c2 + polygamma(0, order) + u0 + u1 - c2 - shape_ * polygamma(0, 1.0 + c1)
-    out[0] = c3  # value
+    c2 = 1.0 + c1 - order
+    c3 = 1.0 / (2.0 + 2.0 * c1 - 2.0 * order) - stirling_remainder(1, c2)
+    c4 = 1.0 + c1
+    c5 = 1.0 / (2.0 + 2.0 * c1) - stirling_remainder(1, c4)
+    c6 = c3 + shape_ * log1p(-(1.0 / c4) * order) + shape_ * c5 + polygamma(0, order) + u0 + u1 - log(c2) - shape_ * c3
+    out[0] = c6  # value
 
 
 def shannon_2(theta, ts, uppers, weights, n, out):
@@ -1111,7 +1121,7 @@ def power_2(theta, ts, uppers, weights, n, out):
         H(order) = order*log(shape)/(1 - order) - log(rate) + loggamma(order*shape + 1)/(order - 1) +
             loggamma(order)/(1 - order) + loggamma(order*shape - order + 1)/(1 - order)
 
-    With derivatives in u to order 2. Operations: 31.
+    With derivatives in u to order 2. Operations: 75.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -1119,15 +1129,32 @@ def power_2(theta, ts, uppers, weights, n, out):
     shape_ = exp(u0)
     c1 = shape_ * order
     c2 = 1.0 + c1
-    c3 = 1.0 + c1 - order
-    c4 = u0 * order + u1 * order + log_gamma(order) + log_gamma(c3) - log_gamma(c2) - u1
-    c5 = c1 * polygamma(0, c3)
-    c6 = c1 * polygamma(0, c2)
-    c7 = (c5 + c1 * (c1 * polygamma(1, c3))) - (c6 + c1 * (c1 * polygamma(1, c2)))
-    out[0] = c4  # value
-    out[1] = c5 + order - c6  # d0
+    c3 = 1.0 / c2
+    c4 = c3 * order
+    c5 = log1p(-c4)
+    c6 = 1.0 + c1 - order
+    c7 = shape_ * (c5 * order)
+    c8 = u0 * order + u1 * order + c7 + stirling_remainder(0, c6) + log_gamma(order) + order + 0.5 * c5 - stirling_remainder(0, c2) - log(c6) * order - u1
+    c9 = c1 * c4
+    c10 = c3 * c9
+    c11 = 1.0 / (c4 - 1.0)
+    c12 = c10 * c11
+    c13 = shape_ * (c12 * order)
+    c14 = c7 - c13
+    c15 = c1 * stirling_remainder(1, c6)
+    c16 = c1 * stirling_remainder(1, c2)
+    c17 = 1.0 / c6
+    c18 = c1 * c17
+    c19 = c14 + c15 + order - c16 - c18 * order - 0.5 * c12
+    c20 = c1 * c10
+    c21 = c10 * (c11 * c12) - c11 * (c3 * (c20 - (c9 - c20)))
+    c22 = c1 * (c1 * stirling_remainder(2, c6))
+    c23 = c1 * (c1 * stirling_remainder(2, c2))
+    c24 = (c16 + c23) + (c17 * (c1 - c1 * c18)) * order + 0.5 * c21 - (c14 - (c13 + shape_ * (c21 * order))) - (c15 + c22)
+    out[0] = c8  # value
+    out[1] = c19  # d0
     out[2] = order - 1.0  # d1
-    out[3] = c7  # d00
+    out[3] = -c24  # d00
     out[4] = 0.0  # d01
     out[5] = 0.0  # d11
 
@@ -1139,32 +1166,57 @@ def power_slope_2(theta, ts, uppers, weights, n, out):
         H(order) = order*log(shape)/(1 - order) - log(rate) + loggamma(order*shape + 1)/(order - 1) +
             loggamma(order)/(1 - order) + loggamma(order*shape - order + 1)/(1 - order)
 
-    With derivatives in u to order 2. Operations: 42.
+    With derivatives in u to order 2. Operations: 99.
     """
     u0 = theta[0]
     u1 = theta[1]
     order = theta[2]
     shape_ = exp(u0)
     c1 = shape_ * order
-    c2 = 1.0 + c1 - order
-    c3 = polygamma(0, c2)
-    c4 = shape_ * c3
-    c5 = 1.0 + c1
-    c6 = shape_ * polygamma(0, c5)
-    c7 = c4 + polygamma(0, order) + u0 + u1 - c3 - c6
-    c8 = c1 * polygamma(1, c2)
-    c9 = shape_ * c8
-    c10 = c4 + c9
-    c11 = c1 * polygamma(1, c5)
-    c12 = shape_ * c11
-    c13 = c6 + c12
-    c14 = c8 + c1 * (c1 * polygamma(2, c2))
-    c15 = shape_ * (c11 + c1 * (c1 * polygamma(2, c5)))
-    c16 = c14 + (c13 + (c12 + c15)) - (c10 + (c9 + shape_ * c14))
-    out[0] = c7  # value
-    out[1] = -(c8 + c13 - 1.0 - c10)  # d0
+    c2 = 1.0 / (2.0 + 2.0 * c1 - 2.0 * order)
+    c3 = 1.0 + c1 - order
+    c4 = c2 - stirling_remainder(1, c3)
+    c5 = shape_ * c4
+    c6 = 1.0 + c1
+    c7 = 1.0 / c6
+    c8 = c7 * order
+    c9 = shape_ * log1p(-c8)
+    c10 = 1.0 / (2.0 + 2.0 * c1)
+    c11 = shape_ * (c10 - stirling_remainder(1, c6))
+    c12 = c4 + c9 + c11 + polygamma(0, order) + u0 + u1 - log(c3) - c5
+    c13 = c1 * c2
+    c14 = c2 * c13
+    c15 = c1 * stirling_remainder(2, c3)
+    c16 = c15 + 2.0 * c14
+    c17 = c1 * c8
+    c18 = c7 * c17
+    c19 = 1.0 / (c8 - 1.0)
+    c20 = c18 * c19
+    c21 = shape_ * c20
+    c22 = c9 - c21
+    c23 = c1 * c10
+    c24 = c10 * c23
+    c25 = c1 * stirling_remainder(2, c6)
+    c26 = shape_ * (c25 + 2.0 * c24)
+    c27 = c11 - c26
+    c28 = 1.0 / c3
+    c29 = c1 * c28
+    c30 = shape_ * c16
+    c31 = c5 - c30
+    c32 = c1 * (c1 * stirling_remainder(3, c3))
+    c33 = c1 * c14
+    c34 = (c15 + c32) - 2.0 * (c2 * (2.0 * c33 - (c13 - 2.0 * c33)))
+    c35 = c1 * c18
+    c36 = c18 * (c19 * c20) - c19 * (c7 * (c35 - (c17 - c35)))
+    c37 = c1 * (c1 * stirling_remainder(3, c6))
+    c38 = c1 * c24
+    c39 = c10 * (2.0 * c38 - (c23 - 2.0 * c38))
+    c40 = c26 + shape_ * ((c25 + c37) - 2.0 * c39)
+    c41 = c34 + c28 * (c1 - c1 * c29) + (c31 - (c30 + shape_ * c34)) - (c22 - (c21 + shape_ * c36)) - (c27 - c40)
+    out[0] = c12  # value
+    out[1] = -(c16 + c29 + c31 - 1.0 - c22 - c27)  # d0
     out[2] = 1.0  # d1
-    out[3] = -c16  # d00
+    out[3] = -c41  # d00
     out[4] = 0.0  # d01
     out[5] = 0.0  # d11
 

@@ -20,6 +20,7 @@ from entrofit.runtime.numerics import (
     exp,
     expm1,
     log,
+    log1p,
     log_gamma,
     log_gamma_jet,
     log_gumbel_cdf,
@@ -27,6 +28,7 @@ from entrofit.runtime.numerics import (
     log_upper_gamma,
     polygamma,
     select,
+    stirling_remainder,
 )
 
 FORMAT = 1
@@ -58,6 +60,8 @@ SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,), (2,))
 INTEGRATES = None
+# Whether the density may have several peaks, as a mixture's does.
+SEVERAL_PEAKS = False
 # The kinds of row whose likelihood is p^m exp(-T p) in a parameter p.
 GAMMA_FORMS = {
 }
@@ -92,6 +96,9 @@ KERNELS = {
     "shannon_2": ("once", 10, None),
     "power_2": ("once", 10, None),
     "power_slope_2": ("once", 10, None),
+    "moment_converges": ("once", 1, None),
+    "log_moment_0": ("once", 1, None),
+    "log_moment_2": ("once", 10, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 20, None),
@@ -1796,15 +1803,16 @@ def shannon_0(theta, ts, uppers, weights, n, out):
 
         H = a + (-a + 1/c)*digamma(a) - log(c) + log(scale) + loggamma(a)
 
-    Operations: 11.
+    Operations: 16.
     """
     u0 = theta[0]
     u1 = theta[1]
     u2 = theta[2]
     a_ = exp(u0)
-    c1 = polygamma(0, a_)
-    c2 = a_ + exp(-u1) * c1 + log_gamma(a_) + u2 - a_ * c1 - u1
-    out[0] = c2  # value
+    c1 = exp(-u1)
+    c2 = 0.5 * exp(-u0) - stirling_remainder(1, a_)
+    c3 = c1 * u0 + a_ * c2 + stirling_remainder(0, a_) + u2 + 0.9189385332046728 - c1 * c2 - u1 - 0.5 * u0
+    out[0] = c3  # value
 
 
 def power_0(theta, ts, uppers, weights, n, out):
@@ -1814,7 +1822,7 @@ def power_0(theta, ts, uppers, weights, n, out):
         H(order) = order*loggamma(a)/(order - 1) - log(c) + log(scale) + loggamma(a*order - order/c +
             1/c)/(1 - order) + (a*c*order - order + 1)*log(order)/(c*(order - 1))
 
-    Operations: 23.
+    Operations: 45.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -1822,11 +1830,14 @@ def power_0(theta, ts, uppers, weights, n, out):
     order = theta[3]
     a_ = exp(u0)
     c1 = exp(-u1)
-    c2 = log(order)
-    c3 = c1 * order
-    c4 = a_ * order
-    c5 = u2 * order + log_gamma(a_) * order + c1 * c2 + c2 * c4 + u1 - u1 * order - c2 * c3 - log_gamma(c1 + c4 - c3) - u2
-    out[0] = -c5  # value
+    c2 = c1 * order
+    c3 = c1 + a_ * order - c2
+    c4 = log(c3)
+    c5 = log(order)
+    c6 = ((c1 - c2) * exp(-u0)) * (1.0 / order)
+    c7 = log1p(c6) * order
+    c8 = c1 + u2 * order + stirling_remainder(0, a_) * order + c1 * c5 + c2 * c4 + u1 + 0.5 * c4 + 0.5 * c7 + 0.5 * (c5 * order) + 0.9189385332046728 * order - c2 - u1 * order - c1 * c4 - a_ * c7 - c2 * c5 - stirling_remainder(0, c3) - u2 - 0.5 * (c4 * order) - 0.9189385332046728
+    out[0] = -c8  # value
 
 
 def power_slope_0(theta, ts, uppers, weights, n, out):
@@ -1836,18 +1847,25 @@ def power_slope_0(theta, ts, uppers, weights, n, out):
         H(order) = order*loggamma(a)/(order - 1) - log(c) + log(scale) + loggamma(a*order - order/c +
             1/c)/(1 - order) + (a*c*order - order + 1)*log(order)/(c*(order - 1))
 
-    Operations: 24.
+    Operations: 39.
     """
     u0 = theta[0]
     u1 = theta[1]
     u2 = theta[2]
     order = theta[3]
     a_ = exp(u0)
-    c1 = exp(-u1)
-    c2 = polygamma(0, a_ * order + c1 - c1 * order)
-    c3 = log(order)
-    c4 = a_ + log_gamma(a_) + c1 * (1.0 / order) + a_ * c3 + c1 * c2 + u2 - c1 - a_ * c2 - c1 * c3 - u1
-    out[0] = -c4  # value
+    c1 = a_ * order
+    c2 = exp(-u1)
+    c3 = c2 * order
+    c4 = c1 + c2 - c3
+    c5 = log(c4)
+    c6 = 1.0 / order
+    c7 = log1p(((c2 - c3) * exp(-u0)) * c6)
+    c8 = log(order)
+    c9 = 1.0 / (2.0 * c1 + 2.0 * c2 - 2.0 * c3)
+    c10 = c9 - stirling_remainder(1, c4)
+    c11 = stirling_remainder(0, a_) + a_ * c10 + c2 * c6 + c2 * c5 + u2 + 0.5 * c7 + 0.5 * c8 + 0.9189385332046728 - c2 - a_ * c7 - c2 * c8 - c2 * c10 - u1 - 0.5 * c5
+    out[0] = -c11  # value
 
 
 def shannon_2(theta, ts, uppers, weights, n, out):
@@ -1855,31 +1873,37 @@ def shannon_2(theta, ts, uppers, weights, n, out):
 
         H = a + (-a + 1/c)*digamma(a) - log(c) + log(scale) + loggamma(a)
 
-    With derivatives in u to order 2. Operations: 31.
+    With derivatives in u to order 2. Operations: 44.
     """
     u0 = theta[0]
     u1 = theta[1]
     u2 = theta[2]
     a_ = exp(u0)
     c1 = exp(-u1)
-    c2 = polygamma(0, a_)
-    c3 = c1 * c2
-    c4 = a_ * c2
-    c5 = a_ + c3 + log_gamma(a_) + u2 - c4 - u1
-    c6 = a_ * polygamma(1, a_)
-    c7 = c1 * c6
-    c8 = a_ * c6
-    c9 = c4 + c8
-    c10 = c6 + a_ * (a_ * polygamma(2, a_))
-    c11 = a_ + c9 + c1 * c10 - (c9 + (c8 + a_ * c10))
-    out[0] = c5  # value
-    out[1] = a_ + c4 + c7 - c9  # d0
-    out[2] = -(1.0 + c3)  # d1
+    c2 = c1 * u0
+    c3 = exp(-u0)
+    c4 = stirling_remainder(1, a_)
+    c5 = 0.5 * c3 - c4
+    c6 = c1 * c5
+    c7 = a_ * c5
+    c8 = c2 + c7 + stirling_remainder(0, a_) + u2 + 0.9189385332046728 - c6 - u1 - 0.5 * u0
+    c9 = a_ * stirling_remainder(2, a_)
+    c10 = c9 + 0.5 * c3
+    c11 = a_ * c10
+    c12 = c7 - c11
+    c13 = a_ * c4
+    c14 = c1 * c10
+    c15 = a_ * (a_ * stirling_remainder(3, a_))
+    c16 = 0.5 * c3 - (c9 + c15)
+    c17 = (c12 - (c11 - a_ * c16)) + (c13 + a_ * c9) - c1 * c16
+    out[0] = c8  # value
+    out[1] = c1 + c12 + c13 + c14 - 0.5  # d0
+    out[2] = -(1.0 + c2 - c6)  # d1
     out[3] = 1.0  # d2
-    out[4] = c11  # d00
-    out[5] = -c7  # d01
+    out[4] = c17  # d00
+    out[5] = -(c1 + c14)  # d01
     out[6] = 0.0  # d02
-    out[7] = c3  # d11
+    out[7] = c2 - c6  # d11
     out[8] = 0.0  # d12
     out[9] = 0.0  # d22
 
@@ -1891,7 +1915,7 @@ def power_2(theta, ts, uppers, weights, n, out):
         H(order) = order*loggamma(a)/(order - 1) - log(c) + log(scale) + loggamma(a*order - order/c +
             1/c)/(1 - order) + (a*c*order - order + 1)*log(order)/(c*(order - 1))
 
-    With derivatives in u to order 2. Operations: 54.
+    With derivatives in u to order 2. Operations: 154.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -1899,30 +1923,60 @@ def power_2(theta, ts, uppers, weights, n, out):
     order = theta[3]
     a_ = exp(u0)
     c1 = exp(-u1)
-    c2 = log(order)
-    c3 = c1 * c2
-    c4 = c1 * order
-    c5 = c2 * c4
-    c6 = a_ * order
-    c7 = c2 * c6
-    c8 = c1 + c6 - c4
-    c9 = u2 * order + log_gamma(a_) * order + c3 + c7 + u1 - u1 * order - c5 - log_gamma(c8) - u2
-    c10 = a_ * polygamma(0, a_)
-    c11 = polygamma(0, c8)
-    c12 = c6 * c11
-    c13 = c1 - c4
-    c14 = c11 * c13
-    c15 = (c10 + a_ * (a_ * polygamma(1, a_))) * order
-    c16 = polygamma(1, c8)
-    c17 = c13 * c16
-    out[0] = -c9  # value
-    out[1] = -(c7 + c10 * order - c12)  # d0
-    out[2] = -(1.0 + c5 + c14 - c3 - order)  # d1
+    c2 = a_ * order
+    c3 = c1 * order
+    c4 = c1 + c2 - c3
+    c5 = log(c4)
+    c6 = c1 * c5
+    c7 = log(order)
+    c8 = c1 * c7
+    c9 = c1 - c3
+    c10 = (c9 * exp(-u0)) * (1.0 / order)
+    c11 = log1p(c10) * order
+    c12 = a_ * c11
+    c13 = c3 * c7
+    c14 = c3 * c5
+    c15 = c1 + u2 * order + stirling_remainder(0, a_) * order + c8 + c14 + u1 + 0.5 * c5 + 0.5 * c11 + 0.5 * (c7 * order) + 0.9189385332046728 * order - c3 - u1 * order - c6 - c12 - c13 - stirling_remainder(0, c4) - u2 - 0.5 * (c5 * order) - 0.9189385332046728
+    c16 = a_ * stirling_remainder(1, a_)
+    c17 = 1.0 / c4
+    c18 = c2 * c17
+    c19 = c3 * c18
+    c20 = 1.0 / (1.0 + c10)
+    c21 = c10 * c20
+    c22 = c21 * order
+    c23 = c1 * c18
+    c24 = a_ * c22
+    c25 = c12 - c24
+    c26 = stirling_remainder(1, c4)
+    c27 = c2 * c26
+    c28 = c23 + c25 + c27 + 0.5 * c22 + 0.5 * (c18 * order) - c16 * order - c19 - 0.5 * c18
+    c29 = c9 * c17
+    c30 = c3 * c29
+    c31 = c14 + c30
+    c32 = c1 * c29
+    c33 = c6 + c32
+    c34 = c9 * c26
+    c35 = 1.0 + c3 + c13 + c24 + c33 + c34 + 0.5 * (c29 * order) - c1 - c8 - c31 - order - 0.5 * c22 - 0.5 * c29
+    c36 = c17 * (c2 - c2 * c18)
+    c37 = (c21 - c10 * (c20 * c21)) * order
+    c38 = a_ * c37
+    c39 = c24 - c38
+    c40 = stirling_remainder(2, c4)
+    c41 = a_ * (a_ * stirling_remainder(2, a_))
+    c42 = (c16 + c41) * order + c3 * c36 + 0.5 * c36 + 0.5 * c37 - c1 * c36 - (c25 - c39) - (c27 + c2 * (c2 * c40)) - 0.5 * (c36 * order)
+    c43 = c17 * (c9 * c18)
+    c44 = c9 * c40
+    c45 = c39 + (c23 - c1 * c43) + c2 * c44 + 0.5 * c37 + 0.5 * c43 - (c19 - c3 * c43) - 0.5 * (c43 * order)
+    c46 = c17 * (c9 - c9 * c29)
+    c47 = c3 + c13 + c38 + (c33 + (c32 + c1 * c46)) + (c34 + c9 * c44) + 0.5 * (c46 * order) - c1 - c8 - (c31 + (c30 + c3 * c46)) - 0.5 * c37 - 0.5 * c46
+    out[0] = -c15  # value
+    out[1] = c28  # d0
+    out[2] = -c35  # d1
     out[3] = -(order - 1.0)  # d2
-    out[4] = -(c7 + c15 - (c12 + c6 * (c6 * c16)))  # d00
-    out[5] = -c6 * c17  # d01
+    out[4] = -c42  # d00
+    out[5] = -c45  # d01
     out[6] = 0.0  # d02
-    out[7] = c5 + (c14 + c13 * c17) - c3  # d11
+    out[7] = c47  # d11
     out[8] = 0.0  # d12
     out[9] = 0.0  # d22
 
@@ -1934,7 +1988,7 @@ def power_slope_2(theta, ts, uppers, weights, n, out):
         H(order) = order*loggamma(a)/(order - 1) - log(c) + log(scale) + loggamma(a*order - order/c +
             1/c)/(1 - order) + (a*c*order - order + 1)*log(order)/(c*(order - 1))
 
-    With derivatives in u to order 2. Operations: 78.
+    With derivatives in u to order 2. Operations: 161.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -1945,38 +1999,157 @@ def power_slope_2(theta, ts, uppers, weights, n, out):
     c2 = exp(-u1)
     c3 = c2 * order
     c4 = c1 + c2 - c3
-    c5 = polygamma(0, c4)
-    c6 = a_ * c5
-    c7 = log(order)
-    c8 = c2 * c7
-    c9 = c2 * (1.0 / order)
-    c10 = a_ * c7
-    c11 = c2 * c5
-    c12 = a_ + log_gamma(a_) + c9 + c10 + c11 + u2 - c2 - c6 - c8 - u1
-    c13 = a_ * polygamma(0, a_)
-    c14 = polygamma(1, c4)
-    c15 = c1 * c14
-    c16 = c2 * c15
-    c17 = a_ * c15
-    c18 = c6 + c17
-    c19 = c2 - c3
-    c20 = c14 * c19
-    c21 = c2 * c20
-    c22 = c11 + c21
-    c23 = a_ * c20
-    c24 = polygamma(2, c4)
-    c25 = c15 + c1 * (c1 * c24)
-    c26 = a_ + c10 + (c13 + a_ * (a_ * polygamma(1, a_))) + c2 * c25 - (c18 + (c17 + a_ * c25))
-    c27 = c19 * c24
-    c28 = c1 * c27
-    c29 = c20 + c19 * c27
-    c30 = c2 + c8 + a_ * c29 - c9 - (c22 + (c21 + c2 * c29))
-    out[0] = -c12  # value
-    out[1] = -(a_ + c10 + c13 + c16 - c18)  # d0
-    out[2] = -(c2 + c8 + c23 - 1.0 - c9 - c22)  # d1
+    c5 = log(c4)
+    c6 = c2 - c3
+    c7 = 1.0 / order
+    c8 = (c6 * exp(-u0)) * c7
+    c9 = log1p(c8)
+    c10 = log(order)
+    c11 = 1.0 / (2.0 * c1 + 2.0 * c2 - 2.0 * c3)
+    c12 = c11 - stirling_remainder(1, c4)
+    c13 = a_ * c12
+    c14 = a_ * c9
+    c15 = c2 * c10
+    c16 = c2 * c7
+    c17 = c2 * c12
+    c18 = c2 * c5
+    c19 = stirling_remainder(0, a_) + c13 + c16 + c18 + u2 + 0.5 * c9 + 0.5 * c10 + 0.9189385332046728 - c2 - c14 - c15 - c17 - u1 - 0.5 * c5
+    c20 = a_ * stirling_remainder(1, a_)
+    c21 = c1 * c11
+    c22 = c11 * c21
+    c23 = stirling_remainder(2, c4)
+    c24 = c1 * c23
+    c25 = c24 + 2.0 * c22
+    c26 = a_ * c25
+    c27 = c13 - c26
+    c28 = 1.0 / c4
+    c29 = c1 * c28
+    c30 = c2 * c29
+    c31 = 1.0 / (1.0 + c8)
+    c32 = c8 * c31
+    c33 = a_ * c32
+    c34 = c14 - c33
+    c35 = c2 * c25
+    c36 = c20 + c27 + c30 + c35 - c34 - 0.5 * c29 - 0.5 * c32
+    c37 = 2.0 * c2 - 2.0 * c3
+    c38 = c11 * c37
+    c39 = c11 * c38
+    c40 = c6 * c23
+    c41 = c39 + c40
+    c42 = a_ * c41
+    c43 = c6 * c28
+    c44 = c2 * c43
+    c45 = c18 + c44
+    c46 = c2 * c41
+    c47 = c17 - c46
+    c48 = c2 + c15 + c33 + c42 + c47 + 0.5 * c43 - 1.0 - c16 - c45 - 0.5 * c32
+    c49 = a_ * (a_ * stirling_remainder(2, a_))
+    c50 = stirling_remainder(3, c4)
+    c51 = c1 * c22
+    c52 = c11 * (2.0 * c51 - (c21 - 2.0 * c51))
+    c53 = (c24 + c1 * (c1 * c50)) - 2.0 * c52
+    c54 = c28 * (c1 - c1 * c29)
+    c55 = c32 - c8 * (c31 * c32)
+    c56 = a_ * c55
+    c57 = c33 - c56
+    c58 = (c20 + c49) + (c27 - (c26 + a_ * c53)) + c2 * c54 + c2 * c53 + 0.5 * c55 - (c34 - c57) - 0.5 * c54
+    c59 = c6 * c50
+    c60 = c1 * c59 - 2.0 * (c11 * (c1 * c39 + c22 * c37))
+    c61 = c28 * (c6 * c29)
+    c62 = c57 + (c42 + a_ * c60) + 0.5 * c55 - (c30 - c2 * c61) - (c35 + c2 * c60) - 0.5 * c61
+    c63 = c37 * c39
+    c64 = c11 * (c63 - (c38 - c63)) - (c40 + c6 * c59)
+    c65 = c28 * (c6 - c6 * c43)
+    c66 = c2 + c15 + c56 + (c47 - (c46 - c2 * c64)) + 0.5 * c65 - c16 - a_ * c64 - (c45 + (c44 + c2 * c65)) - 0.5 * c55
+    out[0] = -c19  # value
+    out[1] = -c36  # d0
+    out[2] = -c48  # d1
     out[3] = -1.0  # d2
-    out[4] = -c26  # d00
-    out[5] = (c16 + c2 * c28) - (c23 + a_ * c28)  # d01
+    out[4] = -c58  # d00
+    out[5] = -c62  # d01
+    out[6] = 0.0  # d02
+    out[7] = c66  # d11
+    out[8] = 0.0  # d12
+    out[9] = 0.0  # d22
+
+
+def moment_converges(theta, ts, uppers, weights, n, out):
+    """A number that is positive where the mean of x^order is finite.
+
+        c = 1
+
+    Operations: 0.
+    """
+    out[0] = 1.0  # value
+
+
+def log_moment_0(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = order*log(scale) - loggamma(a) + loggamma(a + order/c)
+
+    Operations: 20.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    u2 = theta[2]
+    order = theta[3]
+    a_ = exp(u0)
+    c1 = log1p(exp(-(u0 + u1)) * order)
+    c2 = exp(-u1) * order
+    c3 = a_ + c2
+    c4 = u2 * order + a_ * c1 + c2 * log(c3) + stirling_remainder(0, c3) - stirling_remainder(0, a_) - c2 - 0.5 * c1
+    out[0] = c4  # value
+
+
+def log_moment_2(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = order*log(scale) - loggamma(a) + loggamma(a + order/c)
+
+    With derivatives in u to order 2. Operations: 85.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    u2 = theta[2]
+    order = theta[3]
+    a_ = exp(u0)
+    c1 = exp(-(u0 + u1)) * order
+    c2 = log1p(c1)
+    c3 = a_ * c2
+    c4 = exp(-u1) * order
+    c5 = a_ + c4
+    c6 = c4 * log(c5)
+    c7 = u2 * order + c3 + c6 + stirling_remainder(0, c5) - stirling_remainder(0, a_) - c4 - 0.5 * c2
+    c8 = 1.0 / (1.0 + c1)
+    c9 = c1 * c8
+    c10 = a_ * c9
+    c11 = c3 - c10
+    c12 = 1.0 / c5
+    c13 = a_ * c12
+    c14 = c4 * c13
+    c15 = stirling_remainder(1, c5)
+    c16 = a_ * c15
+    c17 = a_ * stirling_remainder(1, a_)
+    c18 = c4 * (c4 * c12)
+    c19 = c6 + c18
+    c20 = c4 * c15
+    c21 = c9 - c1 * (c8 * c9)
+    c22 = a_ * c21
+    c23 = c10 - c22
+    c24 = stirling_remainder(2, c5)
+    c25 = a_ * (a_ * stirling_remainder(2, a_))
+    c26 = (c11 - c23) + c4 * (c12 * (a_ - a_ * c13)) + (c16 + a_ * (a_ * c24)) - (c17 + c25) - 0.5 * c21
+    c27 = c4 * c24
+    c28 = c23 + (c14 - c4 * (c12 * c14)) + a_ * c27 + 0.5 * c21
+    c29 = c19 + (c18 + c4 * (c12 * (c4 - c18)))
+    c30 = c22 + c29 + (c20 + c4 * c27) - c4 - 0.5 * c21
+    out[0] = c7  # value
+    out[1] = c11 + c14 + c16 + 0.5 * c9 - c17  # d0
+    out[2] = -(c10 + c19 + c20 - c4 - 0.5 * c9)  # d1
+    out[3] = order  # d2
+    out[4] = c26  # d00
+    out[5] = -c28  # d01
     out[6] = 0.0  # d02
     out[7] = c30  # d11
     out[8] = 0.0  # d12

@@ -71,6 +71,8 @@ SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,))
 INTEGRATES = None
+# Whether the density may have several peaks, as a mixture's does.
+SEVERAL_PEAKS = False
 # The kinds of row whose likelihood is p^m exp(-T p) in a parameter p.
 GAMMA_FORMS = {
 }
@@ -118,6 +120,9 @@ KERNELS = {
     "shannon_2": ("once", 6, None),
     "power_2": ("once", 6, None),
     "power_slope_2": ("once", 6, None),
+    "moment_converges": ("once", 1, None),
+    "log_moment_0": ("once", 1, None),
+    "log_moment_2": ("once", 6, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
@@ -1419,6 +1424,54 @@ def power_slope_2(theta, ts, uppers, weights, n, out):
     out[1] = c13  # d0
     out[2] = -1.0  # d1
     out[3] = c15  # d00
+    out[4] = 0.0  # d01
+    out[5] = 0.0  # d11
+
+
+def moment_converges(theta, ts, uppers, weights, n, out):
+    """A number that is positive where the mean of x^order is finite.
+
+        c = 1
+
+    Operations: 0.
+    """
+    out[0] = 1.0  # value
+
+
+def log_moment_0(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = order*log(theta) + loggamma(1/2 + order/(2*alpha)) - log(pi)/2 + order*log(2)/(2*alpha)
+
+    Operations: 8.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    order = theta[2]
+    c0 = exp(-u0) * order
+    c1 = u1 * order + log_gamma(0.5 + 0.5 * c0) + 0.34657359027997264 * c0 - 0.5723649429247001
+    out[0] = c1  # value
+
+
+def log_moment_2(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = order*log(theta) + loggamma(1/2 + order/(2*alpha)) - log(pi)/2 + order*log(2)/(2*alpha)
+
+    With derivatives in u to order 2. Operations: 16.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    order = theta[2]
+    c0 = exp(-u0) * order
+    c1 = 0.5 + 0.5 * c0
+    c2 = u1 * order + log_gamma(c1) + 0.34657359027997264 * c0 - 0.5723649429247001
+    c3 = c0 * polygamma(0, c1)
+    c4 = c3 + 0.5 * (c0 * (c0 * polygamma(1, c1)))
+    out[0] = c2  # value
+    out[1] = -(0.5 * c3 + 0.34657359027997264 * c0)  # d0
+    out[2] = order  # d1
+    out[3] = 0.5 * c4 + 0.34657359027997264 * c0  # d00
     out[4] = 0.0  # d01
     out[5] = 0.0  # d11
 

@@ -19,6 +19,7 @@ from entrofit.runtime.numerics import (
     exp,
     expm1,
     log,
+    log1p,
     log_gamma,
     log_gamma_jet,
     log_gumbel_cdf,
@@ -26,6 +27,7 @@ from entrofit.runtime.numerics import (
     log_upper_gamma,
     polygamma,
     select,
+    stirling_remainder,
 )
 
 FORMAT = 1
@@ -55,6 +57,8 @@ SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,))
 INTEGRATES = None
+# Whether the density may have several peaks, as a mixture's does.
+SEVERAL_PEAKS = False
 # The kinds of row whose likelihood is p^m exp(-T p) in a parameter p.
 GAMMA_FORMS = {
     "scale": ["exact"],
@@ -90,6 +94,11 @@ KERNELS = {
     "shannon_2": ("once", 6, None),
     "power_2": ("once", 6, None),
     "power_slope_2": ("once", 6, None),
+    "moment_converges": ("once", 1, None),
+    "log_moment_0": ("once", 1, None),
+    "relative_variance_0": ("once", 1, None),
+    "log_moment_2": ("once", 6, None),
+    "relative_variance_2": ("once", 6, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
@@ -1165,13 +1174,13 @@ def shannon_0(theta, ts, uppers, weights, n, out):
 
         H = shape + (-shape - 1)*digamma(shape) + log(scale) + loggamma(shape)
 
-    Operations: 8.
+    Operations: 11.
     """
     u0 = theta[0]
     u1 = theta[1]
     shape_ = exp(u0)
-    c1 = polygamma(0, shape_)
-    c2 = shape_ + log_gamma(shape_) + u1 - c1 - shape_ * c1
+    c1 = 0.5 * exp(-u0) - stirling_remainder(1, shape_)
+    c2 = c1 + shape_ * c1 + stirling_remainder(0, shape_) + u1 + 0.9189385332046728 - 1.5 * u0
     out[0] = c2  # value
 
 
@@ -1182,16 +1191,20 @@ def power_0(theta, ts, uppers, weights, n, out):
         H(order) = order*loggamma(shape)/(order - 1) + log(scale) + (order*shape + order -
             1)*log(order)/(order - 1) + loggamma(order*shape + order - 1)/(1 - order)
 
-    Operations: 17.
+    Operations: 33.
     """
     u0 = theta[0]
     u1 = theta[1]
     order = theta[2]
     shape_ = exp(u0)
-    c1 = log(order)
-    c2 = shape_ * order
-    c3 = u1 * order + c1 * order + log_gamma(shape_) * order + c1 * c2 - c1 - log_gamma(c2 + order - 1.0) - u1
-    out[0] = -c3  # value
+    c1 = shape_ * order + order - 1.0
+    c2 = log(c1)
+    c3 = stirling_remainder(0, shape_) * order
+    c4 = log(order)
+    c5 = ((order - 1.0) * exp(-u0)) * (1.0 / order)
+    c6 = log1p(c5) * order
+    c7 = u1 * order + c3 + order + 0.5 * c6 + 1.5 * c2 + 1.5 * (c4 * order) + 0.9189385332046728 * order - 1.0 - c4 - shape_ * c6 - stirling_remainder(0, c1) - u1 - 1.5 * (c2 * order) - 0.9189385332046728
+    out[0] = -c7  # value
 
 
 def power_slope_0(theta, ts, uppers, weights, n, out):
@@ -1201,16 +1214,19 @@ def power_slope_0(theta, ts, uppers, weights, n, out):
         H(order) = order*loggamma(shape)/(order - 1) + log(scale) + (order*shape + order -
             1)*log(order)/(order - 1) + loggamma(order*shape + order - 1)/(1 - order)
 
-    Operations: 18.
+    Operations: 30.
     """
     u0 = theta[0]
     u1 = theta[1]
     order = theta[2]
     shape_ = exp(u0)
-    c1 = log(order)
-    c2 = polygamma(0, shape_ * order + order - 1.0)
-    c3 = 1.0 + shape_ + c1 + log_gamma(shape_) + shape_ * c1 + u1 - 1.0 / order - c2 - shape_ * c2
-    out[0] = -c3  # value
+    c1 = 1.0 / order
+    c2 = log1p(c1 * ((order - 1.0) * exp(-u0)))
+    c3 = shape_ * order
+    c4 = c3 + order - 1.0
+    c5 = 1.0 / (2.0 * c3 + 2.0 * order - 2.0) - stirling_remainder(1, c4)
+    c6 = 1.0 + stirling_remainder(0, shape_) + c5 + shape_ * c5 + u1 + 0.5 * c2 + 0.9189385332046728 + 1.5 * log(order) - c1 - shape_ * c2 - 1.5 * log(c4)
+    out[0] = -c6  # value
 
 
 def shannon_2(theta, ts, uppers, weights, n, out):
@@ -1218,24 +1234,28 @@ def shannon_2(theta, ts, uppers, weights, n, out):
 
         H = shape + (-shape - 1)*digamma(shape) + log(scale) + loggamma(shape)
 
-    With derivatives in u to order 2. Operations: 25.
+    With derivatives in u to order 2. Operations: 32.
     """
     u0 = theta[0]
     u1 = theta[1]
     shape_ = exp(u0)
-    c1 = polygamma(0, shape_)
-    c2 = shape_ * c1
-    c3 = shape_ + log_gamma(shape_) + u1 - c1 - c2
-    c4 = shape_ * polygamma(1, shape_)
-    c5 = shape_ * c4
-    c6 = c2 + c5
-    c7 = shape_ * (shape_ * polygamma(2, shape_))
-    c8 = c4 + c7
-    c9 = shape_ + c6 - c8 - (c6 + (c5 + shape_ * c8))
-    out[0] = c3  # value
-    out[1] = shape_ + c2 - c4 - c6  # d0
+    c1 = exp(-u0)
+    c2 = stirling_remainder(1, shape_)
+    c3 = 0.5 * c1 - c2
+    c4 = shape_ * c3
+    c5 = c3 + c4 + stirling_remainder(0, shape_) + u1 + 0.9189385332046728 - 1.5 * u0
+    c6 = shape_ * stirling_remainder(2, shape_)
+    c7 = c6 + 0.5 * c1
+    c8 = shape_ * c7
+    c9 = c4 - c8
+    c10 = shape_ * c2
+    c11 = shape_ * stirling_remainder(3, shape_)
+    c12 = 0.5 * c1 - (c6 + shape_ * c11)
+    c13 = c12 + (c9 - (c8 - shape_ * c12)) + (c10 + shape_ * c6)
+    out[0] = c5  # value
+    out[1] = -(1.5 + c7 - c9 - c10)  # d0
     out[2] = 1.0  # d1
-    out[3] = c9  # d00
+    out[3] = c13  # d00
     out[4] = 0.0  # d01
     out[5] = 0.0  # d11
 
@@ -1247,25 +1267,41 @@ def power_2(theta, ts, uppers, weights, n, out):
         H(order) = order*loggamma(shape)/(order - 1) + log(scale) + (order*shape + order -
             1)*log(order)/(order - 1) + loggamma(order*shape + order - 1)/(1 - order)
 
-    With derivatives in u to order 2. Operations: 36.
+    With derivatives in u to order 2. Operations: 77.
     """
     u0 = theta[0]
     u1 = theta[1]
     order = theta[2]
     shape_ = exp(u0)
-    c1 = log(order)
-    c2 = shape_ * order
-    c3 = c1 * c2
-    c4 = c2 + order - 1.0
-    c5 = u1 * order + c1 * order + log_gamma(shape_) * order + c3 - c1 - log_gamma(c4) - u1
-    c6 = shape_ * polygamma(0, shape_)
-    c7 = c2 * polygamma(0, c4)
-    c8 = shape_ * (shape_ * polygamma(1, shape_))
-    c9 = c3 + (c6 + c8) * order - (c7 + c2 * (c2 * polygamma(1, c4)))
-    out[0] = -c5  # value
-    out[1] = -(c3 + c6 * order - c7)  # d0
-    out[2] = -(order - 1.0)  # d1
-    out[3] = -c9  # d00
+    c1 = shape_ * order
+    c2 = c1 + order - 1.0
+    c3 = log(c2)
+    c4 = stirling_remainder(0, shape_) * order
+    c5 = log(order)
+    c6 = order - 1.0
+    c7 = (c6 * exp(-u0)) * (1.0 / order)
+    c8 = log1p(c7) * order
+    c9 = shape_ * c8
+    c10 = u1 * order + c4 + order + 0.5 * c8 + 1.5 * c3 + 1.5 * (c5 * order) + 0.9189385332046728 * order - 1.0 - c5 - c9 - stirling_remainder(0, c2) - u1 - 1.5 * (c3 * order) - 0.9189385332046728
+    c11 = shape_ * stirling_remainder(1, shape_)
+    c12 = 1.0 / (1.0 + c7)
+    c13 = c7 * c12
+    c14 = c13 * order
+    c15 = shape_ * c14
+    c16 = c9 - c15
+    c17 = c1 * stirling_remainder(1, c2)
+    c18 = 1.0 / c2
+    c19 = c1 * c18
+    c20 = c16 + c17 + 0.5 * c14 + 1.5 * (c19 * order) - c11 * order - 1.5 * c19
+    c21 = (c13 - c7 * (c12 * c13)) * order
+    c22 = c1 * (c1 * stirling_remainder(2, c2))
+    c23 = shape_ * stirling_remainder(2, shape_)
+    c24 = c18 * (c1 - c1 * c19)
+    c25 = (c11 + shape_ * c23) * order + 0.5 * c21 + 1.5 * c24 - (c16 - (c15 - shape_ * c21)) - (c17 + c22) - 1.5 * (c24 * order)
+    out[0] = -c10  # value
+    out[1] = c20  # d0
+    out[2] = -c6  # d1
+    out[3] = -c25  # d00
     out[4] = 0.0  # d01
     out[5] = 0.0  # d11
 
@@ -1277,30 +1313,148 @@ def power_slope_2(theta, ts, uppers, weights, n, out):
         H(order) = order*loggamma(shape)/(order - 1) + log(scale) + (order*shape + order -
             1)*log(order)/(order - 1) + loggamma(order*shape + order - 1)/(1 - order)
 
-    With derivatives in u to order 2. Operations: 43.
+    With derivatives in u to order 2. Operations: 81.
     """
     u0 = theta[0]
     u1 = theta[1]
     order = theta[2]
     shape_ = exp(u0)
-    c1 = log(order)
-    c2 = shape_ * order
-    c3 = c2 + order - 1.0
-    c4 = polygamma(0, c3)
-    c5 = shape_ * c4
-    c6 = shape_ * c1
-    c7 = 1.0 + shape_ + c1 + log_gamma(shape_) + c6 + u1 - 1.0 / order - c4 - c5
-    c8 = shape_ * polygamma(0, shape_)
-    c9 = c2 * polygamma(1, c3)
-    c10 = shape_ * c9
-    c11 = c5 + c10
-    c12 = shape_ * (shape_ * polygamma(1, shape_))
-    c13 = c9 + c2 * (c2 * polygamma(2, c3))
-    c14 = shape_ + c6 + (c8 + c12) - c13 - (c11 + (c10 + shape_ * c13))
-    out[0] = -c7  # value
-    out[1] = -(shape_ + c6 + c8 - c9 - c11)  # d0
+    c1 = 1.0 / order
+    c2 = c1 * ((order - 1.0) * exp(-u0))
+    c3 = log1p(c2)
+    c4 = shape_ * order
+    c5 = c4 + order - 1.0
+    c6 = 1.0 / (2.0 * c4 + 2.0 * order - 2.0)
+    c7 = c6 - stirling_remainder(1, c5)
+    c8 = shape_ * c7
+    c9 = shape_ * c3
+    c10 = 1.0 + stirling_remainder(0, shape_) + c7 + c8 + u1 + 0.5 * c3 + 0.9189385332046728 + 1.5 * log(order) - c1 - c9 - 1.5 * log(c5)
+    c11 = shape_ * stirling_remainder(1, shape_)
+    c12 = c4 * c6
+    c13 = c6 * c12
+    c14 = c4 * stirling_remainder(2, c5)
+    c15 = c14 + 2.0 * c13
+    c16 = shape_ * c15
+    c17 = c8 - c16
+    c18 = 1.0 / (1.0 + c2)
+    c19 = c2 * c18
+    c20 = shape_ * c19
+    c21 = c9 - c20
+    c22 = 1.0 / c5
+    c23 = c4 * c22
+    c24 = c15 + c21 + 0.5 * c19 + 1.5 * c23 - c11 - c17
+    c25 = c4 * (c4 * stirling_remainder(3, c5))
+    c26 = c4 * c13
+    c27 = (c14 + c25) - 2.0 * (c6 * (2.0 * c26 - (c12 - 2.0 * c26)))
+    c28 = c19 - c2 * (c18 * c19)
+    c29 = shape_ * stirling_remainder(2, shape_)
+    c30 = c27 + (c21 - (c20 - shape_ * c28)) + 1.5 * (c22 * (c4 - c4 * c23)) - (c11 + shape_ * c29) - (c17 - (c16 + shape_ * c27)) - 0.5 * c28
+    out[0] = -c10  # value
+    out[1] = c24  # d0
     out[2] = -1.0  # d1
-    out[3] = -c14  # d00
+    out[3] = c30  # d00
+    out[4] = 0.0  # d01
+    out[5] = 0.0  # d11
+
+
+def moment_converges(theta, ts, uppers, weights, n, out):
+    """A number that is positive where the mean of x^order is finite.
+
+        c = Min(1, -order + shape)
+
+    Operations: 5.
+    """
+    u0 = theta[0]
+    order = theta[2]
+    shape_ = exp(u0)
+    c1 = select(1.0 + order - shape_ > 0, -(order - shape_), 1.0)
+    out[0] = c1  # value
+
+
+def log_moment_0(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = order*log(scale) - loggamma(shape) + loggamma(-order + shape)
+
+    Operations: 17.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    order = theta[2]
+    shape_ = exp(u0)
+    c1 = log1p(-exp(-u0) * order)
+    c2 = order - shape_
+    c3 = u1 * order + shape_ * c1 + stirling_remainder(0, -c2) + order - stirling_remainder(0, shape_) - log(-c2) * order - 0.5 * c1
+    out[0] = c3  # value
+
+
+def relative_variance_0(theta, ts, uppers, weights, n, out):
+    """The variance over the squared mean.
+
+        ratio = 1/(shape - 2)
+
+    Operations: 3.
+    """
+    u0 = theta[0]
+    shape_ = exp(u0)
+    out[0] = 1.0 / (shape_ - 2.0)  # value
+
+
+def log_moment_2(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = order*log(scale) - loggamma(shape) + loggamma(-order + shape)
+
+    With derivatives in u to order 2. Operations: 55.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    order = theta[2]
+    shape_ = exp(u0)
+    c1 = exp(-u0) * order
+    c2 = log1p(-c1)
+    c3 = shape_ * c2
+    c4 = order - shape_
+    c5 = u1 * order + c3 + stirling_remainder(0, -c4) + order - stirling_remainder(0, shape_) - log(-c4) * order - 0.5 * c2
+    c6 = 1.0 / (c1 - 1.0)
+    c7 = c1 * c6
+    c8 = shape_ * c7
+    c9 = c3 - c8
+    c10 = shape_ * stirling_remainder(1, -c4)
+    c11 = shape_ * stirling_remainder(1, shape_)
+    c12 = 1.0 / c4
+    c13 = shape_ * c12
+    c14 = c9 + c10 + c13 * order + 0.5 * c7 - c11
+    c15 = c7 - c1 * (c6 * c7)
+    c16 = shape_ * (shape_ * stirling_remainder(2, -c4))
+    c17 = (c12 * (shape_ + shape_ * c13)) * order
+    c18 = shape_ * stirling_remainder(2, shape_)
+    c19 = (c9 - (c8 - shape_ * c15)) + (c10 + c16) + c17 - (c11 + shape_ * c18) - 0.5 * c15
+    out[0] = c5  # value
+    out[1] = c14  # d0
+    out[2] = order  # d1
+    out[3] = c19  # d00
+    out[4] = 0.0  # d01
+    out[5] = 0.0  # d11
+
+
+def relative_variance_2(theta, ts, uppers, weights, n, out):
+    """The variance over the squared mean.
+
+        ratio = 1/(shape - 2)
+
+    With derivatives in u to order 2. Operations: 9.
+    """
+    u0 = theta[0]
+    shape_ = exp(u0)
+    c1 = 1.0 / (shape_ - 2.0)
+    c2 = shape_ * c1
+    c3 = c1 * c2
+    c4 = shape_ * c3
+    out[0] = c1  # value
+    out[1] = -c3  # d0
+    out[2] = 0.0  # d1
+    out[3] = c1 * (c4 - (c2 - c4))  # d00
     out[4] = 0.0  # d01
     out[5] = 0.0  # d11
 

@@ -53,6 +53,8 @@ SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (0, 1))
 INTEGRATES = None
+# Whether the density may have several peaks, as a mixture's does.
+SEVERAL_PEAKS = False
 # The kinds of row whose likelihood is p^m exp(-T p) in a parameter p.
 GAMMA_FORMS = {
     "lam": ["exact", "left"],
@@ -90,6 +92,9 @@ KERNELS = {
     "shannon_2": ("once", 6, None),
     "power_2": ("once", 6, None),
     "power_slope_2": ("once", 6, None),
+    "moment_converges": ("once", 1, None),
+    "log_moment_0": ("once", 1, None),
+    "log_moment_2": ("once", 6, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
@@ -1049,6 +1054,58 @@ def power_slope_2(theta, ts, uppers, weights, n, out):
     out[2] = -c0  # d1
     out[3] = -c15  # d00
     out[4] = c0  # d01
+    out[5] = 0.0  # d11
+
+
+def moment_converges(theta, ts, uppers, weights, n, out):
+    """A number that is positive where the mean of x^order is finite.
+
+        c = Min(1, 1 - order/beta)
+
+    Operations: 4.
+    """
+    u0 = theta[0]
+    order = theta[2]
+    c0 = exp(-u0) * order
+    out[0] = select(c0 > 0, -(c0 - 1.0), 1.0)  # value
+
+
+def log_moment_0(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = loggamma(1 - order/beta) + order*log(lam)/beta
+
+    Operations: 7.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    order = theta[2]
+    c0 = exp(-u0)
+    c1 = c0 * (u1 * order) + log_gamma(-(c0 * order - 1.0))
+    out[0] = c1  # value
+
+
+def log_moment_2(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = loggamma(1 - order/beta) + order*log(lam)/beta
+
+    With derivatives in u to order 2. Operations: 15.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    order = theta[2]
+    c0 = exp(-u0)
+    c1 = c0 * (u1 * order)
+    c2 = c0 * order
+    c3 = c2 - 1.0
+    c4 = c2 * polygamma(0, -c3)
+    c5 = c1 - (c4 - c2 * (c2 * polygamma(1, -c3)))
+    out[0] = c1 + log_gamma(-c3)  # value
+    out[1] = -(c1 - c4)  # d0
+    out[2] = c2  # d1
+    out[3] = c5  # d00
+    out[4] = -c2  # d01
     out[5] = 0.0  # d11
 
 

@@ -18,12 +18,14 @@ from entrofit.runtime.numerics import (
     clamp,
     exp,
     expit,
+    expm1,
     log,
-    log_gamma,
+    log1p,
     log_gumbel_cdf,
     polygamma,
     select,
     softplus,
+    stirling_remainder,
 )
 
 FORMAT = 1
@@ -53,6 +55,8 @@ SCALES = False
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,))
 INTEGRATES = None
+# Whether the density may have several peaks, as a mixture's does.
+SEVERAL_PEAKS = False
 # The kinds of row whose likelihood is p^m exp(-T p) in a parameter p.
 GAMMA_FORMS = {
     "b": ["exact", "right"],
@@ -90,6 +94,9 @@ KERNELS = {
     "shannon_2": ("once", 6, None),
     "power_2": ("once", 6, None),
     "power_slope_2": ("once", 6, None),
+    "moment_converges": ("once", 1, None),
+    "log_moment_0": ("once", 1, None),
+    "log_moment_2": ("once", 6, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
@@ -895,17 +902,24 @@ def power_0(theta, ts, uppers, weights, n, out):
         H(order) = order*log(b)/(1 - order) - log(a) + loggamma(b*order + 1 - order/a + 1/a)/(order - 1)
             + loggamma(order - order/a + 1/a)/(1 - order) + loggamma(b*order - order + 1)/(1 - order)
 
-    Operations: 21.
+    Operations: 42.
     """
     u0 = theta[0]
     u1 = theta[1]
     order = theta[2]
     b_ = exp(u1)
-    c1 = b_ * order
-    c2 = exp(-u0)
-    c3 = c2 * order
-    c4 = u0 * order + u1 * order + log_gamma(1.0 + c1 - order) + log_gamma(c2 + order - c3) - log_gamma(1.0 + c1 + c2 - c3) - u0
-    out[0] = c4  # value
+    c1 = exp(-u0)
+    c2 = c1 * order
+    c3 = c1 + order - c2
+    c4 = b_ * order
+    c5 = 1.0 + c4 - order
+    c6 = log1p(c5 * (1.0 / c3))
+    c7 = 1.0 + c1 + c4 - c2
+    c8 = log1p(c3 * (1.0 / c5))
+    c9 = c8 * order
+    c10 = c6 * order
+    c11 = u0 * order + u1 * order + c9 + c1 * c10 + stirling_remainder(0, c5) + stirling_remainder(0, c3) + 0.5 * c6 + 0.9189385332046728 - stirling_remainder(0, c7) - c10 - c1 * c6 - b_ * c9 - u0 - 0.5 * c8 - 0.5 * log(c7)
+    out[0] = c11  # value
 
 
 def power_slope_0(theta, ts, uppers, weights, n, out):
@@ -915,20 +929,27 @@ def power_slope_0(theta, ts, uppers, weights, n, out):
         H(order) = order*log(b)/(1 - order) - log(a) + loggamma(b*order + 1 - order/a + 1/a)/(order - 1)
             + loggamma(order - order/a + 1/a)/(1 - order) + loggamma(b*order - order + 1)/(1 - order)
 
-    Operations: 25.
+    Operations: 50.
     """
     u0 = theta[0]
     u1 = theta[1]
     order = theta[2]
     b_ = exp(u1)
     c1 = b_ * order
-    c2 = polygamma(0, 1.0 + c1 - order)
-    c3 = exp(-u0)
-    c4 = c3 * order
-    c5 = polygamma(0, 1.0 + c1 + c3 - c4)
-    c6 = polygamma(0, c3 + order - c4)
-    c7 = b_ * c2 + c3 * c5 + c6 + u0 + u1 - c2 - b_ * c5 - c3 * c6
-    out[0] = c7  # value
+    c2 = 1.0 + c1 - order
+    c3 = 1.0 / (2.0 + 2.0 * c1 - 2.0 * order) - stirling_remainder(1, c2)
+    c4 = exp(-u0)
+    c5 = c4 * order
+    c6 = c4 + order - c5
+    c7 = log1p(c2 * (1.0 / c6))
+    c8 = 1.0 / (2.0 + 2.0 * c1 + 2.0 * c4 - 2.0 * c5)
+    c9 = stirling_remainder(1, 1.0 + c1 + c4 - c5)
+    c10 = c8 - c9
+    c11 = 1.0 / (2.0 * c4 + 2.0 * order - 2.0 * c5)
+    c12 = c11 - stirling_remainder(1, c6)
+    c13 = log1p(c6 * (1.0 / c2))
+    c14 = c3 + c4 * c7 + c4 * c12 + b_ * c10 + c13 + u0 + u1 - c7 - b_ * c3 - c4 * c10 - c12 - b_ * c13
+    out[0] = c14  # value
 
 
 def shannon_2(theta, ts, uppers, weights, n, out):
@@ -965,35 +986,95 @@ def power_2(theta, ts, uppers, weights, n, out):
         H(order) = order*log(b)/(1 - order) - log(a) + loggamma(b*order + 1 - order/a + 1/a)/(order - 1)
             + loggamma(order - order/a + 1/a)/(1 - order) + loggamma(b*order - order + 1)/(1 - order)
 
-    With derivatives in u to order 2. Operations: 52.
+    With derivatives in u to order 2. Operations: 207.
     """
     u0 = theta[0]
     u1 = theta[1]
     order = theta[2]
     b_ = exp(u1)
-    c1 = b_ * order
-    c2 = exp(-u0)
-    c3 = c2 * order
-    c4 = 1.0 + c1 + c2 - c3
-    c5 = 1.0 + c1 - order
-    c6 = c2 + order - c3
-    c7 = u0 * order + u1 * order + log_gamma(c5) + log_gamma(c6) - log_gamma(c4) - u0
-    c8 = c2 - c3
-    c9 = c8 * polygamma(0, c6)
-    c10 = polygamma(0, c4)
-    c11 = c8 * c10
-    c12 = c1 * polygamma(0, c5)
-    c13 = c1 * c10
-    c14 = polygamma(1, c4)
-    c15 = (c11 + c8 * (c8 * c14)) - (c9 + c8 * (c8 * polygamma(1, c6)))
+    c1 = exp(-u0)
+    c2 = c1 * order
+    c3 = c1 + order - c2
+    c4 = b_ * order
+    c5 = 1.0 + c4 - order
+    c6 = 1.0 / c3
+    c7 = c5 * c6
+    c8 = log1p(c7)
+    c9 = 1.0 + c1 + c4 - c2
+    c10 = 1.0 / c5
+    c11 = c3 * c10
+    c12 = log1p(c11)
+    c13 = c12 * order
+    c14 = c8 * order
+    c15 = c1 * c8
     c16 = c1 * c14
-    c17 = (c12 + c1 * (c1 * polygamma(1, c5))) - (c13 + c1 * c16)
-    out[0] = c7  # value
-    out[1] = c11 + order - 1.0 - c9  # d0
-    out[2] = c12 + order - c13  # d1
-    out[3] = -c15  # d00
-    out[4] = c8 * c16  # d01
-    out[5] = c17  # d11
+    c17 = b_ * c13
+    c18 = u0 * order + u1 * order + c13 + c16 + stirling_remainder(0, c5) + stirling_remainder(0, c3) + 0.5 * c8 + 0.9189385332046728 - stirling_remainder(0, c9) - c14 - c15 - c17 - u0 - 0.5 * c12 - 0.5 * log(c9)
+    c19 = c1 - c2
+    c20 = c10 * c19
+    c21 = 1.0 / (1.0 + c11)
+    c22 = c20 * c21
+    c23 = c22 * order
+    c24 = c7 * c19
+    c25 = c6 * c24
+    c26 = 1.0 / (1.0 + c7)
+    c27 = c25 * c26
+    c28 = c27 * order
+    c29 = c1 * c28
+    c30 = c16 - c29
+    c31 = c19 * stirling_remainder(1, c3)
+    c32 = stirling_remainder(1, c9)
+    c33 = c19 * c32
+    c34 = c1 * c27
+    c35 = c15 - c34
+    c36 = b_ * c23
+    c37 = 1.0 / c9
+    c38 = c19 * c37
+    c39 = c33 + c35 + c36 + order + 0.5 * c22 + 0.5 * c27 + 0.5 * c38 - 1.0 - c23 - c28 - c30 - c31
+    c40 = c4 * c11
+    c41 = c10 * c40
+    c42 = c21 * c41
+    c43 = c42 * order
+    c44 = c4 * c6
+    c45 = c26 * c44
+    c46 = c45 * order
+    c47 = c1 * c46
+    c48 = c4 * stirling_remainder(1, c5)
+    c49 = c4 * c32
+    c50 = c1 * c45
+    c51 = b_ * c43
+    c52 = c17 - c51
+    c53 = c4 * c37
+    c54 = c43 + c46 + c49 + c50 + c52 + 0.5 * c53 - c47 - c48 - order - 0.5 * c42 - 0.5 * c45
+    c55 = stirling_remainder(2, c9)
+    c56 = c19 * c25
+    c57 = c26 * (c6 * (c56 - (c24 - c56))) - c25 * (c26 * c27)
+    c58 = c22 - c20 * (c21 * c22)
+    c59 = c58 * order
+    c60 = c57 * order
+    c61 = c19 * (c19 * stirling_remainder(2, c3))
+    c62 = (c33 + c19 * (c19 * c55)) + (c35 - (c34 - c1 * c57)) + b_ * c59 + c60 + 0.5 * c58 + 0.5 * (c37 * (c19 - c19 * c38)) - c59 - (c30 - (c29 - c1 * c60)) - (c31 + c61) - 0.5 * c57
+    c63 = c4 * c55
+    c64 = c26 * c45
+    c65 = c26 * (c6 * (c19 * c44)) - c25 * c64
+    c66 = c21 * c42
+    c67 = c20 * c66 - c21 * (c10 * (c4 * c20))
+    c68 = c67 * order
+    c69 = c65 * order
+    c70 = c19 * c63 + (c50 - c1 * c65) + (c36 + b_ * c68) + 0.5 * c65 + 0.5 * c67 - c68 - c69 - (c47 - c1 * c69) - 0.5 * (c37 * (c4 * c38))
+    c71 = c4 * c41
+    c72 = c41 * c66 - c21 * (c10 * (c71 - (c40 - c71)))
+    c73 = c72 * order
+    c74 = c45 - c44 * c64
+    c75 = c74 * order
+    c76 = c4 * (c4 * stirling_remainder(2, c5))
+    c77 = c73 + c75 + (c49 + c4 * c63) + c1 * c74 + (c52 - (c51 + b_ * c73)) + 0.5 * (c37 * (c4 - c4 * c53)) - c1 * c75 - (c48 + c76) - 0.5 * c72 - 0.5 * c74
+    out[0] = c18  # value
+    out[1] = c39  # d0
+    out[2] = -c54  # d1
+    out[3] = -c62  # d00
+    out[4] = c70  # d01
+    out[5] = -c77  # d11
 
 
 def power_slope_2(theta, ts, uppers, weights, n, out):
@@ -1003,57 +1084,224 @@ def power_slope_2(theta, ts, uppers, weights, n, out):
         H(order) = order*log(b)/(1 - order) - log(a) + loggamma(b*order + 1 - order/a + 1/a)/(order - 1)
             + loggamma(order - order/a + 1/a)/(1 - order) + loggamma(b*order - order + 1)/(1 - order)
 
-    With derivatives in u to order 2. Operations: 92.
+    With derivatives in u to order 2. Operations: 239.
     """
     u0 = theta[0]
     u1 = theta[1]
     order = theta[2]
     b_ = exp(u1)
     c1 = b_ * order
-    c2 = 1.0 + c1 - order
-    c3 = polygamma(0, c2)
-    c4 = b_ * c3
+    c2 = 1.0 / (2.0 + 2.0 * c1 - 2.0 * order)
+    c3 = 1.0 + c1 - order
+    c4 = c2 - stirling_remainder(1, c3)
     c5 = exp(-u0)
     c6 = c5 * order
-    c7 = 1.0 + c1 + c5 - c6
-    c8 = polygamma(0, c7)
-    c9 = c5 * c8
-    c10 = b_ * c8
-    c11 = c5 + order - c6
-    c12 = polygamma(0, c11)
-    c13 = c5 * c12
-    c14 = c4 + c9 + c12 + u0 + u1 - c3 - c10 - c13
-    c15 = c5 - c6
-    c16 = polygamma(1, c7)
-    c17 = c15 * c16
-    c18 = c5 * c17
-    c19 = c9 + c18
-    c20 = c15 * polygamma(1, c11)
-    c21 = b_ * c17
-    c22 = c5 * c20
-    c23 = c13 + c22
-    c24 = c1 * polygamma(1, c2)
-    c25 = b_ * c24
-    c26 = c4 + c25
-    c27 = c1 * c16
-    c28 = c5 * c27
-    c29 = b_ * c27
-    c30 = c10 + c29
-    c31 = polygamma(2, c7)
-    c32 = c17 + c15 * (c15 * c31)
-    c33 = c20 + c15 * (c15 * polygamma(2, c11))
-    c34 = b_ * c32 + (c23 + (c22 + c5 * c33)) - c33 - (c19 + (c18 + c5 * c32))
-    c35 = c1 * c31
-    c36 = c15 * c35
-    c37 = c24 + c1 * (c1 * polygamma(2, c2))
-    c38 = c27 + c1 * c35
-    c39 = c37 + (c30 + (c29 + b_ * c38)) - (c26 + (c25 + b_ * c37)) - c5 * c38
-    out[0] = c14  # value
-    out[1] = 1.0 + c21 + c23 - c19 - c20  # d0
-    out[2] = 1.0 + c26 + c28 - c24 - c30  # d1
-    out[3] = -c34  # d00
-    out[4] = (c21 + b_ * c36) - (c28 + c5 * c36)  # d01
-    out[5] = -c39  # d11
+    c7 = c5 + order - c6
+    c8 = 1.0 / c7
+    c9 = c3 * c8
+    c10 = log1p(c9)
+    c11 = b_ * c4
+    c12 = 1.0 / (2.0 + 2.0 * c1 + 2.0 * c5 - 2.0 * c6)
+    c13 = 1.0 + c1 + c5 - c6
+    c14 = c12 - stirling_remainder(1, c13)
+    c15 = c5 * c14
+    c16 = c5 * c10
+    c17 = 1.0 / (2.0 * c5 + 2.0 * order - 2.0 * c6)
+    c18 = c17 - stirling_remainder(1, c7)
+    c19 = c5 * c18
+    c20 = b_ * c14
+    c21 = 1.0 / c3
+    c22 = c7 * c21
+    c23 = log1p(c22)
+    c24 = b_ * c23
+    c25 = c4 + c16 + c19 + c20 + c23 + u0 + u1 - c10 - c11 - c15 - c18 - c24
+    c26 = c5 - c6
+    c27 = c9 * c26
+    c28 = c8 * c27
+    c29 = 1.0 / (1.0 + c9)
+    c30 = c28 * c29
+    c31 = c5 * c30
+    c32 = c16 - c31
+    c33 = 2.0 * c5 - 2.0 * c6
+    c34 = c17 * c33
+    c35 = c17 * c34
+    c36 = c26 * stirling_remainder(2, c7)
+    c37 = c35 + c36
+    c38 = c5 * c37
+    c39 = c19 - c38
+    c40 = c12 * c33
+    c41 = c12 * c40
+    c42 = stirling_remainder(2, c13)
+    c43 = c26 * c42
+    c44 = c41 + c43
+    c45 = b_ * c44
+    c46 = c21 * c26
+    c47 = 1.0 / (1.0 + c22)
+    c48 = c46 * c47
+    c49 = c5 * c44
+    c50 = c15 - c49
+    c51 = b_ * c48
+    c52 = c30 + c32 + c37 + c39 + c48 - 1.0 - c45 - c50 - c51
+    c53 = c1 * c2
+    c54 = c2 * c53
+    c55 = c1 * stirling_remainder(2, c3)
+    c56 = c55 + 2.0 * c54
+    c57 = c1 * c8
+    c58 = c29 * c57
+    c59 = c5 * c58
+    c60 = c1 * c12
+    c61 = c12 * c60
+    c62 = c1 * c42
+    c63 = c62 + 2.0 * c61
+    c64 = b_ * c63
+    c65 = c20 - c64
+    c66 = c1 * c22
+    c67 = c21 * c66
+    c68 = c47 * c67
+    c69 = b_ * c56
+    c70 = c11 - c69
+    c71 = c5 * c63
+    c72 = b_ * c68
+    c73 = c24 - c72
+    c74 = c56 + c58 + c68 + c70 + c73 - 1.0 - c59 - c65 - c71
+    c75 = c26 * c28
+    c76 = c29 * (c8 * (c75 - (c27 - c75))) - c28 * (c29 * c30)
+    c77 = c33 * c35
+    c78 = c26 * (c26 * stirling_remainder(3, c7))
+    c79 = c17 * (c77 - (c34 - c77)) - (c36 + c78)
+    c80 = c48 - c46 * (c47 * c48)
+    c81 = c33 * c41
+    c82 = stirling_remainder(3, c13)
+    c83 = c12 * (c81 - (c40 - c81)) - (c43 + c26 * (c26 * c82))
+    c84 = c76 + c79 + (c50 - (c49 - c5 * c83)) + b_ * c80 - (c32 - (c31 - c5 * c76)) - (c39 - (c38 - c5 * c79)) - c80 - b_ * c83
+    c85 = c29 * c58
+    c86 = c29 * (c8 * (c26 * c57)) - c28 * c85
+    c87 = c47 * c68
+    c88 = c46 * c87 - c47 * (c21 * (c1 * c46))
+    c89 = c12 * (2.0 * (c33 * c61) + 2.0 * (c1 * c41))
+    c90 = c1 * c82
+    c91 = c89 - c26 * c90
+    c92 = c86 + (c59 - c5 * c86) + c88 + (c71 - c5 * c91) - (c45 - b_ * c91) - (c51 + b_ * c88)
+    c93 = c1 * (c1 * stirling_remainder(3, c3))
+    c94 = c1 * c54
+    c95 = (c55 + c93) - 2.0 * (c2 * (2.0 * c94 - (c53 - 2.0 * c94)))
+    c96 = c58 - c57 * c85
+    c97 = c1 * c67
+    c98 = c67 * c87 - c47 * (c21 * (c97 - (c66 - c97)))
+    c99 = c1 * c61
+    c100 = c12 * (2.0 * c99 - (c60 - 2.0 * c99))
+    c101 = (c62 + c1 * c90) - 2.0 * c100
+    c102 = c95 + c96 + c98 + (c70 - (c69 + b_ * c95)) + (c73 - (c72 + b_ * c98)) - c5 * c96 - (c65 - (c64 + b_ * c101)) - c5 * c101
+    out[0] = c25  # value
+    out[1] = -c52  # d0
+    out[2] = -c74  # d1
+    out[3] = -c84  # d00
+    out[4] = -c92  # d01
+    out[5] = -c102  # d11
+
+
+def moment_converges(theta, ts, uppers, weights, n, out):
+    """A number that is positive where the mean of x^order is finite.
+
+        c = 1
+
+    Operations: 0.
+    """
+    out[0] = 1.0  # value
+
+
+def log_moment_0(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = log(b) + loggamma(b) + loggamma(1 + order/a) - loggamma(b + 1 + order/a)
+
+    Operations: 27.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    order = theta[2]
+    b_ = exp(u1)
+    c1 = exp(-u0)
+    c2 = c1 * order
+    c3 = 1.0 + b_ + c2
+    c4 = 1.0 + c2
+    c5 = log1p(b_ * (1.0 / c4))
+    c6 = log1p(c4 * exp(-u1))
+    c7 = stirling_remainder(0, c3) + b_ * c6 + c1 * (c5 * order) + 0.5 * c5 + 0.5 * c6 - stirling_remainder(0, c4) - stirling_remainder(0, b_) - 0.5 * log(c3) - 0.9189385332046728
+    out[0] = -c7  # value
+
+
+def log_moment_2(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = log(b) + loggamma(b) + loggamma(1 + order/a) - loggamma(b + 1 + order/a)
+
+    With derivatives in u to order 2. Operations: 145.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    order = theta[2]
+    b_ = exp(u1)
+    c1 = exp(-u0)
+    c2 = c1 * order
+    c3 = 1.0 + b_ + c2
+    c4 = 1.0 + c2
+    c5 = 1.0 / c4
+    c6 = b_ * c5
+    c7 = log1p(c6)
+    c8 = exp(-u1)
+    c9 = c4 * c8
+    c10 = log1p(c9)
+    c11 = b_ * c10
+    c12 = c1 * (c7 * order)
+    c13 = stirling_remainder(0, c3) + c11 + c12 + 0.5 * c7 + 0.5 * c10 - stirling_remainder(0, c4) - stirling_remainder(0, b_) - 0.5 * log(c3) - 0.9189385332046728
+    c14 = stirling_remainder(1, c3)
+    c15 = c2 * c14
+    c16 = c2 * c8
+    c17 = 1.0 / (1.0 + c9)
+    c18 = c16 * c17
+    c19 = b_ * c18
+    c20 = c2 * c6
+    c21 = c5 * c20
+    c22 = 1.0 / (1.0 + c6)
+    c23 = c21 * c22
+    c24 = c1 * (c23 * order)
+    c25 = c12 - c24
+    c26 = c2 * stirling_remainder(1, c4)
+    c27 = 1.0 / c3
+    c28 = c2 * c27
+    c29 = c15 + c19 + c25 + 0.5 * c18 - c26 - 0.5 * c23 - 0.5 * c28
+    c30 = b_ * c14
+    c31 = c9 * c17
+    c32 = b_ * c31
+    c33 = c11 - c32
+    c34 = c6 * c22
+    c35 = c1 * (c34 * order)
+    c36 = b_ * stirling_remainder(1, b_)
+    c37 = b_ * c27
+    c38 = c30 + c33 + c35 + 0.5 * c34 - c36 - 0.5 * c31 - 0.5 * c37
+    c39 = stirling_remainder(2, c3)
+    c40 = c18 - c16 * (c17 * c18)
+    c41 = c2 * c21
+    c42 = c22 * (c5 * (c41 - (c20 - c41))) - c21 * (c22 * c23)
+    c43 = c2 * (c2 * stirling_remainder(2, c4))
+    c44 = (c15 + c2 * (c2 * c39)) + b_ * c40 + (c25 - (c24 - c1 * (c42 * order))) + 0.5 * c40 + 0.5 * c42 - (c26 + c43) - 0.5 * (c27 * (c2 - c2 * c28))
+    c45 = b_ * c39
+    c46 = c17 * c31
+    c47 = c18 - c16 * c46
+    c48 = c22 * c34
+    c49 = c23 - c21 * c48
+    c50 = c2 * c45 + (c19 - b_ * c47) + (c35 - c1 * (c49 * order)) + 0.5 * (c27 * (b_ * c28)) - 0.5 * c47 - 0.5 * c49
+    c51 = c31 - c9 * c46
+    c52 = c34 - c6 * c48
+    c53 = b_ * (b_ * stirling_remainder(2, b_))
+    c54 = (c30 + b_ * c45) + (c33 - (c32 - b_ * c51)) + c1 * (c52 * order) + 0.5 * c51 + 0.5 * c52 - (c36 + c53) - 0.5 * (c27 * (b_ - b_ * c37))
+    out[0] = -c13  # value
+    out[1] = c29  # d0
+    out[2] = -c38  # d1
+    out[3] = -c44  # d00
+    out[4] = c50  # d01
+    out[5] = -c54  # d11
 
 
 def tilt(theta, ts, uppers, weights, n, out):
@@ -1062,7 +1310,7 @@ def tilt(theta, ts, uppers, weights, n, out):
         g = f(x)^order |x - x(centre)|^moment dx/dt
         log f(x) = a*log(x) + b*log(1 - x^a) + log(a) + log(b) - log(x) - log(1 - x^a)
 
-    Operations per row: 24.
+    Operations per row: 28.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -1072,17 +1320,20 @@ def tilt(theta, ts, uppers, weights, n, out):
     a_ = exp(u0)
     b_ = exp(u1)
     c2 = u0 + u1
-    c3 = expit(centre)
+    c3 = softplus(centre)
+    c4 = softplus(-centre)
     for i in range(n):
         t = ts[i]
-        v0 = softplus(-t)
-        v1 = select(-(t - 36.0) > 0, log(v0), -t) + u0
-        v2 = log_gumbel_cdf(clamp(v1, 7.0))
-        v3 = (v0 + b_ * v2 + c2 - v2 - a_ * v0) * order
-        v4 = c3 - expit(t)
-        v5 = moment * log(select(-v4 > 0, -v4, v4))
-        v6 = softplus(t) + v0 - v3 - select(moment > 0, v5, 0.0)
-        out[i] = -v6
+        v0 = softplus(t)
+        v1 = softplus(-t)
+        v2 = select(-(t - 36.0) > 0, log(v1), -t) + u0
+        v3 = log_gumbel_cdf(clamp(v2, 7.0))
+        v4 = (v1 + b_ * v3 + c2 - v3 - a_ * v1) * order
+        v5 = centre - t
+        v6 = log(-expm1(-select(-v5 > 0, -v5, v5)))
+        v7 = select(-v5 > 0, v1 + c3, v0 + c4) - v6
+        v8 = select(moment > 0, -moment * v7, 0.0)
+        out[i] = -(v0 + v1 - v4 - v8)
 
 
 def tilted_0(theta, ts, uppers, weights, n, out):
@@ -1091,7 +1342,7 @@ def tilted_0(theta, ts, uppers, weights, n, out):
         g = f(x)^order |x - x(centre)|^moment dx/dt
         log f(x) = a*log(x) + b*log(1 - x^a) + log(a) + log(b) - log(x) - log(1 - x^a)
 
-    Operations per row: 27.
+    Operations per row: 31.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -1102,21 +1353,24 @@ def tilted_0(theta, ts, uppers, weights, n, out):
     a_ = exp(u0)
     b_ = exp(u1)
     c2 = u0 + u1
-    c3 = expit(centre)
+    c3 = softplus(centre)
+    c4 = softplus(-centre)
     value_of0 = value_of1 = 0.0
     for i in range(n):
         t = ts[i]
-        v0 = softplus(-t)
-        v1 = select(-(t - 36.0) > 0, log(v0), -t) + u0
-        v2 = log_gumbel_cdf(clamp(v1, 7.0))
-        v3 = v0 + b_ * v2 + c2 - v2 - a_ * v0
-        v4 = c3 - expit(t)
-        v5 = moment * log(select(-v4 > 0, -v4, v4))
-        v6 = peak + softplus(t) + v0 - v3 * order - select(moment > 0, v5, 0.0)
-        v7 = exp(-v6)
+        v0 = softplus(t)
+        v1 = softplus(-t)
+        v2 = select(-(t - 36.0) > 0, log(v1), -t) + u0
+        v3 = log_gumbel_cdf(clamp(v2, 7.0))
+        v4 = v1 + b_ * v3 + c2 - v3 - a_ * v1
+        v5 = centre - t
+        v6 = log(-expm1(-select(-v5 > 0, -v5, v5)))
+        v7 = select(-v5 > 0, v1 + c3, v0 + c4) - v6
+        v8 = select(moment > 0, -moment * v7, 0.0)
+        v9 = exp(-(peak + v0 + v1 - v4 * order - v8))
         w = weights[i]
-        value_of0 = accumulate(value_of0, w, v7)
-        value_of1 = accumulate(value_of1, w, v3 * v7)
+        value_of0 = accumulate(value_of0, w, v9)
+        value_of1 = accumulate(value_of1, w, v4 * v9)
     out[0] = value_of0
     out[1] = value_of1
 
@@ -1127,7 +1381,7 @@ def tilted_2(theta, ts, uppers, weights, n, out):
         g = f(x)^order |x - x(centre)|^moment dx/dt
         log f(x) = a*log(x) + b*log(1 - x^a) + log(a) + log(b) - log(x) - log(1 - x^a)
 
-    With derivatives in u to order 2. Operations per row: 83.
+    With derivatives in u to order 2. Operations per row: 87.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -1138,52 +1392,55 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     a_ = exp(u0)
     b_ = exp(u1)
     c2 = u0 + u1
-    c3 = expit(centre)
+    c3 = softplus(centre)
+    c4 = softplus(-centre)
     value_of0 = d0_of0 = d1_of0 = d00_of0 = d01_of0 = d11_of0 = 0.0
     value_of1 = d0_of1 = d1_of1 = d00_of1 = d01_of1 = d11_of1 = 0.0
     for i in range(n):
         t = ts[i]
-        v0 = softplus(-t)
-        v1 = select(-(t - 36.0) > 0, log(v0), -t) + u0
-        v2 = clamp(v1, 7.0)
-        v3 = log_gumbel_cdf(v2)
-        v4 = b_ * v3
-        v5 = a_ * v0
-        v6 = v0 + v4 + c2 - v3 - v5
-        v7 = c3 - expit(t)
-        v8 = moment * log(select(-v7 > 0, -v7, v7))
-        v9 = peak + softplus(t) + v0 - v6 * order - select(moment > 0, v8, 0.0)
-        v10 = exp(-v9)
-        v11 = exp(v2)
-        v12 = exp(-(v3 + v11 - v2))
-        v13 = b_ * v12
-        v14 = v5 + v12 - 1.0 - v13
-        v15 = v14 * order
-        v16 = v10 * v15
-        v17 = 1.0 + v4
-        v18 = v17 * order
-        v19 = v10 * v18
-        v20 = v12 * (v11 + v12 - 1.0)
-        v21 = v5 + b_ * v20 - v20
-        v22 = v10 * (v21 * order) - v15 * v16
-        v23 = v15 * v19 - v10 * (v13 * order)
-        v24 = v10 * (v4 * order) + v18 * v19
-        v25 = v14 * v16
-        v26 = (v6 * v23 + v16 * v17) + (v14 * v19 - v10 * v13)
-        v27 = v17 * v19
+        v0 = softplus(t)
+        v1 = softplus(-t)
+        v2 = select(-(t - 36.0) > 0, log(v1), -t) + u0
+        v3 = clamp(v2, 7.0)
+        v4 = log_gumbel_cdf(v3)
+        v5 = b_ * v4
+        v6 = a_ * v1
+        v7 = v1 + v5 + c2 - v4 - v6
+        v8 = centre - t
+        v9 = log(-expm1(-select(-v8 > 0, -v8, v8)))
+        v10 = select(-v8 > 0, v1 + c3, v0 + c4) - v9
+        v11 = select(moment > 0, -moment * v10, 0.0)
+        v12 = exp(-(peak + v0 + v1 - v7 * order - v11))
+        v13 = exp(v3)
+        v14 = exp(-(v4 + v13 - v3))
+        v15 = b_ * v14
+        v16 = v6 + v14 - 1.0 - v15
+        v17 = v16 * order
+        v18 = v12 * v17
+        v19 = 1.0 + v5
+        v20 = v19 * order
+        v21 = v12 * v20
+        v22 = v14 * (v13 + v14 - 1.0)
+        v23 = v6 + b_ * v22 - v22
+        v24 = v12 * (v23 * order) - v17 * v18
+        v25 = v17 * v21 - v12 * (v15 * order)
+        v26 = v12 * (v5 * order) + v20 * v21
+        v27 = v16 * v18
+        v28 = (v7 * v25 + v18 * v19) + (v16 * v21 - v12 * v15)
+        v29 = v19 * v21
         w = weights[i]
-        value_of0 = accumulate(value_of0, w, v10)
-        d0_of0 = accumulate(d0_of0, w, -v16)
-        d1_of0 = accumulate(d1_of0, w, v19)
-        d00_of0 = accumulate(d00_of0, w, -v22)
-        d01_of0 = accumulate(d01_of0, w, -v23)
-        d11_of0 = accumulate(d11_of0, w, v24)
-        value_of1 = accumulate(value_of1, w, v6 * v10)
-        d0_of1 = accumulate(d0_of1, w, -(v6 * v16 + v10 * v14))
-        d1_of1 = accumulate(d1_of1, w, v6 * v19 + v10 * v17)
-        d00_of1 = accumulate(d00_of1, w, -((v6 * v22 - v25) - (v25 - v10 * v21)))
-        d01_of1 = accumulate(d01_of1, w, -v26)
-        d11_of1 = accumulate(d11_of1, w, (v6 * v24 + v27) + (v27 + v4 * v10))
+        value_of0 = accumulate(value_of0, w, v12)
+        d0_of0 = accumulate(d0_of0, w, -v18)
+        d1_of0 = accumulate(d1_of0, w, v21)
+        d00_of0 = accumulate(d00_of0, w, -v24)
+        d01_of0 = accumulate(d01_of0, w, -v25)
+        d11_of0 = accumulate(d11_of0, w, v26)
+        value_of1 = accumulate(value_of1, w, v7 * v12)
+        d0_of1 = accumulate(d0_of1, w, -(v7 * v18 + v12 * v16))
+        d1_of1 = accumulate(d1_of1, w, v7 * v21 + v12 * v19)
+        d00_of1 = accumulate(d00_of1, w, -((v7 * v24 - v27) - (v27 - v12 * v23)))
+        d01_of1 = accumulate(d01_of1, w, -v28)
+        d11_of1 = accumulate(d11_of1, w, (v7 * v26 + v29) + (v29 + v5 * v12))
     out[0] = value_of0
     out[1] = d0_of0
     out[2] = d1_of0

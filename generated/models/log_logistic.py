@@ -20,11 +20,13 @@ from entrofit.runtime.numerics import (
     expit,
     expm1,
     log,
+    log1p,
     log_gamma,
     log_gumbel_cdf,
     polygamma,
     select,
     softplus,
+    stirling_remainder,
 )
 
 FORMAT = 1
@@ -54,6 +56,8 @@ SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,))
 INTEGRATES = None
+# Whether the density may have several peaks, as a mixture's does.
+SEVERAL_PEAKS = False
 # The kinds of row whose likelihood is p^m exp(-T p) in a parameter p.
 GAMMA_FORMS = {
 }
@@ -90,6 +94,9 @@ KERNELS = {
     "shannon_2": ("once", 6, None),
     "power_2": ("once", 6, None),
     "power_slope_2": ("once", 6, None),
+    "moment_converges": ("once", 1, None),
+    "log_moment_0": ("once", 1, None),
+    "log_moment_2": ("once", 6, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
@@ -924,15 +931,20 @@ def power_0(theta, ts, uppers, weights, n, out):
         H(order) = log(scale) - log(shape) + loggamma(2*order)/(order - 1) + loggamma(order -
             order/shape + 1/shape)/(1 - order) + loggamma(order + order/shape - 1/shape)/(1 - order)
 
-    Operations: 17.
+    Operations: 34.
     """
     u0 = theta[0]
     u1 = theta[1]
     order = theta[2]
     c0 = exp(-u0)
     c1 = c0 * order
-    c2 = u0 * order + log_gamma(c1 + order - c0) + log_gamma(c0 + order - c1) + u1 - log_gamma(2.0 * order) - u1 * order - u0
-    out[0] = c2  # value
+    c2 = c0 + order - c1
+    c3 = log1p(-(2.0 * c0 - 2.0 * c1) * (1.0 / c2))
+    c4 = c1 + order - c0
+    c5 = log(c4)
+    c6 = c3 * order
+    c7 = u0 * order + c0 * c6 + stirling_remainder(0, c4) + stirling_remainder(0, c2) + u1 + 0.5 * c3 + 2.0 * (c5 * order) + 1.8378770664093456 - c5 - log_gamma(2.0 * order) - u1 * order - c6 - c0 * c3 - u0 - 2.0 * order
+    out[0] = c7  # value
 
 
 def power_slope_0(theta, ts, uppers, weights, n, out):
@@ -942,17 +954,22 @@ def power_slope_0(theta, ts, uppers, weights, n, out):
         H(order) = log(scale) - log(shape) + loggamma(2*order)/(order - 1) + loggamma(order -
             order/shape + 1/shape)/(1 - order) + loggamma(order + order/shape - 1/shape)/(1 - order)
 
-    Operations: 17.
+    Operations: 34.
     """
     u0 = theta[0]
     u1 = theta[1]
     order = theta[2]
     c0 = exp(-u0)
     c1 = c0 * order
-    c2 = polygamma(0, c1 + order - c0)
-    c3 = polygamma(0, c0 + order - c1)
-    c4 = c2 + c0 * c2 + c3 + u0 - c0 * c3 - u1 - 2.0 * polygamma(0, 2.0 * order)
-    out[0] = c4  # value
+    c2 = c0 + order - c1
+    c3 = log1p(-(2.0 * c0 - 2.0 * c1) * (1.0 / c2))
+    c4 = c1 + order - c0
+    c5 = 1.0 / (2.0 * c1 + 2.0 * order - 2.0 * c0)
+    c6 = c5 - stirling_remainder(1, c4)
+    c7 = 1.0 / (2.0 * c0 + 2.0 * order - 2.0 * c1)
+    c8 = c7 - stirling_remainder(1, c2)
+    c9 = c3 + c6 + c0 * c6 + c8 + u1 + 2.0 * polygamma(0, 2.0 * order) - c0 * c3 - c0 * c8 - u0 - 2.0 * log(c4)
+    out[0] = -c9  # value
 
 
 def shannon_2(theta, ts, uppers, weights, n, out):
@@ -979,24 +996,51 @@ def power_2(theta, ts, uppers, weights, n, out):
         H(order) = log(scale) - log(shape) + loggamma(2*order)/(order - 1) + loggamma(order -
             order/shape + 1/shape)/(1 - order) + loggamma(order + order/shape - 1/shape)/(1 - order)
 
-    With derivatives in u to order 2. Operations: 35.
+    With derivatives in u to order 2. Operations: 98.
     """
     u0 = theta[0]
     u1 = theta[1]
     order = theta[2]
     c0 = exp(-u0)
     c1 = c0 * order
-    c2 = c1 + order - c0
-    c3 = c0 + order - c1
-    c4 = u0 * order + log_gamma(c2) + log_gamma(c3) + u1 - log_gamma(2.0 * order) - u1 * order - u0
-    c5 = c0 - c1
-    c6 = c5 * polygamma(0, c2)
-    c7 = c5 * polygamma(0, c3)
-    c8 = (c6 - c5 * (c5 * polygamma(1, c2))) - (c7 + c5 * (c5 * polygamma(1, c3)))
-    out[0] = c4  # value
-    out[1] = c6 + order - 1.0 - c7  # d0
+    c2 = c0 + order - c1
+    c3 = 2.0 * c0 - 2.0 * c1
+    c4 = 1.0 / c2
+    c5 = c3 * c4
+    c6 = log1p(-c5)
+    c7 = c1 + order - c0
+    c8 = log(c7)
+    c9 = c6 * order
+    c10 = c0 * c6
+    c11 = c0 * c9
+    c12 = u0 * order + c11 + stirling_remainder(0, c7) + stirling_remainder(0, c2) + u1 + 0.5 * c6 + 2.0 * (c8 * order) + 1.8378770664093456 - c8 - log_gamma(2.0 * order) - u1 * order - c9 - c10 - u0 - 2.0 * order
+    c13 = c0 - c1
+    c14 = c5 * c13
+    c15 = c4 * (c3 - c14)
+    c16 = 1.0 / (c5 - 1.0)
+    c17 = c15 * c16
+    c18 = c17 * order
+    c19 = c0 * c18
+    c20 = c11 + c19
+    c21 = c13 * stirling_remainder(1, c7)
+    c22 = c13 * stirling_remainder(1, c2)
+    c23 = 1.0 / c7
+    c24 = c13 * c23
+    c25 = c0 * c17
+    c26 = c10 + c25
+    c27 = c18 + c21 + c26 + order + 2.0 * (c24 * order) - 1.0 - c20 - c22 - c24 - 0.5 * c17
+    c28 = c13 * c15
+    c29 = c16 * (c4 * (c28 - (c3 - (c14 + c28))))
+    c30 = c15 * (c16 * c17) + c29
+    c31 = c30 * order
+    c32 = c13 * (c13 * stirling_remainder(2, c7))
+    c33 = c13 * (c13 * stirling_remainder(2, c2))
+    c34 = c23 * (c13 + c13 * c24)
+    c35 = (c21 - c32) + (c26 + (c25 - c0 * c30)) + 0.5 * c30 + 2.0 * (c34 * order) - c31 - (c20 + (c19 - c0 * c31)) - (c22 + c33) - c34
+    out[0] = c12  # value
+    out[1] = c27  # d0
     out[2] = -(order - 1.0)  # d1
-    out[3] = -c8  # d00
+    out[3] = -c35  # d00
     out[4] = 0.0  # d01
     out[5] = 0.0  # d11
 
@@ -1008,34 +1052,139 @@ def power_slope_2(theta, ts, uppers, weights, n, out):
         H(order) = log(scale) - log(shape) + loggamma(2*order)/(order - 1) + loggamma(order -
             order/shape + 1/shape)/(1 - order) + loggamma(order + order/shape - 1/shape)/(1 - order)
 
-    With derivatives in u to order 2. Operations: 47.
+    With derivatives in u to order 2. Operations: 111.
     """
     u0 = theta[0]
     u1 = theta[1]
     order = theta[2]
     c0 = exp(-u0)
     c1 = c0 * order
-    c2 = c1 + order - c0
-    c3 = polygamma(0, c2)
-    c4 = c0 * c3
-    c5 = c0 + order - c1
-    c6 = polygamma(0, c5)
-    c7 = c0 * c6
-    c8 = c3 + c4 + c6 + u0 - c7 - u1 - 2.0 * polygamma(0, 2.0 * order)
-    c9 = c0 - c1
-    c10 = c9 * polygamma(1, c2)
-    c11 = c0 * c10
-    c12 = c4 - c11
-    c13 = c9 * polygamma(1, c5)
+    c2 = c0 + order - c1
+    c3 = 2.0 * c0 - 2.0 * c1
+    c4 = 1.0 / c2
+    c5 = c3 * c4
+    c6 = log1p(-c5)
+    c7 = c1 + order - c0
+    c8 = 1.0 / (2.0 * c1 + 2.0 * order - 2.0 * c0)
+    c9 = c8 - stirling_remainder(1, c7)
+    c10 = c0 * c9
+    c11 = c0 * c6
+    c12 = 1.0 / (2.0 * c0 + 2.0 * order - 2.0 * c1)
+    c13 = c12 - stirling_remainder(1, c2)
     c14 = c0 * c13
-    c15 = c7 + c14
-    c16 = c10 - c9 * (c9 * polygamma(2, c2))
-    c17 = c13 + c9 * (c9 * polygamma(2, c5))
-    c18 = c16 + (c15 + (c14 + c0 * c17)) - c17 - (c12 - (c11 + c0 * c16))
-    out[0] = c8  # value
-    out[1] = 1.0 + c10 + c15 - c12 - c13  # d0
+    c15 = c6 + c9 + c10 + c13 + u1 + 2.0 * polygamma(0, 2.0 * order) - c11 - c14 - u0 - 2.0 * log(c7)
+    c16 = c0 - c1
+    c17 = c5 * c16
+    c18 = c4 * (c3 - c17)
+    c19 = 1.0 / (c5 - 1.0)
+    c20 = c18 * c19
+    c21 = c3 * c8
+    c22 = c8 * c21
+    c23 = c16 * stirling_remainder(2, c7)
+    c24 = c22 + c23
+    c25 = c0 * c24
+    c26 = c10 + c25
+    c27 = c3 * c12
+    c28 = c12 * c27
+    c29 = c16 * stirling_remainder(2, c2)
+    c30 = c28 + c29
+    c31 = c0 * c20
+    c32 = c11 + c31
+    c33 = c0 * c30
+    c34 = c14 - c33
+    c35 = 1.0 / c7
+    c36 = c16 * c35
+    c37 = 1.0 + c20 + c24 + c26 + 2.0 * c36 - c30 - c32 - c34
+    c38 = c16 * c18
+    c39 = c19 * (c4 * (c38 - (c3 - (c17 + c38))))
+    c40 = c18 * (c19 * c20) + c39
+    c41 = c3 * c22
+    c42 = c16 * (c16 * stirling_remainder(3, c7))
+    c43 = c8 * (c41 + (c21 + c41)) + (c23 - c42)
+    c44 = c3 * c28
+    c45 = c16 * (c16 * stirling_remainder(3, c2))
+    c46 = c12 * (c44 - (c27 - c44)) - (c29 + c45)
+    c47 = c43 + (c26 + (c25 + c0 * c43)) + c46 + 2.0 * (c35 * (c16 + c16 * c36)) - c40 - (c32 + (c31 - c0 * c40)) - (c34 - (c33 - c0 * c46))
+    out[0] = -c15  # value
+    out[1] = c37  # d0
     out[2] = -1.0  # d1
-    out[3] = -c18  # d00
+    out[3] = -c47  # d00
+    out[4] = 0.0  # d01
+    out[5] = 0.0  # d11
+
+
+def moment_converges(theta, ts, uppers, weights, n, out):
+    """A number that is positive where the mean of x^order is finite.
+
+        c = Min(1, -order/shape + 1)
+
+    Operations: 4.
+    """
+    u0 = theta[0]
+    order = theta[2]
+    c0 = exp(-u0) * order
+    out[0] = select(c0 > 0, -(c0 - 1.0), 1.0)  # value
+
+
+def log_moment_0(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = order*log(scale) + loggamma(-order/shape + 1) + loggamma(order/shape + 1)
+
+    Operations: 20.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    order = theta[2]
+    c0 = exp(-u0)
+    c1 = c0 * order
+    c2 = c1 - 1.0
+    c3 = log1p(-2.0 * (c1 * (1.0 / c2)))
+    c4 = 1.0 + c1
+    c5 = u1 * order + c0 * (c3 * order) + stirling_remainder(0, c4) + stirling_remainder(0, -c2) + log(c4) + 1.8378770664093456 - 2.0 - 0.5 * c3
+    out[0] = c5  # value
+
+
+def log_moment_2(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = order*log(scale) + loggamma(-order/shape + 1) + loggamma(order/shape + 1)
+
+    With derivatives in u to order 2. Operations: 67.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    order = theta[2]
+    c0 = exp(-u0)
+    c1 = c0 * order
+    c2 = c1 - 1.0
+    c3 = 1.0 / c2
+    c4 = c1 * c3
+    c5 = log1p(-2.0 * c4)
+    c6 = c0 * (c5 * order)
+    c7 = 1.0 + c1
+    c8 = u1 * order + c6 + stirling_remainder(0, c7) + stirling_remainder(0, -c2) + log(c7) + 1.8378770664093456 - 2.0 - 0.5 * c5
+    c9 = c1 * c4
+    c10 = c3 * (c1 - c9)
+    c11 = 1.0 / (2.0 * c4 - 1.0)
+    c12 = c10 * c11
+    c13 = c0 * (c12 * order)
+    c14 = c6 + 2.0 * c13
+    c15 = c1 * stirling_remainder(1, c7)
+    c16 = c1 * stirling_remainder(1, -c2)
+    c17 = 1.0 / c7
+    c18 = c1 * c17
+    c19 = c1 * c10
+    c20 = c11 * (c3 * (c19 - (c1 - (c9 + c19))))
+    c21 = c20 + 2.0 * (c10 * (c11 * c12))
+    c22 = c14 + 2.0 * (c13 - c0 * (c21 * order))
+    c23 = c1 * (c1 * stirling_remainder(2, c7))
+    c24 = c1 * (c1 * stirling_remainder(2, -c2))
+    c25 = c21 + c22 + (c15 + c23) + c17 * (c1 - c1 * c18) - (c16 - c24)
+    out[0] = c8  # value
+    out[1] = -(c14 + c15 + c18 - c12 - c16)  # d0
+    out[2] = order  # d1
+    out[3] = c25  # d00
     out[4] = 0.0  # d01
     out[5] = 0.0  # d11
 

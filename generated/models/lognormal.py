@@ -52,6 +52,8 @@ SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,))
 INTEGRATES = None
+# Whether the density may have several peaks, as a mixture's does.
+SEVERAL_PEAKS = False
 # The kinds of row whose likelihood is p^m exp(-T p) in a parameter p.
 GAMMA_FORMS = {
 }
@@ -86,6 +88,11 @@ KERNELS = {
     "shannon_2": ("once", 6, None),
     "power_2": ("once", 6, None),
     "power_slope_2": ("once", 6, None),
+    "moment_converges": ("once", 1, None),
+    "log_moment_0": ("once", 1, None),
+    "relative_variance_0": ("once", 1, None),
+    "log_moment_2": ("once", 6, None),
+    "relative_variance_2": ("once", 6, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
@@ -1183,6 +1190,78 @@ def power_slope_2(theta, ts, uppers, weights, n, out):
     out[3] = 0.0  # d00
     out[4] = 0.0  # d01
     out[5] = 2.0 * c0 - 2.0 * c1  # d11
+
+
+def moment_converges(theta, ts, uppers, weights, n, out):
+    """A number that is positive where the mean of x^order is finite.
+
+        c = 1
+
+    Operations: 0.
+    """
+    out[0] = 1.0  # value
+
+
+def log_moment_0(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = mu*order + order^2*sigma^2/2
+
+    Operations: 5.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    order = theta[2]
+    c0 = u0 * order + 0.5 * ((order * order) * exp(2.0 * u1))
+    out[0] = c0  # value
+
+
+def relative_variance_0(theta, ts, uppers, weights, n, out):
+    """The variance over the squared mean.
+
+        ratio = Expm1(sigma^2)
+
+    Operations: 2.
+    """
+    u1 = theta[1]
+    out[0] = expm1(exp(2.0 * u1))  # value
+
+
+def log_moment_2(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = mu*order + order^2*sigma^2/2
+
+    With derivatives in u to order 2. Operations: 5.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    order = theta[2]
+    c0 = (order * order) * exp(2.0 * u1)
+    out[0] = u0 * order + 0.5 * c0  # value
+    out[1] = order  # d0
+    out[2] = c0  # d1
+    out[3] = 0.0  # d00
+    out[4] = 0.0  # d01
+    out[5] = 2.0 * c0  # d11
+
+
+def relative_variance_2(theta, ts, uppers, weights, n, out):
+    """The variance over the squared mean.
+
+        ratio = Expm1(sigma^2)
+
+    With derivatives in u to order 2. Operations: 6.
+    """
+    u1 = theta[1]
+    c0 = exp(2.0 * u1)
+    c1 = c0 * exp(c0)
+    out[0] = expm1(c0)  # value
+    out[1] = 0.0  # d0
+    out[2] = 2.0 * c1  # d1
+    out[3] = 0.0  # d00
+    out[4] = 0.0  # d01
+    out[5] = 2.0 * (2.0 * c1 + 2.0 * (c0 * c1))  # d11
 
 
 def tilt(theta, ts, uppers, weights, n, out):

@@ -20,9 +20,12 @@ from entrofit.runtime.numerics import (
     expit,
     expm1,
     log,
+    log1p,
+    log_gamma,
     log_gumbel_cdf,
     select,
     softplus,
+    stirling_remainder,
 )
 
 FORMAT = 1
@@ -52,6 +55,8 @@ SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,))
 INTEGRATES = None
+# Whether the density may have several peaks, as a mixture's does.
+SEVERAL_PEAKS = False
 # The kinds of row whose likelihood is p^m exp(-T p) in a parameter p.
 GAMMA_FORMS = {
     "shape": ["exact", "right"],
@@ -89,6 +94,11 @@ KERNELS = {
     "shannon_2": ("once", 6, None),
     "power_2": ("once", 6, None),
     "power_slope_2": ("once", 6, None),
+    "moment_converges": ("once", 1, None),
+    "log_moment_0": ("once", 1, None),
+    "relative_variance_0": ("once", 1, None),
+    "log_moment_2": ("once", 6, None),
+    "relative_variance_2": ("once", 6, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
@@ -903,6 +913,121 @@ def power_slope_2(theta, ts, uppers, weights, n, out):
     out[1] = 1.0 + c5 - c7  # d0
     out[2] = -1.0  # d1
     out[3] = -c10  # d00
+    out[4] = 0.0  # d01
+    out[5] = 0.0  # d11
+
+
+def moment_converges(theta, ts, uppers, weights, n, out):
+    """A number that is positive where the mean of x^order is finite.
+
+        c = Min(1, -order + shape)
+
+    Operations: 5.
+    """
+    u0 = theta[0]
+    order = theta[2]
+    shape_ = exp(u0)
+    c1 = select(1.0 + order - shape_ > 0, -(order - shape_), 1.0)
+    out[0] = c1  # value
+
+
+def log_moment_0(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = order*log(scale) + log(shape) + loggamma(-order + shape) + loggamma(order + 1) -
+            loggamma(shape + 1)
+
+    Operations: 26.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    order = theta[2]
+    shape_ = exp(u0)
+    c1 = order - shape_
+    c2 = 1.0 + order
+    c3 = log1p(-c2 * (1.0 / c1))
+    c4 = 1.0 + shape_
+    c5 = log(c4)
+    c6 = 1.0 + u1 * order + c3 * order + stirling_remainder(0, -c1) + log_gamma(c2) + u0 + order + 0.5 * c3 - stirling_remainder(0, c4) - c5 - c5 * order - shape_ * c3
+    out[0] = c6  # value
+
+
+def relative_variance_0(theta, ts, uppers, weights, n, out):
+    """The variance over the squared mean.
+
+        ratio = shape/(shape - 2)
+
+    Operations: 4.
+    """
+    u0 = theta[0]
+    shape_ = exp(u0)
+    out[0] = shape_ * (1.0 / (shape_ - 2.0))  # value
+
+
+def log_moment_2(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = order*log(scale) + log(shape) + loggamma(-order + shape) + loggamma(order + 1) -
+            loggamma(shape + 1)
+
+    With derivatives in u to order 2. Operations: 78.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    order = theta[2]
+    shape_ = exp(u0)
+    c1 = order - shape_
+    c2 = 1.0 + order
+    c3 = 1.0 / c1
+    c4 = c2 * c3
+    c5 = log1p(-c4)
+    c6 = 1.0 + shape_
+    c7 = log(c6)
+    c8 = shape_ * c5
+    c9 = 1.0 + u1 * order + c5 * order + stirling_remainder(0, -c1) + log_gamma(c2) + u0 + order + 0.5 * c5 - stirling_remainder(0, c6) - c7 - c7 * order - c8
+    c10 = shape_ * c4
+    c11 = c3 * c10
+    c12 = 1.0 / (c4 - 1.0)
+    c13 = c11 * c12
+    c14 = shape_ * stirling_remainder(1, -c1)
+    c15 = shape_ * stirling_remainder(1, c6)
+    c16 = 1.0 / c6
+    c17 = shape_ * c16
+    c18 = shape_ * c13
+    c19 = c8 + c18
+    c20 = 1.0 + c13 * order + c14 + 0.5 * c13 - c15 - c17 - c17 * order - c19
+    c21 = shape_ * c11
+    c22 = c12 * (c3 * (c21 + (c10 + c21))) - c11 * (c12 * c13)
+    c23 = shape_ * (shape_ * stirling_remainder(2, -c1))
+    c24 = shape_ * (shape_ * stirling_remainder(2, c6))
+    c25 = c16 * (shape_ - shape_ * c17)
+    c26 = (c15 + c24) + c25 + c25 * order + (c19 + (c18 + shape_ * c22)) - c22 * order - (c14 + c23) - 0.5 * c22
+    out[0] = c9  # value
+    out[1] = c20  # d0
+    out[2] = order  # d1
+    out[3] = -c26  # d00
+    out[4] = 0.0  # d01
+    out[5] = 0.0  # d11
+
+
+def relative_variance_2(theta, ts, uppers, weights, n, out):
+    """The variance over the squared mean.
+
+        ratio = shape/(shape - 2)
+
+    With derivatives in u to order 2. Operations: 12.
+    """
+    u0 = theta[0]
+    shape_ = exp(u0)
+    c1 = 1.0 / (shape_ - 2.0)
+    c2 = shape_ * c1
+    c3 = shape_ * c2
+    c4 = c1 * (shape_ - c3)
+    c5 = shape_ * c4
+    out[0] = c2  # value
+    out[1] = c4  # d0
+    out[2] = 0.0  # d1
+    out[3] = -c1 * (c5 - (shape_ - (c3 + c5)))  # d00
     out[4] = 0.0  # d01
     out[5] = 0.0  # d11
 

@@ -52,6 +52,8 @@ SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,),)
 INTEGRATES = None
+# Whether the density may have several peaks, as a mixture's does.
+SEVERAL_PEAKS = False
 # The kinds of row whose likelihood is p^m exp(-T p) in a parameter p.
 GAMMA_FORMS = {
 }
@@ -86,6 +88,11 @@ KERNELS = {
     "shannon_2": ("once", 3, None),
     "power_2": ("once", 3, None),
     "power_slope_2": ("once", 3, None),
+    "moment_converges": ("once", 1, None),
+    "log_moment_0": ("once", 1, None),
+    "relative_variance_0": ("once", 1, None),
+    "log_moment_2": ("once", 3, None),
+    "relative_variance_2": ("once", 3, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 6, None),
@@ -850,6 +857,66 @@ def power_slope_2(theta, ts, uppers, weights, n, out):
     c0 = 1.0 + log(order) + u0 + 0.5 * (1.0 / order) + 0.5723649429247001 - polygamma(0, 0.5 + order) - 1.0397207708399179
     out[0] = -c0  # value
     out[1] = -1.0  # d0
+    out[2] = 0.0  # d00
+
+
+def moment_converges(theta, ts, uppers, weights, n, out):
+    """A number that is positive where the mean of x^order is finite.
+
+        c = 1
+
+    Operations: 0.
+    """
+    out[0] = 1.0  # value
+
+
+def log_moment_0(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = order*log(scale) + order*log(2)/2 + loggamma(order/2 + 3/2) - log(pi)/2 + log(2)
+
+    Operations: 7.
+    """
+    u0 = theta[0]
+    order = theta[1]
+    c0 = u0 * order + log_gamma(1.5 + 0.5 * order) + 0.34657359027997264 * order + 0.6931471805599453 - 0.5723649429247001
+    out[0] = c0  # value
+
+
+def relative_variance_0(theta, ts, uppers, weights, n, out):
+    """The variance over the squared mean.
+
+        ratio = (-8 + 3*pi)/8
+
+    Operations: 0.
+    """
+    out[0] = 0.17809724509617247  # value
+
+
+def log_moment_2(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = order*log(scale) + order*log(2)/2 + loggamma(order/2 + 3/2) - log(pi)/2 + log(2)
+
+    With derivatives in u to order 2. Operations: 7.
+    """
+    u0 = theta[0]
+    order = theta[1]
+    c0 = u0 * order + log_gamma(1.5 + 0.5 * order) + 0.34657359027997264 * order + 0.6931471805599453 - 0.5723649429247001
+    out[0] = c0  # value
+    out[1] = order  # d0
+    out[2] = 0.0  # d00
+
+
+def relative_variance_2(theta, ts, uppers, weights, n, out):
+    """The variance over the squared mean.
+
+        ratio = (-8 + 3*pi)/8
+
+    With derivatives in u to order 2. Operations: 0.
+    """
+    out[0] = 0.17809724509617247  # value
+    out[1] = 0.0  # d0
     out[2] = 0.0  # d00
 
 

@@ -52,6 +52,8 @@ SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,))
 INTEGRATES = None
+# Whether the density may have several peaks, as a mixture's does.
+SEVERAL_PEAKS = False
 # The kinds of row whose likelihood is p^m exp(-T p) in a parameter p.
 GAMMA_FORMS = {
 }
@@ -88,6 +90,9 @@ KERNELS = {
     "shannon_2": ("once", 6, None),
     "power_2": ("once", 6, None),
     "power_slope_2": ("once", 6, None),
+    "moment_converges": ("once", 1, None),
+    "log_moment_0": ("once", 1, None),
+    "log_moment_2": ("once", 6, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
@@ -838,6 +843,51 @@ def power_slope_2(theta, ts, uppers, weights, n, out):
     out[1] = -(c1 + c2 + c10 - 1.0 - c3 - c12)  # d0
     out[2] = -1.0  # d1
     out[3] = c14  # d00
+    out[4] = 0.0  # d01
+    out[5] = 0.0  # d11
+
+
+def moment_converges(theta, ts, uppers, weights, n, out):
+    """A number that is positive where the mean of x^order is finite.
+
+        c = 1
+
+    Operations: 0.
+    """
+    out[0] = 1.0  # value
+
+
+def log_moment_0(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = order*log(scale) + loggamma(order/shape + 1)
+
+    Operations: 6.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    order = theta[2]
+    c0 = u1 * order + log_gamma(1.0 + exp(-u0) * order)
+    out[0] = c0  # value
+
+
+def log_moment_2(theta, ts, uppers, weights, n, out):
+    """M, the log of the mean of x^order.
+
+        M = order*log(scale) + loggamma(order/shape + 1)
+
+    With derivatives in u to order 2. Operations: 12.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    order = theta[2]
+    c0 = exp(-u0) * order
+    c1 = 1.0 + c0
+    c2 = c0 * polygamma(0, c1)
+    out[0] = u1 * order + log_gamma(c1)  # value
+    out[1] = -c2  # d0
+    out[2] = order  # d1
+    out[3] = c2 + c0 * (c0 * polygamma(1, c1))  # d00
     out[4] = 0.0  # d01
     out[5] = 0.0  # d11
 

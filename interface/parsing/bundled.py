@@ -5,7 +5,7 @@ from types import ModuleType
 
 from entrofit.runtime.errors import EntrofitError, unknown
 
-_SINGULAR = {"models": "model", "losses": "loss", "priors": "prior"}
+_SINGULAR = {"models": "model", "losses": "loss", "priors": "prior", "targets": "target"}
 
 
 def bundled_names(kind: str) -> tuple[str, ...]:

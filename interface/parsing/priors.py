@@ -30,6 +30,15 @@ _IN_COORDINATES = re.compile(r"(.+?)\bin\s*(\(.*\))\s*", re.DOTALL)
 
 @np.errstate(all="ignore")
 def read_prior(likelihood: Likelihood, prior: object) -> Prior:
+    found = _as_given(likelihood, prior)
+    return (
+        replace(found, derived=objective.where_valid(found.derived))
+        if likelihood.family.may_be_invalid
+        else found
+    )
+
+
+def _as_given(likelihood: Likelihood, prior: object) -> Prior:
     if not len(likelihood.parameters.free):
         raise EntrofitError("Every parameter is fixed, so there is no posterior. Free at least one.")
     if isinstance(prior, Mapping):

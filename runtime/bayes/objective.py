@@ -14,6 +14,7 @@ from entrofit.runtime.errors import EntrofitError
 from entrofit.runtime.families.information import information
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.families.units import OWN_UNITS
+from entrofit.runtime.families.validity import is_distribution
 from entrofit.runtime.numerics.calls import run_each
 from entrofit.runtime.numerics.scales import unconstrain
 from entrofit.runtime.targets.target import Target
@@ -28,6 +29,11 @@ def _log_determinant(matrices: Floats) -> Floats:
 
 def jeffreys(free: Ints) -> LogDensity:
     return lambda laws: _log_determinant(information(laws, free)) / 2
+
+
+def where_valid(log_density: LogDensity | None) -> LogDensity:
+    """A prior cut to the parameters at which the family's formula is a distribution."""
+    return lambda laws: np.where(is_distribution(laws), log_density(laws) if log_density else 0.0, -np.inf)
 
 
 def _unconstrained(target: Target, laws: Laws) -> tuple[Floats, Floats]:

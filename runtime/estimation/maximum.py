@@ -16,8 +16,9 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.estimation import polish
-from entrofit.runtime.estimation.newton import CONVERGED, UNDEFINED, ascend, buffer_for, workspace
+from entrofit.runtime.estimation.newton import CONVERGED, DRIFTED, UNDEFINED, ascend, buffer_for, workspace
 from entrofit.runtime.estimation.search import SHARP_VARIANCE, is_sharp, search
+from entrofit.runtime.families.validity import is_distribution
 from entrofit.runtime.kernels.jets import layout
 from entrofit.runtime.models.likelihood import Likelihood
 from entrofit.runtime.models.sums import Sums, of_sample
@@ -27,10 +28,10 @@ from entrofit.runtime.numerics.linear import copy
 from entrofit.runtime.samples.sorting import CERTAIN, END, EXACT, LEFT, OUTSIDE, RIGHT, WEIGHT
 
 # A sample's status is one of newton.py's outcomes, or NO_FAILURES, or UNUSABLE if it has no rows or some
-# outside the support. Before that it is open: its start is FAR from its maximum, or NEAR it, or near it and
-# shown by a pilot fit to be UNRIVALLED.
+# outside the support, or NO_DISTRIBUTION if the formula is none at its maximum. Before that it is open: its
+# start is FAR from its maximum, or NEAR it, or near it and shown by a pilot fit to be UNRIVALLED.
 FAR, NEAR, UNRIVALLED = 0, -1, -2
-NO_FAILURES, UNUSABLE = UNDEFINED + 1, UNDEFINED + 2
+NO_FAILURES, UNUSABLE, NO_DISTRIBUTION = UNDEFINED + 1, UNDEFINED + 2, UNDEFINED + 3
 
 _PILOT_ROWS = 2000
 _LARGE = 10 * _PILOT_ROWS
@@ -69,6 +70,9 @@ def maximise(likelihood: Likelihood, start: Floats | None = None, pilot: bool = 
     if unsettled:
         if (maxima.status <= FAR).any():
             _search_each(sums, maxima, free, buffer)
+        unsettled = int(np.count_nonzero(maxima.status != CONVERGED))
+    if likelihood.family.may_be_invalid:
+        maxima.status[(maxima.status <= DRIFTED) & ~is_distribution(likelihood.laws(us))] = NO_DISTRIBUTION
         unsettled = int(np.count_nonzero(maxima.status != CONVERGED))
     return maxima, unsettled, jets
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.errors import NoMaximumError
-from entrofit.runtime.estimation.maximum import NO_FAILURES
+from entrofit.runtime.estimation.maximum import NO_DISTRIBUTION, NO_FAILURES
 from entrofit.runtime.estimation.newton import UNDEFINED
 from entrofit.runtime.families.units import rescaled
+from entrofit.runtime.families.validity import valid_range
 from entrofit.runtime.models.likelihood import Likelihood
 from entrofit.runtime.samples.lifetimes import Lifetimes
 
@@ -27,6 +28,11 @@ def no_maximum(likelihood: Likelihood, status: int, u: Floats) -> NoMaximumError
         return NoMaximumError(
             f"{subject} is zero, or overflows, at every starting point tried. "
             "Check the fixed parameters, or change the unit of time so that the times are nearer 1."
+        )
+    if status == NO_DISTRIBUTION:
+        return NoMaximumError(
+            f"{subject} is highest where its formula is no distribution: {valid_range(likelihood.laws(u[None]))}. "
+            "Fix that parameter at the nearer end, or give it a narrower domain in the spec."
         )
     if sample and (cause := _degeneracy(sample, likelihood.family.support[0])):
         return NoMaximumError(f"{subject} has no finite maximum: {cause}. {_CURE}")

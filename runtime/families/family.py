@@ -30,6 +30,10 @@ class Family:
     """Whether it is closed under a change of units."""
     follows: Sequence[tuple[int, ...]]
     """Under such a change, the parameters on which each one's new value depends."""
+    several_peaks: bool
+    """Whether a density may have several peaks, so that integrals need the slower rule."""
+    may_be_invalid: bool
+    """Whether the formula is a distribution in only part of its parameters' domain."""
     gamma_forms: Mapping[str, Sequence[str]]
     """The kinds of row whose likelihood is p^m exp(-T p) in a parameter p."""
     priors: Mapping[str, NamedPrior]
@@ -52,6 +56,10 @@ def _family(kernels: Kernels) -> Family:
         shifts=module.SHIFTS,
         scales=module.SCALES,
         follows=module.FOLLOWS,
+        several_peaks=getattr(
+            module, "SEVERAL_PEAKS", True
+        ),  # which a module of the first release does not say
+        may_be_invalid="density_sign" in kernels,
         gamma_forms=module.GAMMA_FORMS,
         priors={name: NamedPrior(*prior) for name, prior in module.PRIORS.items()},
     )

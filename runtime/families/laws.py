@@ -1,16 +1,18 @@
 """A batch of laws from one family: one fit, a posterior's nodes, or a study's replicates."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from entrofit.runtime.arrays import Floats
+from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.families.family import Family
 from entrofit.runtime.families.units import OWN_UNITS, Units, rescale_each, rescaled
 from entrofit.runtime.formats import INTEGRAND_SUMS, LOG_CUMULATIVE_HAZARD, LOG_INTEGRAND
 from entrofit.runtime.kernels.jets import Jet
 from entrofit.runtime.numerics.calls import run_each, run_map
+from entrofit.runtime.numerics.pieces import integrate_each_in_pieces
 from entrofit.runtime.numerics.quadrature import integrate_each
 from entrofit.runtime.numerics.roots import find_many_roots, find_roots
 
@@ -42,7 +44,7 @@ class Laws:
 
     def results(self, kernel: str, *constants: Floats | float, t: Floats | float = 0.0) -> Floats:
         """A kernel's results for each law, at one place t each."""
-        return run_each(self.family.kernels[kernel], self._inputs(*constants), self.column(t))
+        return run_each(self.family.kernels[kernel], self.inputs(*constants), self.column(t))
 
     def values(self, kernel: str, ts: Floats) -> Floats:
         """A kernel's value at every place in `ts`, which has a row for each law unless there is only one."""
@@ -102,10 +104,20 @@ class Laws:
         The integrand is about as large as f^power |x - end|^moment. The scale is infinite where the
         integral diverges, and NaN where it could not be computed.
         """
-        kernels, inputs = self.family.kernels, self._inputs(0.0, power, moment, end)
-        on_line = self.family.support[0] == -math.inf
-        return integrate_each(
-            kernels[LOG_INTEGRAND], kernels[kernel], inputs, self.us.shape[1], self.column(end), side, on_line
+        kernels = self.family.kernels
+        return self.integrate(kernels[LOG_INTEGRAND], kernels[kernel], (0.0, power, moment, end), end, side)
+
+    def integrate(
+        self, guide: Ints, kernel: Ints, constants: Sequence[Floats | float], end: Floats | float, side: float
+    ) -> tuple[Floats, Floats]:
+        """The same for any kernel and its guide. The first of their constants is a place for the scale."""
+        on_line, kernels = self.family.support[0] == -math.inf, self.family.kernels
+        given = (guide, kernel, self.inputs(*constants), self.us.shape[1], self.column(end), side, on_line)
+        if not self.family.several_peaks:
+            return integrate_each(*given)
+        density = self.inputs(0.0, 1.0, 0.0, 0.0)
+        return integrate_each_in_pieces(
+            kernels[LOG_CUMULATIVE_HAZARD], kernels[LOG_INTEGRAND], density, *given
         )
 
     def power_integral(
@@ -138,7 +150,8 @@ class Laws:
         """The times at some places t, for a single law."""
         return self.from_line(Jet.unpack(ts.reshape(-1, 1), 0)).value.reshape(ts.shape)
 
-    def _inputs(self, *constants: Floats | float) -> Floats:
+    def inputs(self, *constants: Floats | float) -> Floats:
+        """A kernel's theta for each law."""
         count = self.us.shape[1]
         inputs = np.empty((len(self), count + len(constants)))
         inputs[:, :count] = self.us

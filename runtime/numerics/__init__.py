@@ -10,6 +10,7 @@ from entrofit.runtime.numerics.gamma import (
     log_lower_gamma,
     log_upper_gamma,
     polygamma,
+    stirling_remainder,
 )
 from entrofit.runtime.numerics.intrinsics import accumulate, select
 from entrofit.runtime.numerics.logspace import expit, log_expm1, log_gumbel_cdf, softplus
@@ -38,4 +39,5 @@ __all__ = [
     "select",
     "softplus",
     "sqrt",
+    "stirling_remainder",
 ]

@@ -8,8 +8,8 @@ import math
 
 from entrofit.runtime.numerics.intrinsics import polynomial
 from entrofit.runtime.numerics.jit import compiled, inline
+from entrofit.runtime.numerics.large_shape import CENTRAL, LARGE_SHAPE, Jet, log_central_tail
 
-Jet = tuple[float, float, float, float]
 Taylor = tuple[float, float, float, float]
 
 
@@ -42,6 +42,7 @@ _ASYMPTOTIC = tuple(
 )
 _FACTORIAL = tuple(float(math.factorial(n)) for n in range(6))
 
+_LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 _UNDEFINED = (math.nan, math.nan, math.nan, math.nan)
 _TOLERANCE = 2.0**-55
 _RESCALE_ABOVE = 2.0**200
@@ -76,6 +77,27 @@ def polygamma(n: int, a: float) -> float:
 
 
 @compiled
+def _stirling_remainder(k: int, a: float) -> float:
+    r = 1.0 / a
+    if a > 15.0:
+        series = polynomial(r * r, _ASYMPTOTIC[k - 1] if k else _STIRLING) * r ** (k + 1)
+        return -series if k % 2 else series
+    if k < 2:
+        log_a = math.log(a)
+        return (
+            polygamma(0, a) - log_a + r / 2 if k else log_gamma(a) - (a - 0.5) * log_a + a - _LOG_ROOT_TWO_PI
+        )
+    leading = (_FACTORIAL[k - 2] + _FACTORIAL[k - 1] * r / 2) * r ** (k - 1)
+    return polygamma(k - 1, a) + (leading if k % 2 else -leading)
+
+
+@compiled
+def stirling_remainder(k: int, a: float) -> float:
+    """Derivative k of log Gamma(a) - (a - 1/2) log a + a - log(2 pi)/2, for k in 0..6 and a > 0."""
+    return _stirling_remainder(int(k), float(a)) if 0 <= k <= 6 and a > 0.0 else math.nan
+
+
+@compiled
 def log_gamma_jet(a: float) -> Jet:
     """log Gamma and the digamma, trigamma and tetragamma functions."""
     return log_gamma(a), polygamma(0, a), polygamma(1, a), polygamma(2, a)
@@ -83,8 +105,8 @@ def log_gamma_jet(a: float) -> Jet:
 
 @inline
 def _term_limit(a: float) -> int:
-    # Near x = a the series takes about 10 sqrt(a) terms. An absurd shape gets only enough for the tails.
-    return 40_000 if a <= 1e7 else 200
+    # Near x = a the series takes about 10 sqrt(a) terms. A large shape needs it only in the tails.
+    return 40_000 if a <= LARGE_SHAPE else 200
 
 
 @inline
@@ -240,6 +262,8 @@ def _log_tail(jet: Jet, a: float, t: float, upper: bool) -> Jet:
     """Expands whichever tail converges at x = e^t, and takes its complement if the other is wanted."""
     if not 0.0 < a < math.inf or math.isnan(t):
         return _UNDEFINED
+    if a > LARGE_SHAPE and abs(t - math.log(a)) <= CENTRAL:
+        return log_central_tail(a, t - math.log(a), -1.0 if upper else 1.0)
     x = math.exp(t)
     if x == math.inf:
         return (-math.inf, t - jet[1], -jet[2], -jet[3]) if upper else (-0.0, 0.0, 0.0, 0.0)
@@ -267,10 +291,7 @@ def _log_tail(jet: Jet, a: float, t: float, upper: bool) -> Jet:
 
 @compiled
 def log_lower_gamma(jet: Jet, a: float, t: float) -> Jet:
-    """log P(a, e^t) and three derivatives in a, given `jet = log_gamma_jet(a)`.
-
-    All four are NaN where the expansion is given up: for a > 1e7, from about e^t = 0.8 a to just above a.
-    """
+    """log P(a, e^t) and three derivatives in a, given `jet = log_gamma_jet(a)`."""
     # The conversions let both tails share one compilation.
     return _log_tail(jet, float(a), float(t), bool(0))
 

@@ -9,12 +9,22 @@ from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.formats import LOG_INTEGRAND
 from entrofit.runtime.kernels.jets import Jet, outer
 
+# Below this ratio of the variance to the squared mean, two moments have too many digits in common.
+_NARROW = 1e-4
+
 
 def survival(laws: Laws, time: float) -> Jet:
     t = laws.to_line(laws.column(time))
     if np.isinf(t[0]):
         return laws.unconstrained()[0].constant(float(t[0] < 0))
     return laws.jet("right", t=t).exp()
+
+
+def cumulative_hazard(laws: Laws, time: float) -> Jet:
+    t = laws.to_line(laws.column(time))
+    if np.isinf(t[0]):
+        return laws.unconstrained()[0].constant(max(t[0], 0.0))
+    return laws.jet("right", t=t) * -1.0
 
 
 def hazard(laws: Laws, time: float) -> Jet:
@@ -50,7 +60,19 @@ def _about(laws: Laws, centre: Floats, moment: int) -> Jet:
     return above + below * (-1.0) ** moment
 
 
+def _log_moment(laws: Laws, order: int) -> Jet:
+    """About zero, in closed form."""
+    log = laws.jet("log_moment", order) + order * laws.log_unit
+    return log.where(laws.results("moment_converges", order)[:, 0] > 0, log.constant(np.inf))
+
+
+def _closed(laws: Laws) -> bool:
+    return "moment_converges" in laws.family.kernels
+
+
 def mean(laws: Laws) -> Jet:
+    if _closed(laws):
+        return _log_moment(laws, 1).exp()
     median = _line_quantile(laws, 0.5)
     offset = _about(laws, median, 1)
     return offset + laws.from_line(offset.constant(median)).value
@@ -58,6 +80,8 @@ def mean(laws: Laws) -> Jet:
 
 def moment(laws: Laws, order: int, point: float) -> Floats:
     """E[(X - point)^order], from the moments about the median."""
+    if _closed(laws) and order and not point:
+        return np.exp(_log_moment(laws, order).value)
     median = _line_quantile(laws, 0.5)
     total = _about(laws, median, order).value if order else laws.column(1.0)
     gap = laws.from_line(laws.unpack(median[:, None])).value - point
@@ -68,6 +92,17 @@ def moment(laws: Laws, order: int, point: float) -> Floats:
 
 
 def variance(laws: Laws) -> Jet:
+    if not _closed(laws):
+        return _integrated_variance(laws)
+    first, second = _log_moment(laws, 1) * 2.0, _log_moment(laws, 2)
+    is_exact = "relative_variance_0" in laws.family.kernels
+    ratio = laws.jet("relative_variance") if is_exact else (second - first).expm1()
+    found = (first.exp() * ratio).where(second.value < np.inf, ratio.constant(np.inf))
+    cancelled = (ratio.value < _NARROW) & (not is_exact)
+    return found.where(~cancelled, _integrated_variance(laws)) if cancelled.any() else found
+
+
+def _integrated_variance(laws: Laws) -> Jet:
     # The mean is within one standard deviation of the median, so little cancels.
     median = _line_quantile(laws, 0.5)
     offset, square = _about(laws, median, 1), _about(laws, median, 2)

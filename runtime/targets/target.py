@@ -1,9 +1,8 @@
-"""A target, and the three ways to make one: from a parameter, a formula or a name."""
+"""A target, and those that are a parameter or have a name. `formulas.py` makes the rest from them."""
 
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from types import ModuleType
 
 import numpy as np
 
@@ -11,8 +10,6 @@ from entrofit.runtime.errors import EntrofitError
 from entrofit.runtime.families.family import Family
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.kernels.jets import Jet
-from entrofit.runtime.kernels.loading import kernels_of
-from entrofit.runtime.numerics.calls import run_each
 from entrofit.runtime.numerics.scales import BOUNDS, Bounds
 from entrofit.runtime.targets import entropies, lifetimes
 
@@ -66,6 +63,7 @@ NAMED = {
         entropies.residual_entropy, {"t": "real"}, "real", exists=lambda low, high, t: t < high
     ),
     "survival": NamedTarget(lifetimes.survival, {"t": "real"}, "unit"),
+    "cumulative_hazard": NamedTarget(lifetimes.cumulative_hazard, {"t": "real"}, "positive"),
     "hazard": NamedTarget(
         lifetimes.hazard, {"t": "real"}, "positive", exists=lambda low, high, t: low < t < high
     ),
@@ -79,13 +77,3 @@ NAMED = {
 
 def parameter_target(family: Family, name: str) -> Target:
     return Target(name, lambda laws: laws.parameter(name), BOUNDS[family.domains[name]])
-
-
-def formula_target(name: str, module: ModuleType) -> Target:
-    """From the generated module of a formula in the parameters."""
-
-    def evaluate(laws: Laws) -> Jet:
-        results = run_each(kernels_of(module)["target"], laws.unconstrained_values(), laws.column(0.0))
-        return laws.unpack(results).through(laws.unconstrained())
-
-    return Target(name, evaluate, BOUNDS["positive" if module.POSITIVE else "real"], "it is infinite")

@@ -1,0 +1,52 @@
+"""Sums in a formula whose terms can differ by any factor, as the parts of a mixture do."""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from ..expressions import functions as fn
+from ..expressions.support import T
+from .forms import Forms
+
+_WAVES = (sp.sin, sp.cos, sp.tan, sp.cot)
+# Below this, softplus and its derivatives are zero in double precision, and its argument may have overflowed.
+_SATURATED = -750
+
+
+def may_have_several_peaks(forms: Forms) -> bool:
+    """Whether the density is a sum of terms other than powers of x, or oscillates."""
+    log_form = forms.log_pdf if forms.log_integrand is None else forms.log_integrand
+    terms = (
+        term.as_independent(T, as_Add=False) for term in sp.Add.make_args(sp.expand_mul(log_form, deep=False))
+    )
+    sums = (f for weight, f in terms if isinstance(f, fn.Softplus | sp.log) and not weight.is_negative)
+    return any(wave.has(T) for wave in log_form.atoms(*_WAVES)) or any(map(_is_mixed, sums))
+
+
+def _is_mixed(function: sp.Expr) -> bool:
+    inner = function.args[0]
+    return bool(inner.diff(T).has(T)) if isinstance(function, fn.Softplus) else inner.has(T)
+
+
+def from_the_larger_term(forms: Forms) -> Forms:
+    """The same forms, with each log(a + b) taken from whichever term is the larger at that place."""
+    logs = ("log_pdf", "log_cdf", "log_survival", "log_cumulative_hazard", "log_integrand")
+    found = {name: getattr(forms, name) for name in logs if getattr(forms, name) is not None}
+    return replace(
+        forms, **{name: form.replace(lambda e: e.is_Add, _balanced) for name, form in found.items()}
+    )
+
+
+def _balanced(total: sp.Expr) -> sp.Expr:
+    """log a + softplus(log b - log a) loses all its digits where log a is hugely negative."""
+    for term in total.args:
+        if isinstance(term, fn.Softplus) and _is_mixed(term):
+            gap, first = term.args[0], total - term
+            second = first + gap
+            if any(part.has(T) and part not in sp.Add.make_args(second) for part in sp.Add.make_args(first)):
+                return fn.Select(gap, second + _excess(-gap), first + _excess(gap))
+    return total
+
+
+def _excess(gap: sp.Expr) -> sp.Expr:
+    return fn.Select(gap - _SATURATED, fn.Softplus(gap), 0)

@@ -1,0 +1,60 @@
+"""Where a formula that is a distribution in only part of its parameters' domain is one."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from entrofit.runtime.arrays import Flags, Floats
+from entrofit.runtime.families.laws import Laws
+from entrofit.runtime.families.units import OWN_UNITS
+from entrofit.runtime.numerics.scales import BOUNDS, constrain
+
+_PLACES = np.sinh(np.linspace(-6.5, 6.5, 261))
+_MOVES = np.sinh(np.linspace(-7, 7, 281))
+_FAR, _LEFT_OVER = 600.0, 1e-9
+
+
+@np.errstate(all="ignore")
+def is_distribution(laws: Laws) -> Flags:
+    """Whether each density is nowhere negative, and leaves no probability at an end of the support."""
+    if not laws.family.may_be_invalid:
+        return np.ones(len(laws), np.bool_)
+    places = _PLACES * (np.exp(abs(_PLACES) / 20) if laws.family.support[0] == -np.inf else 1)
+    signs = laws.values("density_sign", np.tile(places, (len(laws), 1)))
+    valid = ~(signs < -1e-12).any(axis=1) & ~np.isnan(signs).all(axis=1)
+    for tail, side in (("log_cdf", -1), ("log_survival", 1)):
+        near, far = laws.values(tail, np.tile([side * _FAR / 2, side * _FAR], (len(laws), 1))).T
+        valid &= ~((far > np.log(_LEFT_OVER)) & (abs(far - near) < _LEFT_OVER))
+    return np.asarray(valid)
+
+
+def valid_range(law: Laws) -> str:
+    """For one law that is no distribution: what a parameter would have to be, with the others as they are."""
+    law, family = law.in_units(OWN_UNITS), law.family
+    for index, name in sorted(
+        enumerate(family.parameters), key=lambda pair: family.domains[pair[1]] != "real"
+    ):
+        tried = law.us[0, index] + _MOVES
+        if len(valid := np.flatnonzero(_with(law, index, tried))):
+            runs = np.split(valid, np.flatnonzero(np.diff(valid) > 1) + 1)
+            first, last = min(runs, key=lambda run: abs(_MOVES[run]).min())[[0, -1]]
+            ends = [_edge(law, index, tried, first, -1), _edge(law, index, tried, last, 1)]
+            low, high = constrain(np.round(ends, 7) + 0.0, BOUNDS[family.domains[name]])
+            return f"with the other parameters as they are, {name} must be from {low:.4g} to {high:.4g}"
+    return "no value of any one parameter would make it one"
+
+
+def _with(law: Laws, index: int, values: Floats) -> Flags:
+    us = law.us.repeat(len(values), axis=0)
+    us[:, index] = values
+    return is_distribution(replace(law, us=us))
+
+
+def _edge(law: Laws, index: int, tried: Floats, last: int, side: int) -> float:
+    if not 0 <= last + side < len(tried):
+        return side * np.inf
+    inside, outside = tried[last], tried[last + side]
+    for _ in range(40):
+        middle = (inside + outside) / 2
+        inside, outside = (middle, outside) if _with(law, index, np.array([middle]))[0] else (inside, middle)
+    return float(inside)

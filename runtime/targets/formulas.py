@@ -1,0 +1,75 @@
+"""A target from the generated module of its spec: a formula in the parameters, other targets and integrals."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from types import ModuleType
+
+import numpy as np
+
+from entrofit.runtime.arrays import Floats, Ints
+from entrofit.runtime.families.family import Family
+from entrofit.runtime.families.laws import Laws
+from entrofit.runtime.families.units import OWN_UNITS
+from entrofit.runtime.kernels.integrands import joined
+from entrofit.runtime.kernels.jets import Jet
+from entrofit.runtime.kernels.loading import Kernels, kernels_of
+from entrofit.runtime.numerics.calls import run_each
+from entrofit.runtime.numerics.scales import BOUNDS
+from entrofit.runtime.targets.target import Target
+
+Named = Callable[[str, Sequence[float]], Target]
+
+_SIDES = {"integral": 0.0, "integral_above": 1.0, "integral_below": -1.0}
+
+
+def formula_target(
+    family: Family, name: str, module: ModuleType, constants: Mapping[str, float], named: Named
+) -> Target:
+    """`named` gives any other target, from its name and its arguments."""
+    kernels, values = kernels_of(module), list(constants.values())
+    parts: list[Callable[[Laws], Jet]] = []
+    for index, (part, given) in enumerate(module.PARTS):
+        arguments = [constants.get(argument, argument) for argument in given]
+        if part in _SIDES:
+            parts.append(partial(_integral, kernels, f"part{index}", values, _SIDES[part], sum(arguments)))
+        else:
+            parts.append(named(part, arguments))
+
+    def evaluate(laws: Laws) -> Jet:
+        variables = [
+            *(laws.unconstrained() if module.HAS_PARAMETERS else ()),
+            *(part(laws) for part in parts),
+        ]
+        inputs = np.column_stack([*(jet.value for jet in variables), *map(laws.column, values)])
+        results = run_each(kernels["target"], inputs, laws.column(0.0))
+        return Jet.unpack(results, len(variables)).through(variables)
+
+    bounds = family.support if module.DOMAIN == "support" else BOUNDS[module.DOMAIN]
+    return Target(name, evaluate, bounds, "an integral diverges" if module.INTEGRANDS else "it is infinite")
+
+
+def _integral(
+    kernels: Kernels, name: str, constants: list[float], side: float, time: float, laws: Laws
+) -> Jet:
+    """Over the support, or over the part of it on one side of a time. The integrand is in the data's units."""
+    own, family = laws.in_units(OWN_UNITS), laws.family
+    end = own.to_line(own.column(time))
+    if side and np.isinf(end[0]):
+        if side * end[0] > 0:
+            return laws.unconstrained()[0].constant(0.0)
+        side = 0.0
+    guide, sums = (joined(family.kernels, kernels, name, order) for order in (None, laws.derivatives))
+    peak, results = own.integrate(guide, sums, (0.0, *family.support, *constants), end if side else 0.0, side)
+    found = own.unpack(results[:, 1:]) * np.exp(peak)
+    if (diverges := peak == np.inf).any():
+        found = found.where(~diverges, found.constant(np.inf * _far_sign(own, guide, sums, constants, side)))
+    return found.through(laws.unconstrained())
+
+
+def _far_sign(own: Laws, guide: Ints, sums: Ints, constants: list[float], side: float) -> Floats:
+    """The sign of the integrand at the end where it is the larger."""
+    ends = [own.column(end) for end in (-30.0, 30.0) if not side * end < 0]
+    inputs = own.inputs(0.0, *own.family.support, *constants)
+    sizes = np.nan_to_num([run_each(guide, inputs, end)[:, 0] for end in ends], nan=-np.inf)
+    inputs[:, own.us.shape[1]] = sizes.max(axis=0)
+    return np.asarray(np.sign(run_each(sums, inputs, np.choose(sizes.argmax(axis=0), ends))[:, 1]))
