@@ -35,6 +35,7 @@ class Fitted(FitView, Protocol):
         interval: str | None,
         level: float,
         *,
+        side: str = ...,
         information: str = ...,
         resamples: int = ...,
         seed: Seed = ...,
@@ -52,6 +53,7 @@ class Request:
     intervals: Sequence[str] = ()
     fixed: Mapping[str, float] | None = None
     level: float = 0.95
+    side: str = "both"
     information: str = "observed"
     resamples: int = 2000
     seed: int = 0
@@ -180,13 +182,16 @@ class _Analyst:
         from entrofit.runtime.bayes.methods import default_method
 
         request = self.request
-        method = method or default_method(len(self.model.parameters) - len(request.fixed or {}))
+        given, method = (
+            method or None,
+            method or default_method(len(self.model.parameters) - len(request.fixed or {})),
+        )
         if method not in self.posteriors:
             options: dict[str, Any] = (
                 {**request.chain_options, "seed": request.seed} if method == "mcmc" else {}
             )
             fits = unsolved_fits(self.model, self.sample, request.fixed)
-            self.posteriors[method] = Posterior(self.model, self.sample, fits, request.prior, method, options)
+            self.posteriors[method] = Posterior(self.model, self.sample, fits, request.prior, given, options)
         return self.posteriors[method]
 
     def _classical(self, method: str, fit: Fitted | NoMaximumError, target: str, kind: str) -> Estimate:
@@ -198,6 +203,7 @@ class _Analyst:
             target,
             kind,
             request.level,
+            side=request.side,
             information=information,
             resamples=request.resamples,
             seed=request.seed,
@@ -206,7 +212,7 @@ class _Analyst:
     def _bayes(self, posterior: "Posterior", target: str, loss: str) -> list[Estimate]:
         if posterior.exact:
             return [
-                posterior.estimate(target, loss, kind, self.request.level)
+                posterior.estimate(target, loss, kind, self.request.level, side=self.request.side)
                 for kind in self.credible or ["auto"]
             ]
         from entrofit.posteriors import beside_exact

@@ -10,6 +10,8 @@ from entrofit.results import Result
 from entrofit.runtime.estimation.batches import EstimateBatch
 from entrofit.stored import public
 
+Several = list[str] | tuple[str, ...]
+
 
 @public
 @dataclass(frozen=True, repr=False)
@@ -29,7 +31,9 @@ class Estimate(Result):
     value : float
         The estimate.
     stderr : float
-        The delta method's standard error, or the posterior standard deviation.
+        The delta method's standard error, or the posterior standard deviation. Lindley's and Tierney and
+        Kadane's methods give the delta method's at the point about which they expand. That is right only to
+        first order, and in a small sample it is usually below the posterior standard deviation.
     lower, upper : float
         The ends of the interval.
     problem : str or None
@@ -48,6 +52,8 @@ class Estimate(Result):
         For an approximation that was checked, the exact value.
     distance : float
         `value` less `exact`, in posterior standard deviations.
+    side : {"both", "lower", "upper"}
+        Whether the interval is two-sided, or which bound it is.
 
     Examples
     --------
@@ -72,6 +78,7 @@ class Estimate(Result):
     failed: int | None = None
     exact: float = math.nan
     distance: float = math.nan
+    side: str = "both"
 
     def to_dict(self) -> dict[str, Any]:
         """Give the estimate as plain values.
@@ -92,7 +99,9 @@ class Estimate(Result):
     def __repr__(self) -> str:
         parts = [f"{self.value:.5g}"]
         if not math.isnan(self.stderr):
-            parts.append(f"stderr {self.stderr:.4g}")
+            parts.append(
+                f"{'first-order ' * (self.method in estimate_tables.FIRST_ORDER)}stderr {self.stderr:.4g}"
+            )
         if self.interval and self.level:
             parts.append(f"{100 * self.level:g}% {self.interval} ({self.lower:.5g}, {self.upper:.5g})")
         how = f"{self.method} under {self.loss}" if self.loss else self.method
@@ -128,7 +137,8 @@ class Estimates(Result, list[Estimate]):
         return [estimate.to_dict() for estimate in self]
 
     def _blocks(self) -> list[Block]:
-        return estimate_tables.by_target(self._rows())
+        has_one_each = 1 < len(self) == len({estimate.target for estimate in self})
+        return (estimate_tables.together if has_one_each else estimate_tables.by_target)(self._rows())
 
     def _paper_blocks(self) -> list[Block]:
         return estimate_tables.together(self._rows())
@@ -137,7 +147,9 @@ class Estimates(Result, list[Estimate]):
         return "[" + ",\n ".join(map(repr, self)) + "]"
 
 
-def single_estimate(found: EstimateBatch, interval: str | None, level: float, **labels: Any) -> Estimate:
+def single_estimate(
+    found: EstimateBatch, interval: str | None, level: float, side: str, **labels: Any
+) -> Estimate:
     """From a batch of one. `labels` are the target, the method and any loss or warning."""
     if interval and found.lower is not None and found.upper is not None:
         labels |= {
@@ -145,6 +157,7 @@ def single_estimate(found: EstimateBatch, interval: str | None, level: float, **
             "upper": found.upper.item(),
             "interval": interval,
             "level": level,
+            "side": side,
         }
     return Estimate(
         value=found.value.item(),

@@ -81,7 +81,7 @@ def posterior(
         `entrofit.priors` has them all.
     method : {"quadrature", "mcmc", "conjugate", "lindley", "tierney_kadane"}, optional
         The first three are exact, and need no maximum-likelihood estimate. The default is quadrature up to
-        three free parameters, and MCMC above that.
+        three free parameters, and MCMC above that or where no grid can hold the posterior.
     fixed : mapping, optional
         Parameters to hold, with their values.
     **options

@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from entrofit.display.blocks import Block, Row
 from entrofit.display.summaries import describe_sample, fit_blocks
 from entrofit.distributions import Distribution, Model, describe_model, restore_law, store_law
-from entrofit.estimates import Estimate, single_estimate
+from entrofit.estimates import Estimate, Estimates, Several, single_estimate
 from entrofit.goodness import GoodnessOfFit, Statistic
 from entrofit.parsing.arrays import Values, as_array
 from entrofit.parsing.parameters import by_name, read_parameters, read_values
@@ -121,16 +121,41 @@ class Fit(Result):
         """The fitted law."""
         return Distribution(self.model, self._fits.laws(), self.params)
 
+    @overload
     def estimate(
         self,
-        target: str = "shannon",
+        target: str = ...,
+        interval: str | None = ...,
+        level: float = ...,
+        *,
+        side: str = ...,
+        information: str = ...,
+        resamples: int = ...,
+        seed: Seed = ...,
+    ) -> Estimate: ...
+    @overload
+    def estimate(
+        self,
+        target: Several,
+        interval: str | None = ...,
+        level: float = ...,
+        *,
+        side: str = ...,
+        information: str = ...,
+        resamples: int = ...,
+        seed: Seed = ...,
+    ) -> Estimates: ...
+    def estimate(
+        self,
+        target: str | Several = "shannon",
         interval: str | None = "delta",
         level: float = 0.95,
         *,
+        side: str = "both",
         information: str = "observed",
         resamples: int = 2000,
         seed: Seed = 0,
-    ) -> Estimate:
+    ) -> Estimate | Estimates:
         """Estimate a function of the parameters, with its standard error and a confidence interval.
 
         The estimate is the target at the fitted parameters, and its standard error is always the delta
@@ -139,13 +164,15 @@ class Fit(Result):
 
         Parameters
         ----------
-        target : str
-            A name such as "shannon", a call such as "quantile(0.1)", a parameter, or a formula in the
-            parameters. `entrofit.targets` has them all.
+        target : str or sequence of str
+            A name such as "shannon", a call such as "quantile(0.1)", a parameter, or a formula in any of
+            those and in integrals. `entrofit.targets` has the names.
         interval : {"delta", "profile", "bootstrap", "bootstrap_t"} or None
             The kind of interval. The bootstraps are parametric, and repeat the sample's own experiment.
         level : float
             The interval's confidence.
+        side : {"both", "lower", "upper"}
+            With "lower" or "upper" the interval is a one-sided bound, and its other end is the target's own.
         information : {"observed", "expected"}
             What the delta method takes the covariance from. The expected information needs a complete sample.
         resamples : int
@@ -155,8 +182,8 @@ class Fit(Result):
 
         Returns
         -------
-        Estimate
-            A number that does not exist is NaN, and its `problem` says why.
+        Estimate or Estimates
+            A list of targets gives a list. A number that does not exist is NaN, and its `problem` says why.
 
         Examples
         --------
@@ -164,13 +191,45 @@ class Fit(Result):
         >>> ef.fit("weibull", [3, 5, 8, 13]).estimate("quantile(0.5)", interval="profile")
         <Estimate of quantile(0.5) by mle: 6.8985, stderr 1.97, 95% profile (2.9625, 12.368)>
         """
+        options: dict[str, Any] = {
+            "side": side,
+            "information": information,
+            "resamples": resamples,
+            "seed": seed,
+        }
+        if isinstance(target, list | tuple):
+            return Estimates(self.estimate(each, interval, level, **options) for each in target)
         wanted, level = read_target(self.model.core, target), number(level, "The level", "unit")
-        found = self._frequentist.estimate(
-            wanted, interval, level, information=information, resamples=resamples, seed=seed
-        )
+        found = self._frequentist.estimate(wanted, interval, level, **options)
         warning = f"{found.failed} of {found.resamples} resamples gave no estimate" if found.failed else None
         kind = None if np.isnan(found.value[0]) else interval
-        return single_estimate(found, kind, level, target=wanted.name, method=self.method, warning=warning)
+        return single_estimate(
+            found, kind, level, side, target=wanted.name, method=self.method, warning=warning
+        )
+
+    def summary(self, interval: str | None = "delta", level: float = 0.95) -> Estimates:
+        """Estimate each free parameter, the mean, the median and Shannon's entropy.
+
+        Parameters
+        ----------
+        interval : {"delta", "profile", "bootstrap", "bootstrap_t"} or None
+            The kind of interval.
+        level : float
+            The intervals' confidence.
+
+        Returns
+        -------
+        Estimates
+            They show and export as one table.
+
+        Examples
+        --------
+        >>> import entrofit as ef
+        >>> [estimate.target for estimate in ef.fit("weibull", [3, 5, 8, 13]).summary()]
+        ['shape', 'scale', 'mean', 'median', 'shannon']
+        """
+        names = dict.fromkeys([*self._parameters.free_names, "mean", "median", "shannon"])
+        return self.estimate(list(names), interval, level)
 
     def profile_loglik(self, /, **values: ArrayLike) -> Values:
         """Give the highest log-likelihood with some parameters held at given values.
@@ -253,7 +312,14 @@ class Fit(Result):
             )
         ks, ad, cvm = map(Statistic, found.statistics.tolist(), found.p_values.tolist())
         return GoodnessOfFit(
-            ks, ad, cvm, Statistic(*ljung_box(self.sample, lags)), count, found.failed, found.problem
+            ks,
+            ad,
+            cvm,
+            Statistic(*ljung_box(self.sample, lags)),
+            count,
+            found.failed,
+            found.problem,
+            found.rounding,
         )
 
     def posterior(
@@ -292,6 +358,7 @@ class Fit(Result):
         *,
         intervals: str | Sequence[str] = (),
         level: float = 0.95,
+        side: str = "both",
         prior: str | Mapping[str, str] | None = None,
         losses: str | Sequence[str] = (),
         methods: str | Sequence[str] = (),
@@ -311,6 +378,8 @@ class Fit(Result):
             Kinds of confidence or credible interval. By default they are "delta" and "equal_tailed".
         level : float
             The level of the intervals.
+        side : {"both", "lower", "upper"}
+            With "lower" or "upper" the interval is a one-sided bound, and its other end is the target's own.
         prior : str or mapping, optional
             A prior, as for `posterior`, under which to add Bayes estimates.
         losses : str or sequence of str, optional
@@ -338,7 +407,7 @@ class Fit(Result):
 
         lists = {"targets": targets, "intervals": intervals, "losses": losses, "methods": methods}
         single = {"level": level, "prior": prior, "goodness": goodness, "resamples": resamples, "seed": seed}
-        write_report(self, self.sample, self.method, path, lists, single)
+        write_report(self, self.sample, self.method, path, lists, single | {"side": side})
 
     def to_dict(self) -> dict[str, Any]:
         """Give the fit as plain values.

@@ -41,6 +41,8 @@ class GoodnessOfFit(Result):
         How many resamples were drawn, and how many could not be fitted.
     problem : str or None
         Why the distances or their p-values are NaN.
+    rounding : float or None
+        The step to which the times appear to have been rounded, if it matters. Resamples follow it.
     """
 
     kolmogorov_smirnov: Statistic = Statistic()
@@ -50,6 +52,7 @@ class GoodnessOfFit(Result):
     resamples: int = 0
     failed: int = 0
     problem: str | None = None
+    rounding: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Give the tests as plain values.

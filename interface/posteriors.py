@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from copy import deepcopy
 from dataclasses import replace
 from functools import cached_property, update_wrapper
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar, cast, overload
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from entrofit.display import estimate_tables
 from entrofit.display.blocks import Block, Row
 from entrofit.display.summaries import chain_blocks, describe_sample
 from entrofit.distributions import Model, describe_model
-from entrofit.estimates import Estimate, single_estimate
+from entrofit.estimates import Estimate, Estimates, Several, single_estimate
 from entrofit.parsing.losses import read_loss
 from entrofit.parsing.parameters import read_parameters
 from entrofit.parsing.priors import read_prior
@@ -25,10 +25,12 @@ from entrofit.reading import Reading, plain_reading
 from entrofit.results import Result
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.bayes.conjugate import Conjugate
+from entrofit.runtime.bayes.grid import NoGridError
 from entrofit.runtime.bayes.mcmc import Mcmc
 from entrofit.runtime.bayes.methods import default_method, posterior_method
 from entrofit.runtime.errors import ConvergenceWarning, EntrofitError
 from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.estimation.sides import two_sided_level
 from entrofit.runtime.models.plain import sample_likelihood
 from entrofit.samples.sample import Sample
 from entrofit.stored import Fields, public
@@ -100,36 +102,62 @@ class Posterior(Result):
         if self.diagnostics and self.diagnostics.problem:
             warnings.warn(self.diagnostics.problem, ConvergenceWarning, stacklevel=3)
 
+    @overload
     def estimate(
         self,
-        target: str = "shannon",
+        target: str = ...,
+        loss: str = ...,
+        interval: str | None = ...,
+        level: float = ...,
+        *,
+        side: str = ...,
+        check: bool = ...,
+    ) -> Estimate: ...
+    @overload
+    def estimate(
+        self,
+        target: Several,
+        loss: str = ...,
+        interval: str | None = ...,
+        level: float = ...,
+        *,
+        side: str = ...,
+        check: bool = ...,
+    ) -> Estimates: ...
+    def estimate(
+        self,
+        target: str | Several = "shannon",
         loss: str = "squared",
         interval: str | None = "auto",
         level: float = 0.95,
         *,
+        side: str = "both",
         check: bool = False,
-    ) -> Estimate:
+    ) -> Estimate | Estimates:
         """Give the Bayes estimate of a function of the parameters, with a credible interval.
 
         Parameters
         ----------
-        target : str
-            A name such as "shannon", a call such as "quantile(0.1)", a parameter, or a formula in the
-            parameters. `entrofit.targets` has them all.
+        target : str or sequence of str
+            A name such as "shannon", a call such as "quantile(0.1)", a parameter, or a formula in any of
+            those and in integrals. `entrofit.targets` has the names.
         loss : str
             One of `entrofit.losses`, a formula in d and H, or the path of a loss's spec.
         interval : {"auto", "equal_tailed", "hpd"} or None
             By default it is equal-tailed, if the method is exact. The HPD interval is the shortest one.
         level : float
             The interval's posterior probability.
+        side : {"both", "lower", "upper"}
+            With "lower" or "upper" the interval is a one-sided bound, and its other end is the target's own.
         check : bool
             Whether to hold an approximation against the exact value. That fills in the estimate's `exact`
             and `distance`, and gives it a `warning` past 0.1 posterior standard deviations.
 
         Returns
         -------
-        Estimate
-            Its `stderr` is the posterior standard deviation. A number that does not exist is NaN, and its
+        Estimate or Estimates
+            A list of targets gives a list. An exact method's `stderr` is the posterior standard deviation,
+            and an approximation's is right only to first order. A number that does not exist is NaN, and its
             `problem` says why.
 
         Examples
@@ -140,17 +168,22 @@ class Posterior(Result):
         >>> round(found.value, 4), round(found.exact, 4)
         (0.3611, 0.3571)
         """
+        if isinstance(target, list | tuple):
+            return Estimates(
+                self.estimate(each, loss, interval, level, side=side, check=check) for each in target
+            )
+        two_sided_level(number(level, "The level", "unit"), side)
         wanted, rule = read_target(self.model.core, target), read_loss(loss)
         kind, level = self.core.interval_kind(interval), number(level, "The level", "unit")
         with np.errstate(all="ignore"):
-            found = self.core.estimate(self.core.marginal(wanted), rule, kind, level)
+            found = self.core.estimate(self.core.marginal(wanted), rule, kind, level, side)
             warning = (
                 None
                 if found.problems.first
-                else self.core.warning or _caution(found.stderr.item(), found.error)
+                else self.core.warning or _caution(found.stderr.item(), found.error) or self._fallback
             )
         labels = {"target": wanted.name, "method": self.method, "loss": rule.name, "warning": warning}
-        estimate = single_estimate(found, kind, level, **labels)
+        estimate = single_estimate(found, kind, level, side, **labels)
         if check and not self.exact:
             return beside_exact(estimate, lambda: self._exact.estimate(target, loss, None))
         return estimate
@@ -264,14 +297,22 @@ class Posterior(Result):
         options: Mapping[str, Any],
     ) -> None:
         self.model, self.sample, self._parameters = model, sample, fits.likelihood.parameters
+        self._fallback: str | None = None
         kind = posterior_method(
             default_method(len(self._parameters.free)) if method is None else method, options
         )
         options = _settled(options)
         self._given_prior = dict(prior) if isinstance(prior, Mapping) else prior
         self._options = deepcopy(options)  # running the chains advances a generator
-        with np.errstate(all="ignore"):
-            self.core = kind(fits, read_prior(fits.likelihood, prior), **options).require()
+        try:
+            with np.errstate(all="ignore"):
+                self.core = kind(fits, read_prior(fits.likelihood, prior), **options).require()
+        except NoGridError:
+            if method is not None:
+                raise
+            self._compute(model, sample, fits, prior, Mcmc.method, {})
+            self._fallback = "no grid could hold this posterior, so it was sampled by MCMC"
+            return
         self.prior, self.method, self.exact = self.core.prior.name, kind.method, kind.exact
         self.diagnostics = Diagnostics(*self.core.convergence) if isinstance(self.core, Mcmc) else None
         if isinstance(self.core, Conjugate):
@@ -302,12 +343,19 @@ class Posterior(Result):
     def _store(self) -> Fields:
         """Kernels' addresses mean nothing in another process, so the posterior is computed again there."""
         given = {"fixed": self._parameters.fixed, "prior": self._given_prior, "options": self._options}
-        return {"model": self.model, "sample": self.sample, "method": self.method, **given}
+        return {
+            "model": self.model,
+            "sample": self.sample,
+            "method": self.method,
+            "fallback": self._fallback,
+            **given,
+        }
 
     def _restore(self, fields: Fields) -> None:
         model, sample = fields["model"], fields["sample"]
         fits = unsolved_fits(model, sample, fields["fixed"])
         self._compute(model, sample, fits, fields["prior"], fields["method"], deepcopy(fields["options"]))
+        self._fallback = fields.get("fallback")
 
     def __repr__(self) -> str:
         return (

@@ -7,11 +7,19 @@
 from entrofit.parsing.spelling import spell
 
 __all__ = [
+    "cdf",
+    "cumulative_hazard",
+    "cumulative_residual_entropy",
+    "extropy",
     "hazard",
+    "integral",
     "mean",
+    "mean_residual_life",
+    "median",
     "quantile",
     "renyi",
     "residual_entropy",
+    "restricted_mean",
     "shannon",
     "survival",
     "tsallis",
@@ -146,3 +154,116 @@ def variance() -> str:
         The target's spelling.
     """
     return "variance"
+
+
+def median() -> str:
+    """Name the median life.
+
+    Returns
+    -------
+    str
+        The target's spelling.
+    """
+    return "median"
+
+
+def cdf(t: float) -> str:
+    """Name the probability of failing by a time.
+
+    Parameters
+    ----------
+    t : float
+        The time.
+
+    Returns
+    -------
+    str
+        The target's spelling.
+    """
+    return spell("cdf", [t])
+
+
+def cumulative_hazard(t: float) -> str:
+    """Name minus the log of the probability of outliving a time.
+
+    Parameters
+    ----------
+    t : float
+        The time.
+
+    Returns
+    -------
+    str
+        The target's spelling.
+    """
+    return spell("cumulative_hazard", [t])
+
+
+def mean_residual_life(t: float) -> str:
+    """Name the mean of the life that remains at an age.
+
+    Parameters
+    ----------
+    t : float
+        The age.
+
+    Returns
+    -------
+    str
+        The target's spelling.
+    """
+    return spell("mean_residual_life", [t])
+
+
+def restricted_mean(t: float) -> str:
+    """Name the mean of the life, or of a time if that is shorter.
+
+    Parameters
+    ----------
+    t : float
+        The time.
+
+    Returns
+    -------
+    str
+        The target's spelling.
+    """
+    return spell("restricted_mean", [t])
+
+
+def extropy() -> str:
+    """Name the extropy, which is minus half the integral of f^2.
+
+    Returns
+    -------
+    str
+        The target's spelling.
+    """
+    return "extropy"
+
+
+def cumulative_residual_entropy() -> str:
+    """Name the cumulative residual entropy, which is minus the integral of S log S.
+
+    Returns
+    -------
+    str
+        The target's spelling.
+    """
+    return "cumulative_residual_entropy"
+
+
+def integral(expression: str) -> str:
+    """Name an integral over the support.
+
+    Parameters
+    ----------
+    expression : str
+        A formula in x, pdf, cdf, survival, hazard and the parameters.
+
+    Returns
+    -------
+    str
+        The target's spelling.
+    """
+    return spell("integral", [expression])

@@ -25,7 +25,7 @@ class Derivation:
     gamma_forms: dict[str, tuple[str, ...]]
     several_peaks: bool
     density_sign: sp.Expr | None
-    """A function with the sign of the density, if the formula is a distribution in only part of its domain."""
+    """A function with the sign of the density, if the formula is not always a distribution."""
 
 
 def derive_model(spec: ModelSpec) -> Derivation:

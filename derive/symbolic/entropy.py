@@ -45,7 +45,7 @@ def power_integral(forms: Forms, probes: Probes) -> PowerIntegral | None:
 def closed_integral(
     log_integrand: sp.Expr, plain: int, probes: Probes
 ) -> tuple[sp.Expr, tuple[sp.Expr, ...]] | None:
-    """Its log, and what must be positive for it to converge. At the order `plain` the integrand is the density."""
+    """Its log, and what must be positive for it to converge. At the order `plain` it integrates to 1."""
     for law in match(log_integrand, Stabiliser(probes)):
         if all(agree(evaluate(law.log_total, {**point, ORDER: plain}), 0) for point in probes.points[:4]):
             return tidy(law.log_total), tuple(c for c in law.conditions if not c.is_positive)

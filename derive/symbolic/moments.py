@@ -22,10 +22,10 @@ class Moments:
 
     @property
     def relative_variance(self) -> sp.Expr | None:
-        """The variance over the squared mean, if the gamma functions in it cancel."""
+        """The variance over the squared mean, if it can exist and its gamma functions cancel."""
         second, first = (self.log.subs(ORDER, s).replace(sp.loggamma, _shifted) for s in (2, 1))
         excess = tidy(second - 2 * first)
-        if excess.has(sp.loggamma):
+        if excess.has(sp.loggamma) or any(c.subs(ORDER, 2).is_nonpositive for c in self.conditions):
             return None
         ratio = sp.Mul(*map(sp.exp, sp.Add.make_args(excess)))
         return fn.Expm1(excess) if ratio.has(sp.exp) else sp.factor(ratio - 1)

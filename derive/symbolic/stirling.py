@@ -1,7 +1,7 @@
 """Cancels the large terms of several gamma functions exactly, before floating point has to.
 
 The gamma family's entropy at a shape of 1e15 is 18.7, from terms of 3e16. Each function is split into the
-terms of Stirling's formula and a small remainder, and each logarithm is measured from that of the longest sum.
+terms of Stirling's formula and a small remainder, and each logarithm is measured from the longest sum's.
 """
 
 import sympy as sp

@@ -89,9 +89,7 @@ KERNELS = {
     "power_slope_2": ("once", 3, None),
     "moment_converges": ("once", 1, None),
     "log_moment_0": ("once", 1, None),
-    "relative_variance_0": ("once", 1, None),
     "log_moment_2": ("once", 3, None),
-    "relative_variance_2": ("once", 3, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 6, None),
@@ -734,16 +732,6 @@ def log_moment_0(theta, ts, uppers, weights, n, out):
     out[0] = c0  # value
 
 
-def relative_variance_0(theta, ts, uppers, weights, n, out):
-    """The variance over the squared mean.
-
-        ratio = oo
-
-    Operations: 0.
-    """
-    out[0] = nan  # value
-
-
 def log_moment_2(theta, ts, uppers, weights, n, out):
     """M, the log of the mean of x^order.
 
@@ -756,18 +744,6 @@ def log_moment_2(theta, ts, uppers, weights, n, out):
     c0 = u0 * order + log_gamma(-(0.5 * order - 1.0))
     out[0] = c0  # value
     out[1] = order  # d0
-    out[2] = 0.0  # d00
-
-
-def relative_variance_2(theta, ts, uppers, weights, n, out):
-    """The variance over the squared mean.
-
-        ratio = oo
-
-    With derivatives in u to order 2. Operations: 0.
-    """
-    out[0] = nan  # value
-    out[1] = 0.0  # d0
     out[2] = 0.0  # d00
 
 

@@ -56,6 +56,9 @@ if TYPE_CHECKING:
     help="delta, profile, bootstrap or bootstrap_t; with a prior, equal_tailed or hpd.",
 )
 @click.option("--level", type=float, default=0.95, show_default=True, help="The level of the intervals.")
+@click.option(
+    "--side", type=click.Choice(["both", "lower", "upper"]), default="both", help="For a one-sided bound."
+)
 @click.option("--fixed", multiple=True, metavar="NAME=VALUE", help="Hold a parameter at a value.")
 @click.option(
     "--information",

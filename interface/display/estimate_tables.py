@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from entrofit.display.blocks import Block, Grid, Note, Row
 from entrofit.display.numbers import decimal, span
 
+FIRST_ORDER = ("lindley", "tierney_kadane")
+
 
 def by_target(estimates: Sequence[Row]) -> list[Block]:
     return [*grids(estimates), *notes(estimates)]
@@ -15,13 +17,21 @@ def together(estimates: Sequence[Row]) -> list[Block]:
     """One grid for all the targets, as a paper sets them."""
     grid = _grid(estimates)
     rows = [[e["target"], *row] for e, row in zip(estimates, grid.rows, strict=True)]
-    return [Grid(["target", "method"], grid.numbers, rows), *notes(estimates)]
+    return [Grid(["target", "method"], grid.numbers, rows), *_legend(estimates), *notes(estimates)]
 
 
 def grids(estimates: Sequence[Row]) -> list[Block]:
     """A grid for each target, which keeps them within 80 columns."""
     targets = dict.fromkeys(e["target"] for e in estimates)
-    return [_grid([e for e in estimates if e["target"] == target]) for target in targets]
+    return [
+        *(_grid([e for e in estimates if e["target"] == target]) for target in targets),
+        *_legend(estimates),
+    ]
+
+
+def _legend(estimates: Sequence[Row]) -> list[Block]:
+    methods = " and ".join(method for method in FIRST_ORDER if any(e["method"] == method for e in estimates))
+    return [f"The std. error of {methods} is first order, not the posterior's own."] if methods else []
 
 
 def posterior_means(estimates: Sequence[Row]) -> Grid:
@@ -29,7 +39,8 @@ def posterior_means(estimates: Sequence[Row]) -> Grid:
         (e["target"], decimal(e["value"]), decimal(e["stderr"]), span(e["lower"], e["upper"]))
         for e in estimates
     ]
-    return Grid(["parameter"], ["mean", "std. deviation", "95% interval"], rows).without_blanks()
+    spread = "first-order std. error" if estimates[0]["method"] in FIRST_ORDER else "std. deviation"
+    return Grid(["parameter"], ["mean", spread, "95% interval"], rows).without_blanks()
 
 
 def notes(estimates: Sequence[Row]) -> list[Note]:

@@ -81,4 +81,12 @@ def goodness_blocks(tests: Row) -> list[Block]:
     ]
     lost = Note(f"Warning: the p-values leave out {tests['failed']} resamples that could not be fitted.")
     grid = Grid(["test"], ["statistic", "p-value"], rows).without_blanks()
-    return [*([grid] if rows else []), *problem_note(tests["problem"]), *([lost] if tests["failed"] else [])]
+    rounded = [
+        f"Resamples were rounded to {step:.6g}, as the times were." for step in [tests["rounding"]] if step
+    ]
+    return [
+        *([grid] if rows else []),
+        *rounded,
+        *problem_note(tests["problem"]),
+        *([lost] if tests["failed"] else []),
+    ]

@@ -1,5 +1,6 @@
 """A sample: lifetimes under any censoring scheme, reduced to counted intervals."""
 
+import warnings
 from dataclasses import asdict
 from typing import Any, Self, TypeVar
 
@@ -12,6 +13,7 @@ from entrofit.display.summaries import sample_blocks
 from entrofit.reading import Reading
 from entrofit.results import Result
 from entrofit.runtime.arrays import Floats
+from entrofit.runtime.errors import DataWarning
 from entrofit.runtime.families.sampling import Window
 from entrofit.runtime.samples.curves import empirical_survival
 from entrofit.runtime.samples.lifetimes import Lifetimes, shared_if_equal
@@ -44,6 +46,11 @@ class Sample(Lifetimes, Result):
     DataError
         If an entry is missing or cannot be used. The message gives its position.
 
+    Warns
+    -----
+    DataWarning
+        If the counts are 0 and 1, as flags of censoring are.
+
     Examples
     --------
     >>> Sample([12, 15, 22], counts=[1, 2, 1])
@@ -55,7 +62,15 @@ class Sample(Lifetimes, Result):
 
     def __init__(self, times: ArrayLike, counts: ArrayLike | None = None) -> None:
         exact = checks.times(times)
-        super().__init__(Rows(exact, exact, _counts(counts, exact.size)))
+        weights = _counts(counts, exact.size)
+        super().__init__(Rows(exact, exact, weights))
+        if self.n < exact.size and self.n == self.lower.size:
+            warnings.warn(
+                f"The second argument of Sample is counts, so the {exact.size - self.n} row(s) with 0 were "
+                "dropped. If 0 marks a censored unit, use Sample.right_censored(times, failed=flags).",
+                DataWarning,
+                stacklevel=2,
+            )
 
     @property
     def reading(self) -> Reading | None:

@@ -14,6 +14,7 @@ from entrofit.runtime.bayes import credible
 from entrofit.runtime.bayes.methods import METHODS, default_method
 from entrofit.runtime.errors import EntrofitError, unknown
 from entrofit.runtime.estimation import intervals
+from entrofit.runtime.estimation.sides import two_sided_level
 from entrofit.runtime.models.objectives import METHODS as FITS
 from entrofit.studies.keys import Table, blame, listed, only
 from entrofit.studies.study import Estimator
@@ -23,10 +24,11 @@ SHARED_KEYS = ("targets", "level", "fixed")
 
 _KEYS = ("name", "method", "interval", "prior", "loss", *SHARED_KEYS)
 _OPTIONS = {
-    "mle": ("information", "resamples"),
-    "mps": ("information", "resamples"),
-    "quadrature": ("tolerance",),
-    "mcmc": ("chains", "draws", "burn_in", "thin"),
+    "mle": ("side", "information", "resamples"),
+    "mps": ("side", "information", "resamples"),
+    "quadrature": ("side", "tolerance"),
+    "conjugate": ("side",),
+    "mcmc": ("side", "chains", "draws", "burn_in", "thin"),
 }
 _RANGES = {
     "resamples": (1, 10**7),
@@ -61,6 +63,7 @@ def read_estimators(
         raise EntrofitError(unknown("method", method, [*FITS, *METHODS]))
     only(table, (*_KEYS, *_OPTIONS.get(method, ())))
     options = {key: _option(key, table[key]) for key in _OPTIONS.get(method, ()) if key in table}
+    two_sided_level(shared["level"], options.get("side", "both"))
     losses, kinds = _losses(table, method, read), _intervals(table, method)
     for loss, kind in product(losses, kinds):
         if method in FITS:

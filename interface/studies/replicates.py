@@ -44,7 +44,8 @@ class Replicates:
         key = (fits, estimator.method, prior.name, repr(estimator.options))
         posterior = self._once(key, lambda: self._posterior(output, fits, prior))
         marginal = self._once((posterior, output.target), lambda: posterior.marginal(output.target))
-        return posterior.estimate(marginal, output.loss, estimator.interval, estimator.level)
+        side = str(estimator.options.get("side", "both"))
+        return posterior.estimate(marginal, output.loss, estimator.interval, estimator.level, side)
 
     def _fits(self, output: Output, held: Hashable, method: str) -> Fits:
         return self._once((held, method), lambda: Fits(self._likelihood(output, method), method))
@@ -56,7 +57,8 @@ class Replicates:
         return Frequentist(fits, self._cell.design.experiment.n)
 
     def _posterior(self, output: Output, fits: Fits, prior: Prior) -> Posterior:
-        return METHODS[output.estimator.method](fits, prior, **self._options(output))
+        options = {key: value for key, value in self._options(output).items() if key != "side"}
+        return METHODS[output.estimator.method](fits, prior, **options)
 
     def _options(self, output: Output) -> dict[str, Any]:
         return dict(output.estimator.options)

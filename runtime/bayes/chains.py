@@ -7,8 +7,11 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.bayes.density import Density
+from entrofit.runtime.bayes.modes import Mode
+from entrofit.runtime.bayes.peaks import shares
 
 _WINDOWS = 20
+_LEAST_SHARE = 1e-4
 _CHUNK = 20_000  # steps between two chances for Ctrl-C
 # A mixture of step lengths copes with a posterior that is narrow in one place and wide in another.
 _LENGTHS = np.array([0.3, 1.0, 1.0, 1.0, 2.0])
@@ -23,11 +26,11 @@ class Chains:
 
 
 class _Chain:
-    def __init__(self, density: Density, rng: np.random.Generator) -> None:
-        self._walk, self._rng, mode = density.walker(), rng, density.mode
-        starts = mode.point + 2 * rng.standard_normal((20, density.size)) @ mode.root.T
-        plausible = np.flatnonzero(density(starts) > mode.log_density - 10 * density.size)
-        self._v = starts[plausible[0]].copy() if len(plausible) else mode.point.copy()
+    def __init__(self, density: Density, rng: np.random.Generator, peak: Mode) -> None:
+        self._density, self._walk, self._rng = density, density.walker(), rng
+        starts = peak.point + 2 * rng.standard_normal((20, density.size)) @ peak.root.T
+        plausible = np.flatnonzero(density(starts) > peak.log_density - 10 * density.size)
+        self._v = starts[plausible[0]].copy() if len(plausible) else peak.point.copy()
 
     def run(self, proposal: Floats, steps: int, thin: int) -> tuple[Floats, Floats, float]:
         parts, chunk = [], thin * max(1, _CHUNK // thin)
@@ -39,13 +42,62 @@ class _Chain:
         vs, us, accepted = zip(*parts, strict=True)
         return np.concatenate(vs), np.concatenate(us), sum(accepted) / steps
 
+    def run_between(
+        self, peaks: list[Mode], proposals: Floats, draws: int, thin: int
+    ) -> tuple[Floats, Floats, float]:
+        """Before each draw it tries a jump, and then takes `thin` steps with each peak's proposal."""
+        parts, steps, jumps = [], thin * len(peaks), _Jumps(peaks)
+        for _ in range(draws):
+            self._v = jumps.tried(self._density, self._v, self._rng)
+            normal = self._rng.standard_normal((len(peaks), thin, len(self._v)))
+            moves = (normal @ proposals.swapaxes(1, 2)).reshape(steps, -1) * self._rng.choice(
+                _LENGTHS, (steps, 1)
+            )
+            parts.append(self._walk(self._v, moves, self._rng.standard_exponential(steps), steps))
+        vs, us, accepted = zip(*parts, strict=True)
+        return np.concatenate(vs), np.concatenate(us), sum(accepted) / (draws * steps)
+
+
+class _Jumps:
+    """Metropolis moves that carry a point from its place about one peak to the same place about another."""
+
+    def __init__(self, peaks: list[Mode]) -> None:
+        self._points, self._roots = (
+            np.array([peak.point for peak in peaks]),
+            np.array([peak.root for peak in peaks]),
+        )
+        self._inverses, self._log_volumes = np.linalg.inv(self._roots), np.linalg.slogdet(self._roots)[1]
+
+    def tried(self, density: Density, v: Floats, rng: np.random.Generator) -> Floats:
+        here, whitened = self._nearest(v)
+        there = (here + rng.integers(1, len(self._points))) % len(self._points)
+        moved = self._points[there] + self._roots[there] @ whitened
+        gain = np.diff(density(np.array([v, moved])) + self._log_volumes[[here, there]]).item()
+        return moved if self._nearest(moved)[0] == there and -gain < rng.standard_exponential() else v
+
+    def _nearest(self, v: Floats) -> tuple[int, Floats]:
+        whitened = (self._inverses @ (v - self._points)[:, :, None])[:, :, 0]
+        nearest = int((whitened**2).sum(axis=1).argmin())
+        return nearest, whitened[nearest]
+
 
 def run_chains(
     density: Density, rng: np.random.Generator, chains: int, draws: int, burn_in: int, thin: int
 ) -> Chains:
-    walkers = [_Chain(density, stream) for stream in rng.spawn(chains)]
-    proposal = _tune(walkers, density.mode.root, burn_in)
-    vs, us, acceptance = zip(*(walker.run(proposal, draws * thin, thin) for walker in walkers), strict=True)
+    peaks = [
+        peak for peak, share in zip(density.peaks, shares(density.peaks), strict=True) if share > _LEAST_SHARE
+    ]
+    teams = [[_Chain(density, stream, peak) for stream in rng.spawn(chains)] for peak in peaks]
+    proposals = np.array([_tune(team, peak.root, burn_in) for team, peak in zip(teams, peaks, strict=True)])
+    if len(peaks) == 1:
+        runs = (walker.run(proposals[0], draws * thin, thin) for walker in teams[0])
+    else:
+        # The chains start on different peaks, so that R-hat shows it if they cannot cross.
+        walkers = [teams[i % len(peaks)][i] for i in range(chains)]
+        for walker in walkers:
+            walker.run_between(peaks, proposals, 1 + burn_in // 20, thin)
+        runs = (walker.run_between(peaks, proposals, draws, thin) for walker in walkers)
+    vs, us, acceptance = zip(*runs, strict=True)
     return Chains(np.array(vs), np.array(us), np.array(acceptance))
 
 

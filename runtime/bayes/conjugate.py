@@ -7,10 +7,11 @@ import numpy as np
 
 from entrofit.runtime.arrays import Flags, Floats
 from entrofit.runtime.bayes.density import Density
+from entrofit.runtime.bayes.grid import Grid
 from entrofit.runtime.bayes.marginal import Marginal, Transform
 from entrofit.runtime.bayes.posterior import Posterior
 from entrofit.runtime.bayes.priors import Prior
-from entrofit.runtime.bayes.quadrature import Grid, GridMarginal
+from entrofit.runtime.bayes.quadrature import GridMarginal
 from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.kernels.jets import Jet

@@ -12,6 +12,7 @@ from entrofit.runtime.arrays import Floats
 from entrofit.runtime.bayes.log_density import Coordinates, PriorKernels, log_posteriors
 from entrofit.runtime.bayes.metropolis import walk
 from entrofit.runtime.bayes.modes import Mode, find_mode, matches_normal
+from entrofit.runtime.bayes.peaks import Peaks, prior_starts
 from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError
 from entrofit.runtime.estimation.fits import Fits
@@ -97,7 +98,7 @@ class Density:
 
     @cached_property
     def modes(self) -> Modes:
-        """Near enough to each highest point to lay a grid or start a chain."""
+        """The peak nearest to each sample's data, near enough to lay a grid or start a chain."""
         points, roots = (part.copy() for part in self._starts)
         log_densities, matched = matches_normal(self, points, roots)
         for i in np.flatnonzero(~matched).tolist():
@@ -106,12 +107,22 @@ class Density:
         return Modes(points, log_densities, roots)
 
     @cached_property
-    def mode(self) -> Mode:
-        """For a batch of one."""
-        points, log_densities, roots = self.modes
-        if np.isnan(log_densities[0]):
+    def peaks(self) -> list[Mode]:
+        """For a batch of one: those that hold any mass, the heaviest first."""
+        point, log_density, root = (part[0] for part in self.modes)
+        search = Peaks(self, [] if np.isnan(log_density) else [Mode(point, log_density, root)])
+        search.climb(prior_starts(self.likelihood, self.prior, self.working(point[None])[0]))
+        if self.likelihood.family.several_peaks:
+            search.climb(1.5 * np.random.default_rng(0).standard_normal((5 * self.size, self.size)))
+        if not search.heaviest_first():
             raise self.no_peak()
-        return Mode(points[0], log_densities[0], roots[0])
+        if self.prior.is_formula:
+            search.climb_surprises(self._scattered())
+        return search.heaviest_first()
+
+    @property
+    def mode(self) -> Mode:
+        return self.peaks[0]
 
     def no_peak(self) -> EntrofitError:
         if self.prior.proper:
@@ -125,9 +136,14 @@ class Density:
 
     def plausible_points(self, depth: float) -> Floats:
         """Of many points scattered wherever the likelihood is high, those within `depth` of the peak."""
-        centre, root = (part[0] for part in self._starts)
-        points = centre + 2.5 * np.random.default_rng(0).standard_normal((_SCATTERED, self.size)) @ root.T
+        points = self._scattered()
         return np.asarray(points[self(points) > self.mode.log_density - depth])
+
+    def _scattered(self) -> Floats:
+        centre, root = (part[0] for part in self._starts)
+        return np.asarray(
+            centre + 2.5 * np.random.default_rng(0).standard_normal((_SCATTERED, self.size)) @ root.T
+        )
 
     @cached_property
     def _starts(self) -> tuple[Floats, Floats]:

@@ -1,6 +1,6 @@
 """The trapezoid rule on a grid that follows the posterior.
 
-The grid is laid along the axes of the normal law that matches the peak, and a sinh map widens its steps
+The grid is laid in a frame that makes the peak nearly a standard normal law, and a sinh map widens its steps
 in the tails. It grows wherever there is mass at its edge, and the step of its worst axis is halved until
 every other node alone gives the same integrals. For a smooth density each halving squares the error.
 """
@@ -11,6 +11,8 @@ import numpy as np
 
 from entrofit.runtime.arrays import Flags, Floats, Ints
 from entrofit.runtime.bayes.density import Density
+from entrofit.runtime.bayes.frames import Frame
+from entrofit.runtime.bayes.modes import Mode
 
 MAX_NODES = 6_000_000
 # A derived prior costs an integral at each node.
@@ -24,27 +26,36 @@ _DEPTH = 38.0  # below the peak, in the log, a node is dropped
 
 
 class Lattice:
-    def __init__(self, density: Density) -> None:
-        self._density, self._mode = density, density.mode
+    def __init__(self, density: Density, frame: Frame, budget: int) -> None:
+        """`budget` is the number of nodes that it may evaluate."""
+        self._density, self.frame = density, frame
+        # About a lesser peak, a node is dropped by the standard of the heaviest.
+        self._lowest = (
+            density.mode.log_mass - frame.peak.log_mass - _DEPTH if len(density.peaks) > 1 else -np.inf
+        )
         self._steps = np.full(density.size, _FIRST_STEP[density.size])
         half = 2 * round(_FIRST_REACH / self._steps[0] / 2)
         self._first = np.full(density.size, -half)  # the index of the first node on each axis
         self.log_masses = np.full((2 * half + 1,) * density.size, np.nan)
         """The log of each node's mass. It is NaN at a node that has not been needed."""
         self.top, self.grew = -np.inf, False
+        self._known_errors: Floats | None = None
         self._nodes: tuple[Ints, Floats, Flags] | None = None
-        self._budget = MAX_NODES if density.prior.derived is None else _MAX_COSTLY_NODES
-        places, xs, log_jacobian = _first_nodes(density.size, half)
-        self._fill(places, self._mode.point + xs @ self._mode.root.T, log_jacobian)
+        self.budget = budget if density.prior.derived is None else min(budget, _MAX_COSTLY_NODES)
+        self._fill(*_first_nodes(density.size, half))
+
+    @property
+    def _massive(self) -> Flags:
+        return self.log_masses > max(self.top - _DEPTH, min(self._lowest, self.top - 8))
 
     def spread(self) -> bool:
         """Evaluates every neighbour of a node with mass. False if the mass has no end within reach."""
         while True:
-            massive = self.log_masses > self.top - _DEPTH
+            massive = self._massive
             edges = np.array(
                 [[massive.take(end, axis).any() for end in (0, -1)] for axis in range(massive.ndim)]
             )
-            if self._budget < 0:
+            if self.budget < 0:
                 return False
             if edges.any():
                 if not self._grow(edges):
@@ -60,13 +71,13 @@ class Lattice:
 
     def refine(self, axis: int) -> bool:
         """Halves the step of one axis. False if the grid would be too large."""
-        kept = _dilate(self.log_masses > self.top - _DEPTH)
+        kept = _dilate(self._massive)
         spans = [
             np.flatnonzero(kept.swapaxes(0, a).reshape(kept.shape[a], -1).any(axis=1))
             for a in range(kept.ndim)
         ]
         coarse = self.log_masses[tuple(slice(span[0], span[-1] + 1) for span in spans)]
-        if 2 * coarse.size > MAX_NODES or 2 * np.count_nonzero(kept) > self._budget:
+        if 2 * coarse.size > MAX_NODES or 2 * np.count_nonzero(kept) > self.budget:
             return False
         self.log_masses = np.insert(coarse, np.arange(1, coarse.shape[axis]), np.nan, axis)
         self._first = self._first + np.array([span[0] for span in spans])
@@ -78,10 +89,10 @@ class Lattice:
     def nodes(self) -> tuple[Ints, Floats, Flags]:
         """Of the nodes with mass: their flat positions, their weights, and which are on the coarser grid."""
         if self._nodes is None:
-            places = np.flatnonzero(self.log_masses > self.top - _DEPTH)
+            places = np.flatnonzero(self._massive)
             weights = np.exp(self.log_masses.take(places) - self.top)
             odd = np.bitwise_or.reduce(np.unravel_index(places, self.log_masses.shape)) & 1
-            self._nodes = places, weights / weights.sum(), odd == 0
+            self._nodes, self._known_errors = (places, weights / weights.sum(), odd == 0), None
         return self._nodes
 
     def error(self) -> float:
@@ -91,38 +102,55 @@ class Lattice:
     def _errors(self) -> Floats:
         """For doubling the step of each axis, and then of all of them."""
         places, weights, coarse = self.nodes()
-        indices = np.array(np.unravel_index(places, self.log_masses.shape))
-        zs = (indices + self._first[:, None]) * self._steps[:, None]
-        changes = weights * np.vstack([2 * (indices & 1) - 1, 1 - coarse * 2.0**self.log_masses.ndim])
-        return np.asarray(abs(changes @ np.vstack([np.ones(len(places)), zs, zs**2 / 4]).T).max(axis=1))
+        if self._known_errors is None:
+            indices = np.array(np.unravel_index(places, self.log_masses.shape))
+            zs = (indices + self._first[:, None]) * self._steps[:, None]
+            changes = weights * np.vstack([2 * (indices & 1) - 1, 1 - coarse * 2.0**self.log_masses.ndim])
+            self._known_errors = abs(changes @ np.vstack([np.ones(len(places)), zs, zs**2 / 4]).T).max(axis=1)
+        return self._known_errors
 
-    def covers(self, vs: Floats) -> bool:
+    def log_total(self) -> float:
+        """The log of the posterior's integral over this lattice, up to the density's own constant."""
+        total = np.exp(self.log_masses[self._massive] - self.top).sum() * self._steps.prod()
+        return float(self.frame.peak.log_mass + self.top + np.log(total))
+
+    def covers(self, vs: Floats) -> Flags:
         """Whether each point's nearest node has been evaluated."""
-        zs = _STRETCH * np.arcsinh(np.linalg.solve(self._mode.root, (vs - self._mode.point).T).T / _STRETCH)
-        indices = np.round(zs / self._steps).astype(np.int64) - self._first
-        inside = ((indices >= 0) & (indices < self.log_masses.shape)).all()
-        return bool(inside and not np.isnan(self.log_masses[tuple(indices.T)]).any())
+        indices = np.round(self._indices(vs)).astype(np.int64)
+        inside = ((indices >= 0) & (indices < self.log_masses.shape)).all(axis=1)
+        return np.asarray(inside & ~np.isnan(self.log_masses[tuple((indices * inside[:, None]).T)]))
+
+    def too_coarse_for(self, peak: Mode) -> int | None:
+        """An axis whose step is longer than another peak is wide, if there is one."""
+        moves = self._indices(peak.point + peak.root.T / 10) - self._indices(peak.point[None])
+        steps = np.linalg.norm(np.linalg.pinv(10 * moves), axis=1)
+        return int(steps.argmax()) if steps.max() > 1 else None
 
     def coordinates(self, places: Ints) -> Floats:
         """The working coordinates of some nodes."""
-        return self._density.working(self._points(places)[0])
+        return self._density.working(self.frame.points(self._whitened(places)[0])[0])
 
-    def _points(self, places: Ints) -> tuple[Floats, Floats]:
-        """The nodes' coordinates v, and the log of the sinh map's Jacobian."""
-        xs, log_jacobian = _whitened(places, self.log_masses.shape, self._first, self._steps)
-        return self._mode.point + xs @ self._mode.root.T, log_jacobian
+    def _indices(self, vs: Floats) -> Floats:
+        return np.asarray(
+            _STRETCH * np.arcsinh(self.frame.whitened(vs) / _STRETCH) / self._steps - self._first
+        )
+
+    def _whitened(self, places: Ints) -> tuple[Floats, Floats]:
+        return _whitened(places, self.log_masses.shape, self._first, self._steps)
 
     def _evaluate(self, wanted: Flags) -> bool:
         places = np.flatnonzero(wanted)
         if len(places):
-            self._fill(places, *self._points(places))
+            self._fill(places, *self._whitened(places))
         return bool(len(places))
 
-    def _fill(self, places: Ints, vs: Floats, log_jacobian: Floats) -> None:
-        log_masses = self._density(vs) + (log_jacobian - self._mode.log_density)
+    def _fill(self, places: Ints, xs: Floats, log_jacobian: Floats) -> None:
+        """`log_jacobian` is the sinh map's."""
+        vs, bending = self.frame.points(xs)
+        log_masses = self._density(vs) + (log_jacobian + (bending - self.frame.peak.log_density))
         self.log_masses.put(places, log_masses)
         self.top, self._nodes = max(self.top, log_masses.max()), None
-        self._budget -= len(places)
+        self.budget -= len(places)
 
     def _grow(self, edges: Flags) -> bool:
         self._nodes = None

@@ -11,14 +11,17 @@ from entrofit.runtime.arrays import Flags, Floats
 from entrofit.runtime.bayes import propriety
 from entrofit.runtime.bayes.density import Density
 from entrofit.runtime.bayes.marginal import NEIGHBOURHOOD, Marginal, Transform
+from entrofit.runtime.bayes.peaks import misplaced, shares
 from entrofit.runtime.bayes.posterior import Posterior
 from entrofit.runtime.bayes.priors import Prior
-from entrofit.runtime.errors import ImproperPosteriorError
+from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError
 from entrofit.runtime.estimation.batches import Problems
 from entrofit.runtime.estimation.delta import standard_error
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.kernels.jets import Jet
 from entrofit.runtime.targets.target import Target
+
+_FAR = 3.0  # in standard errors
 
 
 class Lindley(Posterior):
@@ -35,13 +38,20 @@ class Lindley(Posterior):
 
     @cached_property
     def warning(self) -> str | None:
-        """The literature expands under improper priors as a matter of course, so this is no refusal."""
+        """The literature expands under improper priors as a matter of course, so that is no refusal."""
+        density = Density(self.fits, self.prior)
         try:
-            if not self.prior.proper:
-                propriety.check(Density(self.fits, self.prior))
+            propriety.check(density)
+            peaks, free = density.peaks, self.likelihood.parameters.free
         except ImproperPosteriorError:
             return "the posterior is improper, so this expands a mean that does not exist"
-        return None
+        except EntrofitError:  # its peak is too sharp to be found by differences
+            return None
+        moves = (density.working(np.array([peak.point for peak in peaks])) - self.fits.us)[:, free]
+        squares = (moves * np.linalg.solve(self.fits.covariances[0][np.ix_(free, free)], moves.T).T).sum(
+            axis=1
+        )
+        return misplaced(shares(peaks)[squares > _FAR**2].sum(), "the maximum-likelihood estimate")
 
     def require(self) -> Posterior:
         self.fits.require()

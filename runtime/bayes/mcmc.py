@@ -1,5 +1,6 @@
 """The posterior by Markov chain Monte Carlo."""
 
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -10,11 +11,12 @@ from entrofit.runtime.bayes import propriety
 from entrofit.runtime.bayes.chains import run_chains
 from entrofit.runtime.bayes.density import Density
 from entrofit.runtime.bayes.diagnostics import diagnose
+from entrofit.runtime.bayes.grid import Grid, NoGridError
 from entrofit.runtime.bayes.marginal import Marginal, Transform
+from entrofit.runtime.bayes.modes import Mode
 from entrofit.runtime.bayes.nodes import NodeMarginal, Weights
 from entrofit.runtime.bayes.posterior import Posterior
 from entrofit.runtime.bayes.priors import Prior
-from entrofit.runtime.bayes.quadrature import Grid
 from entrofit.runtime.estimation.batches import Problems
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.families.laws import Laws
@@ -120,19 +122,26 @@ class Mcmc(Posterior):
     def _tails(self) -> tuple[Laws, Weights]:
         """A grid where that is cheap, and otherwise an importance sample that is wider than the draws."""
         if self._density.size <= 2:
-            grid = Grid(self._density, 1e-2)
-            return grid.laws, grid.ranked
-        draws, rng = self._chains.vs.reshape(-1, self._density.size), np.random.default_rng(0)
-        root = np.linalg.cholesky(
-            np.cov(draws.T) + 1e-6 * self._density.mode.root @ self._density.mode.root.T
-        )
-        widths = np.array([1.0, 2.0, 4.0, 8.0])
-        zs = rng.standard_normal((_TAIL_POINTS, len(root))) * rng.choice(widths, (_TAIL_POINTS, 1))
-        proposal = np.logaddexp.reduce(
-            -(zs**2).sum(axis=1)[:, None] / (2 * widths**2) - len(root) * np.log(widths), axis=1
-        )
-        log_densities, us = self._density.evaluate(draws.mean(axis=0) + zs @ root.T)
+            with suppress(NoGridError):
+                grid = Grid(self._density, 1e-2)
+                return grid.laws, grid.ranked
+        points, proposal = self._wide_sample()
+        log_densities, us = self._density.evaluate(points)
         weights = np.exp(log_densities - proposal - np.max(log_densities - proposal))
         kept = weights > 1e-18
         ranked, order = Weights.ranked(weights[kept] / weights.sum())
         return self.likelihood.laws(us[kept][order]), ranked
+
+    def _wide_sample(self) -> tuple[Floats, Floats]:
+        """Points from normal laws about each peak's draws, and the log of their density, less a constant."""
+        draws, rng = self._chains.vs.reshape(-1, self._density.size), np.random.default_rng(0)
+        peaks, laws = self._density.peaks, []
+        nearest = np.argmin([peak.distances(draws) for peak in peaks], axis=0)
+        for peak, own in ((peak, draws[nearest == i]) for i, peak in enumerate(peaks)):
+            if len(own) > 20 * self._density.size or len(peaks) == 1:
+                root = np.linalg.cholesky(np.atleast_2d(np.cov(own.T)) + 1e-6 * peak.root @ peak.root.T)
+                peak = Mode(own.mean(axis=0), 0.0, root)
+            laws += [Mode(peak.point, 0.0, width * peak.root) for width in (1.0, 2.0, 4.0, 8.0)]
+        shape = (_TAIL_POINTS // len(laws), self._density.size)
+        points = np.vstack([law.point + rng.standard_normal(shape) @ law.root.T for law in laws])
+        return points, np.logaddexp.reduce([-(law.distances(points) ** 2) / 2 - law.log_mass for law in laws])

@@ -12,7 +12,7 @@ from entrofit.runtime.arrays import Flags, Floats
 _STEP = 0.02  # in standard deviations
 _LENGTHS = 2.0 ** np.arange(-12, 5)
 _MAX_STEPS = 200
-_FAR = 1e8
+_FAR = 1e11
 
 
 class Mode(NamedTuple):
@@ -25,6 +25,10 @@ class Mode(NamedTuple):
     def log_mass(self) -> float:
         """Laplace's approximation to the log of the integral, less a constant."""
         return float(self.log_density + np.log(self.root.diagonal()).sum())
+
+    def distances(self, points: Floats) -> Floats:
+        """In standard deviations."""
+        return np.asarray(np.linalg.norm(np.linalg.solve(self.root, (points - self.point).T), axis=0))
 
 
 @cache

@@ -2,7 +2,8 @@
 
 Many means are infinite only through a tail that no one would believe in: E[1/H] through a 1e-15 chance
 that H is near zero. So a mean exists if it is stable, to one part in a thousand, while the region of
-integration widens from all but 1e-9 of the posterior mass to all but 1e-12 of it.
+integration widens from all but 1e-9 of the posterior mass to all but 1e-12 of it. It also exists
+if it changes by up to 2% there, and by far less beyond.
 """
 
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from entrofit.runtime.estimation.batches import Problems
 from entrofit.runtime.targets.target import Target
 
 _LEFT_OUT = np.array([1e-9, 1e-12])
-_STABLE = 1e-3
+_STABLE, _DYING, _UNSEEN = 1e-3, 2e-2, 1e-7
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,9 @@ class NodeMarginal(Marginal):
         self.target, self._values, self._ranked = target, values, ranked
         finite = np.flatnonzero(np.isfinite(values))
         self.centre = values[finite[:1]] if len(finite) else values[:1]
+        # A value that merely cannot be computed, far out in a tail, is no sign that the mean is infinite.
+        if len(finite) < len(values) and ranked.weights[np.isnan(values)].sum() < _UNSEEN:
+            self._values = np.where(np.isnan(values), self.centre, values)
 
     def check(self, problems: Problems) -> None:
         values = self._values[: self._ranked.wide]
@@ -57,7 +61,7 @@ class NodeMarginal(Marginal):
         parts = ranked.weights * transform((self._values - origin) / unit)[0]
         sizes = abs(parts)
         shell, beyond = sizes[ranked.core : ranked.wide].sum(), sizes[ranked.wide :].sum()
-        if not shell <= _STABLE * sizes[: ranked.core].sum() < np.inf:
+        if not shell <= (_DYING if 0 < 3 * beyond < shell else _STABLE) * sizes[: ranked.core].sum() < np.inf:
             return np.array([np.nan])
         # The far tail counts if it too is dying away.
         return np.array([parts[: None if beyond <= shell else ranked.wide].sum()])

@@ -12,6 +12,7 @@ from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.errors import EntrofitError, first_sentence, unknown
 from entrofit.runtime.estimation.batches import EstimateBatch, Problems
 from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.estimation.sides import kept_ends, two_sided_level
 from entrofit.runtime.targets.target import Target
 
 
@@ -70,7 +71,9 @@ class Posterior(ABC):
         return interval
 
     @np.errstate(all="ignore")
-    def estimate(self, marginal: Marginal, loss: Loss, interval: str | None, level: float) -> EstimateBatch:
+    def estimate(
+        self, marginal: Marginal, loss: Loss, interval: str | None, level: float, side: str = "both"
+    ) -> EstimateBatch:
         """The Bayes estimates, with the posterior standard deviation as their `stderr`."""
         problems, missing = self.problems(), np.full(len(self.fits), np.nan)
         marginal.check(problems)
@@ -86,5 +89,9 @@ class Posterior(ABC):
             others = np.array([loss.decide(rough, mle, Problems(1)).item() for rough in marginal.coarser()])
             found.error = marginal.error(others - found.value)
         if interval:
-            found.lower, found.upper = credible.credible_interval(marginal.quantiles, interval, level)
+            kind = (
+                interval if side == "both" else credible.KINDS[0]
+            )  # the shortest one-sided bound is a quantile
+            ends = credible.credible_interval(marginal.quantiles, kind, two_sided_level(level, side))
+            found.lower, found.upper = kept_ends(*ends, side, marginal.target.bounds)
         return found

@@ -6,6 +6,7 @@ one in the working coordinates.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from entrofit.runtime.numerics.calls import run_each
 from entrofit.runtime.numerics.scales import BOUNDS, Bounds
 
 _STEP = 1e-4
+_SCAN = np.sinh(np.arange(-60, 61) / 10)
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,26 @@ class ParameterPrior:
     proper: bool
     gamma: tuple[float, float] | None
     """Its shape and rate, if it has gamma form."""
+
+    def log_density(self, values: Floats) -> Floats:
+        """Of the unconstrained coordinate, up to a constant."""
+        return self.jets(values)[:, 0]
+
+    def jets(self, values: Floats) -> Floats:
+        thetas = np.empty((len(values), 1 + len(self.constants)))
+        thetas[:, 0], thetas[:, 1:] = values, self.constants
+        return run_each(self.kernel, thetas, values.copy())
+
+    @cached_property
+    def top(self) -> tuple[float, float] | None:
+        """A place where the log density is about its greatest, and that height. None if it has no bound."""
+        constants = np.array(self.constants)
+        tried = np.concatenate([_SCAN, constants, np.subtract.outer(constants, constants).ravel()])
+        tried = np.clip(tried[np.isfinite(tried)], *self.bounds)
+        heights = np.fmax(self.log_density(tried), -np.inf)
+        high = tried[heights > heights.max() - 0.5]
+        place = high[abs(high).argmin()] if len(high) else np.inf
+        return None if abs(place) in (np.inf, _SCAN[-1]) else (float(place), float(heights.max()))
 
 
 @dataclass(frozen=True)
@@ -58,9 +80,7 @@ class Prior:
         """The log density's gradient in u, within its bounds. A derived part's is by central differences."""
         coordinates, score = replace(laws, derivatives=2).unconstrained(), np.zeros(laws.us.shape)
         for i, own in self.independent.items():
-            at, thetas = coordinates[i].value, np.empty((len(laws), 1 + len(own.constants)))
-            thetas[:, 0], thetas[:, 1:] = at, own.constants
-            score += run_each(own.kernel, thetas, at.copy())[:, 1:] * coordinates[i].gradient
+            score += own.jets(coordinates[i].value)[:, 1:] * coordinates[i].gradient
         if self.joint is not None:
             joint = run_each(self.joint, laws.unconstrained_values(), laws.column(0.0))
             score += sum(joint[:, 1 + i, None] * jet.gradient for i, jet in enumerate(coordinates))

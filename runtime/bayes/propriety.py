@@ -11,13 +11,13 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.bayes.density import Density
-from entrofit.runtime.bayes.modes import Mode, find_mode
+from entrofit.runtime.bayes.sections import first_section, section
 from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError
 
 _NEGLIGIBLE = math.log(1e-12)
 # Further out than this, in the log of a parameter, rounding can pass for a rise.
 _RADII = np.array([12.0, 24.0])
-_FLAT = 1e-3
+_FLAT, _GROWTH = 1e-3, 1.7
 
 
 @cache
@@ -49,9 +49,14 @@ def far_field_refusals(density: Density) -> dict[int, EntrofitError]:
     rising = (furthest > _NEGLIGIBLE) & (furthest > far - _FLAT)
     refusals = {sample: density.no_peak() for sample in np.isnan(peaks).nonzero()[0].tolist()}
     for sample in rising.any(axis=1).nonzero()[0].tolist():
-        direction = offsets[rising[sample].argmax()]
-        axis = int(np.argmax(abs(direction)))
-        refusals[sample] = _improper(density, axis, direction[axis])
+        directions = offsets[len(offsets) // 2 :][rising[sample]]
+        # A ray that only crosses a funnel, or another peak, is lower again further out.
+        beyond = density(points[sample] + 2 * directions, sample) - peaks[sample]
+        for direction in directions[~(np.isfinite(beyond) & (beyond < furthest[sample, rising[sample]] - 1))][
+            :1
+        ]:
+            axis = int(np.argmax(abs(direction)))
+            refusals[sample] = _improper(density, axis, direction[axis])
     return refusals
 
 
@@ -66,15 +71,12 @@ def check_ridges(density: Density) -> None:
 
 
 def _dies_away(density: Density, axis: int, side: float) -> bool:
-    mode, others = density.mode, np.arange(density.size) != axis
-    covariance = mode.root @ mode.root.T
-    slope = covariance[others, axis] / covariance[axis, axis]
-    root = np.linalg.cholesky(covariance[np.ix_(others, others)] - np.outer(slope, covariance[others, axis]))
-    last = peak = Mode(mode.point[others], mode.log_density, root)
-    reached, distance = 0.0, 3 * math.sqrt(covariance[axis, axis])
+    mode = density.mode
+    peak, slope, spread = first_section(mode, axis)
+    last, reached, distance, fall = peak, 0.0, 3 * spread, 0.0
     while distance < 1e6:
         start = last.point + side * slope * (distance - reached)
-        found = _section(density, axis, mode.point[axis] + side * distance, start, last.root)
+        found = section(density, axis, mode.point[axis] + side * distance, start, last.root)
         if found is None:
             return True  # the ridge is lost, which proves nothing; the grid or the chains may yet object
         if found.log_mass - peak.log_mass < _NEGLIGIBLE:
@@ -82,15 +84,9 @@ def _dies_away(density: Density, axis: int, side: float) -> bool:
         if reached > _RADII[0] and found.log_mass > last.log_mass - _FLAT:
             return False
         slope = side * (found.point - last.point) / (distance - reached)
-        last, reached, distance = found, distance, distance * 1.7
-    return False
-
-
-def _section(density: Density, axis: int, value: float, start: Floats, root: Floats) -> Mode | None:
-    """The peak with one coordinate held."""
-    if not len(start):
-        return Mode(start, density(np.array([[value]])).item(), root)
-    return find_mode(lambda rest: density(np.insert(rest, axis, value, axis=1)), start, root, 1e-2)
+        last, reached, distance, fall = found, distance, distance * _GROWTH, last.log_mass - found.log_mass
+    # A location's tail may fall as a power, which integrates if it is steeper than 1/distance.
+    return fall > 1.5 * math.log(_GROWTH)
 
 
 def _improper(density: Density, axis: int, side: float) -> ImproperPosteriorError:

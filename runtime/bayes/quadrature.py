@@ -1,18 +1,16 @@
 """The exact posterior, by deterministic quadrature."""
 
 from collections.abc import Callable
-from copy import copy
 from functools import cached_property
 
 import numpy as np
 
 from entrofit.runtime.arrays import Floats
-from entrofit.runtime.bayes import propriety
 from entrofit.runtime.bayes.density import Density
+from entrofit.runtime.bayes.grid import Grid, Patch
 from entrofit.runtime.bayes.histogram import bin_edges, histogram
-from entrofit.runtime.bayes.lattice import Lattice
 from entrofit.runtime.bayes.marginal import Marginal, Transform
-from entrofit.runtime.bayes.nodes import NodeMarginal, Weights
+from entrofit.runtime.bayes.nodes import NodeMarginal
 from entrofit.runtime.bayes.posterior import Posterior
 from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.errors import EntrofitError
@@ -22,60 +20,8 @@ from entrofit.runtime.targets.target import Target
 
 MAX_PARAMETERS = 3
 
-_TOLERANCE = {1: 1e-9, 2: 1e-5, 3: 1e-3}
-_USELESS = 0.02
-_FINE_NODES = 50_000
 _EDGES = bin_edges()
-
-
-class Grid:
-    """A converged lattice, with its nodes ranked by mass."""
-
-    def __init__(self, density: Density, tolerance: float | None = None) -> None:
-        propriety.check_far_field(density)
-        lattice = self.lattice = Lattice(density)
-        ends, tolerance = lattice.spread(), tolerance or _TOLERANCE[density.size]
-        error = lattice.error()
-        if lattice.grew or error > 100 * tolerance:
-            propriety.check_ridges(density)
-        while ends and error > tolerance and lattice.refine(lattice.worst_axis()):
-            ends, error = lattice.spread(), lattice.error()
-        self.shortfall = error if error > tolerance else 0.0
-        if not ends or error > _USELESS:
-            raise EntrofitError(
-                f"The posterior under the prior {density.prior.name} is too wide or too curved for a grid"
-                f"{'' if density.prior.proper else ', and may be improper'}. "
-                'Use a firmer prior, or method="mcmc".'
-            )
-        if density.prior.is_formula and not lattice.covers(density.plausible_points(depth=20)):
-            raise EntrofitError(
-                f"The posterior under the prior {density.prior.name} has separate peaks, which one grid "
-                "cannot hold. Analyse each part of the prior alone."
-            )
-        self._likelihood = density.likelihood
-        self.rank()
-
-    def finer(self, axis: int) -> "Grid":
-        """A copy with up to 16 times the nodes along one axis."""
-        grid = copy(self)
-        grid.lattice = copy(self.lattice)
-        for _ in range(4):
-            if len(grid.places) < _FINE_NODES and grid.lattice.refine(axis):
-                grid.lattice.spread()
-                grid.rank()
-        return grid
-
-    def dense(self, values: Floats) -> Floats:
-        """The nodes' values in the lattice's own shape, with NaN where there is no mass."""
-        dense = np.full(self.lattice.log_masses.shape, np.nan)
-        dense.flat[self.places] = values
-        return dense
-
-    def rank(self) -> None:
-        places, weights, coarse = self.lattice.nodes()
-        self.ranked, order = Weights.ranked(weights)
-        self.places, self.coarse = places[order], coarse[order]
-        self.laws = self._likelihood.laws(self.lattice.coordinates(self.places))
+_LEVELS = 1 / (1 + np.exp(-np.linspace(-16, 16, 3201)))
 
 
 class GridMarginal(NodeMarginal):
@@ -95,27 +41,41 @@ class GridMarginal(NodeMarginal):
 
     @cached_property
     def _quantile_function(self) -> Callable[[Floats], Floats]:
-        """A target that turns infinite has an edge, which only short steps can place."""
-        grid, values = self._grid, self._values
-        if grid.ranked.weights[~np.isfinite(values)].sum() < 1e-5:
-            return _interpolated(grid, values, self.target.bounds, _steepest_axis(grid, values))
-        infinite, log_masses = np.isinf(grid.dense(values)), grid.lattice.log_masses
-        masses = np.nan_to_num(np.exp(log_masses - grid.lattice.top))
-        axis = int(
-            np.argmax([np.sum(masses * (infinite != np.roll(infinite, 1, a))) for a in range(masses.ndim)])
-        )
-        grid = grid.finer(axis)
-        return _interpolated(grid, self.target(grid.laws).value, self.target.bounds, axis)
+        grid = self._grid
+        parts = zip(grid.patches, grid.by_patch(self._values), strict=True)
+        functions = [_quantile_function(self.target, patch, values) for patch, values in parts]
+        return functions[0] if len(functions) == 1 else _mixed(functions, grid.shares)
 
 
-def _steepest_axis(grid: Grid, values: Floats) -> int:
+def _mixed(functions: list[Callable[[Floats], Floats]], shares: Floats) -> Callable[[Floats], Floats]:
+    """The quantile function of a mixture, from those of its parts."""
+    tables = [np.nan_to_num(function(_LEVELS), nan=np.nan) for function in functions]
+    values = np.sort(np.concatenate(tables))
+    below = shares @ [np.interp(values, table, _LEVELS) for table in tables]
+    return lambda ps: np.interp(ps, below, values) + 0 * values[-1]
+
+
+def _quantile_function(target: Target, patch: Patch, values: Floats) -> Callable[[Floats], Floats]:
+    """A target that turns infinite has an edge, which only short steps can place."""
+    if patch.ranked.weights[~np.isfinite(values)].sum() < 1e-5:
+        return _interpolated(patch, values, target.bounds, _steepest_axis(patch, values))
+    infinite, log_masses = np.isinf(patch.dense(values)), patch.lattice.log_masses
+    masses = np.nan_to_num(np.exp(log_masses - patch.lattice.top))
+    axis = int(
+        np.argmax([np.sum(masses * (infinite != np.roll(infinite, 1, a))) for a in range(masses.ndim)])
+    )
+    patch = patch.finer(axis)
+    return _interpolated(patch, target(patch.laws).value, target.bounds, axis)
+
+
+def _steepest_axis(grid: Patch, values: Floats) -> int:
     """The axis along which the target changes fastest, from the heaviest node where it is finite."""
     dense, place = grid.dense(values), grid.places[np.argmax(np.isfinite(values))]
     neighbours = place + np.array(dense.strides) // dense.itemsize
     return int(np.argmax(np.nan_to_num(abs(dense.flat[neighbours] - dense.flat[place]))))
 
 
-def _interpolated(grid: Grid, values: Floats, bounds: Bounds, axis: int) -> Callable[[Floats], Floats]:
+def _interpolated(grid: Patch, values: Floats, bounds: Bounds, axis: int) -> Callable[[Floats], Floats]:
     """A target's quantile function, from its values interpolated along one axis of the grid."""
     weights, scaled = grid.ranked.weights, unconstrain(values, bounds)[0]
     if weights[np.isnan(scaled)].sum() > 1e-5:

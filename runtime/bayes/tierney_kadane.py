@@ -13,6 +13,7 @@ from entrofit.runtime.bayes import propriety
 from entrofit.runtime.bayes.density import Density
 from entrofit.runtime.bayes.marginal import IDENTITY, NEIGHBOURHOOD, Marginal, Transform
 from entrofit.runtime.bayes.modes import Mode, find_mode
+from entrofit.runtime.bayes.peaks import misplaced, shares
 from entrofit.runtime.bayes.posterior import Posterior
 from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.errors import EntrofitError
@@ -100,3 +101,7 @@ class TierneyKadane(Posterior):
 
     def marginal(self, target: Target) -> Marginal:
         return _Laplace(target, self._density, self._mode)
+
+    @property
+    def warning(self) -> str | None:
+        return misplaced(1 - shares(self._density.peaks)[0], "its heaviest peak")

@@ -1,6 +1,6 @@
 """The parametric bootstrap of one fit."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -19,14 +19,16 @@ MAX_RESAMPLES = 10_000_000
 _BLOCK_ROWS = 100_000
 
 
-def resample(fit: Fits, count: int, rng: np.random.Generator) -> Iterator[tuple[Rows, Fits]]:
-    """Blocks of samples from the fitted law, each with its fits."""
+def resample(
+    fit: Fits, count: int, rng: np.random.Generator, record: Callable[[Rows], Rows] = lambda block: block
+) -> Iterator[tuple[Rows, Fits]]:
+    """Blocks of samples from the fitted law, as `record` would write them down, each with its fits."""
     sample, parameters = fit.likelihood.sample, fit.likelihood.parameters
     assert sample is not None
     design, sampler = repeat_experiment(sample, fit.laws())
     size = max(1, _BLOCK_ROWS // design.width)
     for done in range(0, count, size):
-        block = design.draw(sampler, rng, min(size, count - done))
+        block = record(design.draw(sampler, rng, min(size, count - done)))
         yield block, Fits(block_likelihood(sampler, parameters, block, fit.us, fit.method), fit.method)
 
 

@@ -1,6 +1,7 @@
 """How well a fitted law matches its sample."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,11 @@ from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.samples.kaplan_meier import kaplan_meier
 from entrofit.runtime.samples.lifetimes import Lifetimes
+from entrofit.runtime.samples.rounding import Rounding, find_rounding
 from entrofit.runtime.samples.rows import Rows
+
+# Rounding is ignored if no step holds more probability than this, over the root of the sample's size.
+_UNFELT = 0.01
 
 
 class Distances(NamedTuple):
@@ -22,6 +27,8 @@ class Distances(NamedTuple):
     failed: int
     """How many resamples could not be fitted."""
     problem: str | None
+    rounding: float | None
+    """The finest step to which the resamples were rounded."""
 
 
 @np.errstate(all="ignore")
@@ -37,14 +44,41 @@ def bootstrap_distances(fit: Fits, resamples: int, rng: np.random.Generator) -> 
         law, Rows(*(column[None, informative] for column in (lower, upper, sample.counts)))
     )[0]
     larger, valid = np.zeros(3), 0
-    for block, fits in resample(fit, resamples, rng) if resamples else ():
+    rounding = _material_rounding(sample, law) if resamples else None
+    record = partial(_recorded, sample, law, rounding)
+    for block, fits in resample(fit, resamples, rng, record) if resamples else ():
         found = _distances(fits.laws(), block)
         usable = found[~fits.failed & ~np.isnan(found.sum(axis=1))]
         larger, valid = larger + (usable >= observed).sum(axis=0), valid + len(usable)
     trusted = resamples > 0 and 2 * valid >= resamples
     p_values = (larger + 1) / (valid + 1) if trusted else np.full(3, np.nan)
     problem = "most resamples have no finite maximum" if resamples and not trusted else None
-    return Distances(observed, p_values, resamples - valid, problem)
+    return Distances(observed, p_values, resamples - valid, problem, rounding and rounding.step)
+
+
+def _material_rounding(sample: Lifetimes, law: Laws) -> Rounding | None:
+    """The rounding of the failure times, unless it is too fine to move a distance."""
+    times = sample.lower[sample.lower == sample.upper]
+    if (
+        rounding := find_rounding(times[abs(times - law.family.support[0]) > 1e-15 * times.max(initial=0)])
+    ) is None:
+        return None
+    ends = (law.to_line(times + side * rounding.widths(times) / 2) for side in (-1, 1))
+    below, above = (np.exp(law.values("log_cdf", np.clip(end, -1e300, 1e300))) for end in ends)
+    return rounding if np.nanmax(above - below, initial=0) * math.sqrt(sample.n) > _UNFELT else None
+
+
+def _recorded(sample: Lifetimes, law: Laws, rounding: Rounding | None, block: Rows) -> Rows:
+    """Censored times are rounded too, if the sample's own were."""
+    if rounding is None:
+        return block
+    support, censored = law.family.support, sample.lower[sample.upper == np.inf]
+    exact = block.lower == block.upper
+    rounded = law.to_line(rounding(law.times(block.lower), support))
+    lower = np.where(
+        exact | np.allclose(rounding(censored, support), censored, rtol=1e-9, atol=0), rounded, block.lower
+    )
+    return Rows(lower, np.where(exact, lower, block.upper), block.weights)
 
 
 def _distances(laws: Laws, block: Rows) -> Floats:

@@ -12,6 +12,7 @@ from entrofit.runtime.estimation.bootstrap import MAX_RESAMPLES, Bootstrap
 from entrofit.runtime.estimation.delta import delta_interval, delta_method
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.estimation.profile import profile_interval
+from entrofit.runtime.estimation.sides import kept_ends, two_sided_level
 from entrofit.runtime.families.information import expected_covariances
 from entrofit.runtime.seeds import Seed, generator
 from entrofit.runtime.targets.target import Target
@@ -43,21 +44,23 @@ class Frequentist:
         interval: str | None,
         level: float,
         *,
+        side: str = "both",
         information: str = "observed",
         resamples: int = 2000,
         seed: Seed = 0,
     ) -> EstimateBatch:
         check_kinds(interval, information)
-        fits = self._fits
+        fits, level = self._fits, two_sided_level(level, side)
         found = delta_method(fits, target, fits.covariances if information == "observed" else self._expected)
         if interval is None:
             return found
         if interval == "delta" or not found.stderr.item() > 0:
-            found.lower, found.upper = delta_interval(found.value, found.stderr, target.bounds, level)
+            both = delta_interval(found.value, found.stderr, target.bounds, level)
+            found.lower, found.upper = kept_ends(*both, side, target.bounds)
             return found
         if interval == "profile":
             ends = profile_interval(fits, target, level)
-            problem = "the profile runs to the edge of the parameter space before the interval ends"
+            problem = "the target could not be computed in the likelihood region"
         else:
             bootstrap = self._bootstrap(resamples, seed)
             found.resamples = bootstrap.count
@@ -67,8 +70,8 @@ class Frequentist:
                 else bootstrap.studentised(target, level, found.value, found.stderr)
             )
             problem = "too few resamples gave an estimate for an interval of this level"
-        found.problems.add(bool(np.isnan(ends).any()), problem)
-        found.lower, found.upper = ends[:1], ends[1:]
+        found.lower, found.upper = kept_ends(ends[:1], ends[1:], side, target.bounds)
+        found.problems.add(np.isnan(found.lower) | np.isnan(found.upper), problem)
         return found
 
     @cached_property

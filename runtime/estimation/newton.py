@@ -8,7 +8,7 @@ import numpy as np
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.models.sums import Sums, log_likelihood
 from entrofit.runtime.numerics.intrinsics import keep_compact
-from entrofit.runtime.numerics.jit import expanded, internal
+from entrofit.runtime.numerics.jit import compiled, expanded, internal
 from entrofit.runtime.numerics.linear import copy, factorise, solve
 
 # Converged; still rising, or flat, when it stopped; no finite likelihood at the start. The best comes first.
@@ -156,3 +156,10 @@ def ascend(sums: Sums, u: Floats, free: Ints, jet: Floats, work: Work) -> int:
             rising = rising and loglik_at(sums, _move(u, free, step, stretch, trial), work) > jet[0]
             stretch *= 2
     return DRIFTED
+
+
+@compiled
+def climb(sums: Sums, u: Floats, free: Ints, buffer: Floats) -> int:
+    """`ascend`, for Python."""
+    work = workspace(buffer, len(u), len(free), sums.size)
+    return ascend(sums, u, free, work.jet, work)

@@ -2,6 +2,7 @@
 
 An interval's end solves two conditions together (Venzon and Moolgavkar 1988): the log-likelihood has dropped
 by r^2/2, and its gradient is parallel to the target's. Newton's method follows that point as r grows.
+That finds one branch, so it serves only a region that is nearly an ellipse. `region.py` searches the others.
 """
 
 from collections.abc import Mapping
@@ -13,19 +14,23 @@ from entrofit.runtime.arrays import Floats
 from entrofit.runtime.estimation.delta import standard_error
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.estimation.maximum import maximise
+from entrofit.runtime.estimation.region import Region
 from entrofit.runtime.kernels.jets import Jet
 from entrofit.runtime.models.plain import sample_likelihood
-from entrofit.runtime.numerics.scales import unconstrain
+from entrofit.runtime.numerics.scales import constrain, unconstrain
 from entrofit.runtime.targets.target import Target
-
-# A target that has moved this far, on the scale that has no bounds, has reached its bound.
-_FAR = 8.0
 
 
 def profile_interval(fit: Fits, target: Target, level: float) -> Floats:
-    """An end is NaN if the profile runs off to the edge of the parameter space before it."""
-    path, radius = _Path(fit, target), NormalDist().inv_cdf((1 + level) / 2)
-    return np.array([path.end(side, radius) for side in (-1, 1)])
+    """The extremes of the target over the likelihood region, its limits included."""
+    radius = NormalDist().inv_cdf((1 + level) / 2)
+    region = Region(fit, radius)
+    if (outline := region.outline()) is not None:
+        path, values = _Path(fit, target), target(fit.likelihood.laws(outline)).value
+        ends = np.array([path.end(side, radius) for side in (-1, 1)])
+        if ends[0] <= values.min() and values.max() <= ends[1]:
+            return ends
+    return constrain(region.extremes(target), target.bounds)
 
 
 def profile_loglik(fit: Fits, held: Mapping[str, Floats]) -> Floats:
@@ -52,7 +57,7 @@ class _Path:
         self._likelihood, self._target, self._u = fit.likelihood, target, fit.us[0]
         self._free, covariance = fit.likelihood.parameters.free, fit.covariances[0]
         loglik, jet = self._jets(self._u[self._free])
-        self._top, self._centre = loglik.value.item(), unconstrain(jet.value, target.bounds)[0]
+        self._top = loglik.value.item()
         self._root = np.linalg.cholesky(covariance[np.ix_(self._free, self._free)])
         self._tangent = np.append(
             (covariance @ (jet.gradient[0] / standard_error(jet.gradient, covariance)))[self._free], 1
@@ -73,11 +78,7 @@ class _Path:
                 step /= 2
             else:
                 state, direction, reached, step = found, (found - state) / step, reached + step, 1.5 * step
-        value = self._jets(state[:-1])[1].value
-        if reached >= radius - 1e-9:
-            return float(value.item())
-        escaped = side * (unconstrain(value, self._target.bounds)[0] - self._centre) > _FAR
-        return self._target.bounds[side > 0] if escaped else np.nan
+        return float(self._jets(state[:-1])[1].value.item()) if reached >= radius - 1e-9 else np.nan
 
     def _jets(self, point: Floats) -> tuple[Jet, Jet]:
         us = self._u[None].copy()

@@ -31,8 +31,8 @@ def no_maximum(likelihood: Likelihood, status: int, u: Floats) -> NoMaximumError
         )
     if status == NO_DISTRIBUTION:
         return NoMaximumError(
-            f"{subject} is highest where its formula is no distribution: {valid_range(likelihood.laws(u[None]))}. "
-            "Fix that parameter at the nearer end, or give it a narrower domain in the spec."
+            f"{subject} is highest where its formula is no distribution: "
+            f"{valid_range(likelihood.laws(u[None]))}. Fix it at the nearer end, or use a posterior."
         )
     if sample and (cause := _degeneracy(sample, likelihood.family.support[0])):
         return NoMaximumError(f"{subject} has no finite maximum: {cause}. {_CURE}")

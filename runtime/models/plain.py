@@ -10,11 +10,12 @@ from entrofit.runtime.errors import DataError
 from entrofit.runtime.families.family import Family
 from entrofit.runtime.families.sampling import Sampler
 from entrofit.runtime.families.units import Units
+from entrofit.runtime.models.ends import moved_inside
 from entrofit.runtime.models.likelihood import Likelihood, Term
 from entrofit.runtime.models.objectives import objective_rows, sample_rows
 from entrofit.runtime.models.parameters import Parameters
 from entrofit.runtime.samples.lifetimes import Lifetimes
-from entrofit.runtime.samples.rows import Rows
+from entrofit.runtime.samples.rows import UNWEIGHTED, Rows
 from entrofit.runtime.samples.sorting import ON_THE_LINE, OUTSIDE, Standardisation, first_outside, sort_rows
 
 
@@ -24,9 +25,16 @@ def sample_likelihood(
     """Of one sample, in the units that suit it unless others are given."""
     rows = sample_rows(sample, family.support, method)
     likelihood = group_likelihood(family, parameters, rows, _offsets(len(rows.lower)), sample, units)
-    if likelihood.kinds >> OUTSIDE:
+    if not likelihood.kinds >> OUTSIDE:
+        return likelihood
+    if (moved := moved_inside(family, parameters, Rows(sample.lower, sample.upper, sample.weights))) is None:
         raise _outside(family, sample)
-    return likelihood
+    if units is None and (kept := moved.lower == sample.lower).any():  # which the moved times would spoil
+        others = Rows(moved.lower[kept], moved.upper[kept], UNWEIGHTED).flattened()
+        units = group_likelihood(family, parameters, others, _offsets(len(others.lower))).units
+    return sample_likelihood(
+        family, parameters, Lifetimes(moved, sample.scheme, sample.truncation), method, units
+    )
 
 
 def group_likelihood(
@@ -42,7 +50,10 @@ def group_likelihood(
         how = _standardisation(family, parameters.can_standardise)
     else:
         how = Standardisation(*family.support, origin=units.origin.item(), log_unit=units.log_unit.item())
-    return Likelihood(parameters, (Term(family, sort_rows(rows, offsets, how)),), sample)
+    arranged = sort_rows(rows, offsets, how)
+    if arranged.kinds >> OUTSIDE and sample is None and (moved := moved_inside(family, parameters, rows)):
+        arranged = sort_rows(moved.flattened(), offsets, how)
+    return Likelihood(parameters, (Term(family, arranged),), sample)
 
 
 @lru_cache(64)

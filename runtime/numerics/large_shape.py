@@ -1,7 +1,7 @@
 """The incomplete gamma functions at a shape too large for a series, near the middle of the law.
 
-P(a, x) is Phi(z) with a relative error of order 1/a, where z = sqrt(a) eta + c / sqrt(a) is Barndorff-Nielsen's
-(1986) modified root. With w = log(x/a), eta^2 = 2 (e^w - 1 - w) and c = log((e^w - 1) / eta) / eta.
+P(a, x) is Phi(z) with a relative error of order 1/a, where z = sqrt(a) eta + c / sqrt(a) is the modified root
+of Barndorff-Nielsen (1986). With w = log(x/a), eta^2 = 2 (e^w - 1 - w) and c = log((e^w - 1) / eta) / eta.
 """
 
 import numpy as np

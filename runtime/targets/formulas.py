@@ -1,4 +1,4 @@
-"""A target from the generated module of its spec: a formula in the parameters, other targets and integrals."""
+"""A target from the generated module of its spec: a formula in parameters, other targets and integrals."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -51,7 +51,7 @@ def formula_target(
 def _integral(
     kernels: Kernels, name: str, constants: list[float], side: float, time: float, laws: Laws
 ) -> Jet:
-    """Over the support, or over the part of it on one side of a time. The integrand is in the data's units."""
+    """Over the support, or its part on one side of a time. The integrand is in the data's units."""
     own, family = laws.in_units(OWN_UNITS), laws.family
     end = own.to_line(own.column(time))
     if side and np.isinf(end[0]):

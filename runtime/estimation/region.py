@@ -1,0 +1,220 @@
+"""The extremes of a target over a whole likelihood region, which may bend, fork or have no end.
+
+Each coordinate's profile is followed outwards while it stays in the region. From each of its points the
+boundary is found on both sides, and the best of those places are improved by constrained optimisation.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from entrofit.runtime.arrays import Floats, Ints
+from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.estimation.newton import buffer_for, climb
+from entrofit.runtime.families.validity import is_distribution
+from entrofit.runtime.kernels.jets import Jet
+from entrofit.runtime.numerics.scales import unconstrain
+from entrofit.runtime.targets.target import Target
+
+_RADII = np.array([0.5, 0.7, 0.9, 1.1, 1.4, 2.0, 3.0])
+_NOISE = 1e-6
+# A profile that is still in the region this far from the maximum has no end.
+_OPEN, _FURTHEST = 10.0, 1e4
+_STARTS, _RESTARTS = 3, 12
+
+
+class _Ridge(NamedTuple):
+    distances: Floats
+    us: Floats
+    across: Ints
+    """The coordinates in which each point is a maximum."""
+    is_open: bool
+
+
+class Region:
+    """The parameters at which the log-likelihood is within radius^2 / 2 of its maximum."""
+
+    def __init__(self, fit: Fits, radius: float) -> None:
+        self._likelihood, self._u, self._radius = fit.likelihood, fit.us[0], radius
+        self._free, self._top = fit.likelihood.parameters.free, fit.maximum.item()
+        self._covariance, self._cut = fit.covariances[0], self._top - radius**2 / 2
+
+    def outline(self) -> Floats | None:
+        """Points just inside the boundary, if that is much like the ellipse of the normal approximation."""
+        free, size = self._free, len(self._free)
+        if self._likelihood.family.several_peaks or self._covariance.trace() > 1:
+            return None
+        angles = np.linspace(0, 2 * np.pi, 24 if size > 1 else 2, endpoint=False)
+        directions = np.column_stack([np.cos(angles), np.sin(angles)])[:, :size]
+        if size > 2:
+            directions = np.random.default_rng(0).standard_normal((50 * size, size))
+        rays = np.zeros((len(directions), len(self._u)))
+        rays[:, free] = directions @ np.linalg.cholesky(self._covariance[np.ix_(free, free)]).T
+        rays *= self._radius / np.linalg.norm(directions, axis=1, keepdims=True)
+        logliks = self._loglik((self._u + rays[:, None] * _RADII[:, None]).reshape(-1, len(self._u)))
+        depths = np.sqrt(2 * np.maximum(self._top - logliks, 0)).reshape(len(rays), -1) / self._radius
+        if not ((depths[:, 0] < 1) & (depths[:, -2:].min(axis=1) > 1) & np.isfinite(depths[:, -2])).all():
+            return None
+        reach = np.array([np.interp(1.0, depth, _RADII) for depth in np.maximum.accumulate(depths, axis=1)])
+        return np.vstack([self._u + rays * reach[:, None] * share for share in (0.5, 0.97)])
+
+    def extremes(self, target: Target) -> Floats:
+        """The least and the greatest value, on the scale that has no bounds."""
+        ridges = [
+            self._ridge(u, axis, side) for u in self._peaks() for axis in self._free for side in (-1, 1)
+        ]
+        points = [self._beside(ridge, target) for ridge in ridges]
+        values = [self._values(target, each.reshape(-1, len(self._u))).reshape(3, -1) for each in points]
+        ends = []
+        for side in (-1.0, 1.0):
+            signed = [np.fmax(side * each, -np.inf) for each in values]
+            best = max(_limit(ridge, each.max(axis=0)) for ridge, each in zip(ridges, signed, strict=True))
+            tops = [
+                (s.max(), p.reshape(-1, len(self._u))[s.argmax()])
+                for s, p in zip(signed, points, strict=True)
+            ]
+            for _, start in sorted(tops, key=lambda top: -top[0])[: _STARTS if abs(best) < np.inf else 0]:
+                best = max(best, self._improved(target, side, start))
+            ends.append(side * best if best > -np.inf else np.nan)
+        return np.array(ends)
+
+    def _loglik(self, us: Floats) -> Floats:
+        """Minus infinity where it has no value, or one that only lost digits can explain."""
+        logliks = self._likelihood.jets(us, 0)[:, 0]
+        usable = (logliks < self._top + 1e-3) & is_distribution(self._likelihood.laws(us))
+        return np.where(usable, logliks, -np.inf)
+
+    def _is_inside(self, u: Floats) -> bool:
+        nudges = 1e-14 * (1 + abs(u)) * np.sin(np.arange(5)[:, None] * (2.0 + np.arange(len(u))))
+        logliks = self._loglik(u + nudges)
+        return bool(logliks[0] > self._cut - _NOISE and np.ptp(logliks) < 10 * _NOISE)
+
+    def _values(self, target: Target, us: Floats) -> Floats:
+        return unconstrain(target(self._likelihood.laws(us)).value, target.bounds)[0]
+
+    def _climbed(self, start: Floats, free: Ints) -> Floats:
+        u, sums = start.copy(), self._likelihood.sums(2)
+        if len(free):
+            climb(sums, u, free, buffer_for(len(u), len(free), sums.size))
+        return u
+
+    def _peaks(self) -> Iterator[Floats]:
+        """The maximum, and one point of each other part of the region that scattered climbs reach."""
+        found, rng = [self._u], np.random.default_rng(0)
+        for _ in range(5 * len(self._free)):
+            start = self._u.copy()
+            start[self._free] += 2 * rng.standard_normal(len(self._free))
+            u = self._climbed(start, self._free)
+            if abs(u - self._u).max() < _OPEN and all(abs(u - other).max() > 0.1 for other in found):
+                found += [u] * self._is_inside(u)
+        return iter(found[:4])
+
+    def _ridge(self, peak: Floats, axis: int, side: int) -> _Ridge:
+        across, us, distances = self._free[self._free != axis], [peak], [0.0]
+        slope = side * self._covariance[axis] / self._covariance[axis, axis]
+        step = first = min(np.sqrt(self._covariance[axis, axis]), 1.0) / 4
+        while distances[-1] < _FURTHEST and step > (first + distances[-1]) / 200 and len(us) < 200:
+            starts = np.array([us[-1] + step * slope, us[-1]])
+            starts[1, axis] = starts[0, axis]
+            u = self._climbed(starts[self._loglik(starts).argmax()], across)
+            if self._is_inside(u):
+                slope = (u - us[-1]) / step
+                us, distances = [*us, u], [*distances, distances[-1] + step]
+                step = min(2 * step, first + distances[-1] / 4)
+            else:
+                step /= 3
+        # A profile that ends well above the cut has only gone beyond what floating point can follow.
+        heights = self._loglik(np.array([us[-1], us[int(np.searchsorted(distances, 0.8 * distances[-1]))]]))
+        is_level = heights[0] - self._cut > heights[1] - heights[0]
+        return _Ridge(np.array(distances), np.array(us), across, distances[-1] > _OPEN and is_level)
+
+    def _beside(self, ridge: _Ridge, target: Target) -> Floats:
+        """The ridge's points, and the boundary on each side, in the direction that moves the target."""
+        us, across = ridge.us, ridge.across
+        rays = np.zeros_like(us)
+        if len(across):
+            hessians = Jet.unpack(self._likelihood.jets(us, 2), us.shape[1]).hessian[
+                :, across[:, None], across
+            ]
+            roots = _roots(hessians, us[:, across])
+            gradients = target(self._likelihood.laws(us, 2)).gradient[:, across]
+            slopes = np.einsum("nij,ni->nj", roots, np.nan_to_num(gradients, posinf=0, neginf=0))
+            slopes = np.where(abs(slopes).max(axis=1, keepdims=True) > 0, slopes, 1.0)
+            rays[:, across] = np.einsum("nij,nj->ni", roots, slopes / abs(slopes).max(axis=1, keepdims=True))
+        starts, rays = np.vstack([us, us]), np.vstack([-rays, rays])
+        inside, outside = np.zeros(len(starts)), np.full(len(starts), np.inf)
+        for _ in range(32):
+            tried = np.where(outside < np.inf, (inside + outside) / 2, np.minimum(2 * inside + 1, 30))
+            is_in = self._loglik(starts + tried[:, None] * rays) > self._cut
+            inside, outside = np.where(is_in, tried, inside), np.where(is_in, outside, tried)
+        return np.vstack([us, starts + inside[:, None] * rays]).reshape(3, *us.shape)
+
+    def _improved(self, target: Target, side: float, u: Floats) -> float:
+        """Each round is in new coordinates, so that a curved boundary can be followed a long way."""
+        best = side * self._values(target, u[None]).item()
+        for _ in range(_RESTARTS):
+            found = self._optimum_near(target, side, u)
+            gain = side * self._values(target, found[None]).item() - best
+            if not (gain > 0 and self._is_inside(found)):
+                break
+            u, best = found, best + gain
+            if not 1e-8 * (1 + abs(best)) < gain < np.inf:
+                break
+        return best
+
+    def _optimum_near(self, target: Target, side: float, u: Floats) -> Floats:
+        from scipy.optimize import minimize
+
+        def jets(at: Floats) -> tuple[Jet, Jet]:
+            loglik = Jet.unpack(self._likelihood.jets(at[None], 2), len(at))
+            return loglik, target(self._likelihood.laws(at[None], 2))
+
+        free, (loglik, jet), axes = self._free, jets(u), np.zeros((len(u), len(self._free)))
+        axes[free] = _roots(loglik.hessian[:, free[:, None], free], u[None, free])[0]
+        centre, unit = jet.value.item(), np.linalg.norm(jet.gradient[0] @ axes) * side
+        if not 0 < abs(unit) < np.inf:
+            return u
+        known: dict[bytes, Floats] = {}
+
+        def rows(y: Floats) -> Floats:
+            """The value and the gradient of what is minimised, and then of the height above the cut."""
+            if y.tobytes() not in known:
+                loglik, jet = jets(u + axes @ y)
+                loss = np.append(centre - jet.value, -jet.gradient[0] @ axes) / unit
+                known[y.tobytes()] = np.array(
+                    [loss, np.append(loglik.value - self._cut, loglik.gradient[0] @ axes)]
+                )
+            return known[y.tobytes()]
+
+        room = {"type": "ineq", "fun": lambda y: rows(y)[1, 0], "jac": lambda y: rows(y)[1, 1:]}
+        settings = {"method": "SLSQP", "constraints": [room], "options": {"maxiter": 30, "ftol": 1e-10}}
+        minimize(
+            lambda y: (rows(y)[0, 0], rows(y)[0, 1:]),
+            np.zeros(len(free)),
+            jac=True,
+            bounds=[(-2, 2)] * len(free),
+            **settings,
+        )
+        inside = {y: found[0, 0] for y, found in known.items() if found[1, 0] > -_NOISE and found[0, 0] < 0}
+        return u + axes @ np.frombuffer(min(inside, key=inside.__getitem__)) if inside else u
+
+
+def _roots(hessians: Floats, us: Floats) -> Floats:
+    """Columns along which each log-likelihood changes by about a half. They are bounded where it is flat."""
+    curvatures, axes = np.linalg.eigh(np.nan_to_num(hessians, posinf=0, neginf=0))
+    longest = 1 + (abs(axes) * abs(us)[:, :, None]).sum(axis=1) / 4
+    return np.asarray(axes * np.minimum(1 / np.sqrt(abs(curvatures)), longest)[:, None])
+
+
+def _limit(ridge: _Ridge, values: Floats) -> float:
+    """The greatest of the values along a ridge, or their limit if they still rise and it has no end."""
+    known, best = values > -np.inf, float(values.max())
+    if not ridge.is_open or best == np.inf or not known.any() or ridge.distances[known][-1] < _OPEN:
+        return best
+    distances = ridge.distances[known]
+    earlier, later = np.diff(np.interp(distances[-1] / np.array([4, 2, 1]), distances, values[known]))
+    if not later > 1e-5 or not earlier > 0:
+        return best
+    # The rise over each doubling of the distance is taken to shrink as it last did (Aitken's extrapolation).
+    return max(best, values[known][-1] + later**2 / (earlier - later)) if later < 0.85 * earlier else np.inf
