@@ -3,7 +3,7 @@ BIN := .venv/bin
 TREE := .venv/tree
 LOWEST := .venv/lowest
 
-.PHONY: demo test test-wheel test-lowest lint docs bench tree
+.PHONY: demo test test-wheel test-lowest audit lint docs bench tree
 
 demo: .venv/installed
 	$(BIN)/entrofit fit examples/guinea_pigs.csv --model inverse_weibull --target shannon --target "renyi(1.5)" \
@@ -20,6 +20,9 @@ test-lowest:
 	$(PYTHON) tools/floors.py > $(LOWEST)/floors.txt
 	$(LOWEST)/bin/pip install -q -c $(LOWEST)/floors.txt -e ".[test]"
 	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(LOWEST)/bin/pytest -q -n auto --dist loadfile
+
+audit: .venv/installed
+	$(BIN)/python tests/audit/run.py
 
 lint: .venv/installed-lint tree
 	$(BIN)/ruff check .

@@ -56,6 +56,7 @@ nav:
   - Look-up:
       - api.md
       - reference.md
+      - audit.md
       - performance.md
   - Developing:
       - architecture.md

@@ -393,6 +393,10 @@ class FrozenLaw:
         found = self.core.values(kernel, t[inside])
         # Only overflow far out in a tail gives NaN or +inf at a finite time.
         lost = ~(found < np.inf)
+        if lost.any() and self.core.family.several_peaks:
+            # Here an integral may also have missed a component, so only the far tails are filled in.
+            low, high = self.interval(1 - 1e-12)
+            lost &= (times.ravel()[inside] < low) | (times.ravel()[inside] > high)
         if lost.any():
             found[lost] = np.where(times.ravel()[inside][lost] < self.median(), below, above)
         values[inside] = found if kernel == "log_pdf" else np.minimum(found, 0.0)  # rounding may pass 1

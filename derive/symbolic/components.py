@@ -30,6 +30,10 @@ def _is_mixed(function: sp.Expr) -> bool:
 
 def from_the_larger_term(forms: Forms) -> Forms:
     """The same forms, with each log(a + b) taken from whichever term is the larger at that place."""
+    if may_have_several_peaks(forms) and not forms.integrates:
+        # The log of a sum that is nearly 1 has few digits, so there it comes from the other tail.
+        early = fn.Log1p(-sp.exp(forms.log_cdf))
+        forms = replace(forms, log_survival=fn.Select(forms.log_cdf + 7, forms.log_survival, early))
     logs = ("log_pdf", "log_cdf", "log_survival", "log_cumulative_hazard", "log_integrand")
     found = {name: getattr(forms, name) for name in logs if getattr(forms, name) is not None}
     return replace(
@@ -40,11 +44,12 @@ def from_the_larger_term(forms: Forms) -> Forms:
 def _balanced(total: sp.Expr) -> sp.Expr:
     """log a + softplus(log b - log a) loses all its digits where log a is hugely negative."""
     for term in total.args:
-        if isinstance(term, fn.Softplus) and _is_mixed(term):
-            gap, first = term.args[0], total - term
-            second = first + gap
+        weight, function = term.as_independent(T, as_Add=False)
+        if isinstance(function, fn.Softplus) and _is_mixed(function):
+            gap, first = function.args[0], total - term
+            second = first + sp.Add(*(weight * part for part in sp.Add.make_args(gap)))
             if any(part.has(T) and part not in sp.Add.make_args(second) for part in sp.Add.make_args(first)):
-                return fn.Select(gap, second + _excess(-gap), first + _excess(gap))
+                return fn.Select(gap, second + weight * _excess(-gap), first + weight * _excess(gap))
     return total
 
 

@@ -72,7 +72,11 @@ def _entry(name: str, index: int, value: object, booleans: bool) -> float:
     number = _real(value)
     if number is None:
         wanted = "True, False, 1 or 0" if booleans else "a real number"
-        raise EntryError(name, index, f"is {reprlib.repr(value)}, not {wanted}. Convert it, or drop the row.")
+        is_flag = name == "counts" and isinstance(value, bool | np.bool_)
+        cure = (
+            "Give flags to Sample.right_censored, as failed=." if is_flag else "Convert it, or drop the row."
+        )
+        raise EntryError(name, index, f"is {reprlib.repr(value)}, not {wanted}. {cure}")
     return number
 
 

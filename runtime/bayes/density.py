@@ -11,7 +11,7 @@ import numpy as np
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.bayes.log_density import Coordinates, PriorKernels, log_posteriors
 from entrofit.runtime.bayes.metropolis import walk
-from entrofit.runtime.bayes.modes import Mode, find_mode, matches_normal
+from entrofit.runtime.bayes.modes import Mode, find_bulk, find_mode, matches_normal
 from entrofit.runtime.bayes.peaks import Peaks, prior_starts
 from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError
@@ -103,6 +103,8 @@ class Density:
         log_densities, matched = matches_normal(self, points, roots)
         for i in np.flatnonzero(~matched).tolist():
             mode = find_mode(partial(self, sample=i), points[i], roots[i], tolerance=0.5)
+            if mode is None and self.likelihood.family.may_be_invalid:
+                mode = find_bulk(partial(self, sample=i), points[i])
             points[i], log_densities[i], roots[i] = mode or (points[i], np.nan, roots[i])
         return Modes(points, log_densities, roots)
 

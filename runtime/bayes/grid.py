@@ -32,12 +32,12 @@ class Patch:
         self.lattice, self._likelihood = lattice, density.likelihood
         self._rank()
 
-    def finer(self, axis: int) -> "Patch":
-        """A copy with up to 16 times the nodes along one axis."""
+    def finer(self, axis: int, halvings: int) -> "Patch":
+        """A copy with the step of one axis halved some times, unless it has many nodes already."""
         patch = copy(self)
         patch.lattice = copy(self.lattice)
         patch.lattice.budget = MAX_NODES
-        for _ in range(4):
+        for _ in range(halvings):
             if len(patch.places) < _FINE_NODES and patch.lattice.refine(axis):
                 patch.lattice.spread()
                 patch._rank()  # noqa: SLF001

@@ -58,7 +58,7 @@ def histogram(log_masses: Floats, values: Floats) -> Floats:
                 if start == start and end == end:
                     _spread(masses, min(start, end), max(start, end), mass)
                 start = end
-    return masses
+    return masses / _PIECES
 
 
 @inline

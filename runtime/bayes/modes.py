@@ -92,3 +92,21 @@ def find_mode(
             else:
                 root = root / 4
     return None
+
+
+def find_bulk(function: Callable[[Floats], Floats], point: Floats) -> Mode | None:
+    """For a peak that lies against a wall: the mean and the spread, by adaptive importance sampling."""
+    rng, root = np.random.default_rng(0), np.eye(len(point))
+    for _ in range(20):
+        zs = rng.standard_normal((200 * len(point), len(point)))
+        points = point + 1.5 * zs @ root.T
+        logs = function(points) + (zs**2).sum(axis=1) / 2
+        weights = np.exp(logs - logs.max())
+        if not weights.sum() > 0:
+            return None
+        point = np.average(points, axis=0, weights=weights)
+        root = np.linalg.cholesky(
+            np.atleast_2d(np.cov(points.T, aweights=weights, ddof=0)) + root @ root.T / 10
+        )
+    height = function(point[None]).item()
+    return Mode(point, height, root) if height > -np.inf and abs(root).max() < 1e3 else None

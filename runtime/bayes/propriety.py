@@ -74,6 +74,10 @@ def _dies_away(density: Density, axis: int, side: float) -> bool:
     mode = density.mode
     peak, slope, spread = first_section(mode, axis)
     last, reached, distance, fall = peak, 0.0, 3 * spread, 0.0
+    # A rise may only lead to another peak, and a location can have one at any distance.
+    is_location = np.isinf(density.likelihood.parameters.bounds(density.likelihood.parameters.free[axis])[0])
+    furthest = max(side * (other.point[axis] - mode.point[axis]) for other in density.peaks)
+    clear = np.inf if is_location else _RADII[0] + furthest
     while distance < 1e6:
         start = last.point + side * slope * (distance - reached)
         found = section(density, axis, mode.point[axis] + side * distance, start, last.root)
@@ -81,7 +85,7 @@ def _dies_away(density: Density, axis: int, side: float) -> bool:
             return True  # the ridge is lost, which proves nothing; the grid or the chains may yet object
         if found.log_mass - peak.log_mass < _NEGLIGIBLE:
             return True
-        if reached > _RADII[0] and found.log_mass > last.log_mass - _FLAT:
+        if reached > clear and found.log_mass > last.log_mass - _FLAT:
             return False
         slope = side * (found.point - last.point) / (distance - reached)
         last, reached, distance, fall = found, distance, distance * _GROWTH, last.log_mass - found.log_mass

@@ -21,6 +21,7 @@ from entrofit.runtime.targets.target import Target
 MAX_PARAMETERS = 3
 
 _EDGES = bin_edges()
+_STAIRS = 2e-3  # in probability
 _LEVELS = 1 / (1 + np.exp(-np.linspace(-16, 16, 3201)))
 
 
@@ -56,16 +57,22 @@ def _mixed(functions: list[Callable[[Floats], Floats]], shares: Floats) -> Calla
 
 
 def _quantile_function(target: Target, patch: Patch, values: Floats) -> Callable[[Floats], Floats]:
-    """A target that turns infinite has an edge, which only short steps can place."""
-    if patch.ranked.weights[~np.isfinite(values)].sum() < 1e-5:
-        return _interpolated(patch, values, target.bounds, _steepest_axis(patch, values))
-    infinite, log_masses = np.isinf(patch.dense(values)), patch.lattice.log_masses
-    masses = np.nan_to_num(np.exp(log_masses - patch.lattice.top))
-    axis = int(
-        np.argmax([np.sum(masses * (infinite != np.roll(infinite, 1, a))) for a in range(masses.ndim)])
-    )
-    patch = patch.finer(axis)
-    return _interpolated(patch, target(patch.laws).value, target.bounds, axis)
+    """The grid is made finer where the target needs that and the mass did not."""
+    axis = _steepest_axis(patch, values)
+    if patch.ranked.weights[~np.isfinite(values)].sum() >= 1e-5:
+        # A target that turns infinite has an edge, which only short steps can place.
+        infinite, log_masses = np.isinf(patch.dense(values)), patch.lattice.log_masses
+        masses = np.nan_to_num(np.exp(log_masses - patch.lattice.top))
+        axis = int(
+            np.argmax([np.sum(masses * (infinite != np.roll(infinite, 1, a))) for a in range(masses.ndim)])
+        )
+        patch = patch.finer(axis, 4)
+        values = target(patch.laws).value
+    while True:
+        function, coarse_axis = _interpolated(patch, values, target.bounds, axis)
+        if coarse_axis is None or len((finer := patch.finer(coarse_axis, 1)).places) == len(patch.places):
+            return function
+        patch, values = finer, target(finer.laws).value
 
 
 def _steepest_axis(grid: Patch, values: Floats) -> int:
@@ -75,24 +82,43 @@ def _steepest_axis(grid: Patch, values: Floats) -> int:
     return int(np.argmax(np.nan_to_num(abs(dense.flat[neighbours] - dense.flat[place]))))
 
 
-def _interpolated(grid: Patch, values: Floats, bounds: Bounds, axis: int) -> Callable[[Floats], Floats]:
-    """A target's quantile function, from its values interpolated along one axis of the grid."""
+def _interpolated(
+    grid: Patch, values: Floats, bounds: Bounds, axis: int
+) -> tuple[Callable[[Floats], Floats], int | None]:
+    """A target's quantile function, from its values interpolated along one axis of the grid.
+
+    With it comes any axis that is too coarse for that, which halving the lines or the total mass shows.
+    """
     weights, scaled = grid.ranked.weights, unconstrain(values, bounds)[0]
     if weights[np.isnan(scaled)].sum() > 1e-5:
-        return lambda ps: ps * np.nan
+        return (lambda ps: ps * np.nan), None
     bulk = np.flatnonzero(np.isfinite(scaled[: grid.ranked.core]))
     if not len(bulk):
-        return lambda ps: np.full(len(ps), values[0])
+        return (lambda ps: np.full(len(ps), values[0])), None
     centre = scaled[bulk[0]]
     distances = abs(scaled[bulk] - centre)
     typical = weights[bulk] @ np.minimum(distances, np.median(distances) * 3)
     unit = 3 * typical / weights[bulk].sum() or 1e-300
     log_masses = np.fmax(grid.lattice.log_masses - grid.lattice.log_masses.flat[grid.places[0]], -1e3)
-    masses = histogram(_lines(log_masses, axis), _lines(grid.dense((scaled - centre) / unit), axis))
-    below, extremes = (np.cumsum(masses) / masses.sum())[:-1], (np.nanmin(values), np.nanmax(values))
-    return lambda ps: np.clip(
-        constrain(centre + unit * np.interp(ps, below, _EDGES, left=-np.inf, right=np.inf), bounds), *extremes
-    )
+    arrays = log_masses, grid.dense((scaled - centre) / unit)
+
+    def cumulative(*kept: slice) -> Floats:
+        return np.cumsum(histogram(*(_lines(array[kept], axis) for array in arrays)))
+
+    whole, extremes = cumulative(), (np.nanmin(values), np.nanmax(values))
+    below = whole[:-1] / whole[-1]
+    # A ridge that passes between the nodes of a line shows as mass gained or lost in interpolating.
+    gaps = {axis: 2 * abs(whole[-1] / np.exp(log_masses).sum() - 1)}
+    for other in set(range(log_masses.ndim)) - {axis}:
+        half = cumulative(*[slice(None)] * other, slice(None, None, 2))
+        gaps[other] = abs(half[:-1] / half[-1] - below).max()
+
+    def function(ps: Floats) -> Floats:
+        return np.clip(
+            constrain(centre + unit * np.interp(ps, below, _EDGES, -np.inf, np.inf), bounds), *extremes
+        )
+
+    return function, next((a for a in sorted(gaps, key=lambda a: -gaps[a]) if gaps[a] > _STAIRS), None)
 
 
 def _lines(array: Floats, axis: int) -> Floats:

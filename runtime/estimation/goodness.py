@@ -44,8 +44,9 @@ def bootstrap_distances(fit: Fits, resamples: int, rng: np.random.Generator) -> 
         law, Rows(*(column[None, informative] for column in (lower, upper, sample.counts)))
     )[0]
     larger, valid = np.zeros(3), 0
-    rounding = _material_rounding(sample, law) if resamples else None
-    record = partial(_recorded, sample, law, rounding)
+    moved = fit.likelihood.moved_ends
+    rounding = _material_rounding(sample, law, moved) if resamples else None
+    record = partial(_recorded, sample, law, rounding, moved)
     for block, fits in resample(fit, resamples, rng, record) if resamples else ():
         found = _distances(fits.laws(), block)
         usable = found[~fits.failed & ~np.isnan(found.sum(axis=1))]
@@ -56,25 +57,30 @@ def bootstrap_distances(fit: Fits, resamples: int, rng: np.random.Generator) -> 
     return Distances(observed, p_values, resamples - valid, problem, rounding and rounding.step)
 
 
-def _material_rounding(sample: Lifetimes, law: Laws) -> Rounding | None:
+def _material_rounding(sample: Lifetimes, law: Laws, moved: tuple[float, ...]) -> Rounding | None:
     """The rounding of the failure times, unless it is too fine to move a distance."""
-    times = sample.lower[sample.lower == sample.upper]
-    if (
-        rounding := find_rounding(times[abs(times - law.family.support[0]) > 1e-15 * times.max(initial=0)])
-    ) is None:
+    exact = (sample.lower == sample.upper) & ~np.isin(sample.lower, moved)
+    times = sample.lower[exact]
+    if (rounding := find_rounding(times, sample.counts[exact])) is None:
         return None
     ends = (law.to_line(times + side * rounding.widths(times) / 2) for side in (-1, 1))
     below, above = (np.exp(law.values("log_cdf", np.clip(end, -1e300, 1e300))) for end in ends)
     return rounding if np.nanmax(above - below, initial=0) * math.sqrt(sample.n) > _UNFELT else None
 
 
-def _recorded(sample: Lifetimes, law: Laws, rounding: Rounding | None, block: Rows) -> Rows:
+def _recorded(
+    sample: Lifetimes, law: Laws, rounding: Rounding | None, moved: tuple[float, ...], block: Rows
+) -> Rows:
     """Censored times are rounded too, if the sample's own were."""
     if rounding is None:
         return block
     support, censored = law.family.support, sample.lower[sample.upper == np.inf]
     exact = block.lower == block.upper
-    rounded = law.to_line(rounding(law.times(block.lower), support))
+    times = law.times(block.lower)
+    recorded = rounding(times, support)
+    for time in moved:  # the sample shows that a time may be recorded as the end itself
+        recorded[abs(times - time) < rounding.step / 2] = time
+    rounded = law.to_line(recorded)
     lower = np.where(
         exact | np.allclose(rounding(censored, support), censored, rtol=1e-9, atol=0), rounded, block.lower
     )

@@ -16,10 +16,12 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.estimation import polish
+from entrofit.runtime.estimation.confined import confined_maximum
 from entrofit.runtime.estimation.newton import CONVERGED, DRIFTED, UNDEFINED, ascend, buffer_for, workspace
 from entrofit.runtime.estimation.search import SHARP_VARIANCE, is_sharp, search
 from entrofit.runtime.families.validity import is_distribution
 from entrofit.runtime.kernels.jets import layout
+from entrofit.runtime.models.ends import piles_up
 from entrofit.runtime.models.likelihood import Likelihood
 from entrofit.runtime.models.sums import Sums, of_sample
 from entrofit.runtime.numerics.intrinsics import keep_compact
@@ -28,10 +30,11 @@ from entrofit.runtime.numerics.linear import copy
 from entrofit.runtime.samples.sorting import CERTAIN, END, EXACT, LEFT, OUTSIDE, RIGHT, WEIGHT
 
 # A sample's status is one of newton.py's outcomes, or NO_FAILURES, or UNUSABLE if it has no rows or some
-# outside the support, or NO_DISTRIBUTION if the formula is none at its maximum. Before that it is open: its
-# start is FAR from its maximum, or NEAR it, or near it and shown by a pilot fit to be UNRIVALLED.
+# outside the support. It is NO_DISTRIBUTION if the formula is none at the highest point, and SPIKE_AT_AN_END
+# if the density piles up there on a failure at an end of the support. Before that it is open: its start is
+# FAR from its maximum, or NEAR it, or near it and shown by a pilot fit to be UNRIVALLED.
 FAR, NEAR, UNRIVALLED = 0, -1, -2
-NO_FAILURES, UNUSABLE, NO_DISTRIBUTION = UNDEFINED + 1, UNDEFINED + 2, UNDEFINED + 3
+NO_FAILURES, UNUSABLE, NO_DISTRIBUTION, SPIKE_AT_AN_END = range(UNDEFINED + 1, UNDEFINED + 5)
 
 _PILOT_ROWS = 2000
 _LARGE = 10 * _PILOT_ROWS
@@ -71,10 +74,23 @@ def maximise(likelihood: Likelihood, start: Floats | None = None, pilot: bool = 
         if (maxima.status <= FAR).any():
             _search_each(sums, maxima, free, buffer)
         unsettled = int(np.count_nonzero(maxima.status != CONVERGED))
-    if likelihood.family.may_be_invalid:
-        maxima.status[(maxima.status <= DRIFTED) & ~is_distribution(likelihood.laws(us))] = NO_DISTRIBUTION
-        unsettled = int(np.count_nonzero(maxima.status != CONVERGED))
+    if likelihood.family.may_be_invalid or likelihood.moved_ends:
+        _review(likelihood, maxima)
+        unsettled, jets = int(np.count_nonzero(maxima.status != CONVERGED)), None
     return maxima, unsettled, jets
+
+
+def _review(likelihood: Likelihood, maxima: Maxima) -> None:
+    """Looks again at the maxima that the search should not have been allowed to reach."""
+    is_invalid = (maxima.status <= DRIFTED) & ~is_distribution(likelihood.laws(maxima.us))
+    for i in np.flatnonzero(is_invalid):
+        maxima.status[i], one = NO_DISTRIBUTION, likelihood.select(np.array([i]))
+        maxima.us[i], covariance = confined_maximum(one) if len(one.parameters.free) else (maxima.us[i], None)
+        if covariance is not None:
+            maxima.status[i], maxima.covariances[i] = CONVERGED, covariance
+            maxima.loglik[i] = one.jets(maxima.us[[i]], 0).item()
+    is_spike = piles_up(likelihood.laws(maxima.us), likelihood.moved_ends)
+    maxima.status[(maxima.status <= DRIFTED) & is_spike] = SPIKE_AT_AN_END
 
 
 def _pilot(likelihood: Likelihood, maxima: Maxima) -> bool:

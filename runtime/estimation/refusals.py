@@ -4,7 +4,7 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.errors import NoMaximumError
-from entrofit.runtime.estimation.maximum import NO_DISTRIBUTION, NO_FAILURES
+from entrofit.runtime.estimation.maximum import NO_DISTRIBUTION, NO_FAILURES, SPIKE_AT_AN_END
 from entrofit.runtime.estimation.newton import UNDEFINED
 from entrofit.runtime.families.units import rescaled
 from entrofit.runtime.families.validity import valid_range
@@ -33,6 +33,11 @@ def no_maximum(likelihood: Likelihood, status: int, u: Floats) -> NoMaximumError
         return NoMaximumError(
             f"{subject} is highest where its formula is no distribution: "
             f"{valid_range(likelihood.laws(u[None]))}. Fix it at the nearer end, or use a posterior."
+        )
+    if status == SPIKE_AT_AN_END:
+        return NoMaximumError(
+            f"{subject} has no finite maximum: it grows without bound as the density piles up on the "
+            "failures at the end of the support. Record those as censored, as in <0.5 for a rounded 0."
         )
     if sample and (cause := _degeneracy(sample, likelihood.family.support[0])):
         return NoMaximumError(f"{subject} has no finite maximum: {cause}. {_CURE}")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from entrofit.runtime.arrays import Floats, Ints
+from entrofit.runtime.arrays import Flags, Floats, Ints
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.estimation.newton import buffer_for, climb
 from entrofit.runtime.families.validity import is_distribution
@@ -85,10 +85,15 @@ class Region:
         usable = (logliks < self._top + 1e-3) & is_distribution(self._likelihood.laws(us))
         return np.where(usable, logliks, -np.inf)
 
+    def _are_inside(self, us: Floats) -> Flags:
+        """A point counts only if the log-likelihood there survives a change in its last digits."""
+        pattern = 1e-14 * np.sin(np.arange(5)[:, None] * (2.0 + np.arange(us.shape[1])))
+        nudged = us[:, None] + (1 + abs(us[:, None])) * pattern
+        logliks = self._loglik(nudged.reshape(-1, us.shape[1])).reshape(len(us), -1)
+        return np.asarray((logliks[:, 0] > self._cut - _NOISE) & (np.ptp(logliks, axis=1) < 10 * _NOISE))
+
     def _is_inside(self, u: Floats) -> bool:
-        nudges = 1e-14 * (1 + abs(u)) * np.sin(np.arange(5)[:, None] * (2.0 + np.arange(len(u))))
-        logliks = self._loglik(u + nudges)
-        return bool(logliks[0] > self._cut - _NOISE and np.ptp(logliks) < 10 * _NOISE)
+        return bool(self._are_inside(u[None])[0])
 
     def _values(self, target: Target, us: Floats) -> Floats:
         return unconstrain(target(self._likelihood.laws(us)).value, target.bounds)[0]
@@ -124,10 +129,14 @@ class Region:
                 step = min(2 * step, first + distances[-1] / 4)
             else:
                 step /= 3
+        # Its other coordinates may be the ones that run away.
+        reach = np.maximum.accumulate(abs(np.array(us) - peak).max(axis=1))
         # A profile that ends well above the cut has only gone beyond what floating point can follow.
-        heights = self._loglik(np.array([us[-1], us[int(np.searchsorted(distances, 0.8 * distances[-1]))]]))
+        heights = self._loglik(
+            np.array([us[-1], us[int(np.searchsorted(reach, 0.8 * reach[-1], "right")) - 1]])
+        )
         is_level = heights[0] - self._cut > heights[1] - heights[0]
-        return _Ridge(np.array(distances), np.array(us), across, distances[-1] > _OPEN and is_level)
+        return _Ridge(reach, np.array(us), across, reach[-1] > _OPEN and is_level)
 
     def _beside(self, ridge: _Ridge, target: Target) -> Floats:
         """The ridge's points, and the boundary on each side, in the direction that moves the target."""
@@ -148,6 +157,9 @@ class Region:
             tried = np.where(outside < np.inf, (inside + outside) / 2, np.minimum(2 * inside + 1, 30))
             is_in = self._loglik(starts + tried[:, None] * rays) > self._cut
             inside, outside = np.where(is_in, tried, inside), np.where(is_in, outside, tried)
+        for _ in range(8):
+            inside = np.where(self._are_inside(starts + inside[:, None] * rays), inside, inside / 2)
+        inside *= self._are_inside(starts + inside[:, None] * rays)
         return np.vstack([us, starts + inside[:, None] * rays]).reshape(3, *us.shape)
 
     def _improved(self, target: Target, side: float, u: Floats) -> float:

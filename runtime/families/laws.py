@@ -17,6 +17,8 @@ from entrofit.runtime.numerics.quadrature import integrate_each
 from entrofit.runtime.numerics.roots import find_many_roots, find_roots
 
 _MANY_ROOTS = 200
+# So many integrals that the quick rule cannot settle are tried again by the slow one.
+_FEW_LAWS = 20
 
 
 @dataclass(frozen=True)
@@ -112,13 +114,24 @@ class Laws:
     ) -> tuple[Floats, Floats]:
         """The same for any kernel and its guide. The first of their constants is a place for the scale."""
         on_line, kernels = self.family.support[0] == -math.inf, self.family.kernels
-        given = (guide, kernel, self.inputs(*constants), self.us.shape[1], self.column(end), side, on_line)
-        if not self.family.several_peaks:
-            return integrate_each(*given)
-        density = self.inputs(0.0, 1.0, 0.0, 0.0)
-        return integrate_each_in_pieces(
-            kernels[LOG_CUMULATIVE_HAZARD], kernels[LOG_INTEGRAND], density, *given
-        )
+        inputs, ends, count = self.inputs(*constants), self.column(end), self.us.shape[1]
+
+        def in_pieces(rows: Ints | slice) -> tuple[Floats, Floats]:
+            law = (
+                kernels[LOG_CUMULATIVE_HAZARD],
+                kernels[LOG_INTEGRAND],
+                self.inputs(0.0, 1.0, 0.0, 0.0)[rows],
+            )
+            return integrate_each_in_pieces(
+                *law, guide, kernel, inputs[rows], count, ends[rows], side, on_line
+            )
+
+        if self.family.several_peaks:
+            return in_pieces(slice(None))
+        peaks, sums = integrate_each(guide, kernel, inputs, count, ends, side, on_line)
+        if 0 < len(lost := np.flatnonzero(np.isnan(peaks) & np.isfinite(self.us).all(axis=1))) <= _FEW_LAWS:
+            peaks[lost], sums[lost] = in_pieces(lost)
+        return peaks, sums
 
     def power_integral(
         self, power: float = 1.0, moment: float = 0.0, end: Floats | float = 0.0, side: float = 0.0

@@ -34,10 +34,10 @@ def valid_range(law: Laws) -> str:
     for index, name in sorted(
         enumerate(family.parameters), key=lambda pair: family.domains[pair[1]] != "real"
     ):
-        tried = law.us[0, index] + _MOVES
+        tried = np.union1d(_MOVES, law.us[0, index] + _MOVES)
         if len(valid := np.flatnonzero(_with(law, index, tried))):
             runs = np.split(valid, np.flatnonzero(np.diff(valid) > 1) + 1)
-            first, last = min(runs, key=lambda run: abs(_MOVES[run]).min())[[0, -1]]
+            first, last = min(runs, key=lambda run: abs(tried[run] - law.us[0, index]).min())[[0, -1]]
             ends = [_edge(law, index, tried, first, -1), _edge(law, index, tried, last, 1)]
             low, high = constrain(np.round(ends, 7) + 0.0, BOUNDS[family.domains[name]])
             return f"with the other parameters as they are, {name} must be from {low:.4g} to {high:.4g}"

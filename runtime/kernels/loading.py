@@ -63,7 +63,7 @@ class Kernels:
         return record
 
     def _add_tails(self, record: Ints, shape: str, ends: int, derivatives: int, slot: int) -> None:
-        from entrofit.runtime.kernels.tails import tail_integrator
+        from entrofit.runtime.kernels.tails import OF_SEVERAL_PEAKS, tail_integrator
 
         count = len(self.module.PARAMETERS)
         record[calls.TAILS], record[calls.PER_ROW] = tail_integrator().address, shape == "map"
@@ -71,7 +71,8 @@ class Kernels:
         record[calls.JET] = jet_size(count, derivatives)
         record[calls.GUIDE] = self._address("rate")
         record[calls.INTEGRAND] = self._address(f"rate_{derivatives}")
-        record[calls.IS_DENSITY] = self.module.INTEGRATES == "pdf"
+        kind = OF_SEVERAL_PEAKS if getattr(self.module, "SEVERAL_PEAKS", False) else 1
+        record[calls.IS_DENSITY] = kind * (self.module.INTEGRATES == "pdf")
         record[calls.ON_LINE] = self.module.SUPPORT[0] == -math.inf
 
 

@@ -13,6 +13,9 @@ from entrofit.runtime.numerics.calls import call
 from entrofit.runtime.numerics.jit import callback, compiled
 from entrofit.runtime.numerics.quadrature import Domain, integrate
 
+OF_SEVERAL_PEAKS = 2
+"""In place of 1 in a record's IS_DENSITY."""
+
 
 @compiled
 def _tail(record: Ints, theta: Floats, t: float, inputs: Floats) -> None:
@@ -26,7 +29,12 @@ def _tail(record: Ints, theta: Floats, t: float, inputs: Floats) -> None:
             peak = integrate(domain, integrand, len(theta) - 1, jet)
             inputs[0], inputs[1] = peak if peak < np.inf else np.nan, side
             if peak + math.log(jet[0]) < -math.log(2):  # the smaller tail keeps the digits of both
-                return
+                break
+    if record[calls.IS_DENSITY] == OF_SEVERAL_PEAKS:  # then the other tail must hold all the rest
+        rest, domain = np.empty(len(jet)), Domain(guide, theta, t, -inputs[1], record[calls.ON_LINE] != 0)
+        other = math.exp(integrate(domain, integrand, len(theta) - 1, rest)) * rest[0]
+        if not abs(math.exp(inputs[0]) * jet[0] + other - 1) < 1e-7:
+            inputs[0] = np.nan
 
 
 def _call_with_tails(pointer: Any, theta: Any, ts: Any, uppers: Any, weights: Any, n: int, out: Any) -> None:

@@ -2,23 +2,35 @@
 
 import numpy as np
 
-from entrofit.runtime.arrays import Floats
+from entrofit.runtime.arrays import Flags, Floats
 from entrofit.runtime.families.family import Family
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.models.parameters import Parameters
 from entrofit.runtime.samples.rows import Rows
 
 
-def moved_inside(family: Family, parameters: Parameters, rows: Rows) -> Rows | None:
-    """The rows with each such failure too near its end to differ from it. None if there is none to move."""
-    lower, upper, is_moved = rows.lower, rows.upper, False
+def moved_inside(family: Family, parameters: Parameters, rows: Rows) -> tuple[Rows, tuple[float, ...]]:
+    """The rows with each such failure too near its end to differ from it, and the times that they get."""
+    lower, upper, moved = rows.lower, rows.upper, []
     for end, inward in zip(family.support, (1.0, -1.0), strict=True):
         there = (lower == end) & (upper == end)
         if there.any() and _has_density_at(family, parameters, -inward):
             gaps = abs(rows.lower[np.isfinite(rows.lower) & (rows.lower != end)] - end)
             near = end + inward * max(1e-17 * gaps.min(initial=1.0), np.spacing(abs(end)))
-            lower, upper, is_moved = np.where(there, near, lower), np.where(there, near, upper), True
-    return Rows(lower, upper, rows.weights) if is_moved else None
+            lower, upper = np.where(there, near, lower), np.where(there, near, upper)
+            moved.append(near)
+    return Rows(lower, upper, rows.weights), tuple(moved)
+
+
+def piles_up(laws: Laws, moved: tuple[float, ...]) -> Flags:
+    """Whether each law tells such a time from the end that it stands for."""
+    found = np.zeros(len(laws), np.bool_)
+    for time in moved:
+        t = laws.to_line(laws.column(time))
+        side = 1.0 if laws.family.support[1] - time < time - laws.family.support[0] else -1.0
+        near, far = laws.values("log_pdf", np.column_stack([t, t + 20 * side])).T
+        found |= abs(far - near) > 1e-6
+    return found
 
 
 def _has_density_at(family: Family, parameters: Parameters, side: float) -> bool:

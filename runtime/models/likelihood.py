@@ -35,6 +35,9 @@ class Term(NamedTuple):
 class Likelihood:
     """All terms have the same number of samples, and the same units for each."""
 
+    moved_ends: tuple[float, ...] = ()
+    """The times that stand for failures at an end of the support."""
+
     def __init__(
         self,
         parameters: Parameters,

@@ -27,14 +27,16 @@ def sample_likelihood(
     likelihood = group_likelihood(family, parameters, rows, _offsets(len(rows.lower)), sample, units)
     if not likelihood.kinds >> OUTSIDE:
         return likelihood
-    if (moved := moved_inside(family, parameters, Rows(sample.lower, sample.upper, sample.weights))) is None:
+    moved, ends = moved_inside(family, parameters, Rows(sample.lower, sample.upper, sample.weights))
+    if not ends:
         raise _outside(family, sample)
     if units is None and (kept := moved.lower == sample.lower).any():  # which the moved times would spoil
         others = Rows(moved.lower[kept], moved.upper[kept], UNWEIGHTED).flattened()
         units = group_likelihood(family, parameters, others, _offsets(len(others.lower))).units
-    return sample_likelihood(
-        family, parameters, Lifetimes(moved, sample.scheme, sample.truncation), method, units
-    )
+    inside = Lifetimes(moved, sample.scheme, sample.truncation)
+    likelihood = sample_likelihood(family, parameters, inside, method, units)
+    likelihood.moved_ends = ends
+    return likelihood
 
 
 def group_likelihood(
@@ -51,9 +53,12 @@ def group_likelihood(
     else:
         how = Standardisation(*family.support, origin=units.origin.item(), log_unit=units.log_unit.item())
     arranged = sort_rows(rows, offsets, how)
-    if arranged.kinds >> OUTSIDE and sample is None and (moved := moved_inside(family, parameters, rows)):
-        arranged = sort_rows(moved.flattened(), offsets, how)
-    return Likelihood(parameters, (Term(family, arranged),), sample)
+    if not arranged.kinds >> OUTSIDE or sample is not None:
+        return Likelihood(parameters, (Term(family, arranged),), sample)
+    moved, ends = moved_inside(family, parameters, rows)
+    likelihood = Likelihood(parameters, (Term(family, sort_rows(moved.flattened(), offsets, how)),))
+    likelihood.moved_ends = ends
+    return likelihood
 
 
 @lru_cache(64)

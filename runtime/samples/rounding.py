@@ -19,7 +19,7 @@ class Rounding(NamedTuple):
     def __call__(self, times: Floats, support: tuple[float, float]) -> Floats:
         """A time that would round to an end of the support is recorded one step inside it."""
         found = self.origin + self.step * np.round((_to_digits(times, self.digits) - self.origin) / self.step)
-        slack = self.step * 1e-6
+        slack = self.step / 10
         return np.asarray(
             found + self.step * ((found <= support[0] + slack) * 1.0 - (found >= support[1] - slack))
         )
@@ -30,27 +30,42 @@ class Rounding(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def find_rounding(times: Floats) -> Rounding | None:
-    """The coarsest that leaves every time as it is. A few times could be round by chance."""
-    times = np.unique(times)
-    fits = (
-        k for k in range(1, _MOST_DIGITS + 1) if np.allclose(_to_digits(times, k), times, rtol=1e-12, atol=0)
-    )
+def find_rounding(times: Floats, counts: Floats) -> Rounding | None:
+    """The coarsest that leaves the times as they are. A few times could be round by chance."""
+    times, group = np.unique(times, return_inverse=True)
     if len(times) < 3:
         return None
+    fits = (k for k in range(1, _MOST_DIGITS + 1) if np.allclose(_to_digits(times, k), times, 1e-12, 0))
     digits = next(fits, 17)
-    gap = np.diff(times).min()
-    # The step is the smallest gap, or a simple fraction of it. Decimals may be far finer than any gap.
-    decimal = _last_place(times[times != 0], digits).min()
-    whole = np.round((times - times[0]) / decimal)
-    steps = [
-        *(gap / np.arange(1, 13)),
-        *([decimal * np.gcd.reduce(whole.astype(np.int64))] * (whole[-1] < 1e15)),
-    ]
-    exact = [
-        step for step in steps if abs((places := (times - times[0]) / step) - np.round(places)).max() < 1e-6
-    ]
-    return Rounding(digits, times[0], max(exact)) if exact else None
+    grids = [_exact_grid(times, digits), _grid_of_ties(times, np.bincount(group, counts))]
+    origin, step = max(grids, key=lambda grid: grid[1])
+    return Rounding(digits, origin, step) if step else None
+
+
+def _exact_grid(times: Floats, digits: int) -> tuple[float, float]:
+    """The step is the smallest gap or a simple fraction of it, or else a whole number of the last decimal."""
+    decimal, steps = (
+        _last_place(times[times != 0], digits).min(),
+        list(np.diff(times).min() / np.arange(1, 13)),
+    )
+    if (whole := np.round((times - times[0]) / decimal))[-1] < 1e15:
+        steps.append(decimal * np.gcd.reduce(whole.astype(np.int64)))
+    return times[0], max((step for step in steps if _misses(times, times[0], step).max() < 1e-6), default=0.0)
+
+
+def _grid_of_ties(times: Floats, counts: Floats) -> tuple[float, float]:
+    """One that nearly all the times are near, as whole months are when they are written as years."""
+    if len(gaps := np.diff(tied := times[counts > 1])) < 3:
+        return 0.0, 0.0
+    places = np.append(0, np.cumsum(np.round(gaps / gaps[gaps < 1.5 * gaps.min()].mean())))
+    step, origin = np.polyfit(places, tied, 1)
+    is_near = np.average(_misses(times, origin, step) < 0.1, weights=counts) > 0.9
+    return (origin, step * (1 - 1e-12)) if is_near else (0.0, 0.0)
+
+
+def _misses(times: Floats, origin: float, step: float) -> Floats:
+    places = (times - origin) / step
+    return np.asarray(abs(places - np.round(places)))
 
 
 def _last_place(times: Floats, digits: int) -> Floats:

@@ -24,7 +24,14 @@ def cumulative_hazard(laws: Laws, time: float) -> Jet:
     t = laws.to_line(laws.column(time))
     if np.isinf(t[0]):
         return laws.unconstrained()[0].constant(max(t[0], 0.0))
-    return laws.jet("right", t=t) * -1.0
+    direct = laws.jet("right", t=t) * -1.0
+    if not (is_early := direct.value < 1e-4).any():
+        return direct
+    # There log S may be a difference of larger terms, and log F keeps its digits.
+    cdf = laws.jet("left", t=t).exp()
+    return cdf.apply(-np.log1p(-cdf.value), 1 / (1 - cdf.value), (1 - cdf.value) ** -2).where(
+        is_early, direct
+    )
 
 
 def hazard(laws: Laws, time: float) -> Jet:

@@ -16,11 +16,12 @@ def exponential(method, unit=1.0, prior="gamma(0, 0)"):
     return ef.posterior("exponential", TIMES * unit, prior, method)
 
 
-def test_a_separate_peak_is_not_missed_in_silence():
-    with pytest.raises(ef.EntrofitError, match="separate peaks"):
-        exponential("quadrature", prior=TWO_PEAKS)
-    with pytest.warns(ef.ConvergenceWarning, match="second peak"):
-        exponential("mcmc", prior=TWO_PEAKS)
+@pytest.mark.parametrize(("method", "tolerance"), [("quadrature", 1e-6), ("mcmc", 0.01)])
+def test_separate_peaks_of_a_prior_are_all_counted(method, tolerance):
+    rates = np.linspace(0.1, 1.1, 20_001)
+    prior = np.exp(-((rates - 0.3) ** 2) / 0.0002) + np.exp(-((rates - 0.9) ** 2) / 0.0002)
+    mean = np.average(rates, weights=prior * rates**7 * np.exp(-rates * TIMES.sum()))
+    assert exponential(method, prior=TWO_PEAKS).estimate("rate").value == pytest.approx(mean, abs=tolerance)
 
 
 def test_the_interval_of_a_target_that_turns_infinite():

@@ -7,7 +7,14 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from entrofit.runtime.numerics import log_gamma, log_gamma_jet, log_lower_gamma, log_upper_gamma, polygamma
+from entrofit.runtime.numerics import (
+    log_gamma,
+    log_gamma_jet,
+    log_lower_gamma,
+    log_upper_gamma,
+    polygamma,
+    stirling_remainder,
+)
 
 SHAPES = [1e-8, 1e-3, 0.1, 0.499, 0.5, 1.0, 2.0, 3.7, 9.99, 10.0, 57.3, 1e3, 1e6]
 EPSILON = 2.0**-52
@@ -82,10 +89,26 @@ def test_invalid_arguments_give_nan(a, t):
 
 
 @pytest.mark.parametrize("a", [1e12, 1e20, 1e100, 1e300])
-def test_an_absurd_shape_gives_nan_near_the_mean_and_values_in_the_tails(a):
-    assert np.isnan(tails(a, math.log(a) - 1e-6)).all()
+def test_an_absurd_shape_gives_values_near_the_mean_and_in_the_tails(a):
+    w = (math.log(a) - 0.1) - math.log(a)
+    assert tails(a, math.log(a) - 0.1)[0][0] == pytest.approx(-a * (math.expm1(w) - w))
     assert tails(a, math.log(a) - 1)[0][0] == pytest.approx(-a / math.e)
     assert tails(a, math.log(a) + 1)[1][0] == pytest.approx(-a * (math.e - 2))
+
+
+@pytest.mark.parametrize("z", [-2000, -300, -30, -4, 0.3, 5, 1500])
+def test_the_expansion_for_a_large_shape_joins_the_series(z):
+    t, scales = math.log(1e7 + z * 1e7**0.5), 1e7 ** (np.arange(4) / 2)
+    series, expansion = (np.array(tails(a, t)) * scales for a in (1e7, np.nextafter(1e7, inf)))
+    np.testing.assert_allclose(expansion, series, rtol=1e-6, atol=1e-6)
+
+
+@pytest.mark.parametrize("k", range(4))
+@pytest.mark.parametrize("a", [1e-3, 0.7, 14.9, 15.1, 1e9])
+def test_stirlings_remainder(k, a):
+    with mp.workdps(80):
+        exact = mp.diff(lambda z: mp.loggamma(z) - (z - 0.5) * mp.log(z) + z - mp.log(2 * mp.pi) / 2, a, k)
+    assert stirling_remainder(k, a) == pytest.approx(float(exact), rel=1e-11)
 
 
 @pytest.mark.parametrize("n", range(6))

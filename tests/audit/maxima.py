@@ -1,0 +1,54 @@
+"""The highest point of a log-likelihood, by SciPy's simplex search from many starts."""
+
+import numpy as np
+from scipy.optimize import minimize
+
+
+def simplex(loglik, start, size=0.5, tolerance=1e-5):
+    corners = start + np.vstack([np.zeros(len(start)), size * np.eye(len(start))])
+    options = {"initial_simplex": corners, "fatol": tolerance, "xatol": np.inf, "maxfev": 120 * len(start)}
+    return minimize(lambda u: min(-float(loglik(u)), 1e300), start, method="Nelder-Mead", options=options).x
+
+
+def polished(loglik, u, rounds=4):
+    """It restarts, since a simplex can collapse before it arrives."""
+    for _ in range(rounds if len(u) else 0):
+        before, u = loglik(u), simplex(loglik, u, 0.1, 1e-11)
+        if not loglik(u) - before > 1e-9:
+            break
+    return u
+
+
+def highest(loglik, starts, rng):
+    scattered = starts[0] + rng.normal(0, 2, (2 * len(starts[0]), len(starts[0])))
+    return polished(loglik, max((simplex(loglik, start) for start in (*starts, *scattered)), key=loglik))
+
+
+def has_a_higher_edge(loglik, u):
+    """Whether some profile comes back to within 1e-6 of u's height as it is followed outwards."""
+    top = loglik(u)
+    for axis, side in np.ndindex(len(u), 2):
+        last, slope, place = np.delete(u, axis), 0.0, u[axis]
+        for step in (0.5, 0.5, 1, 1, 2, 3, 4, 6):
+            place += (2 * side - 1) * step
+
+            def held(rest, axis=axis, place=place):
+                return loglik(np.insert(rest, axis, place))
+
+            found = polished(held, max(last, last + step * slope, key=held), 2)
+            if held(found) > top - 1e-6:
+                return True
+            if held(found) < top - 8:
+                break
+            last, slope = found, (found - last) / step
+    return False
+
+
+def covariance(loglik, u, root):
+    """A root of it, by central differences along the columns of ever better guesses."""
+    for _ in range(4):
+        steps = 0.003 * root.T
+        corners = [loglik(u + a * steps[:, None] + b * steps) * a * b for a in (-1, 1) for b in (-1, 1)]
+        curvatures, axes = np.linalg.eigh(np.nan_to_num(-sum(corners) / (2 * 0.003) ** 2, posinf=0, neginf=0))
+        root = root @ axes / np.sqrt(np.maximum(abs(curvatures), 1e-4))
+    return root if abs(curvatures - 1).max() < 1e-3 else None

@@ -1,0 +1,29 @@
+"""Holds fits, targets, profile intervals and posteriors against an independent reference.
+
+It prints each problem that was wrong or refused wrongly, and then the counts. It exits 1 if any was wrong,
+or if 1% were refused wrongly.
+"""
+
+import argparse
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+
+from judging import OUTCOMES, UNSETTLED, WRONG, WRONGLY, judge
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first", type=int, default=1_000_000, help="the first problem's seed")
+    parser.add_argument("--count", type=int, default=2400, help="the number of problems")
+    parser.add_argument("--workers", type=int, help="by default, one for each core")
+    parser.add_argument("--unsettled", action="store_true", help="print those too")
+    options, counts = parser.parse_args(), Counter()
+    seeds = range(options.first, options.first + options.count)
+    with ProcessPoolExecutor(options.workers) as pool:
+        for question, outcome, words in pool.map(judge, seeds):
+            counts.update([(question, outcome), ("all", outcome)])
+            if outcome in (WRONG, WRONGLY) or (options.unsettled and outcome == UNSETTLED):
+                print(f"{outcome}: {words}", flush=True)
+    print(f"\n| Question | {' | '.join(map(str.capitalize, OUTCOMES))} |\n|---|{'--:|' * len(OUTCOMES)}")
+    for question in ("law", "fit", "profile", "posterior", "all"):
+        print(f"| {question.capitalize()} | {' | '.join(str(counts[question, o]) for o in OUTCOMES)} |")
+    raise SystemExit(bool(counts["all", WRONG]) or counts["all", WRONGLY] >= options.count / 100)

@@ -1,0 +1,35 @@
+"""The audit's reference is the specs' own formulas, and a slice of the audit finds nothing."""
+
+import numpy as np
+import pytest
+from judging import WRONG, WRONGLY, judge
+from laws import LAWS
+from oracle import Oracle
+from reference import Reference
+
+import entrofit as ef
+
+
+def test_every_family_is_audited():
+    assert set(LAWS) == set(ef.models())
+
+
+@pytest.mark.parametrize("name", LAWS)
+@np.errstate(all="ignore")
+def test_the_reference_is_the_specs_formula(name):
+    model, hazards = ef.model(name), np.array([-20.0, -1.0, 0.5, 3.0])
+    oracle, reference = Oracle(model.spec), Reference(name, model.support)
+    u = (0.4, -0.3, 0.9)[: len(model.parameters)]
+    law = reference.law(u)
+    ts = law.quantile(hazards)
+    found = [law.log_pdf(ts) - reference.log_slope(ts), *law.tails(ts)]
+    wanted = [[float(oracle.row(kind, u, t)) for t in ts] for kind in ("exact", "left", "right")]
+    np.testing.assert_allclose(found, wanted, rtol=1e-9, atol=1e-12)
+    np.testing.assert_allclose(wanted[2], -np.exp(hazards), rtol=1e-8)
+
+
+@pytest.mark.parametrize("name", ["weibull", "lognormal", "gamma", "lomax"])
+def test_a_slice_of_the_audit(name):
+    """A few families, so that little has to be compiled."""
+    seeds = range(sorted(LAWS).index(name), 16 * len(LAWS), len(LAWS))
+    assert [words for _, outcome, words in map(judge, seeds) if outcome in (WRONG, WRONGLY)] == []
