@@ -23,6 +23,7 @@ from .program import ALONG_ROW
 
 Equations = dict[str, str]
 
+_RESOLUTION = sp.Rational(3, 10**14)
 _PEAK, _MOMENT, _CENTRE = sp.symbols("_peak _moment _centre", real=True)
 
 
@@ -46,7 +47,9 @@ def model_kernels(derivation: Derivation) -> list[Kernel]:
 def _log_interval(lower: sp.Expr) -> sp.Expr:
     """log(S(a) - S(b)), from the log cumulative hazard at both ends."""
     upper = at_upper(lower)
-    log_hazard_between = upper + fn.LogGumbelCdf(sp.log(upper - lower))
+    # Ends that differ only in their last digits give no value. Under truncation noise passes for a peak.
+    resolved = upper - lower - _RESOLUTION * (1 + fn.Select(lower, lower, -lower))
+    log_hazard_between = upper + fn.LogGumbelCdf(sp.log(fn.Select(resolved, upper - lower, -1)))
     # Where S(b) is nothing beside S(a), the upper end may have overflowed, and is not needed.
     beyond = upper - fn.Select(lower, lower, 0) - 8
     return -sp.exp(lower, evaluate=False) + fn.Select(beyond, 0, fn.LogGumbelCdf(log_hazard_between))

@@ -292,7 +292,7 @@ def interval_0(theta, ts, uppers, weights, n, out):
 
         F(x) = 1 - exp(-rate*x)
 
-    Operations per row: 15.
+    Operations per row: 20.
     """
     u0 = theta[0]
     c0 = u0 - 8.0
@@ -302,10 +302,12 @@ def interval_0(theta, ts, uppers, weights, n, out):
         t_upper = uppers[i]
         v0 = t + u0
         v1 = c0 + t_upper - select(v0 > 0, v0, 0.0)
-        v2 = log_gumbel_cdf(clamp(log(-(t - t_upper)), 7.0))
-        v3 = log_gumbel_cdf(clamp(v2 + t_upper + u0, 7.0))
+        v2 = 3e-14 + t + 3e-14 * select(v0 > 0, v0, -v0) - t_upper
+        v3 = select(-v2 > 0, -(t - t_upper), -1.0)
+        v4 = log_gumbel_cdf(clamp(log(v3), 7.0)) + t_upper + u0
+        v5 = select(v1 > 0, 0.0, log_gumbel_cdf(clamp(v4, 7.0)))
         w = weights[i]
-        value = accumulate(value, w, -(exp(v0) - select(v1 > 0, 0.0, v3)))
+        value = accumulate(value, w, -(exp(v0) - v5))
     out[0] = value
 
 
@@ -314,7 +316,7 @@ def interval_2(theta, ts, uppers, weights, n, out):
 
         F(x) = 1 - exp(-rate*x)
 
-    With derivatives in u to order 2. Operations per row: 26.
+    With derivatives in u to order 2. Operations per row: 31.
     """
     u0 = theta[0]
     c0 = u0 - 8.0
@@ -325,16 +327,18 @@ def interval_2(theta, ts, uppers, weights, n, out):
         v0 = t + u0
         v1 = exp(v0)
         v2 = c0 + t_upper - select(v0 > 0, v0, 0.0)
-        v3 = log_gumbel_cdf(clamp(log(-(t - t_upper)), 7.0))
-        v4 = clamp(v3 + t_upper + u0, 7.0)
-        v5 = log_gumbel_cdf(v4)
-        v6 = exp(v4)
-        v7 = exp(-(v5 + v6 - v4))
-        v8 = select(v2 > 0, 0.0, -v7 * (v6 + v7 - 1.0))
+        v3 = 3e-14 + t + 3e-14 * select(v0 > 0, v0, -v0) - t_upper
+        v4 = select(-v3 > 0, -(t - t_upper), -1.0)
+        v5 = log_gumbel_cdf(clamp(log(v4), 7.0)) + t_upper + u0
+        v6 = clamp(v5, 7.0)
+        v7 = log_gumbel_cdf(v6)
+        v8 = exp(v6)
+        v9 = exp(-(v7 + v8 - v6))
+        v10 = select(v2 > 0, 0.0, -v9 * (v8 + v9 - 1.0))
         w = weights[i]
-        value = accumulate(value, w, -(v1 - select(v2 > 0, 0.0, v5)))
-        d0 = accumulate(d0, w, -(v1 - select(v2 > 0, 0.0, v7)))
-        d00 = accumulate(d00, w, -(v1 - v8))
+        value = accumulate(value, w, -(v1 - select(v2 > 0, 0.0, v7)))
+        d0 = accumulate(d0, w, -(v1 - select(v2 > 0, 0.0, v9)))
+        d00 = accumulate(d00, w, -(v1 - v10))
     out[0] = value
     out[1] = d0
     out[2] = d00
@@ -345,7 +349,7 @@ def interval_3(theta, ts, uppers, weights, n, out):
 
         F(x) = 1 - exp(-rate*x)
 
-    With derivatives in u to order 3. Operations per row: 32.
+    With derivatives in u to order 3. Operations per row: 37.
     """
     u0 = theta[0]
     c0 = u0 - 8.0
@@ -356,19 +360,21 @@ def interval_3(theta, ts, uppers, weights, n, out):
         v0 = t + u0
         v1 = exp(v0)
         v2 = c0 + t_upper - select(v0 > 0, v0, 0.0)
-        v3 = log_gumbel_cdf(clamp(log(-(t - t_upper)), 7.0))
-        v4 = clamp(v3 + t_upper + u0, 7.0)
-        v5 = log_gumbel_cdf(v4)
-        v6 = exp(v4)
-        v7 = exp(-(v5 + v6 - v4))
-        v8 = v6 + v7 - 1.0
-        v9 = v7 * v8
-        v10 = select(v2 > 0, 0.0, -(v7 * (v6 - v9) - v8 * v9))
+        v3 = 3e-14 + t + 3e-14 * select(v0 > 0, v0, -v0) - t_upper
+        v4 = select(-v3 > 0, -(t - t_upper), -1.0)
+        v5 = log_gumbel_cdf(clamp(log(v4), 7.0)) + t_upper + u0
+        v6 = clamp(v5, 7.0)
+        v7 = log_gumbel_cdf(v6)
+        v8 = exp(v6)
+        v9 = exp(-(v7 + v8 - v6))
+        v10 = v8 + v9 - 1.0
+        v11 = v9 * v10
+        v12 = select(v2 > 0, 0.0, -(v9 * (v8 - v11) - v10 * v11))
         w = weights[i]
-        value = accumulate(value, w, -(v1 - select(v2 > 0, 0.0, v5)))
-        d0 = accumulate(d0, w, -(v1 - select(v2 > 0, 0.0, v7)))
-        d00 = accumulate(d00, w, -(v1 - select(v2 > 0, 0.0, -v9)))
-        d000 = accumulate(d000, w, -(v1 - v10))
+        value = accumulate(value, w, -(v1 - select(v2 > 0, 0.0, v7)))
+        d0 = accumulate(d0, w, -(v1 - select(v2 > 0, 0.0, v9)))
+        d00 = accumulate(d00, w, -(v1 - select(v2 > 0, 0.0, -v11)))
+        d000 = accumulate(d000, w, -(v1 - v12))
     out[0] = value
     out[1] = d0
     out[2] = d00

@@ -90,7 +90,7 @@ def exact_0(theta, ts, uppers, weights, n, out):
 
         log f(x) = -log(scale) - 2*log(exp(x/scale) + 1) + log(2) + x/scale
 
-    Operations per row: 5.
+    Operations per row: 13.
     """
     u0 = theta[0]
     c0 = u0 - 0.6931471805599453
@@ -98,8 +98,11 @@ def exact_0(theta, ts, uppers, weights, n, out):
     for i in range(n):
         t = ts[i]
         v0 = exp(t - u0)
+        v1 = select(-(v0 - 750.0) > 0, softplus(-v0), 0.0)
+        v2 = select(750.0 + v0 > 0, softplus(v0), 0.0)
+        v3 = select(v0 > 0, -(v0 + c0 + 2.0 * v1), -(c0 + 2.0 * v2 - v0))
         w = weights[i]
-        value = accumulate(value, w, -(c0 + 2.0 * softplus(v0) - v0))
+        value = accumulate(value, w, v3)
     out[0] = value
 
 
@@ -108,7 +111,7 @@ def exact_2(theta, ts, uppers, weights, n, out):
 
         log f(x) = -log(scale) - 2*log(exp(x/scale) + 1) + log(2) + x/scale
 
-    With derivatives in u to order 2. Operations per row: 15.
+    With derivatives in u to order 2. Operations per row: 34.
     """
     u0 = theta[0]
     c0 = u0 - 0.6931471805599453
@@ -116,13 +119,23 @@ def exact_2(theta, ts, uppers, weights, n, out):
     for i in range(n):
         t = ts[i]
         v0 = exp(t - u0)
-        v1 = expit(v0)
-        v2 = v0 * v1
-        v3 = v0 - 2.0 * (v2 + v0 * (v0 * (v1 * expit(-v0))))
+        v1 = v0 - 750.0
+        v2 = v0 + c0 + 2.0 * select(-v1 > 0, softplus(-v0), 0.0)
+        v3 = 750.0 + v0
+        v4 = c0 + 2.0 * select(v3 > 0, softplus(v0), 0.0) - v0
+        v5 = expit(-v0)
+        v6 = v0 * v5
+        v7 = 1.0 + 2.0 * select(-v1 > 0, v6, 0.0) - v0
+        v8 = expit(v0)
+        v9 = v0 * v8
+        v10 = 1.0 + v0 + 2.0 * select(v3 > 0, -v9, 0.0)
+        v11 = v0 * (v0 * (v5 * v8))
+        v12 = v0 + 2.0 * select(-v1 > 0, -(v6 - v11), 0.0)
+        v13 = v0 - 2.0 * select(v3 > 0, v9 + v11, 0.0)
         w = weights[i]
-        value = accumulate(value, w, -(c0 + 2.0 * softplus(v0) - v0))
-        d0 = accumulate(d0, w, -(1.0 + v0 - 2.0 * v2))
-        d00 = accumulate(d00, w, v3)
+        value = accumulate(value, w, select(v0 > 0, -v2, -v4))
+        d0 = accumulate(d0, w, select(v0 > 0, -v7, -v10))
+        d00 = accumulate(d00, w, select(v0 > 0, -v12, v13))
     out[0] = value
     out[1] = d0
     out[2] = d00
@@ -133,7 +146,7 @@ def exact_3(theta, ts, uppers, weights, n, out):
 
         log f(x) = -log(scale) - 2*log(exp(x/scale) + 1) + log(2) + x/scale
 
-    With derivatives in u to order 3. Operations per row: 24.
+    With derivatives in u to order 3. Operations per row: 48.
     """
     u0 = theta[0]
     c0 = u0 - 0.6931471805599453
@@ -141,18 +154,31 @@ def exact_3(theta, ts, uppers, weights, n, out):
     for i in range(n):
         t = ts[i]
         v0 = exp(t - u0)
-        v1 = expit(v0)
-        v2 = v0 * v1
-        v3 = expit(-v0)
-        v4 = v0 * (v1 * v3)
-        v5 = v0 * v4
-        v6 = v2 + v5
-        v7 = v5 + v0 * (v4 - v0 * (v1 * v4 - v3 * v4))
+        v1 = v0 - 750.0
+        v2 = v0 + c0 + 2.0 * select(-v1 > 0, softplus(-v0), 0.0)
+        v3 = 750.0 + v0
+        v4 = c0 + 2.0 * select(v3 > 0, softplus(v0), 0.0) - v0
+        v5 = expit(-v0)
+        v6 = v0 * v5
+        v7 = 1.0 + 2.0 * select(-v1 > 0, v6, 0.0) - v0
+        v8 = expit(v0)
+        v9 = v0 * v8
+        v10 = 1.0 + v0 + 2.0 * select(v3 > 0, -v9, 0.0)
+        v11 = v0 * (v5 * v8)
+        v12 = v0 * v11
+        v13 = v6 - v12
+        v14 = v0 + 2.0 * select(-v1 > 0, -v13, 0.0)
+        v15 = v9 + v12
+        v16 = select(v0 > 0, -v14, v0 - 2.0 * select(v3 > 0, v15, 0.0))
+        v17 = v0 * (v11 - v0 * (v8 * v11 - v5 * v11))
+        v18 = v12 + v17
+        v19 = v0 - 2.0 * select(-v1 > 0, v13 - v18, 0.0)
+        v20 = v0 + 2.0 * select(v3 > 0, -(v15 + v18), 0.0)
         w = weights[i]
-        value = accumulate(value, w, -(c0 + 2.0 * softplus(v0) - v0))
-        d0 = accumulate(d0, w, -(1.0 + v0 - 2.0 * v2))
-        d00 = accumulate(d00, w, v0 - 2.0 * v6)
-        d000 = accumulate(d000, w, -(v0 - 2.0 * (v6 + v7)))
+        value = accumulate(value, w, select(v0 > 0, -v2, -v4))
+        d0 = accumulate(d0, w, select(v0 > 0, -v7, -v10))
+        d00 = accumulate(d00, w, v16)
+        d000 = accumulate(d000, w, select(v0 > 0, v19, -v20))
     out[0] = value
     out[1] = d0
     out[2] = d00
@@ -320,7 +346,7 @@ def interval_0(theta, ts, uppers, weights, n, out):
 
         F(x) = 1 - 2/(exp(x/scale) + 1)
 
-    Operations per row: 49.
+    Operations per row: 54.
     """
     u0 = theta[0]
     value = 0.0
@@ -343,11 +369,12 @@ def interval_0(theta, ts, uppers, weights, n, out):
         v13 = log(v12)
         v14 = log(-log_gumbel_cdf(clamp(v13, 7.0)))
         v15 = select(1.0 + v11 - v10 > 0, log(v10 - 0.6931471805599453), select(v13 - 3.6 > 0, -v12, v14))
-        v16 = log_gumbel_cdf(clamp(log(-(v7 - v15)), 7.0))
-        v17 = log_gumbel_cdf(clamp(v15 + v16, 7.0))
-        v18 = select(-(8.0 + select(v7 > 0, v7, 0.0) - v15) > 0, 0.0, v17)
+        v16 = 3e-14 + v7 + 3e-14 * select(v7 > 0, v7, -v7) - v15
+        v17 = log(select(-v16 > 0, -(v7 - v15), -1.0))
+        v18 = v15 + log_gumbel_cdf(clamp(v17, 7.0))
+        v19 = select(-(8.0 + select(v7 > 0, v7, 0.0) - v15) > 0, 0.0, log_gumbel_cdf(clamp(v18, 7.0)))
         w = weights[i]
-        value = accumulate(value, w, -(exp(v7) - v18))
+        value = accumulate(value, w, -(exp(v7) - v19))
     out[0] = value
 
 
@@ -356,7 +383,7 @@ def interval_2(theta, ts, uppers, weights, n, out):
 
         F(x) = 1 - 2/(exp(x/scale) + 1)
 
-    With derivatives in u to order 2. Operations per row: 188.
+    With derivatives in u to order 2. Operations per row: 195.
     """
     u0 = theta[0]
     value = d0 = d00 = 0.0
@@ -393,72 +420,74 @@ def interval_2(theta, ts, uppers, weights, n, out):
         v27 = log_gumbel_cdf(v26)
         v28 = select(v21 > 0, log(v22), select(v25 > 0, -v23, log(-v27)))
         v29 = 8.0 + select(v13 > 0, v13, 0.0) - v28
-        v30 = v13 - v28
-        v31 = clamp(log(-v30), 7.0)
-        v32 = log_gumbel_cdf(v31)
-        v33 = clamp(v28 + v32, 7.0)
-        v34 = log_gumbel_cdf(v33)
-        v35 = exp(v3)
-        v36 = exp(-(v4 + v35 - v3))
-        v37 = expit(v1)
-        v38 = v1 * v37
-        v39 = (v1 + v36) - v38
-        v40 = 1.0 / v7
-        v41 = v38 * v40
-        v42 = 1.0 / v8
-        v43 = v39 * v42
-        v44 = exp(v11)
-        v45 = exp(-(v12 + v44 - v11))
-        v46 = v43 * v45
-        v47 = 1.0 / v12
-        v48 = v46 * v47
-        v49 = select(v6 > 0, -v41, select(v10 > 0, -v39, v48))
-        v50 = v14 * v49
-        v51 = exp(v18)
-        v52 = exp(-(v19 + v51 - v18))
-        v53 = expit(v16)
-        v54 = v16 * v53
-        v55 = (v16 + v52) - v54
-        v56 = 1.0 / v22
-        v57 = v54 * v56
-        v58 = 1.0 / v23
-        v59 = v55 * v58
-        v60 = exp(v26)
-        v61 = exp(-(v27 + v60 - v26))
-        v62 = v59 * v61
-        v63 = 1.0 / v27
-        v64 = v62 * v63
-        v65 = select(v21 > 0, -v57, select(v25 > 0, -v55, v64))
-        v66 = v49 - v65
-        v67 = 1.0 / v30
-        v68 = v66 * v67
-        v69 = exp(v31)
-        v70 = exp(-(v32 + v69 - v31))
-        v71 = v68 * v70
-        v72 = v65 + v71
-        v73 = exp(v33)
-        v74 = exp(-(v34 + v73 - v33))
-        v75 = v72 * v74
-        v76 = v38 + v1 * (v1 * (v37 * expit(-v1)))
-        v77 = v76 - (v1 - v36 * (v35 + v36 - 1.0))
-        v78 = v43 * (v45 * (v46 + v43 * v44 - v43))
-        v79 = v45 * (v42 * (v77 - v39 * v43)) - v78
-        v80 = select(v10 > 0, -v77, v47 * (v79 - v46 * v48))
-        v81 = select(v6 > 0, v40 * (v76 - v38 * v41), v80)
-        v82 = v54 + v16 * (v16 * (v53 * expit(-v16)))
-        v83 = v82 - (v16 - v52 * (v51 + v52 - 1.0))
-        v84 = v59 * (v61 * (v62 + v59 * v60 - v59))
-        v85 = v61 * (v58 * (v83 - v55 * v59)) - v84
-        v86 = select(v25 > 0, -v83, v63 * (v85 - v62 * v64))
-        v87 = select(v21 > 0, v56 * (v82 - v54 * v57), v86)
-        v88 = v70 * (v67 * ((v81 - v87) - v66 * v68))
-        v89 = v68 * (v70 * (v71 + v68 * v69 - v68))
-        v90 = v72 * (v74 * (v75 + v72 * v73 - v72))
-        v91 = select(-v29 > 0, 0.0, v74 * (v87 + (v88 - v89)) - v90)
+        v30 = 3e-14 + v13 + 3e-14 * select(v13 > 0, v13, -v13) - v28
+        v31 = select(-v30 > 0, -(v13 - v28), -1.0)
+        v32 = clamp(log(v31), 7.0)
+        v33 = log_gumbel_cdf(v32)
+        v34 = clamp(v28 + v33, 7.0)
+        v35 = log_gumbel_cdf(v34)
+        v36 = exp(v3)
+        v37 = exp(-(v4 + v36 - v3))
+        v38 = expit(v1)
+        v39 = v1 * v38
+        v40 = (v1 + v37) - v39
+        v41 = 1.0 / v7
+        v42 = v39 * v41
+        v43 = 1.0 / v8
+        v44 = v40 * v43
+        v45 = exp(v11)
+        v46 = exp(-(v12 + v45 - v11))
+        v47 = v44 * v46
+        v48 = 1.0 / v12
+        v49 = v47 * v48
+        v50 = select(v6 > 0, -v42, select(v10 > 0, -v40, v49))
+        v51 = v14 * v50
+        v52 = exp(v18)
+        v53 = exp(-(v19 + v52 - v18))
+        v54 = expit(v16)
+        v55 = v16 * v54
+        v56 = (v16 + v53) - v55
+        v57 = 1.0 / v22
+        v58 = v55 * v57
+        v59 = 1.0 / v23
+        v60 = v56 * v59
+        v61 = exp(v26)
+        v62 = exp(-(v27 + v61 - v26))
+        v63 = v60 * v62
+        v64 = 1.0 / v27
+        v65 = v63 * v64
+        v66 = select(v21 > 0, -v58, select(v25 > 0, -v56, v65))
+        v67 = select(-v30 > 0, -(v50 - v66), 0.0)
+        v68 = 1.0 / v31
+        v69 = v67 * v68
+        v70 = exp(v32)
+        v71 = exp(-(v33 + v70 - v32))
+        v72 = v69 * v71
+        v73 = v66 + v72
+        v74 = exp(v34)
+        v75 = exp(-(v35 + v74 - v34))
+        v76 = v73 * v75
+        v77 = v39 + v1 * (v1 * (v38 * expit(-v1)))
+        v78 = v77 - (v1 - v37 * (v36 + v37 - 1.0))
+        v79 = v44 * (v46 * (v47 + v44 * v45 - v44))
+        v80 = v46 * (v43 * (v78 - v40 * v44)) - v79
+        v81 = select(v10 > 0, -v78, v48 * (v80 - v47 * v49))
+        v82 = select(v6 > 0, v41 * (v77 - v39 * v42), v81)
+        v83 = v55 + v16 * (v16 * (v54 * expit(-v16)))
+        v84 = v83 - (v16 - v53 * (v52 + v53 - 1.0))
+        v85 = v60 * (v62 * (v63 + v60 * v61 - v60))
+        v86 = v62 * (v59 * (v84 - v56 * v60)) - v85
+        v87 = select(v25 > 0, -v84, v64 * (v86 - v63 * v65))
+        v88 = select(v21 > 0, v57 * (v83 - v55 * v58), v87)
+        v89 = select(-v30 > 0, -(v82 - v88), 0.0) - v67 * v69
+        v90 = v69 * (v71 * (v72 + v69 * v70 - v69))
+        v91 = v75 * (v88 + (v71 * (v68 * v89) - v90))
+        v92 = v73 * (v75 * (v76 + v73 * v74 - v73))
+        v93 = (v14 * v82 + v50 * v51) - select(-v29 > 0, 0.0, v91 - v92)
         w = weights[i]
-        value = accumulate(value, w, -(v14 - select(-v29 > 0, 0.0, v34)))
-        d0 = accumulate(d0, w, -(v50 - select(-v29 > 0, 0.0, v75)))
-        d00 = accumulate(d00, w, -((v14 * v81 + v49 * v50) - v91))
+        value = accumulate(value, w, -(v14 - select(-v29 > 0, 0.0, v35)))
+        d0 = accumulate(d0, w, -(v51 - select(-v29 > 0, 0.0, v76)))
+        d00 = accumulate(d00, w, -v93)
     out[0] = value
     out[1] = d0
     out[2] = d00
@@ -469,7 +498,7 @@ def interval_3(theta, ts, uppers, weights, n, out):
 
         F(x) = 1 - 2/(exp(x/scale) + 1)
 
-    With derivatives in u to order 3. Operations per row: 328.
+    With derivatives in u to order 3. Operations per row: 336.
     """
     u0 = theta[0]
     value = d0 = d00 = d000 = 0.0
@@ -506,139 +535,141 @@ def interval_3(theta, ts, uppers, weights, n, out):
         v27 = log_gumbel_cdf(v26)
         v28 = select(v21 > 0, log(v22), select(v25 > 0, -v23, log(-v27)))
         v29 = 8.0 + select(v13 > 0, v13, 0.0) - v28
-        v30 = v13 - v28
-        v31 = clamp(log(-v30), 7.0)
-        v32 = log_gumbel_cdf(v31)
-        v33 = clamp(v28 + v32, 7.0)
-        v34 = log_gumbel_cdf(v33)
-        v35 = exp(v3)
-        v36 = exp(-(v4 + v35 - v3))
-        v37 = expit(v1)
-        v38 = v1 * v37
-        v39 = (v1 + v36) - v38
-        v40 = 1.0 / v7
-        v41 = v38 * v40
-        v42 = 1.0 / v8
-        v43 = v39 * v42
-        v44 = exp(v11)
-        v45 = exp(-(v12 + v44 - v11))
-        v46 = v43 * v45
-        v47 = 1.0 / v12
-        v48 = v46 * v47
-        v49 = select(v6 > 0, -v41, select(v10 > 0, -v39, v48))
-        v50 = v14 * v49
-        v51 = exp(v18)
-        v52 = exp(-(v19 + v51 - v18))
-        v53 = expit(v16)
-        v54 = v16 * v53
-        v55 = (v16 + v52) - v54
-        v56 = 1.0 / v22
-        v57 = v54 * v56
-        v58 = 1.0 / v23
-        v59 = v55 * v58
-        v60 = exp(v26)
-        v61 = exp(-(v27 + v60 - v26))
-        v62 = v59 * v61
-        v63 = 1.0 / v27
-        v64 = v62 * v63
-        v65 = select(v21 > 0, -v57, select(v25 > 0, -v55, v64))
-        v66 = v49 - v65
-        v67 = 1.0 / v30
-        v68 = v66 * v67
-        v69 = exp(v31)
-        v70 = exp(-(v32 + v69 - v31))
-        v71 = v68 * v70
-        v72 = v65 + v71
-        v73 = exp(v33)
-        v74 = exp(-(v34 + v73 - v33))
-        v75 = v72 * v74
-        v76 = expit(-v1)
-        v77 = v1 * (v37 * v76)
-        v78 = v1 * v77
-        v79 = v38 + v78
-        v80 = v40 * (v79 - v38 * v41)
-        v81 = v35 + v36 - 1.0
-        v82 = v36 * v81
-        v83 = v79 - (v1 - v82)
-        v84 = v42 * (v83 - v39 * v43)
-        v85 = v43 * v44
-        v86 = v46 + v85 - v43
-        v87 = v45 * v86
-        v88 = v45 * v84 - v43 * v87
-        v89 = v47 * (v88 - v46 * v48)
-        v90 = select(v6 > 0, v80, select(v10 > 0, -v83, v89))
-        v91 = v14 * v90 + v49 * v50
-        v92 = expit(-v16)
-        v93 = v16 * (v53 * v92)
-        v94 = v16 * v93
-        v95 = v54 + v94
-        v96 = v56 * (v95 - v54 * v57)
-        v97 = v51 + v52 - 1.0
-        v98 = v52 * v97
-        v99 = v95 - (v16 - v98)
-        v100 = v58 * (v99 - v55 * v59)
-        v101 = v59 * v60
-        v102 = v62 + v101 - v59
-        v103 = v61 * v102
-        v104 = v61 * v100 - v59 * v103
-        v105 = v63 * (v104 - v62 * v64)
-        v106 = select(v21 > 0, v96, select(v25 > 0, -v99, v105))
-        v107 = v90 - v106
-        v108 = v67 * (v107 - v66 * v68)
-        v109 = v68 * v69
-        v110 = v71 + v109 - v68
-        v111 = v70 * v110
-        v112 = v70 * v108 - v68 * v111
-        v113 = v106 + v112
-        v114 = v72 * v73
-        v115 = v75 + v114 - v72
-        v116 = v74 * v115
-        v117 = v74 * v113 - v72 * v116
-        v118 = v1 * (v77 - v1 * (v37 * v77 - v76 * v77))
-        v119 = v79 + (v78 + v118)
-        v120 = v38 * v80
-        v121 = v40 * (v120 - (v119 - (v120 + v41 * v79)))
-        v122 = v119 - (v1 + (v81 * v82 - v36 * (v35 - v82)))
-        v123 = v39 * v84
-        v124 = v42 * (v123 + (v122 + (v123 + v43 * v83)))
-        v125 = v84 * v87
-        v126 = v45 * (v88 + (v43 * v85 + v44 * v84) - v84)
-        v127 = (v45 * v124 + v125) + (v125 + v43 * (v126 - v86 * v87))
-        v128 = v46 * v89
-        v129 = v47 * (v128 + (v127 + (v128 + v48 * v88)))
-        v130 = select(v6 > 0, v121, select(v10 > 0, v122, -v129))
-        v131 = v50 * v90
-        v132 = (v14 * v130 + v131) + (v131 + v49 * v91)
-        v133 = v16 * (v93 - v16 * (v53 * v93 - v92 * v93))
-        v134 = v95 + (v94 + v133)
-        v135 = v54 * v96
-        v136 = v56 * (v135 - (v134 - (v135 + v57 * v95)))
-        v137 = v16 + (v97 * v98 - v52 * (v51 - v98))
-        v138 = v134 - v137
-        v139 = v55 * v100
-        v140 = v58 * (v139 + (v138 + (v139 + v59 * v99)))
-        v141 = v100 * v103
-        v142 = v104 + (v59 * v101 + v60 * v100) - v100
-        v143 = v141 + v59 * (v61 * v142 - v102 * v103)
-        v144 = v62 * v105
-        v145 = ((v61 * v140 + v141) + v143) + (v144 + v64 * v104)
-        v146 = select(v25 > 0, v138, -v63 * (v144 + v145))
-        v147 = select(v21 > 0, v136, v146)
-        v148 = v66 * v108
-        v149 = v148 - ((v130 - v147) - (v148 + v68 * v107))
-        v150 = v108 * v111
-        v151 = v112 + (v68 * v109 + v69 * v108) - v108
-        v152 = v150 + v68 * (v70 * v151 - v110 * v111)
-        v153 = v147 - ((v70 * (v67 * v149) + v150) + v152)
-        v154 = v113 * v116
-        v155 = v117 + (v72 * v114 + v73 * v113) - v113
-        v156 = v154 + v72 * (v74 * v155 - v115 * v116)
-        v157 = select(-v29 > 0, 0.0, (v74 * v153 - v154) - v156)
+        v30 = 3e-14 + v13 + 3e-14 * select(v13 > 0, v13, -v13) - v28
+        v31 = select(-v30 > 0, -(v13 - v28), -1.0)
+        v32 = clamp(log(v31), 7.0)
+        v33 = log_gumbel_cdf(v32)
+        v34 = clamp(v28 + v33, 7.0)
+        v35 = log_gumbel_cdf(v34)
+        v36 = exp(v3)
+        v37 = exp(-(v4 + v36 - v3))
+        v38 = expit(v1)
+        v39 = v1 * v38
+        v40 = (v1 + v37) - v39
+        v41 = 1.0 / v7
+        v42 = v39 * v41
+        v43 = 1.0 / v8
+        v44 = v40 * v43
+        v45 = exp(v11)
+        v46 = exp(-(v12 + v45 - v11))
+        v47 = v44 * v46
+        v48 = 1.0 / v12
+        v49 = v47 * v48
+        v50 = select(v6 > 0, -v42, select(v10 > 0, -v40, v49))
+        v51 = v14 * v50
+        v52 = exp(v18)
+        v53 = exp(-(v19 + v52 - v18))
+        v54 = expit(v16)
+        v55 = v16 * v54
+        v56 = (v16 + v53) - v55
+        v57 = 1.0 / v22
+        v58 = v55 * v57
+        v59 = 1.0 / v23
+        v60 = v56 * v59
+        v61 = exp(v26)
+        v62 = exp(-(v27 + v61 - v26))
+        v63 = v60 * v62
+        v64 = 1.0 / v27
+        v65 = v63 * v64
+        v66 = select(v21 > 0, -v58, select(v25 > 0, -v56, v65))
+        v67 = select(-v30 > 0, -(v50 - v66), 0.0)
+        v68 = 1.0 / v31
+        v69 = v67 * v68
+        v70 = exp(v32)
+        v71 = exp(-(v33 + v70 - v32))
+        v72 = v69 * v71
+        v73 = v66 + v72
+        v74 = exp(v34)
+        v75 = exp(-(v35 + v74 - v34))
+        v76 = v73 * v75
+        v77 = expit(-v1)
+        v78 = v1 * (v38 * v77)
+        v79 = v1 * v78
+        v80 = v39 + v79
+        v81 = v41 * (v80 - v39 * v42)
+        v82 = v36 + v37 - 1.0
+        v83 = v37 * v82
+        v84 = v80 - (v1 - v83)
+        v85 = v43 * (v84 - v40 * v44)
+        v86 = v44 * v45
+        v87 = v47 + v86 - v44
+        v88 = v46 * v87
+        v89 = v46 * v85 - v44 * v88
+        v90 = v48 * (v89 - v47 * v49)
+        v91 = select(v6 > 0, v81, select(v10 > 0, -v84, v90))
+        v92 = v14 * v91 + v50 * v51
+        v93 = expit(-v16)
+        v94 = v16 * (v54 * v93)
+        v95 = v16 * v94
+        v96 = v55 + v95
+        v97 = v57 * (v96 - v55 * v58)
+        v98 = v52 + v53 - 1.0
+        v99 = v53 * v98
+        v100 = v96 - (v16 - v99)
+        v101 = v59 * (v100 - v56 * v60)
+        v102 = v60 * v61
+        v103 = v63 + v102 - v60
+        v104 = v62 * v103
+        v105 = v62 * v101 - v60 * v104
+        v106 = v64 * (v105 - v63 * v65)
+        v107 = select(v21 > 0, v97, select(v25 > 0, -v100, v106))
+        v108 = select(-v30 > 0, -(v91 - v107), 0.0)
+        v109 = v68 * (v108 - v67 * v69)
+        v110 = v69 * v70
+        v111 = v72 + v110 - v69
+        v112 = v71 * v111
+        v113 = v71 * v109 - v69 * v112
+        v114 = v107 + v113
+        v115 = v73 * v74
+        v116 = v76 + v115 - v73
+        v117 = v75 * v116
+        v118 = v75 * v114 - v73 * v117
+        v119 = v1 * (v78 - v1 * (v38 * v78 - v77 * v78))
+        v120 = v80 + (v79 + v119)
+        v121 = v39 * v81
+        v122 = v41 * (v121 - (v120 - (v121 + v42 * v80)))
+        v123 = v120 - (v1 + (v82 * v83 - v37 * (v36 - v83)))
+        v124 = v40 * v85
+        v125 = v43 * (v124 + (v123 + (v124 + v44 * v84)))
+        v126 = v85 * v88
+        v127 = v46 * (v89 + (v44 * v86 + v45 * v85) - v85)
+        v128 = (v46 * v125 + v126) + (v126 + v44 * (v127 - v87 * v88))
+        v129 = v47 * v90
+        v130 = v48 * (v129 + (v128 + (v129 + v49 * v89)))
+        v131 = select(v6 > 0, v122, select(v10 > 0, v123, -v130))
+        v132 = v51 * v91
+        v133 = (v14 * v131 + v132) + (v132 + v50 * v92)
+        v134 = v16 * (v94 - v16 * (v54 * v94 - v93 * v94))
+        v135 = v96 + (v95 + v134)
+        v136 = v55 * v97
+        v137 = v57 * (v136 - (v135 - (v136 + v58 * v96)))
+        v138 = v16 + (v98 * v99 - v53 * (v52 - v99))
+        v139 = v135 - v138
+        v140 = v56 * v101
+        v141 = v59 * (v140 + (v139 + (v140 + v60 * v100)))
+        v142 = v101 * v104
+        v143 = v105 + (v60 * v102 + v61 * v101) - v101
+        v144 = v142 + v60 * (v62 * v143 - v103 * v104)
+        v145 = v63 * v106
+        v146 = ((v62 * v141 + v142) + v144) + (v145 + v65 * v105)
+        v147 = select(v25 > 0, v139, -v64 * (v145 + v146))
+        v148 = select(v21 > 0, v137, v147)
+        v149 = select(-v30 > 0, -(v131 - v148), 0.0)
+        v150 = v67 * v109
+        v151 = v68 * (v150 - (v149 - (v150 + v69 * v108)))
+        v152 = v109 * v112
+        v153 = v113 + (v69 * v110 + v70 * v109) - v109
+        v154 = v152 + v69 * (v71 * v153 - v111 * v112)
+        v155 = v75 * (v148 - ((v71 * v151 + v152) + v154))
+        v156 = v114 * v117
+        v157 = v118 + (v73 * v115 + v74 * v114) - v114
+        v158 = v156 + v73 * (v75 * v157 - v116 * v117)
+        v159 = select(-v29 > 0, 0.0, (v155 - v156) - v158)
         w = weights[i]
-        value = accumulate(value, w, -(v14 - select(-v29 > 0, 0.0, v34)))
-        d0 = accumulate(d0, w, -(v50 - select(-v29 > 0, 0.0, v75)))
-        d00 = accumulate(d00, w, -(v91 - select(-v29 > 0, 0.0, v117)))
-        d000 = accumulate(d000, w, -(v132 - v157))
+        value = accumulate(value, w, -(v14 - select(-v29 > 0, 0.0, v35)))
+        d0 = accumulate(d0, w, -(v51 - select(-v29 > 0, 0.0, v76)))
+        d00 = accumulate(d00, w, -(v92 - select(-v29 > 0, 0.0, v118)))
+        d000 = accumulate(d000, w, -(v133 - v159))
     out[0] = value
     out[1] = d0
     out[2] = d00
@@ -650,14 +681,17 @@ def log_pdf(theta, ts, uppers, weights, n, out):
 
         log f(x) = -log(scale) - 2*log(exp(x/scale) + 1) + log(2) + x/scale
 
-    Operations per row: 5.
+    Operations per row: 13.
     """
     u0 = theta[0]
     c0 = u0 - 0.6931471805599453
     for i in range(n):
         t = ts[i]
         v0 = exp(t - u0)
-        out[i] = -(c0 + 2.0 * softplus(v0) - v0)
+        v1 = select(-(v0 - 750.0) > 0, softplus(-v0), 0.0)
+        v2 = select(750.0 + v0 > 0, softplus(v0), 0.0)
+        v3 = select(v0 > 0, -(v0 + c0 + 2.0 * v1), -(c0 + 2.0 * v2 - v0))
+        out[i] = v3
 
 
 def log_survival(theta, ts, uppers, weights, n, out):
@@ -716,13 +750,16 @@ def density_slope(theta, ts, uppers, weights, n, out):
 
         log f(x) = -log(scale) - 2*log(exp(x/scale) + 1) + log(2) + x/scale
 
-    Operations per row: 6.
+    Operations per row: 14.
     """
     u0 = theta[0]
     for i in range(n):
         t = ts[i]
         v0 = exp(t - u0)
-        out[i] = 1.0 + v0 - 2.0 * (v0 * expit(v0))
+        v1 = select(-(v0 - 750.0) > 0, -v0 * expit(-v0), 0.0)
+        v2 = select(750.0 + v0 > 0, v0 * expit(v0), 0.0)
+        v3 = select(v0 > 0, -(v0 + 2.0 * v1), v0 - 2.0 * v2)
+        out[i] = 1.0 + v3
 
 
 def coordinates(theta, ts, uppers, weights, n, out):
@@ -745,7 +782,7 @@ def tilt(theta, ts, uppers, weights, n, out):
         g = f(x)^order |x - x(centre)|^moment dx/dt
         log f(x) = -log(scale) - 2*log(exp(x/scale) + 1) + log(2) + x/scale
 
-    Operations per row: 16.
+    Operations per row: 24.
     """
     u0 = theta[0]
     order = theta[2]
@@ -755,11 +792,14 @@ def tilt(theta, ts, uppers, weights, n, out):
     for i in range(n):
         t = ts[i]
         v0 = exp(t - u0)
-        v1 = (c0 + 2.0 * softplus(v0) - v0) * order
-        v2 = centre - t
-        v3 = log(-expm1(-select(-v2 > 0, -v2, v2)))
-        v4 = moment * (select(-v2 > 0, t, centre) + v3)
-        out[i] = select(moment > 0, v4, 0.0) + t - v1
+        v1 = select(-(v0 - 750.0) > 0, softplus(-v0), 0.0)
+        v2 = select(750.0 + v0 > 0, softplus(v0), 0.0)
+        v3 = select(v0 > 0, -(v0 + c0 + 2.0 * v1), -(c0 + 2.0 * v2 - v0))
+        v4 = centre - t
+        v5 = log(-expm1(-select(-v4 > 0, -v4, v4)))
+        v6 = moment * (select(-v4 > 0, t, centre) + v5)
+        v7 = v3 * order + select(moment > 0, v6, 0.0) + t
+        out[i] = v7
 
 
 def tilted_0(theta, ts, uppers, weights, n, out):
@@ -768,7 +808,7 @@ def tilted_0(theta, ts, uppers, weights, n, out):
         g = f(x)^order |x - x(centre)|^moment dx/dt
         log f(x) = -log(scale) - 2*log(exp(x/scale) + 1) + log(2) + x/scale
 
-    Operations per row: 19.
+    Operations per row: 27.
     """
     u0 = theta[0]
     peak = theta[1]
@@ -780,15 +820,17 @@ def tilted_0(theta, ts, uppers, weights, n, out):
     for i in range(n):
         t = ts[i]
         v0 = exp(t - u0)
-        v1 = c0 + 2.0 * softplus(v0) - v0
-        v2 = centre - t
-        v3 = log(-expm1(-select(-v2 > 0, -v2, v2)))
-        v4 = moment * (select(-v2 > 0, t, centre) + v3)
-        v5 = peak + v1 * order - select(moment > 0, v4, 0.0) - t
-        v6 = exp(-v5)
+        v1 = select(-(v0 - 750.0) > 0, softplus(-v0), 0.0)
+        v2 = select(750.0 + v0 > 0, softplus(v0), 0.0)
+        v3 = select(v0 > 0, -(v0 + c0 + 2.0 * v1), -(c0 + 2.0 * v2 - v0))
+        v4 = centre - t
+        v5 = log(-expm1(-select(-v4 > 0, -v4, v4)))
+        v6 = moment * (select(-v4 > 0, t, centre) + v5)
+        v7 = v3 * order + select(moment > 0, v6, 0.0) + t - peak
+        v8 = exp(v7)
         w = weights[i]
-        value_of0 = accumulate(value_of0, w, v6)
-        value_of1 = accumulate(value_of1, w, -v1 * v6)
+        value_of0 = accumulate(value_of0, w, v8)
+        value_of1 = accumulate(value_of1, w, v3 * v8)
     out[0] = value_of0
     out[1] = value_of1
 
@@ -799,7 +841,7 @@ def tilted_2(theta, ts, uppers, weights, n, out):
         g = f(x)^order |x - x(centre)|^moment dx/dt
         log f(x) = -log(scale) - 2*log(exp(x/scale) + 1) + log(2) + x/scale
 
-    With derivatives in u to order 2. Operations per row: 44.
+    With derivatives in u to order 2. Operations per row: 63.
     """
     u0 = theta[0]
     peak = theta[1]
@@ -811,27 +853,38 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     for i in range(n):
         t = ts[i]
         v0 = exp(t - u0)
-        v1 = c0 + 2.0 * softplus(v0) - v0
-        v2 = centre - t
-        v3 = log(-expm1(-select(-v2 > 0, -v2, v2)))
-        v4 = moment * (select(-v2 > 0, t, centre) + v3)
-        v5 = peak + v1 * order - select(moment > 0, v4, 0.0) - t
-        v6 = exp(-v5)
-        v7 = expit(v0)
-        v8 = v0 * v7
-        v9 = 1.0 + v0 - 2.0 * v8
-        v10 = v9 * order
-        v11 = v6 * v10
-        v12 = v0 - 2.0 * (v8 + v0 * (v0 * (v7 * expit(-v0))))
-        v13 = v6 * (v12 * order) + v10 * v11
-        v14 = v9 * v11
+        v1 = v0 - 750.0
+        v2 = v0 + c0 + 2.0 * select(-v1 > 0, softplus(-v0), 0.0)
+        v3 = 750.0 + v0
+        v4 = c0 + 2.0 * select(v3 > 0, softplus(v0), 0.0) - v0
+        v5 = select(v0 > 0, -v2, -v4)
+        v6 = centre - t
+        v7 = log(-expm1(-select(-v6 > 0, -v6, v6)))
+        v8 = moment * (select(-v6 > 0, t, centre) + v7)
+        v9 = v5 * order + select(moment > 0, v8, 0.0) + t - peak
+        v10 = exp(v9)
+        v11 = expit(-v0)
+        v12 = v0 * v11
+        v13 = 1.0 + 2.0 * select(-v1 > 0, v12, 0.0) - v0
+        v14 = expit(v0)
+        v15 = v0 * v14
+        v16 = 1.0 + v0 + 2.0 * select(v3 > 0, -v15, 0.0)
+        v17 = select(v0 > 0, -v13, -v16)
+        v18 = v17 * order
+        v19 = v10 * v18
+        v20 = v0 * (v0 * (v11 * v14))
+        v21 = v0 + 2.0 * select(-v1 > 0, -(v12 - v20), 0.0)
+        v22 = v0 - 2.0 * select(v3 > 0, v15 + v20, 0.0)
+        v23 = select(v0 > 0, -v21, v22)
+        v24 = v10 * (v23 * order) + v18 * v19
+        v25 = v17 * v19
         w = weights[i]
-        value_of0 = accumulate(value_of0, w, v6)
-        d0_of0 = accumulate(d0_of0, w, -v11)
-        d00_of0 = accumulate(d00_of0, w, v13)
-        value_of1 = accumulate(value_of1, w, -v1 * v6)
-        d0_of1 = accumulate(d0_of1, w, -(v6 * v9 - v1 * v11))
-        d00_of1 = accumulate(d00_of1, w, (v6 * v12 + v14) + (v14 - v1 * v13))
+        value_of0 = accumulate(value_of0, w, v10)
+        d0_of0 = accumulate(d0_of0, w, v19)
+        d00_of0 = accumulate(d00_of0, w, v24)
+        value_of1 = accumulate(value_of1, w, v5 * v10)
+        d0_of1 = accumulate(d0_of1, w, v5 * v19 + v10 * v17)
+        d00_of1 = accumulate(d00_of1, w, (v5 * v24 + v25) + (v25 + v10 * v23))
     out[0] = value_of0
     out[1] = d0_of0
     out[2] = d00_of0
@@ -846,16 +899,23 @@ def information_0(theta, ts, uppers, weights, n, out):
         g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
         log f(x) = -log(scale) - 2*log(exp(x/scale) + 1) + log(2) + x/scale
 
-    Operations per row: 14.
+    Operations per row: 29.
     """
     u0 = theta[0]
     peak = theta[1]
+    c0 = u0 - 0.6931471805599453
     value = 0.0
     for i in range(n):
         t = ts[i]
         v0 = exp(t - u0)
-        v1 = 1.0 + v0 - 2.0 * (v0 * expit(v0))
-        v2 = (peak + 2.0 * softplus(v0) - v0 - t) + u0
+        v1 = v0 - 750.0
+        v2 = v0 + c0 + 2.0 * select(-v1 > 0, softplus(-v0), 0.0)
+        v3 = 750.0 + v0
+        v4 = c0 + 2.0 * select(v3 > 0, softplus(v0), 0.0) - v0
+        v5 = select(-v1 > 0, v0 * expit(-v0), 0.0)
+        v6 = 1.0 + v0 + 2.0 * select(v3 > 0, -v0 * expit(v0), 0.0)
+        v7 = select(v0 > 0, -(1.0 + 2.0 * v5 - v0), -v6)
+        v8 = exp(select(v0 > 0, -v2, -v4) + t - peak)
         w = weights[i]
-        value = accumulate(value, w, 2.0 * (exp(-v2) * (v1 * v1)))
+        value = accumulate(value, w, (v7 * v7) * v8)
     out[0] = value

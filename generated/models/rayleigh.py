@@ -297,7 +297,7 @@ def interval_0(theta, ts, uppers, weights, n, out):
 
         F(x) = 1 - exp(-x^2/(2*scale^2))
 
-    Operations per row: 16.
+    Operations per row: 21.
     """
     u0 = theta[0]
     c0 = 2.0 * u0 + 0.6931471805599453
@@ -308,11 +308,12 @@ def interval_0(theta, ts, uppers, weights, n, out):
         t_upper = uppers[i]
         v0 = c0 - 2.0 * t
         v1 = select(-v0 > 0, -v0, 0.0) + c1 - 2.0 * t_upper
-        v2 = clamp(log(-(2.0 * t - 2.0 * t_upper)), 7.0)
-        v3 = log_gumbel_cdf(v2) + 2.0 * t_upper - c0
-        v4 = select(-v1 > 0, 0.0, log_gumbel_cdf(clamp(v3, 7.0)))
+        v2 = 3e-14 + 2.0 * t + 3e-14 * select(-v0 > 0, -v0, v0) - 2.0 * t_upper
+        v3 = select(-v2 > 0, -(2.0 * t - 2.0 * t_upper), -1.0)
+        v4 = log_gumbel_cdf(clamp(log(v3), 7.0)) + 2.0 * t_upper - c0
+        v5 = select(-v1 > 0, 0.0, log_gumbel_cdf(clamp(v4, 7.0)))
         w = weights[i]
-        value = accumulate(value, w, -(0.5 * exp(2.0 * t - 2.0 * u0) - v4))
+        value = accumulate(value, w, -(0.5 * exp(2.0 * t - 2.0 * u0) - v5))
     out[0] = value
 
 
@@ -321,7 +322,7 @@ def interval_2(theta, ts, uppers, weights, n, out):
 
         F(x) = 1 - exp(-x^2/(2*scale^2))
 
-    With derivatives in u to order 2. Operations per row: 27.
+    With derivatives in u to order 2. Operations per row: 32.
     """
     u0 = theta[0]
     c0 = 2.0 * u0 + 0.6931471805599453
@@ -333,17 +334,18 @@ def interval_2(theta, ts, uppers, weights, n, out):
         v0 = exp(2.0 * t - 2.0 * u0)
         v1 = c0 - 2.0 * t
         v2 = select(-v1 > 0, -v1, 0.0) + c1 - 2.0 * t_upper
-        v3 = clamp(log(-(2.0 * t - 2.0 * t_upper)), 7.0)
-        v4 = log_gumbel_cdf(v3) + 2.0 * t_upper - c0
-        v5 = clamp(v4, 7.0)
-        v6 = log_gumbel_cdf(v5)
-        v7 = exp(v5)
-        v8 = exp(-(v6 + v7 - v5))
-        v9 = select(-v2 > 0, 0.0, -2.0 * (v8 * (2.0 * v7 + 2.0 * v8 - 2.0)))
+        v3 = 3e-14 + 2.0 * t + 3e-14 * select(-v1 > 0, -v1, v1) - 2.0 * t_upper
+        v4 = select(-v3 > 0, -(2.0 * t - 2.0 * t_upper), -1.0)
+        v5 = log_gumbel_cdf(clamp(log(v4), 7.0)) + 2.0 * t_upper - c0
+        v6 = clamp(v5, 7.0)
+        v7 = log_gumbel_cdf(v6)
+        v8 = exp(v6)
+        v9 = exp(-(v7 + v8 - v6))
+        v10 = select(-v2 > 0, 0.0, -2.0 * (v9 * (2.0 * v8 + 2.0 * v9 - 2.0)))
         w = weights[i]
-        value = accumulate(value, w, -(0.5 * v0 - select(-v2 > 0, 0.0, v6)))
-        d0 = accumulate(d0, w, v0 + select(-v2 > 0, 0.0, -2.0 * v8))
-        d00 = accumulate(d00, w, -(2.0 * v0 - v9))
+        value = accumulate(value, w, -(0.5 * v0 - select(-v2 > 0, 0.0, v7)))
+        d0 = accumulate(d0, w, v0 + select(-v2 > 0, 0.0, -2.0 * v9))
+        d00 = accumulate(d00, w, -(2.0 * v0 - v10))
     out[0] = value
     out[1] = d0
     out[2] = d00
@@ -354,7 +356,7 @@ def interval_3(theta, ts, uppers, weights, n, out):
 
         F(x) = 1 - exp(-x^2/(2*scale^2))
 
-    With derivatives in u to order 3. Operations per row: 33.
+    With derivatives in u to order 3. Operations per row: 38.
     """
     u0 = theta[0]
     c0 = 2.0 * u0 + 0.6931471805599453
@@ -366,22 +368,23 @@ def interval_3(theta, ts, uppers, weights, n, out):
         v0 = exp(2.0 * t - 2.0 * u0)
         v1 = c0 - 2.0 * t
         v2 = select(-v1 > 0, -v1, 0.0) + c1 - 2.0 * t_upper
-        v3 = clamp(log(-(2.0 * t - 2.0 * t_upper)), 7.0)
-        v4 = log_gumbel_cdf(v3) + 2.0 * t_upper - c0
-        v5 = clamp(v4, 7.0)
-        v6 = log_gumbel_cdf(v5)
-        v7 = exp(v5)
-        v8 = exp(-(v6 + v7 - v5))
-        v9 = 2.0 * v7 + 2.0 * v8 - 2.0
-        v10 = v8 * v9
-        v11 = 2.0 * v0 - select(-v2 > 0, 0.0, -2.0 * v10)
-        v12 = v9 * v10 - v8 * (4.0 * v7 - 2.0 * v10)
-        v13 = select(-v2 > 0, 0.0, -2.0 * v12) + 4.0 * v0
+        v3 = 3e-14 + 2.0 * t + 3e-14 * select(-v1 > 0, -v1, v1) - 2.0 * t_upper
+        v4 = select(-v3 > 0, -(2.0 * t - 2.0 * t_upper), -1.0)
+        v5 = log_gumbel_cdf(clamp(log(v4), 7.0)) + 2.0 * t_upper - c0
+        v6 = clamp(v5, 7.0)
+        v7 = log_gumbel_cdf(v6)
+        v8 = exp(v6)
+        v9 = exp(-(v7 + v8 - v6))
+        v10 = 2.0 * v8 + 2.0 * v9 - 2.0
+        v11 = v9 * v10
+        v12 = 2.0 * v0 - select(-v2 > 0, 0.0, -2.0 * v11)
+        v13 = v10 * v11 - v9 * (4.0 * v8 - 2.0 * v11)
+        v14 = select(-v2 > 0, 0.0, -2.0 * v13) + 4.0 * v0
         w = weights[i]
-        value = accumulate(value, w, -(0.5 * v0 - select(-v2 > 0, 0.0, v6)))
-        d0 = accumulate(d0, w, v0 + select(-v2 > 0, 0.0, -2.0 * v8))
-        d00 = accumulate(d00, w, -v11)
-        d000 = accumulate(d000, w, v13)
+        value = accumulate(value, w, -(0.5 * v0 - select(-v2 > 0, 0.0, v7)))
+        d0 = accumulate(d0, w, v0 + select(-v2 > 0, 0.0, -2.0 * v9))
+        d00 = accumulate(d00, w, -v12)
+        d000 = accumulate(d000, w, v14)
     out[0] = value
     out[1] = d0
     out[2] = d00

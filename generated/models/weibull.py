@@ -410,7 +410,7 @@ def interval_0(theta, ts, uppers, weights, n, out):
 
         F(x) = 1 - exp(-(x/scale)^shape)
 
-    Operations per row: 17.
+    Operations per row: 22.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -421,10 +421,12 @@ def interval_0(theta, ts, uppers, weights, n, out):
         t_upper = uppers[i]
         v0 = shape_ * (t - u1)
         v1 = shape_ * (t_upper - u1)
-        v2 = log_gumbel_cdf(clamp(log(-(v0 - v1)), 7.0))
-        v3 = select(-(8.0 + select(v0 > 0, v0, 0.0) - v1) > 0, 0.0, log_gumbel_cdf(clamp(v1 + v2, 7.0)))
+        v2 = 3e-14 + v0 + 3e-14 * select(v0 > 0, v0, -v0) - v1
+        v3 = log(select(-v2 > 0, -(v0 - v1), -1.0))
+        v4 = clamp(v1 + log_gumbel_cdf(clamp(v3, 7.0)), 7.0)
+        v5 = select(-(8.0 + select(v0 > 0, v0, 0.0) - v1) > 0, 0.0, log_gumbel_cdf(v4))
         w = weights[i]
-        value = accumulate(value, w, -(exp(v0) - v3))
+        value = accumulate(value, w, -(exp(v0) - v5))
     out[0] = value
 
 
@@ -433,7 +435,7 @@ def interval_2(theta, ts, uppers, weights, n, out):
 
         F(x) = 1 - exp(-(x/scale)^shape)
 
-    With derivatives in u to order 2. Operations per row: 63.
+    With derivatives in u to order 2. Operations per row: 79.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -446,32 +448,40 @@ def interval_2(theta, ts, uppers, weights, n, out):
         v1 = exp(v0)
         v2 = shape_ * (t_upper - u1)
         v3 = 8.0 + select(v0 > 0, v0, 0.0) - v2
-        v4 = clamp(log(-(v0 - v2)), 7.0)
-        v5 = log_gumbel_cdf(v4)
-        v6 = clamp(v2 + v5, 7.0)
-        v7 = log_gumbel_cdf(v6)
-        v8 = v0 * v1
-        v9 = exp(v4)
-        v10 = exp(-(v5 + v9 - v4))
-        v11 = v2 + v10
-        v12 = exp(v6)
-        v13 = exp(-(v7 + v12 - v6))
-        v14 = v11 * v13
-        v15 = shape_ * v1
-        v16 = shape_ * v13
-        v17 = v11 * (v13 * (v14 + v11 * v12 - v11))
-        v18 = v13 * (v2 - v10 * (v9 + v10 - 1.0)) - v17
-        v19 = (v8 + v0 * v8) - select(-v3 > 0, 0.0, v18)
-        v20 = v13 * (v16 + shape_ * v12 - shape_)
-        v21 = select(-v3 > 0, 0.0, -(v16 - v11 * v20))
-        v22 = shape_ * v15 - select(-v3 > 0, 0.0, -shape_ * v20)
+        v4 = 3e-14 + v0 + 3e-14 * select(v0 > 0, v0, -v0) - v2
+        v5 = v0 - v2
+        v6 = select(-v4 > 0, -v5, -1.0)
+        v7 = clamp(log(v6), 7.0)
+        v8 = log_gumbel_cdf(v7)
+        v9 = clamp(v2 + v8, 7.0)
+        v10 = log_gumbel_cdf(v9)
+        v11 = v0 * v1
+        v12 = select(-v4 > 0, -v5, 0.0)
+        v13 = 1.0 / v6
+        v14 = v12 * v13
+        v15 = exp(v7)
+        v16 = exp(-(v8 + v15 - v7))
+        v17 = v14 * v16
+        v18 = v2 + v17
+        v19 = exp(v9)
+        v20 = exp(-(v10 + v19 - v9))
+        v21 = v18 * v20
+        v22 = shape_ * v1
+        v23 = shape_ * v20
+        v24 = v14 * (v16 * (v17 + v14 * v15 - v14))
+        v25 = v16 * (v13 * (v12 - v12 * v14)) - v24
+        v26 = v18 * (v20 * (v21 + v18 * v19 - v18))
+        v27 = select(-v3 > 0, 0.0, v20 * (v2 + v25) - v26)
+        v28 = v20 * (v23 + shape_ * v19 - shape_)
+        v29 = select(-v3 > 0, 0.0, -(v23 - v18 * v28))
+        v30 = shape_ * v22 - select(-v3 > 0, 0.0, -shape_ * v28)
         w = weights[i]
-        value = accumulate(value, w, -(v1 - select(-v3 > 0, 0.0, v7)))
-        d0 = accumulate(d0, w, -(v8 - select(-v3 > 0, 0.0, v14)))
-        d1 = accumulate(d1, w, v15 + select(-v3 > 0, 0.0, -v16))
-        d00 = accumulate(d00, w, -v19)
-        d01 = accumulate(d01, w, (v15 + v0 * v15) + v21)
-        d11 = accumulate(d11, w, -v22)
+        value = accumulate(value, w, -(v1 - select(-v3 > 0, 0.0, v10)))
+        d0 = accumulate(d0, w, -(v11 - select(-v3 > 0, 0.0, v21)))
+        d1 = accumulate(d1, w, v22 + select(-v3 > 0, 0.0, -v23))
+        d00 = accumulate(d00, w, -((v11 + v0 * v11) - v27))
+        d01 = accumulate(d01, w, (v22 + v0 * v22) + v29)
+        d11 = accumulate(d11, w, -v30)
     out[0] = value
     out[1] = d0
     out[2] = d1
@@ -485,7 +495,7 @@ def interval_3(theta, ts, uppers, weights, n, out):
 
         F(x) = 1 - exp(-(x/scale)^shape)
 
-    With derivatives in u to order 3. Operations per row: 123.
+    With derivatives in u to order 3. Operations per row: 154.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -499,58 +509,73 @@ def interval_3(theta, ts, uppers, weights, n, out):
         v1 = exp(v0)
         v2 = shape_ * (t_upper - u1)
         v3 = 8.0 + select(v0 > 0, v0, 0.0) - v2
-        v4 = clamp(log(-(v0 - v2)), 7.0)
-        v5 = log_gumbel_cdf(v4)
-        v6 = clamp(v2 + v5, 7.0)
-        v7 = log_gumbel_cdf(v6)
-        v8 = v0 * v1
-        v9 = exp(v4)
-        v10 = exp(-(v5 + v9 - v4))
-        v11 = v2 + v10
-        v12 = exp(v6)
-        v13 = exp(-(v7 + v12 - v6))
-        v14 = v11 * v13
-        v15 = shape_ * v1
-        v16 = shape_ * v13
-        v17 = v0 * v8
-        v18 = v8 + v17
-        v19 = v9 + v10 - 1.0
-        v20 = v10 * v19
-        v21 = v2 - v20
-        v22 = v11 * v12
-        v23 = v14 + v22 - v11
-        v24 = v13 * v23
-        v25 = v13 * v21 - v11 * v24
-        v26 = v15 + v0 * v15
-        v27 = shape_ * v12
-        v28 = v16 + v27 - shape_
-        v29 = v13 * v28
-        v30 = v16 - v11 * v29
-        v31 = shape_ * v15
-        v32 = shape_ * v29
-        v33 = v13 * (v2 - (v10 * (v9 - v20) - v19 * v20))
-        v34 = v21 * v24
-        v35 = v13 * (v25 + (v11 * v22 + v12 * v21) - v21)
-        v36 = (v33 - v34) - (v34 + v11 * (v35 - v23 * v24))
-        v37 = (v18 + (v17 + v0 * v18)) - select(-v3 > 0, 0.0, v36)
-        v38 = v13 * (v30 + (v27 + v11 * v27) - shape_)
-        v39 = v11 * (v23 * v29 - v38) - shape_ * v24
-        v40 = select(-v3 > 0, 0.0, -((v16 - v21 * v29) + v39))
-        v41 = (v26 + (shape_ * v8 + v0 * v26)) + v40
-        v42 = v13 * (v32 - shape_ * v27) + v28 * v29
-        v43 = select(-v3 > 0, 0.0, -(v32 + (v32 - v11 * v42)))
-        v44 = shape_ * v31 + select(-v3 > 0, 0.0, -shape_ * v42)
+        v4 = 3e-14 + v0 + 3e-14 * select(v0 > 0, v0, -v0) - v2
+        v5 = v0 - v2
+        v6 = select(-v4 > 0, -v5, -1.0)
+        v7 = clamp(log(v6), 7.0)
+        v8 = log_gumbel_cdf(v7)
+        v9 = clamp(v2 + v8, 7.0)
+        v10 = log_gumbel_cdf(v9)
+        v11 = v0 * v1
+        v12 = select(-v4 > 0, -v5, 0.0)
+        v13 = 1.0 / v6
+        v14 = v12 * v13
+        v15 = exp(v7)
+        v16 = exp(-(v8 + v15 - v7))
+        v17 = v14 * v16
+        v18 = v2 + v17
+        v19 = exp(v9)
+        v20 = exp(-(v10 + v19 - v9))
+        v21 = v18 * v20
+        v22 = shape_ * v1
+        v23 = shape_ * v20
+        v24 = v0 * v11
+        v25 = v11 + v24
+        v26 = v12 * v14
+        v27 = v13 * (v12 - v26)
+        v28 = v14 * v15
+        v29 = v17 + v28 - v14
+        v30 = v16 * v29
+        v31 = v16 * v27 - v14 * v30
+        v32 = v2 + v31
+        v33 = v18 * v19
+        v34 = v21 + v33 - v18
+        v35 = v20 * v34
+        v36 = v20 * v32 - v18 * v35
+        v37 = v22 + v0 * v22
+        v38 = shape_ * v19
+        v39 = v23 + v38 - shape_
+        v40 = v20 * v39
+        v41 = v23 - v18 * v40
+        v42 = shape_ * v22
+        v43 = shape_ * v40
+        v44 = v12 * v27
+        v45 = v16 * (v13 * (v44 - (v12 - (v26 + v44))))
+        v46 = v27 * v30
+        v47 = v16 * (v31 + (v14 * v28 + v15 * v27) - v27)
+        v48 = (v45 + v46) + (v46 + v14 * (v47 - v29 * v30))
+        v49 = v32 * v35
+        v50 = v20 * (v36 + (v18 * v33 + v19 * v32) - v32)
+        v51 = (v20 * (v2 - v48) - v49) - (v49 + v18 * (v50 - v34 * v35))
+        v52 = (v25 + (v24 + v0 * v25)) - select(-v3 > 0, 0.0, v51)
+        v53 = v20 * (v41 + (v38 + v18 * v38) - shape_)
+        v54 = v18 * (v34 * v40 - v53) - shape_ * v35
+        v55 = select(-v3 > 0, 0.0, -((v23 - v32 * v40) + v54))
+        v56 = (v37 + (shape_ * v11 + v0 * v37)) + v55
+        v57 = v20 * (v43 - shape_ * v38) + v39 * v40
+        v58 = select(-v3 > 0, 0.0, -(v43 + (v43 - v18 * v57)))
+        v59 = shape_ * v42 + select(-v3 > 0, 0.0, -shape_ * v57)
         w = weights[i]
-        value = accumulate(value, w, -(v1 - select(-v3 > 0, 0.0, v7)))
-        d0 = accumulate(d0, w, -(v8 - select(-v3 > 0, 0.0, v14)))
-        d1 = accumulate(d1, w, v15 + select(-v3 > 0, 0.0, -v16))
-        d00 = accumulate(d00, w, -(v18 - select(-v3 > 0, 0.0, v25)))
-        d01 = accumulate(d01, w, v26 + select(-v3 > 0, 0.0, -v30))
-        d11 = accumulate(d11, w, -(v31 - select(-v3 > 0, 0.0, -v32)))
-        d000 = accumulate(d000, w, -v37)
-        d001 = accumulate(d001, w, v41)
-        d011 = accumulate(d011, w, -((v31 + (v31 + v0 * v31)) - v43))
-        d111 = accumulate(d111, w, v44)
+        value = accumulate(value, w, -(v1 - select(-v3 > 0, 0.0, v10)))
+        d0 = accumulate(d0, w, -(v11 - select(-v3 > 0, 0.0, v21)))
+        d1 = accumulate(d1, w, v22 + select(-v3 > 0, 0.0, -v23))
+        d00 = accumulate(d00, w, -(v25 - select(-v3 > 0, 0.0, v36)))
+        d01 = accumulate(d01, w, v37 + select(-v3 > 0, 0.0, -v41))
+        d11 = accumulate(d11, w, -(v42 - select(-v3 > 0, 0.0, -v43)))
+        d000 = accumulate(d000, w, -v52)
+        d001 = accumulate(d001, w, v56)
+        d011 = accumulate(d011, w, -((v42 + (v42 + v0 * v42)) - v58))
+        d111 = accumulate(d111, w, v59)
     out[0] = value
     out[1] = d0
     out[2] = d1

@@ -40,8 +40,21 @@ class Region:
         self._free, self._top = fit.likelihood.parameters.free, fit.maximum.item()
         self._covariance, self._cut = fit.covariances[0], self._top - radius**2 / 2
 
-    def outline(self) -> Floats | None:
-        """Points just inside the boundary, if that is much like the ellipse of the normal approximation."""
+    def plain_range(self, target: Target) -> Floats | None:
+        """A range that the extremes cover, if the region is nearly an ellipse and each has one branch."""
+        if (outline := self._outline()) is None:
+            return None
+        directions, rays = outline
+        values = target(self._likelihood.laws(np.vstack([self._u + 0.97 * rays, self._u + rays / 2]))).value
+        ring = values[: len(rays)]
+        for gaps in (ring - ring.min(), ring.max() - ring):
+            rivals = directions[gaps <= np.ptp(ring) / 25]
+            if not np.isfinite(values).all() or (rivals @ rivals.T).min() < 0.3:
+                return None
+        return np.array([values.min(), values.max()])
+
+    def _outline(self) -> tuple[Floats, Floats] | None:
+        """Directions in standard errors, and the step in each from the maximum to the boundary."""
         free, size = self._free, len(self._free)
         if self._likelihood.family.several_peaks or self._covariance.trace() > 1:
             return None
@@ -49,15 +62,16 @@ class Region:
         directions = np.column_stack([np.cos(angles), np.sin(angles)])[:, :size]
         if size > 2:
             directions = np.random.default_rng(0).standard_normal((50 * size, size))
+        directions /= np.linalg.norm(directions, axis=1, keepdims=True)
         rays = np.zeros((len(directions), len(self._u)))
         rays[:, free] = directions @ np.linalg.cholesky(self._covariance[np.ix_(free, free)]).T
-        rays *= self._radius / np.linalg.norm(directions, axis=1, keepdims=True)
+        rays *= self._radius
         logliks = self._loglik((self._u + rays[:, None] * _RADII[:, None]).reshape(-1, len(self._u)))
         depths = np.sqrt(2 * np.maximum(self._top - logliks, 0)).reshape(len(rays), -1) / self._radius
         if not ((depths[:, 0] < 1) & (depths[:, -2:].min(axis=1) > 1) & np.isfinite(depths[:, -2])).all():
             return None
         reach = np.array([np.interp(1.0, depth, _RADII) for depth in np.maximum.accumulate(depths, axis=1)])
-        return np.vstack([self._u + rays * reach[:, None] * share for share in (0.5, 0.97)])
+        return directions, rays * reach[:, None]
 
     def extremes(self, target: Target) -> Floats:
         """The least and the greatest value, on the scale that has no bounds."""

@@ -99,7 +99,7 @@ def _log_between(law, lower, upper):
 def _mean(values):
     parts = values * np.exp(LOG_WEIGHTS)
     total, size = parts.sum(axis=-1), abs(parts).sum(axis=-1)
-    error = abs(2 * parts[..., ::2].sum(axis=-1) - total) / 1e3 + abs(parts[..., [0, -1]]).sum(axis=-1) * 100
+    error = abs(2 * parts[..., ::2].sum(axis=-1) - total) / 10 + abs(parts[..., [0, -1]]).sum(axis=-1) * 100
     return np.where(error <= 1e-7 * size, total, np.nan)
 
 
