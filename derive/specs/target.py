@@ -60,7 +60,7 @@ def read_target(text: str) -> TargetSpec:
 
 
 def _is_positive(part: Part, known: toml.Table) -> bool:
-    return part.integrand.is_positive if part.integrand is not None else known[part.name][0] != "real"
+    return bool(known[part.name][0] != "real" if part.integrand is None else part.integrand.is_positive)
 
 
 class _TargetReader(Reader):

@@ -96,7 +96,8 @@ def find_mode(
 
 def find_bulk(function: Callable[[Floats], Floats], point: Floats) -> Mode | None:
     """For a peak that lies against a wall: the mean and the spread, by adaptive importance sampling."""
-    rng, root = np.random.default_rng(0), np.eye(len(point))
+    rng = np.random.default_rng(0)
+    root: Floats = np.eye(len(point))
     for _ in range(20):
         zs = rng.standard_normal((200 * len(point), len(point)))
         points = point + 1.5 * zs @ root.T
@@ -105,7 +106,7 @@ def find_bulk(function: Callable[[Floats], Floats], point: Floats) -> Mode | Non
         if not weights.sum() > 0:
             return None
         point = np.average(points, axis=0, weights=weights)
-        root = np.linalg.cholesky(
+        root[:] = np.linalg.cholesky(
             np.atleast_2d(np.cov(points.T, aweights=weights, ddof=0)) + root @ root.T / 10
         )
     height = function(point[None]).item()

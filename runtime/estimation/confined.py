@@ -22,7 +22,7 @@ def confined_maximum(one: Likelihood) -> tuple[Floats, Floats | None]:
     start, free = one.start()[0], one.parameters.free
 
     def placed(v: Floats) -> Floats:
-        u = start.copy()
+        u: Floats = start.copy()
         u[free] = v
         return u
 

@@ -5,7 +5,7 @@ boundary is found on both sides, and the best of those places are improved by co
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -213,15 +213,13 @@ class Region:
                 )
             return known[y.tobytes()]
 
-        room = {"type": "ineq", "fun": lambda y: rows(y)[1, 0], "jac": lambda y: rows(y)[1, 1:]}
-        settings = {"method": "SLSQP", "constraints": [room], "options": {"maxiter": 30, "ftol": 1e-10}}
-        minimize(
-            lambda y: (rows(y)[0, 0], rows(y)[0, 1:]),
-            np.zeros(len(free)),
-            jac=True,
-            bounds=[(-2, 2)] * len(free),
-            **settings,
-        )
+        def objective(y: Floats) -> float:
+            return float(rows(y)[0, 0])
+
+        room: Any = {"type": "ineq", "fun": lambda y: rows(y)[1, 0], "jac": lambda y: rows(y)[1, 1:]}
+        settings: Any = {"method": "SLSQP", "jac": lambda y: rows(y)[0, 1:], "constraints": [room]}
+        settings |= {"bounds": [(-2, 2)] * len(free), "options": {"maxiter": 30, "ftol": 1e-10}}
+        minimize(objective, np.zeros(len(free)), **settings)
         inside = {y: found[0, 0] for y, found in known.items() if found[1, 0] > -_NOISE and found[0, 0] < 0}
         return u + axes @ np.frombuffer(min(inside, key=inside.__getitem__)) if inside else u
 

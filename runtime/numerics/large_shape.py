@@ -41,7 +41,7 @@ _ETAS, _CORRECTIONS = _slopes(_ETA, 0.5), _slopes(_CORRECTION, -0.5)
 
 @inline
 def _root(k: int, a: float, w: float) -> float:
-    return (polynomial(w, _ETAS[k]) + polynomial(w, _CORRECTIONS[k]) / a) * a ** (0.5 - k)
+    return float((polynomial(w, _ETAS[k]) + polynomial(w, _CORRECTIONS[k]) / a) * a ** (0.5 - k))
 
 
 @inline

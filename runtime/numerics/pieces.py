@@ -109,7 +109,7 @@ def integrate_in_pieces(law: Law, domain: Domain, kernel: Ints, slot: int, out: 
         if side != -outward:
             scales[k] = integrate(Domain(guide, theta, cuts[-k], outward, on_line), kernel, slot, parts[k])
             if not scales[k] < np.inf:
-                return scales[k]
+                return float(scales[k])
     peak = theta[slot] = max(peak, scales[0], scales[1])
     sizes, piece = np.zeros(len(out)), np.empty(len(out))
     for k in range(len(cuts) - 1):

@@ -37,7 +37,7 @@ def find_rounding(times: Floats, counts: Floats) -> Rounding | None:
         return None
     fits = (k for k in range(1, _MOST_DIGITS + 1) if np.allclose(_to_digits(times, k), times, 1e-12, 0))
     digits = next(fits, 17)
-    grids = [_exact_grid(times, digits), _grid_of_ties(times, np.bincount(group, counts))]
+    grids = [_exact_grid(times, digits), _grid_of_ties(times, np.bincount(group, counts).astype(float))]
     origin, step = max(grids, key=lambda grid: grid[1])
     return Rounding(digits, origin, step) if step else None
 

@@ -104,5 +104,5 @@ def test_a_bad_loss(loss, cause):
 
 
 def test_a_bad_target():
-    with pytest.raises(SpecError, match="target: Unknown symbol 'x'"):
+    with pytest.raises(SpecError, match="x has a meaning only inside integral"):
         target_source('target = "a*x"\n[parameters]\na = "positive"')

@@ -123,4 +123,4 @@ def test_an_approximations_standard_error_is_called_first_order():
     found = ef.posterior("weibull", TIMES, "gamma(0, 0)", "lindley").estimate()
     assert found.stderr == pytest.approx(ef.fit("weibull", TIMES).estimate().stderr)
     assert "first-order stderr" in repr(found)
-    assert "first order" in found.to_markdown()
+    assert "first order" in found._repr_html_()

@@ -1,5 +1,6 @@
 """What users wrote and stored with the release 9db9437 still works. The files here never change."""
 
+import io
 import json
 import pickle
 import pickletools
@@ -70,7 +71,10 @@ def test_a_pickle_names_only_public_things(stored):
     results = pickle.loads((HERE / "results.pickle").read_bytes()) | stored
     results["curve"] = stored["type1"].survival_curve()
     del results["report"], results["verdict"]  # these hold the checker's own records
-    operations = pickletools.genops(pickle.dumps(results))
+    pickler = pickle.Pickler(stream := io.BytesIO())
+    pickler.dispatch_table = {}  # once imported, Dask puts its own form for every error in the shared table
+    pickler.dump(results)
+    operations = pickletools.genops(stream.getvalue())
     words = {word for _, word, _ in operations if isinstance(word, str)}
     assert {word for word in words if word.startswith("entrofit")} == {"entrofit", "entrofit.schemes"}
     assert {word for word in words if word.startswith("_")} <= {"_frombuffer", "_reconstruct"}  # NumPy's

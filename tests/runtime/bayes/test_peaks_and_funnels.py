@@ -11,7 +11,7 @@ from entrofit.runtime.bayes import grid
 
 TIMES = stats.weibull_min(12, scale=1000).ppf((np.arange(200) + 0.5) / 200)
 READINGS = 100 + stats.norm.ppf((np.arange(14) + 0.5) / 14)
-SCEPTICAL = {"mu": "normal(0, 8.8)", "sigma": "gamma(0, 0)"}
+SCEPTICAL = {"mu": "normal(0, 9.05)", "sigma": "gamma(0, 0)"}
 
 
 def summary(values, log_weights):
@@ -48,7 +48,7 @@ def test_lindley_says_when_the_mass_is_elsewhere():
 @pytest.mark.parametrize(("method", "tolerance"), [("quadrature", 0.002), ("mcmc", 0.05)])
 def test_two_peaks_share_the_mass(method, tolerance):
     mu = np.linspace(-80, 120, 400_001)
-    logs = stats.norm(0, 8.8).logpdf(mu) - 7 * np.log(((READINGS - 100) ** 2).sum() + 14 * (mu - 100) ** 2)
+    logs = stats.norm(0, 9.05).logpdf(mu) - 7 * np.log(((READINGS - 100) ** 2).sum() + 14 * (mu - 100) ** 2)
     below = np.cumsum(special.softmax(logs))
     assert 0.05 < np.interp(90, mu, below) < 0.95
     found, (mean, sd) = ef.posterior("normal", READINGS, SCEPTICAL, method).estimate("mu"), summary(mu, logs)

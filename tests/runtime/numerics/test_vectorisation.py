@@ -53,6 +53,7 @@ def test_a_sum_is_packed_and_agrees_with_scalar_calls(name):
     assert not LIBM.search(instructions(loop))
 
 
+@pytest.mark.skipif(numba.version_info.short < (0, 62), reason="LLVM 15 does not merge the two")
 def test_the_logistic_functions_share_one_exponential():
     together = probe(lambda t: (softplus(t), expit(t), expit(-t)))
     alone = probe(lambda t: expit(t))
