@@ -15,6 +15,9 @@ BINS = 4096
 
 _PIECES = 8
 _NEGLIGIBLE = -20.0
+_HEAVY, _CLOSE_UPS = 0.005, 3
+_SQUASHED = np.linspace(-1, 1, BINS + 1) / 0.999999
+_EDGES = _SQUASHED / np.maximum(1 - abs(_SQUASHED), 1e-9)
 
 
 @inline
@@ -38,9 +41,21 @@ def _bin(value: float) -> float:
     return 1 + BINS * (1 + 0.999999 * value / (1 + abs(value))) / 2
 
 
-def bin_edges() -> Floats:
-    squashed = np.linspace(-1, 1, BINS + 1) / 0.999999
-    return squashed / np.maximum(1 - abs(squashed), 1e-9)
+def resolved(log_masses: Floats, values: Floats, below: Floats) -> tuple[Floats, Floats]:
+    """Edges, and the share of the mass below each, from the shares below those of the `histogram`.
+
+    Bins widen away from 0, so a narrow peak that is far from there gets a histogram of its own.
+    """
+    edges = _EDGES
+    for _ in range(_CLOSE_UPS):
+        masses = np.diff(below)
+        if not masses[heaviest := int(masses.argmax())] > _HEAVY:
+            break
+        centre, unit = edges[heaviest], 8 * (edges[heaviest + 1] - edges[heaviest])
+        sums = np.cumsum(histogram(log_masses, (values - centre) / unit))
+        edges = np.sort(np.append(edges, centre + unit * _EDGES))
+        below = np.sort(np.append(below, sums[:-1] / sums[-1]))
+    return edges, below
 
 
 @compiled

@@ -8,7 +8,7 @@ import numpy as np
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.bayes.density import Density
 from entrofit.runtime.bayes.grid import Grid, Patch
-from entrofit.runtime.bayes.histogram import bin_edges, histogram
+from entrofit.runtime.bayes.histogram import histogram, resolved
 from entrofit.runtime.bayes.marginal import Marginal, Transform
 from entrofit.runtime.bayes.nodes import NodeMarginal
 from entrofit.runtime.bayes.posterior import Posterior
@@ -20,7 +20,6 @@ from entrofit.runtime.targets.target import Target
 
 MAX_PARAMETERS = 3
 
-_EDGES = bin_edges()
 _STAIRS = 2e-3  # in probability
 _LEVELS = 1 / (1 + np.exp(-np.linspace(-16, 16, 3201)))
 
@@ -100,10 +99,10 @@ def _interpolated(
     typical = weights[bulk] @ np.minimum(distances, np.median(distances) * 3)
     unit = 3 * typical / weights[bulk].sum() or 1e-300
     log_masses = np.fmax(grid.lattice.log_masses - grid.lattice.log_masses.flat[grid.places[0]], -1e3)
-    arrays = log_masses, grid.dense((scaled - centre) / unit)
+    dense = grid.dense((scaled - centre) / unit)
 
     def cumulative(*kept: slice) -> Floats:
-        return np.cumsum(histogram(*(_lines(array[kept], axis) for array in arrays)))
+        return np.cumsum(histogram(_lines(log_masses[kept], axis), _lines(dense[kept], axis)))
 
     whole, extremes = cumulative(), (np.nanmin(values), np.nanmax(values))
     below = whole[:-1] / whole[-1]
@@ -112,10 +111,11 @@ def _interpolated(
     for other in set(range(log_masses.ndim)) - {axis}:
         half = cumulative(*[slice(None)] * other, slice(None, None, 2))
         gaps[other] = abs(half[:-1] / half[-1] - below).max()
+    edges, shares = resolved(_lines(log_masses, axis), _lines(dense, axis), below)
 
     def function(ps: Floats) -> Floats:
         return np.clip(
-            constrain(centre + unit * np.interp(ps, below, _EDGES, -np.inf, np.inf), bounds), *extremes
+            constrain(centre + unit * np.interp(ps, shares, edges, -np.inf, np.inf), bounds), *extremes
         )
 
     return function, next((a for a in sorted(gaps, key=lambda a: -gaps[a]) if gaps[a] > _STAIRS), None)

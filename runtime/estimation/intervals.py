@@ -54,7 +54,9 @@ class Frequentist:
         found = delta_method(fits, target, fits.covariances if information == "observed" else self._expected)
         if interval is None:
             return found
-        if interval == "delta" or not found.stderr.item() > 0:
+        # A value that has underflowed has no standard error, and may still have a wide interval.
+        is_fixed = not len(fits.likelihood.parameters.free)
+        if interval == "delta" or is_fixed or found.problems.first:
             both = delta_interval(found.value, found.stderr, target.bounds, level)
             found.lower, found.upper = kept_ends(*both, side, target.bounds)
             return found
@@ -66,7 +68,7 @@ class Frequentist:
             found.resamples = bootstrap.count
             ends, found.failed = (
                 bootstrap.percentile(target, level)
-                if interval == "bootstrap"
+                if interval == "bootstrap" or not found.stderr.item()
                 else bootstrap.studentised(target, level, found.value, found.stderr)
             )
             problem = "too few resamples gave an estimate for an interval of this level"

@@ -25,7 +25,7 @@ def profile_interval(fit: Fits, target: Target, level: float) -> Floats:
     """The extremes of the target over the likelihood region, its limits included."""
     radius = NormalDist().inv_cdf((1 + level) / 2)
     region = Region(fit, radius)
-    if (least := region.plain_range(target)) is not None:
+    if fit.jet(target).gradient.any() and (least := region.plain_range(target)) is not None:
         path = _Path(fit, target)
         ends = np.array([path.end(side, radius) for side in (-1, 1)])
         if ends[0] <= least[0] and least[1] <= ends[1]:

@@ -90,7 +90,7 @@ class Region:
             ]
             for _, start in sorted(tops, key=lambda top: -top[0])[: _STARTS if abs(best) < np.inf else 0]:
                 best = max(best, self._improved(target, side, start))
-            ends.append(side * best if best > -np.inf else np.nan)
+            ends.append(np.nan if np.isnan(np.hstack(values)).all() else side * best)
         return np.array(ends)
 
     def _loglik(self, us: Floats) -> Floats:

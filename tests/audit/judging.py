@@ -1,5 +1,6 @@
 """Holds entrofit's answer to one problem against the reference's."""
 
+import re
 from statistics import NormalDist
 
 import maxima
@@ -171,12 +172,12 @@ def profile(problem):
         )
         finding = compared("an end", got, wanted, tolerance)
         # The reference saw only a part of such a region, so it can only show an end to be too near.
-        is_partial = is_open or any(each.any() for each in lost)
-        findings.append(
-            (UNSETTLED, finding[1])
-            if finding[0] == WRONG and is_partial and side * (got - wanted) > 0
-            else finding
+        is_unseen = (finding[0] == WRONG and side * (got - wanted) > 0) and (
+            is_open
+            or any(each.any() for each in lost)
+            or maxima.has_no_end(free.loglik, v, found.loglik - DROP)
         )
+        findings.append((UNSETTLED, finding[1]) if is_unseen else finding)
     return worst(*findings)
 
 
@@ -214,13 +215,15 @@ def _beside_grid(estimate, free, grid):
         findings.append(compared("the sd", estimate.stderr, sd, 5 * slack + 3 * abs(rough_sd - sd)))
     if weights[np.isnan(values)].sum() < 1e-5:
         for end, share in ((estimate.lower, 0.025), (estimate.upper, 0.975)):
-            least, most = (_share_below(values, weights, end + side * 1e-9 * abs(end)) for side in (-1, 1))
+            least, most = (
+                _share_below(values, weights, end + side * (1e-9 * abs(end) + 1e-300)) for side in (-1, 1)
+            )
             doubt = abs(_share_below(values[coarse], weights[coarse] / weights[coarse].sum(), end) - least)
             tolerance = (0.008 if estimate.method == "mcmc" else 0.002) + (doubt if doubt < 0.01 else np.nan)
             got = np.clip(share, least, most) + 0 * end
             findings.append(compared("the share below an end", got, share, tolerance))
     outcome, words = worst(*findings)
-    is_disowned = outcome == WRONG and estimate.warning and "converged" in estimate.warning
+    is_disowned = outcome == WRONG and re.search("converged|numerical error", estimate.warning or "")
     return (WRONGLY if is_disowned else outcome), f"{words}; {estimate!r}"
 
 

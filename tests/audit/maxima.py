@@ -24,8 +24,8 @@ def highest(loglik, starts, rng):
     return polished(loglik, max((simplex(loglik, start) for start in (*starts, *scattered)), key=loglik))
 
 
-def has_a_higher_edge(loglik, u):
-    """Whether some profile comes back to within 1e-6 of u's height as it is followed outwards."""
+def profiles(loglik, u):
+    """Each coordinate's profile is followed outwards. It gives the distance and the height at each step."""
     top = loglik(u)
     for axis, side in np.ndindex(len(u), 2):
         last, slope, place = np.delete(u, axis), 0.0, u[axis]
@@ -36,12 +36,21 @@ def has_a_higher_edge(loglik, u):
                 return loglik(np.insert(rest, axis, place))
 
             found = polished(held, max(last, last + step * slope, key=held), 2)
-            if held(found) > top - 1e-6:
-                return True
+            yield abs(place - u[axis]), held(found)
             if held(found) < top - 8:
                 break
             last, slope = found, (found - last) / step
-    return False
+
+
+def has_a_higher_edge(loglik, u):
+    """Whether some profile comes back to within 1e-6 of u's height."""
+    top = loglik(u)
+    return any(height > top - 1e-6 for _, height in profiles(loglik, u))
+
+
+def has_no_end(loglik, u, cut):
+    """Whether some profile is still above the cut beyond a grid's reach."""
+    return any(distance > 15 and height > cut for distance, height in profiles(loglik, u))
 
 
 def covariance(loglik, u, root):

@@ -78,16 +78,16 @@ def posterior_grid(sections, count):
 def extremes(sections, target, cut, depth):
     """The least and the greatest value of a target where the function is above `cut`.
 
-    With each comes whether it lies at the end of the scan, so that the true one may be further out.
+    With each comes whether the region passes the end of the scan, so that the true one may be further out.
     """
-    low, high, _ = sections.outer(lambda _, values: values.max(axis=1), depth + 0.5, 1, 14)
+    low, high, has_ends = sections.outer(lambda _, values: values.max(axis=1), depth + 0.5, 1, 14)
     first = _in_rows(sections, target, cut, np.linspace(low, high, 61 if sections.has_outer else 1))
     found = []
     for side in (-1, 1):
         outers, values, is_cut_short = first
         signed = np.fmax(side * values, -np.inf).max(axis=1)
         best = signed.argmax()
-        is_open = is_cut_short[best] or (sections.has_outer and best in (0, len(outers) - 1))
+        is_open = is_cut_short.any() or not has_ends or (sections.has_outer and best in (0, len(outers) - 1))
         top = signed[best]
         for _ in range(3 * sections.has_outer):
             around = np.linspace(outers[max(best - 1, 0)], outers[min(best + 1, len(outers) - 1)], 11)
@@ -108,5 +108,15 @@ def _in_rows(sections, target, cut, outers):
         inside, outside = np.where(is_in, middle, inside), np.where(is_in, outside, middle)
     # An edge that the function does not reach is one past which it has no value.
     is_cut_short |= (sections.function(outers[:, None], inside) > cut + 1e-3).any(axis=1)
-    found = target(outers[:, None], np.linspace(*inside.T, 13, axis=1))
+    is_cut_short |= values.max(axis=1) == -np.inf
+    nodes = np.linspace(*inside.T, 13, axis=1)
+    found = first = target(outers[:, None], nodes)
+    for side in (-1, 1):  # an extreme may lie between the nodes
+        places, heights = nodes, first
+        for _ in range(3):
+            best = np.clip(np.fmax(side * heights, -np.inf).argmax(axis=1), 1, 11)
+            places = np.linspace(
+                *(places[np.arange(len(nodes)), best + step] for step in (-1, 1)), 13, axis=1
+            )
+            found = np.hstack([found, heights := target(outers[:, None], places)])
     return outers, np.where(values.max(axis=1, keepdims=True) > cut, found, np.nan), is_cut_short

@@ -124,3 +124,15 @@ def test_an_approximations_standard_error_is_called_first_order():
     assert found.stderr == pytest.approx(ef.fit("weibull", TIMES).estimate().stderr)
     assert "first-order stderr" in repr(found)
     assert "first order" in found._repr_html_()
+
+
+def test_a_value_that_underflows_still_has_its_profile_interval():
+    sample = ef.Sample.type2([0.006955, 0.020111], 12)
+    found = ef.fit("weibull", sample).estimate("survival(2.77)", "profile")
+    shape, log_hazard = np.meshgrid(np.linspace(0.1, 1.5, 1500), np.linspace(-1, 1, 1500))
+    logs = [log_hazard + shape * np.log(t / 2.77) for t in (0.006955, 0.020111)]
+    loglik = sum(z + np.log(shape / t) for z, t in zip(logs, (0.006955, 0.020111), strict=True))
+    loglik -= np.exp(logs[0]) + 11 * np.exp(logs[1])
+    inside = loglik > ef.fit("weibull", sample).loglik - 1.920729
+    assert (found.value, found.lower) == (0, 0)
+    assert found.upper == pytest.approx(np.exp(-np.exp(log_hazard[inside].min())), abs=1e-3)
