@@ -151,7 +151,13 @@ class FrozenLaw:
         float or ndarray
             The density over the survival function, at each time.
         """
-        return np.exp(self.logpdf(x) - self.logsf(x))
+        times = as_array(x)
+        log_survival = np.asarray(self.logsf(times))
+        rates = np.array(np.exp(self.logpdf(times) - log_survival))
+        if (far := (log_survival < -1e3) & (times < self.support()[1])).any():  # there the two logs cancel
+            laws = replace(self.core, us=self.core.us.repeat(far.sum(), axis=0))
+            rates[far] = lifetimes.hazard(laws, times[far]).value
+        return rates[()]
 
     @_quietly
     def ppf(self, q: ArrayLike) -> Values:

@@ -14,7 +14,7 @@ from ..symbolic.entropy import ORDER, PowerIntegral
 from ..symbolic.forms import LOG_HAZARD, Forms
 from ..symbolic.grouping import regroup
 from ..symbolic.moments import Moments
-from ..symbolic.natural import plain
+from ..symbolic.natural import distribute, plain
 from ..symbolic.stirling import without_large_terms
 from ..symbolic.symmetry import LOG_UNIT, ORIGIN
 from .captions import equation, family_equations
@@ -79,6 +79,11 @@ def _distribution(builder: KernelBuilder, forms: Forms, shown: Equations) -> Non
     )
     summary = "The log cumulative hazard, log(-log S(x)), at each row."
     builder.add(LOG_CUMULATIVE_HAZARD, summary, survival, "map", [forms.log_cumulative_hazard])
+    log_hazard = regroup(sp.Add(*distribute(forms.log_pdf - forms.log_survival)))
+    if set(distribute(forms.log_survival)) <= set(distribute(forms.log_pdf)):
+        for order in (0, 2):
+            summary = "The weighted sum of log h(x), from which log S(x) has cancelled."
+            builder.add(f"log_hazard_{order}", summary, [shown["h(x)"]], "sum", [log_hazard], order)
     slope = Slope(forms.log_pdf + forms.log_jacobian, ALONG_ROW)
     if forms.integrates == "hazard":
         slope -= sp.exp(forms.log_integrand)  # the integral's derivative in its upper limit

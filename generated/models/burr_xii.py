@@ -86,6 +86,8 @@ KERNELS = {
     "log_survival": ("map", 1, None),
     "log_cdf": ("map", 1, None),
     "level": ("map", 1, None),
+    "log_hazard_0": ("sum", 1, None),
+    "log_hazard_2": ("sum", 10, None),
     "density_slope": ("map", 1, None),
     "quantile": ("map", 1, None),
     "draw": ("map", 1, None),
@@ -1107,6 +1109,69 @@ def level(theta, ts, uppers, weights, n, out):
         v0 = c_ * (t - u2)
         v1 = select(36.0 + v0 > 0, log(softplus(v0)), v0)
         out[i] = v1 + u1
+
+
+def log_hazard_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of log h(x), from which log S(x) has cancelled.
+
+        h(x) = c*k*(x/scale)^c/(x*((x/scale)^c + 1))
+
+    Operations per row: 6.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    u2 = theta[2]
+    c_ = exp(u0)
+    c1 = u0 + u1
+    value = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = c_ * (t - u2)
+        w = weights[i]
+        value = accumulate(value, w, (v0 - softplus(v0)) + c1 - t)
+    out[0] = value
+
+
+def log_hazard_2(theta, ts, uppers, weights, n, out):
+    """The weighted sum of log h(x), from which log S(x) has cancelled.
+
+        h(x) = c*k*(x/scale)^c/(x*((x/scale)^c + 1))
+
+    With derivatives in u to order 2. Operations per row: 23.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    u2 = theta[2]
+    c_ = exp(u0)
+    c1 = u0 + u1
+    value = d0 = d1 = d2 = d00 = d01 = 0.0
+    d02 = d11 = d12 = d22 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = c_ * (t - u2)
+        v1 = expit(v0)
+        v2 = v0 * v1
+        v3 = c_ * v1
+        v4 = v1 * expit(-v0)
+        v5 = c_ * v4
+        w = weights[i]
+        value = accumulate(value, w, (v0 - softplus(v0)) + c1 - t)
+        d0 = accumulate(d0, w, 1.0 + (v0 - v2))
+        d1 = accumulate(d1, w, 1.0)
+        d2 = accumulate(d2, w, -(c_ - v3))
+        d00 = accumulate(d00, w, v0 - (v2 + v0 * (v0 * v4)))
+        d02 = accumulate(d02, w, -(c_ - (v3 + v0 * v5)))
+        d22 = accumulate(d22, w, -c_ * v5)
+    out[0] = value
+    out[1] = d0
+    out[2] = d1
+    out[3] = d2
+    out[4] = d00
+    out[5] = d01
+    out[6] = d02
+    out[7] = d11
+    out[8] = d12
+    out[9] = d22
 
 
 def density_slope(theta, ts, uppers, weights, n, out):

@@ -78,6 +78,8 @@ KERNELS = {
     "log_survival": ("map", 1, None),
     "log_cdf": ("map", 1, None),
     "level": ("map", 1, None),
+    "log_hazard_0": ("sum", 1, None),
+    "log_hazard_2": ("sum", 6, None),
     "density_slope": ("map", 1, None),
     "quantile": ("map", 1, None),
     "draw": ("map", 1, None),
@@ -752,6 +754,56 @@ def level(theta, ts, uppers, weights, n, out):
         v0 = beta_ * t
         v1 = log_gumbel_cdf(clamp(v0, 7.0)) + exp(v0)
         out[i] = v1 + u1
+
+
+def log_hazard_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of log h(x), from which log S(x) has cancelled.
+
+        h(x) = beta*lam*x^(beta - 1)*exp(x^beta)
+
+    Operations per row: 5.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    beta_ = exp(u0)
+    c1 = u0 + u1
+    value = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = beta_ * t
+        w = weights[i]
+        value = accumulate(value, w, v0 + exp(v0) + c1 - t)
+    out[0] = value
+
+
+def log_hazard_2(theta, ts, uppers, weights, n, out):
+    """The weighted sum of log h(x), from which log S(x) has cancelled.
+
+        h(x) = beta*lam*x^(beta - 1)*exp(x^beta)
+
+    With derivatives in u to order 2. Operations per row: 11.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    beta_ = exp(u0)
+    c1 = u0 + u1
+    value = d0 = d1 = d00 = d01 = d11 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = beta_ * t
+        v1 = exp(v0)
+        v2 = v0 * v1
+        w = weights[i]
+        value = accumulate(value, w, v0 + v1 + c1 - t)
+        d0 = accumulate(d0, w, 1.0 + v0 + v2)
+        d1 = accumulate(d1, w, 1.0)
+        d00 = accumulate(d00, w, v0 + (v2 + v0 * v2))
+    out[0] = value
+    out[1] = d0
+    out[2] = d1
+    out[3] = d00
+    out[4] = d01
+    out[5] = d11
 
 
 def density_slope(theta, ts, uppers, weights, n, out):

@@ -78,6 +78,8 @@ KERNELS = {
     "log_survival": ("map", 1, None),
     "log_cdf": ("map", 1, None),
     "level": ("map", 1, None),
+    "log_hazard_0": ("sum", 1, None),
+    "log_hazard_2": ("sum", 6, None),
     "density_slope": ("map", 1, None),
     "quantile": ("map", 1, None),
     "draw": ("map", 1, None),
@@ -741,6 +743,58 @@ def level(theta, ts, uppers, weights, n, out):
         v1 = log(-log_gumbel_cdf(clamp(-v0, 7.0)))
         v2 = select(c0 - t > 0, -exp(-v0), v1) + u0
         out[i] = v2
+
+
+def log_hazard_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of log h(x), from which log S(x) has cancelled.
+
+        h(x) = beta*lam*exp(-lam/x)/(x^2*(1 - exp(-lam/x)))
+
+    Operations per row: 7.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    c0 = u0 + u1
+    value = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = t - u1
+        v1 = log_gumbel_cdf(clamp(-v0, 7.0)) + exp(-v0) + 2.0 * t - c0
+        w = weights[i]
+        value = accumulate(value, w, -v1)
+    out[0] = value
+
+
+def log_hazard_2(theta, ts, uppers, weights, n, out):
+    """The weighted sum of log h(x), from which log S(x) has cancelled.
+
+        h(x) = beta*lam*exp(-lam/x)/(x^2*(1 - exp(-lam/x)))
+
+    With derivatives in u to order 2. Operations per row: 17.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    c0 = u0 + u1
+    value = d0 = d1 = d00 = d01 = d11 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = t - u1
+        v1 = clamp(-v0, 7.0)
+        v2 = log_gumbel_cdf(v1)
+        v3 = exp(-v0)
+        v4 = exp(v1)
+        v5 = exp(-(v2 + v4 - v1))
+        w = weights[i]
+        value = accumulate(value, w, -(v2 + v3 + 2.0 * t - c0))
+        d0 = accumulate(d0, w, 1.0)
+        d1 = accumulate(d1, w, -(v3 + v5 - 1.0))
+        d11 = accumulate(d11, w, -(v3 - v5 * (v4 + v5 - 1.0)))
+    out[0] = value
+    out[1] = d0
+    out[2] = d1
+    out[3] = d00
+    out[4] = d01
+    out[5] = d11
 
 
 def density_slope(theta, ts, uppers, weights, n, out):

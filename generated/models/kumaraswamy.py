@@ -83,6 +83,8 @@ KERNELS = {
     "log_survival": ("map", 1, None),
     "log_cdf": ("map", 1, None),
     "level": ("map", 1, None),
+    "log_hazard_0": ("sum", 1, None),
+    "log_hazard_2": ("sum", 6, None),
     "density_slope": ("map", 1, None),
     "quantile": ("map", 1, None),
     "draw": ("map", 1, None),
@@ -775,6 +777,62 @@ def level(theta, ts, uppers, weights, n, out):
         v1 = v0 + u0
         v2 = select(v0 + c0 > 0, -exp(v1), log(-log_gumbel_cdf(clamp(v1, 7.0))))
         out[i] = v2 + u1
+
+
+def log_hazard_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of log h(x), from which log S(x) has cancelled.
+
+        h(x) = a*b*x^(a - 1)/(1 - x^a)
+
+    Operations per row: 11.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    a_ = exp(u0)
+    c1 = u0 + u1
+    value = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = softplus(-t)
+        v1 = select(-(t - 36.0) > 0, log(v0), -t) + u0
+        v2 = v0 + c1 - log_gumbel_cdf(clamp(v1, 7.0)) - a_ * v0
+        w = weights[i]
+        value = accumulate(value, w, v2)
+    out[0] = value
+
+
+def log_hazard_2(theta, ts, uppers, weights, n, out):
+    """The weighted sum of log h(x), from which log S(x) has cancelled.
+
+        h(x) = a*b*x^(a - 1)/(1 - x^a)
+
+    With derivatives in u to order 2. Operations per row: 21.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    a_ = exp(u0)
+    c1 = u0 + u1
+    value = d0 = d1 = d00 = d01 = d11 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = softplus(-t)
+        v1 = select(-(t - 36.0) > 0, log(v0), -t) + u0
+        v2 = clamp(v1, 7.0)
+        v3 = log_gumbel_cdf(v2)
+        v4 = a_ * v0
+        v5 = exp(v2)
+        v6 = exp(-(v3 + v5 - v2))
+        w = weights[i]
+        value = accumulate(value, w, v0 + c1 - v3 - v4)
+        d0 = accumulate(d0, w, -(v4 + v6 - 1.0))
+        d1 = accumulate(d1, w, 1.0)
+        d00 = accumulate(d00, w, -(v4 - v6 * (v5 + v6 - 1.0)))
+    out[0] = value
+    out[1] = d0
+    out[2] = d1
+    out[3] = d00
+    out[4] = d01
+    out[5] = d11
 
 
 def density_slope(theta, ts, uppers, weights, n, out):

@@ -83,6 +83,8 @@ KERNELS = {
     "log_survival": ("map", 1, None),
     "log_cdf": ("map", 1, None),
     "level": ("map", 1, None),
+    "log_hazard_0": ("sum", 1, None),
+    "log_hazard_2": ("sum", 6, None),
     "density_slope": ("map", 1, None),
     "quantile": ("map", 1, None),
     "draw": ("map", 1, None),
@@ -712,6 +714,52 @@ def level(theta, ts, uppers, weights, n, out):
         v0 = t - u1
         v1 = select(-(c0 - t) > 0, log(softplus(v0)), v0)
         out[i] = v1 + u0
+
+
+def log_hazard_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of log h(x), from which log S(x) has cancelled.
+
+        h(x) = shape/(scale*(1 + x/scale))
+
+    Operations per row: 3.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    c0 = u0 - u1
+    value = 0.0
+    for i in range(n):
+        t = ts[i]
+        w = weights[i]
+        value = accumulate(value, w, -(softplus(t - u1) - c0))
+    out[0] = value
+
+
+def log_hazard_2(theta, ts, uppers, weights, n, out):
+    """The weighted sum of log h(x), from which log S(x) has cancelled.
+
+        h(x) = shape/(scale*(1 + x/scale))
+
+    With derivatives in u to order 2. Operations per row: 7.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    c0 = u0 - u1
+    value = d0 = d1 = d00 = d01 = d11 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = t - u1
+        v1 = expit(v0)
+        w = weights[i]
+        value = accumulate(value, w, -(softplus(v0) - c0))
+        d0 = accumulate(d0, w, 1.0)
+        d1 = accumulate(d1, w, v1 - 1.0)
+        d11 = accumulate(d11, w, -v1 * expit(-v0))
+    out[0] = value
+    out[1] = d0
+    out[2] = d1
+    out[3] = d00
+    out[4] = d01
+    out[5] = d11
 
 
 def density_slope(theta, ts, uppers, weights, n, out):

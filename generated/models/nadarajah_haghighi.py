@@ -78,6 +78,8 @@ KERNELS = {
     "log_survival": ("map", 1, None),
     "log_cdf": ("map", 1, None),
     "level": ("map", 1, None),
+    "log_hazard_0": ("sum", 1, None),
+    "log_hazard_2": ("sum", 6, None),
     "density_slope": ("map", 1, None),
     "quantile": ("map", 1, None),
     "draw": ("map", 1, None),
@@ -936,6 +938,61 @@ def level(theta, ts, uppers, weights, n, out):
         v2 = v1 + u0
         v3 = log_gumbel_cdf(clamp(v2, 7.0)) + exp(v2)
         out[i] = v3
+
+
+def log_hazard_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of log h(x), from which log S(x) has cancelled.
+
+        h(x) = alpha*lam*(lam*x + 1)^(alpha - 1)*exp(1 - (lam*x + 1)^alpha)*exp((lam*x + 1)^alpha - 1)
+
+    Operations per row: 5.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    alpha_ = exp(u0)
+    c1 = u0 + u1
+    value = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = softplus(t + u1)
+        w = weights[i]
+        value = accumulate(value, w, alpha_ * v0 + c1 - v0)
+    out[0] = value
+
+
+def log_hazard_2(theta, ts, uppers, weights, n, out):
+    """The weighted sum of log h(x), from which log S(x) has cancelled.
+
+        h(x) = alpha*lam*(lam*x + 1)^(alpha - 1)*exp(1 - (lam*x + 1)^alpha)*exp((lam*x + 1)^alpha - 1)
+
+    With derivatives in u to order 2. Operations per row: 14.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    alpha_ = exp(u0)
+    c1 = u0 + u1
+    value = d0 = d1 = d00 = d01 = d11 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = t + u1
+        v1 = softplus(v0)
+        v2 = alpha_ * v1
+        v3 = expit(v0)
+        v4 = alpha_ * v3
+        v5 = v3 * expit(-v0)
+        w = weights[i]
+        value = accumulate(value, w, v2 + c1 - v1)
+        d0 = accumulate(d0, w, 1.0 + v2)
+        d1 = accumulate(d1, w, 1.0 + v4 - v3)
+        d00 = accumulate(d00, w, v2)
+        d01 = accumulate(d01, w, v4)
+        d11 = accumulate(d11, w, -(v5 - alpha_ * v5))
+    out[0] = value
+    out[1] = d0
+    out[2] = d1
+    out[3] = d00
+    out[4] = d01
+    out[5] = d11
 
 
 def density_slope(theta, ts, uppers, weights, n, out):

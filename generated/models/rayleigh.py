@@ -76,6 +76,8 @@ KERNELS = {
     "log_survival": ("map", 1, None),
     "log_cdf": ("map", 1, None),
     "level": ("map", 1, None),
+    "log_hazard_0": ("sum", 1, None),
+    "log_hazard_2": ("sum", 3, None),
     "density_slope": ("map", 1, None),
     "quantile": ("map", 1, None),
     "draw": ("map", 1, None),
@@ -445,6 +447,41 @@ def level(theta, ts, uppers, weights, n, out):
     for i in range(n):
         t = ts[i]
         out[i] = -(c0 - 2.0 * t)
+
+
+def log_hazard_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of log h(x), from which log S(x) has cancelled.
+
+        h(x) = x/scale^2
+
+    Operations per row: 1.
+    """
+    u0 = theta[0]
+    value = 0.0
+    for i in range(n):
+        t = ts[i]
+        w = weights[i]
+        value = accumulate(value, w, t - 2.0 * u0)
+    out[0] = value
+
+
+def log_hazard_2(theta, ts, uppers, weights, n, out):
+    """The weighted sum of log h(x), from which log S(x) has cancelled.
+
+        h(x) = x/scale^2
+
+    With derivatives in u to order 2. Operations per row: 1.
+    """
+    u0 = theta[0]
+    value = d0 = d00 = 0.0
+    for i in range(n):
+        t = ts[i]
+        w = weights[i]
+        value = accumulate(value, w, t - 2.0 * u0)
+        d0 = accumulate(d0, w, -2.0)
+    out[0] = value
+    out[1] = d0
+    out[2] = d00
 
 
 def density_slope(theta, ts, uppers, weights, n, out):

@@ -79,6 +79,8 @@ KERNELS = {
     "log_survival": ("map", 1, None),
     "log_cdf": ("map", 1, None),
     "level": ("map", 1, None),
+    "log_hazard_0": ("sum", 1, None),
+    "log_hazard_2": ("sum", 6, None),
     "density_slope": ("map", 1, None),
     "quantile": ("map", 1, None),
     "draw": ("map", 1, None),
@@ -648,6 +650,56 @@ def level(theta, ts, uppers, weights, n, out):
     for i in range(n):
         t = ts[i]
         out[i] = shape_ * (t - u1)
+
+
+def log_hazard_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of log h(x), from which log S(x) has cancelled.
+
+        h(x) = shape*(x/scale)^shape/x
+
+    Operations per row: 3.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    shape_ = exp(u0)
+    c1 = shape_ * u1 - u0
+    value = 0.0
+    for i in range(n):
+        t = ts[i]
+        w = weights[i]
+        value = accumulate(value, w, -(c1 + t - shape_ * t))
+    out[0] = value
+
+
+def log_hazard_2(theta, ts, uppers, weights, n, out):
+    """The weighted sum of log h(x), from which log S(x) has cancelled.
+
+        h(x) = shape*(x/scale)^shape/x
+
+    With derivatives in u to order 2. Operations per row: 5.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    shape_ = exp(u0)
+    c1 = shape_ * u1
+    c2 = c1 - u0
+    c3 = c1 - 1.0
+    value = d0 = d1 = d00 = d01 = d11 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = shape_ * t
+        w = weights[i]
+        value = accumulate(value, w, -(c2 + t - v0))
+        d0 = accumulate(d0, w, v0 - c3)
+        d1 = accumulate(d1, w, -shape_)
+        d00 = accumulate(d00, w, v0 - c1)
+        d01 = accumulate(d01, w, -shape_)
+    out[0] = value
+    out[1] = d0
+    out[2] = d1
+    out[3] = d00
+    out[4] = d01
+    out[5] = d11
 
 
 def density_slope(theta, ts, uppers, weights, n, out):

@@ -121,11 +121,11 @@ class Region:
     def _peaks(self) -> Iterator[Floats]:
         """The maximum, and one point of each other part of the region that scattered climbs reach."""
         found, rng = [self._u], np.random.default_rng(0)
-        for _ in range(5 * len(self._free)):
+        for attempt in range(10 * len(self._free)):
             start = self._u.copy()
-            start[self._free] += 2 * rng.standard_normal(len(self._free))
+            start[self._free] += (2 + 2 * (attempt % 2)) * rng.standard_normal(len(self._free))
             u = self._climbed(start, self._free)
-            if abs(u - self._u).max() < _OPEN and all(abs(u - other).max() > 0.1 for other in found):
+            if not any(_is_alike(u - self._u, other - self._u) for other in found):
                 found += [u] * self._is_inside(u)
         return iter(found[:4])
 
@@ -198,7 +198,7 @@ class Region:
 
         free, (loglik, jet), axes = self._free, jets(u), np.zeros((len(u), len(self._free)))
         axes[free] = _roots(loglik.hessian[:, free[:, None], free], u[None, free])[0]
-        centre, unit = jet.value.item(), np.linalg.norm(jet.gradient[0] @ axes) * side
+        centre, unit = jet.value.item(), np.hypot.reduce(np.append(jet.gradient[0] @ axes, 0)) * side
         if not 0 < abs(unit) < np.inf:
             return u
         known: dict[bytes, Floats] = {}
@@ -222,6 +222,14 @@ class Region:
         minimize(objective, np.zeros(len(free)), **settings)
         inside = {y: found[0, 0] for y, found in known.items() if found[1, 0] > -_NOISE and found[0, 0] < 0}
         return u + axes @ np.frombuffer(min(inside, key=inside.__getitem__)) if inside else u
+
+
+def _is_alike(first: Floats, second: Floats) -> bool:
+    """Whether two climbs ended at one place, or ran away in one direction."""
+    lengths = np.linalg.norm([first, second], axis=1)
+    return bool(
+        abs(first - second).max() < 0.1 or (lengths.min() > _OPEN and first @ second > 0.95 * lengths.prod())
+    )
 
 
 def _roots(hessians: Floats, us: Floats) -> Floats:

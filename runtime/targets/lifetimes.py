@@ -11,6 +11,8 @@ from entrofit.runtime.kernels.jets import Jet, outer
 
 # Below this ratio of the variance to the squared mean, two moments have too many digits in common.
 _NARROW = 1e-4
+# Below this log survival, so have the density and the survival function.
+_CANCELLED = -1e9
 
 
 def survival(laws: Laws, time: float) -> Jet:
@@ -34,9 +36,13 @@ def cumulative_hazard(laws: Laws, time: float) -> Jet:
     )
 
 
-def hazard(laws: Laws, time: float) -> Jet:
+def hazard(laws: Laws, time: Floats | float) -> Jet:
     t = laws.to_line(laws.column(time))
-    return (laws.jet("exact", t=t) - laws.jet("right", t=t) - laws.log_unit).exp()
+    if "log_hazard_0" in laws.family.kernels:
+        return (laws.jet("log_hazard", t=t) - laws.log_unit).exp()
+    log_survival = laws.jet("right", t=t)
+    rate = (laws.jet("exact", t=t) - log_survival - laws.log_unit).exp()
+    return rate.where(log_survival.value > _CANCELLED, rate.constant(np.nan))
 
 
 def _line_quantile(laws: Laws, p: float) -> Floats:

@@ -197,7 +197,11 @@ def posterior(problem):
             RIGHTLY if estimate.problem else UNSETTLED
         ), f"the reference finds no end to the mass: {estimate!r}"
     found = _beside_grid(estimate, free, grid)
-    if found[0] == WRONG and problem.sample.n <= 200 and (grid := sections.posterior_grid(density, 501)):
+    if (
+        found[0] == WRONG
+        and problem.sample.n <= 200
+        and (grid := sections.posterior_grid(density, 501, True))
+    ):
         return _beside_grid(estimate, free, grid)
     return found
 

@@ -61,6 +61,7 @@ class Reference:
             t = self.place(np.array([argument]))
             log_cdf, log_survival = law.tails(t)
             log_hazard = law.log_pdf(t) - self.log_slope(t) - log_survival
+            log_hazard = np.where(log_survival > -1e8, log_hazard, np.nan)
             return np.exp({"survival": log_survival, "cdf": log_cdf, "hazard": log_hazard}[name])[..., 0]
         if name == "mean_residual_life":
             passed = np.log(-law.tails(self.place(np.array([argument])))[1])
@@ -100,7 +101,7 @@ def _mean(values):
     parts = values * np.exp(LOG_WEIGHTS)
     total, size = parts.sum(axis=-1), abs(parts).sum(axis=-1)
     error = abs(2 * parts[..., ::2].sum(axis=-1) - total) / 10 + abs(parts[..., [0, -1]]).sum(axis=-1) * 100
-    return np.where(error <= 1e-7 * size, total, np.nan)
+    return np.where(error < 1e-7 * size, total, np.nan)
 
 
 def _log_mean(logs):

@@ -57,12 +57,18 @@ def log_masses(nodes, values):
     return np.logaddexp.reduce(values, axis=1) + np.log(nodes[:, 1] - nodes[:, 0] + 1e-300)
 
 
-def posterior_grid(sections, count):
-    """The outer and inner value and the weight of each node, or None if the mass has no end."""
+def posterior_grid(sections, count, is_bent=False):
+    """The outer and inner value and the weight of each node, or None if the mass has no end.
+
+    A bent row has its nodes closest near the truth, for a bump beside a wide plateau.
+    """
     low, high, has_ends = sections.outer(log_masses, 36, 30, 30)
     outers = np.linspace(low, high, count if sections.has_outer else 1)
     nodes, values = sections.inner(outers, 32, count if sections.has_outer else 16 * count + 1)
-    logs = values + np.log(nodes[:, 1:2] - nodes[:, :1] + 1e-300)
+    if is_bent:
+        nodes = np.sinh(np.linspace(*np.arcsinh(nodes[:, [0, -1]].T), nodes.shape[1], axis=1))
+        values = sections.function(outers[:, None], nodes)
+    logs = values + np.log(np.gradient(nodes, axis=1) + 1e-300)
     weights = np.exp(logs - logs.max())
     weights /= weights.sum()
     if (not has_ends and weights[[0, -1]].sum() > 1e-11) or weights[

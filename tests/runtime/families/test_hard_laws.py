@@ -89,3 +89,11 @@ def test_the_maximum_is_sought_where_the_formula_is_a_distribution():
 def test_a_density_whose_difference_cancels_near_zero_is_accepted():
     law = ef.model("tests/data/gen_exponential_pdf.toml").at(a=0.3, **{"lambda": 2})
     assert law.cdf([1e-9, 1.0]) == pytest.approx((-np.expm1([-2e-9, -2.0])) ** 0.3, rel=1e-10)
+
+
+def test_a_hazard_far_beyond_the_data_keeps_its_digits_or_has_none():
+    law = ef.model("gompertz").at(shape=0.01, scale=2)
+    assert law.hazard([1, 100, 400]) == pytest.approx(0.005 * np.exp(np.array([1, 100, 400]) / 2), rel=1e-12)
+    fit = ef.fit("gompertz", [1], fixed=dict(law.params))
+    assert fit.estimate("hazard(400)").value == pytest.approx(0.005 * np.exp(200), rel=1e-12)
+    assert ef.fit("normal", [1], fixed={"mu": 0, "sigma": 1}).estimate("hazard(1e8)").problem
