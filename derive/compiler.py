@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 from .codegen.loss_source import loss_context
-from .codegen.model_kernels import model_kernels
+from .codegen.model_module import model_context
 from .codegen.prior_kernels import joint_prior_kernels, prior_kernels
 from .codegen.render import render
 from .codegen.target_kernels import target_context
+from .specs.composite import read_family
 from .specs.joint_prior import read_joint_prior
 from .specs.loss import read_loss
-from .specs.model import read_model
 from .specs.prior import read_prior
 from .specs.target import read_target
 from .symbolic.bayes_rule import derive_rule
@@ -18,11 +18,10 @@ from .symbolic.validity import check_model
 
 
 def model_source(text: str) -> str:
-    spec = read_model(text)
+    spec = read_family(text)
     check_model(spec)
     derivation = derive_model(spec)
-    kernels = model_kernels(derivation)
-    return render("model", text=text, kernels=kernels, **vars(derivation))
+    return render("model", text=text, **vars(derivation), **model_context(derivation))
 
 
 def loss_source(text: str) -> str:

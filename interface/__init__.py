@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from entrofit.distributions import Distribution, Model
     from entrofit.estimates import Estimate, Estimates
     from entrofit.estimation import fit, posterior
-    from entrofit.families import define_model, model, models
+    from entrofit.families import compose, define_model, generators, model, models
     from entrofit.fits import Fit
     from entrofit.goodness import GoodnessOfFit, Statistic
     from entrofit.many import FitTable, fit_many
@@ -69,10 +69,12 @@ __all__ = [
     "StudyResult",
     "SurvivalCurve",
     "compare",
+    "compose",
     "define_model",
     "fit",
     "fit_many",
     "formulas",
+    "generators",
     "losses",
     "model",
     "models",
@@ -100,7 +102,9 @@ _HOMES = {
     "Estimates": "estimates",
     "fit": "estimation",
     "posterior": "estimation",
+    "compose": "families",
     "define_model": "families",
+    "generators": "families",
     "model": "families",
     "models": "families",
     "Fit": "fits",

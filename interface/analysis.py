@@ -80,6 +80,7 @@ class Analysis(Result):
         found |= {"failures": self.sample.n_failures, "censored": self.sample.n - self.sample.n_failures}
         found |= {key: getattr(self.fit, key, missing) for key in ("params", "stderr")}
         found |= {key: getattr(self.fit, key, math.nan) for key in ("loglik", "aic", "bic")}
+        found |= {key: getattr(self.fit, key, None) for key in ("maximum", "warning")}
         found["estimates"] = self._rows()
         for posterior in self.posteriors:
             if posterior.diagnostics is not None:

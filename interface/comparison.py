@@ -10,8 +10,11 @@ from entrofit.display.blocks import Block, Row
 from entrofit.display.fit_tables import comparison_blocks
 from entrofit.display.summaries import describe_sample
 from entrofit.distributions import Model
+from entrofit.estimates import about_failures, joined
 from entrofit.estimation import SampleLike, as_sample, fit
 from entrofit.fits import Fit
+from entrofit.parsing.bundled import bundled_module
+from entrofit.parsing.targets import read_target
 from entrofit.reading import Reading, plain_reading
 from entrofit.results import Result
 from entrofit.runtime.arguments import whole_number
@@ -96,8 +99,9 @@ def compare(
     ----------
     sample : Sample, array_like, path or data frame
         The data, as for `entrofit.fit`.
-    models : sequence, optional
-        Families, each as `entrofit.model` takes it. By default it is the whole catalogue.
+    models : sequence or "all", optional
+        Families or composites, each as `entrofit.model` takes it. By default they are the 30 usual families of
+        the catalogue, and "all" adds the rest.
     resamples : int
         The size of the bootstrap that gives each family's distances their p-values. With 0 they have none.
     seed : int
@@ -117,13 +121,23 @@ def compare(
     """
     data, resamples = as_sample(sample), whole_number(resamples, "resamples", 0, 10_000_000)
     generator(seed)
-    given = families.models() if models is None else models
+    usual = (name for name in families.models() if getattr(bundled_module("models", name), "COMPARED", True))
+    given = (
+        usual
+        if models is None
+        else families.models()
+        if isinstance(models, str) and models == "all"
+        else models
+    )
     chosen = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     if not chosen:
-        raise EntrofitError("There is no model to compare. Name some, or pass None for the whole catalogue.")
+        raise EntrofitError("There is no model to compare. Name some, or pass None for the usual ones.")
+    found = [families.model(entry) for entry in chosen]
+    if len({model.core.causes is None for model in found}) > 1:
+        raise EntrofitError("Some of these models explain the causes and others do not, so their AICs cannot be compared.")
     rows: list[Row] = []
     fits: dict[str, Fit] = {}
-    for done, model in enumerate([families.model(entry) for entry in chosen]):
+    for done, model in enumerate(found):
         if progress is not None:
             progress(done, len(chosen))
         row, result = _row(model, data, resamples, seed)
@@ -140,7 +154,7 @@ def _row(model: Model, sample: Sample, resamples: int, seed: int) -> tuple[Row, 
     try:
         result = fit(model, sample)
     except EntrofitError as error:
-        return row | {"problem": str(error)}, None
+        return row | {"problem": str(error), "warning": None}, None
     entropy, goodness = result.estimate("shannon", interval=None), result.goodness_of_fit(resamples, seed)
     row |= {
         "loglik": result.loglik,
@@ -156,4 +170,7 @@ def _row(model: Model, sample: Sample, resamples: int, seed: int) -> tuple[Row, 
     }
     for name, test in tests.items():
         row |= {name: test.statistic, f"{name}_p": test.p_value}
-    return row | {"problem": entropy.problem or goodness.problem}, result
+    return row | {
+        "problem": entropy.problem or goodness.problem,
+        "warning": joined(result.warning, about_failures(read_target(model.core, "shannon"))),
+    }, result

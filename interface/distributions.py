@@ -8,11 +8,13 @@ import numpy as np
 
 from entrofit.display.blocks import Block, Grid, Row
 from entrofit.display.numbers import decimal
+from entrofit.display.summaries import describe_domain, describe_support
 from entrofit.frozen import FrozenLaw
 from entrofit.parsing.cache import derived_module
 from entrofit.parsing.parameters import read_values
 from entrofit.results import Result
 from entrofit.runtime.errors import EntrofitError
+from entrofit.runtime.families.edges import support_of
 from entrofit.runtime.families.family import family_of
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.families.units import Units
@@ -34,9 +36,9 @@ class Model(Result):
     parameters : tuple of str
         The parameters' names, in order.
     domains : mapping
-        Each parameter's domain: "positive", "real" or "unit".
+        Each parameter's domain: "positive", "real", "unit", or the two ends of an interval.
     support : tuple of float
-        The ends of the interval in which lifetimes lie.
+        The ends of the interval in which lifetimes lie. A support that moves with the parameters is within it.
     formula : str
         The formula that defines it.
     scipy : str
@@ -80,6 +82,8 @@ class Model(Result):
         if not is_distribution(law)[0]:
             given = ", ".join(f"{name} = {values[name]:g}" for name in self.parameters)
             raise EntrofitError(f"{self.name} is no distribution at {given}: {valid_range(law)}.")
+        if not (ends := support_of(law))[0] < ends[1]:
+            raise EntrofitError("The support would run from {:g} to {:g}, and hold nothing.".format(*ends))
         return Distribution(self, law, {name: values[name] for name in self.parameters})
 
     def to_dict(self) -> dict[str, Any]:
@@ -101,13 +105,16 @@ class Model(Result):
         self.formula: str = module.FORMULA
         self.scipy: str = module.SCIPY
         self.spec: str = module.SPEC
+        self._ends = describe_support(module)
 
     def _rows(self) -> list[Row]:
-        return [{"parameter": name, "domain": domain} for name, domain in self.domains.items()]
+        return [
+            {"parameter": name, "domain": describe_domain(domain)} for name, domain in self.domains.items()
+        ]
 
     def _blocks(self) -> list[Block]:
-        support = "support ({:g}, {:g})".format(*self.support)
-        return [describe_model(self), support, Grid(["parameter", "domain"], [], list(self.domains.items()))]
+        rows = [(name, describe_domain(domain)) for name, domain in self.domains.items()]
+        return [describe_model(self), f"support {self._ends}", Grid(["parameter", "domain"], [], rows)]
 
     def _store(self) -> Fields:
         return {"spec": self.spec}
@@ -124,7 +131,8 @@ class Distribution(FrozenLaw, Result):
     """One member of a family, with the methods of a frozen SciPy distribution.
 
     `Model.at` and `Fit.distribution` return one. As in SciPy, a moment or an entropy that diverges is
-    infinite. A row of its frame is a parameter.
+    infinite. Where some units never fail, moments and entropies are those of the units that do, and a draw
+    may be infinite. A row of its frame is a parameter.
 
     Examples
     --------

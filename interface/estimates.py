@@ -8,6 +8,7 @@ from entrofit.display import estimate_tables
 from entrofit.display.blocks import Block, Row
 from entrofit.results import Result
 from entrofit.runtime.estimation.batches import EstimateBatch
+from entrofit.runtime.targets.target import Target
 from entrofit.stored import public
 
 Several = list[str] | tuple[str, ...]
@@ -168,3 +169,11 @@ def single_estimate(
         failed=found.failed,
         **labels,
     )
+
+
+def joined(*warnings: str | None) -> str | None:
+    return "; ".join(filter(None, warnings)) or None
+
+
+def about_failures(target: Target) -> str | None:
+    return "some units may never fail, and this describes only those that do" if target.of_failures else None

@@ -2,19 +2,24 @@
 
 import math
 import os
+import re
 from collections.abc import Mapping, Sequence
 from functools import cache
+from pathlib import Path
 from types import ModuleType
 
 from entrofit.distributions import Model
 from entrofit.parsing.bundled import bundled_module, bundled_names
 from entrofit.parsing.cache import derived_module
+from entrofit.parsing.composites import bundled_generators, composite_spec, generator_spec, spelled_spec
 from entrofit.parsing.files import read_text
 from entrofit.parsing.writing import formula_text, parameters_table, quoted
 from entrofit.runtime.errors import EntrofitError, SpecError
 from entrofit.runtime.formats import MODULE_FORMAT
 
 ModelLike = str | os.PathLike[str] | Model | ModuleType
+
+_NAMES_ONLY = re.compile(r"[\w\s(),=]*\)")
 
 
 def models() -> tuple[str, ...]:
@@ -39,8 +44,8 @@ def model(family: ModelLike) -> Model:
     Parameters
     ----------
     family : str, path, module or Model
-        A bundled family's name, the path of a spec, or an imported module that `entrofit generate` wrote.
-        A new spec is derived once, which takes some seconds, and is then cached.
+        A bundled family's name, the path of a spec, a composite such as "cure(weibull)", or an imported
+        module that `entrofit generate` wrote. A new spec or composite is derived once, which takes some seconds, and is then cached.
 
     Returns
     -------
@@ -65,19 +70,64 @@ def model(family: ModelLike) -> Model:
         return _from_module(family)
     if not isinstance(family, str | os.PathLike):
         raise EntrofitError(f"A model is a name, a spec's path or a Model, not {family!r}.")
-    path = os.fspath(family)
-    if not (path.lower().endswith(".toml") or os.path.exists(path)):
-        return _bundled(path)
-    text = read_text(path)
-    try:
-        return from_text(text)
-    except SpecError as error:
-        raise SpecError(f"{path}: {error}") from None
+    text = os.fspath(family)
+    return _of_names(text) if _NAMES_ONLY.fullmatch(text) else spelled(text, Path())
+
+
+def generators() -> tuple[str, ...]:
+    """List the bundled generators, each of which makes a family from one or more others.
+
+    Returns
+    -------
+    tuple of str
+        Their names.
+
+    Examples
+    --------
+    >>> "cure" in generators()
+    True
+    """
+    return tuple(bundled_generators())
+
+
+def compose(generator: str | os.PathLike[str], /, *parts: ModelLike, **causes: ModelLike) -> Model:
+    """Apply a generator to families, as a spelling such as "cure(weibull)" does.
+
+    This also takes families that have no name or file, such as those of `define_model`.
+
+    Parameters
+    ----------
+    generator : str or path
+        A bundled generator's name, or the path of a generator's spec.
+    *parts : str, path or Model
+        The baseline, or the parts of a mixture or of competing risks.
+    **causes : str, path or Model
+        Parts by their labels, where the data give each failure's cause.
+
+    Returns
+    -------
+    Model
+        It is derived once, and is then cached.
+
+    Raises
+    ------
+    SpecError
+        If the generator cannot be applied to these families.
+
+    Examples
+    --------
+    >>> compose("cure", model("weibull")).parameters
+    ('shape', 'scale', 'cured')
+    """
+    if not isinstance(generator, str | os.PathLike):
+        raise EntrofitError(f"A generator is a name or a spec's path, not {generator!r}.")
+    specs = [model(part).spec for part in (*parts, *causes.values())]
+    return from_text(composite_spec(generator_spec(os.fspath(generator), Path()), specs, list(causes)))
 
 
 def define_model(
     name: str,
-    parameters: Mapping[str, str],
+    parameters: Mapping[str, str | Sequence[float]],
     *,
     support: Sequence[object] = (0, math.inf),
     **formulas: object,
@@ -89,9 +139,9 @@ def define_model(
     name : str
         The family's name.
     parameters : mapping
-        Each parameter's domain: "positive", "real" or "unit".
+        Each parameter's domain: "positive", "real", "unit", or an interval such as (-1, 1).
     support : pair
-        The ends of the interval in which lifetimes lie.
+        The ends of the interval in which lifetimes lie. Each is a number, or a formula in the parameters.
     **formulas : str or SymPy expression
         One of `cdf`, `survival`, `pdf` and `hazard`, in a variable named x, and any other field of a spec.
 
@@ -114,12 +164,37 @@ def define_model(
         raise SpecError('parameters: give each one its domain, as in {"shape": "positive"}.')
     ends = list(map(str, support)) if isinstance(support, Sequence) else []
     lines = [f"name = {quoted(str(name))}", f"support = [{', '.join(map(quoted, ends))}]"]
-    lines += [f"{quoted(field)} = {quoted(formula_text(formula))}" for field, formula in formulas.items()]
+    lines += [f"{quoted(field)} = {_field(formula)}" for field, formula in formulas.items()]
     return from_text("\n".join(lines) + "\n" + parameters_table(parameters))
+
+
+def spelled(text: str, folder: Path) -> Model:
+    """A name, a path within `folder`, or a composite of those."""
+
+    def plain(name: str) -> str:
+        is_file = name.lower().endswith(".toml") or (
+            not name.isidentifier() and os.path.exists(folder / name)
+        )
+        return read_text(folder / name if folder.parts else name) if is_file else _bundled(name).spec
+
+    spec = spelled_spec(text, folder, plain)
+    try:
+        return from_text(spec)
+    except SpecError as error:
+        raise SpecError(f"{folder / text if folder.parts else text}: {error}") from None
+
+
+@cache
+def _of_names(text: str) -> Model:
+    return spelled(text, Path())
 
 
 def from_text(text: str) -> Model:
     return Model(derived_module("models", text))
+
+
+def _field(value: object) -> str:
+    return str(value).lower() if isinstance(value, bool) else quoted(formula_text(value))
 
 
 @cache

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from entrofit.display.blocks import Block, Row
 from entrofit.display.summaries import describe_sample, fit_blocks
 from entrofit.distributions import Distribution, Model, describe_model, restore_law, store_law
-from entrofit.estimates import Estimate, Estimates, Several, single_estimate
+from entrofit.estimates import Estimate, Estimates, Several, about_failures, joined, single_estimate
 from entrofit.goodness import GoodnessOfFit, Statistic
 from entrofit.parsing.arrays import Values, as_array
 from entrofit.parsing.parameters import by_name, read_parameters, read_values
@@ -28,6 +28,7 @@ from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.estimation.goodness import bootstrap_distances, ljung_box
 from entrofit.runtime.estimation.intervals import Frequentist
 from entrofit.runtime.estimation.profile import profile_loglik
+from entrofit.runtime.estimation.regularity import irregularities
 from entrofit.runtime.models.objectives import METHODS
 from entrofit.runtime.models.plain import sample_likelihood
 from entrofit.runtime.seeds import Seed, generator
@@ -82,7 +83,7 @@ class Fit(Result):
 
     @property
     def stderr(self) -> dict[str, float]:
-        """Standard errors from the objective's curvature, by name. A fixed parameter's is 0."""
+        """Standard errors from the objective's curvature, by name. A fixed parameter's is 0, and on a boundary it is NaN."""
         return self._by_name(self._natural.stderr)
 
     @property
@@ -90,6 +91,20 @@ class Fit(Result):
         """Why a parameter is NaN. Targets such as the entropy are not affected."""
         lost = [name for name, value in self.params.items() if math.isnan(value)]
         return out_of_range(", ".join(lost)) if lost else None
+
+    @property
+    def maximum(self) -> str:
+        """The kind of maximum: "global", "interior" if the likelihood may be unbounded, or "boundary"."""
+        is_interior = self.model.core.unbounded and self.method == "mle" and len(self._parameters.free)
+        return "boundary" if self._fits.on_boundary.any() else "interior" if is_interior else "global"
+
+    @property
+    def warning(self) -> str | None:
+        """Says if this is an interior maximum, or one at which the usual theory fails."""
+        interior = (
+            "this is the best interior maximum, as the likelihood of such a model may have no upper bound"
+        )
+        return joined(interior if self.maximum == "interior" else None, self._irregularity)
 
     @property
     def cov(self) -> Floats:
@@ -103,6 +118,10 @@ class Fit(Result):
         """Minus the Hessian of the log-likelihood, or of the log spacings, in the free parameters."""
         free = self._parameters.free
         stderr, correlation = self._natural.stderr[0, free], self._natural.correlation[0][np.ix_(free, free)]
+        if self.maximum == "boundary":
+            raise EntrofitError(
+                "The maximum is on a boundary, where the information says nothing of its error."
+            )
         with np.errstate(all="ignore"):
             return np.asarray(np.linalg.inv(correlation) / stderr[:, None] / stderr)
 
@@ -203,6 +222,8 @@ class Fit(Result):
         found = self._frequentist.estimate(wanted, interval, level, **options)
         warning = f"{found.failed} of {found.resamples} resamples gave no estimate" if found.failed else None
         kind = None if np.isnan(found.value[0]) else interval
+        if not found.problems.first:
+            warning = joined(self._irregularity, warning, about_failures(wanted))
         return single_estimate(
             found, kind, level, side, target=wanted.name, method=self.method, warning=warning
         )
@@ -416,9 +437,21 @@ class Fit(Result):
         -------
         dict
             The sample's "reading" and the family's name as "model", with "method", "n", "params", "stderr",
-            "fixed", "loglik", "aic", "bic", "problem" and "cov".
+            "fixed", "loglik", "aic", "bic", "problem", "maximum", "warning" and "cov".
         """
-        fields = ("method", "n", "params", "stderr", "fixed", "loglik", "aic", "bic", "problem")
+        fields = (
+            "method",
+            "n",
+            "params",
+            "stderr",
+            "fixed",
+            "loglik",
+            "aic",
+            "bic",
+            "problem",
+            "maximum",
+            "warning",
+        )
         found = {field: getattr(self, field) for field in fields}
         return {
             **plain_reading(self.sample.reading),
@@ -429,6 +462,10 @@ class Fit(Result):
 
     def _by_name(self, row: Floats) -> dict[str, float]:
         return {name: row.item(i) for i, name in enumerate(self.model.parameters)}
+
+    @cached_property
+    def _irregularity(self) -> str | None:
+        return irregularities(self._fits).first
 
     @cached_property
     def _frequentist(self) -> Frequentist:
@@ -460,7 +497,8 @@ class Fit(Result):
 
     def __repr__(self) -> str:
         params = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())
-        return f"<Fit of {self.model.name} to {self.n} units: {params}; loglik={self.loglik:.6g}>"
+        kind = f"; {self.maximum} maximum" * (self.maximum != "global")
+        return f"<Fit of {self.model.name} to {self.n} units: {params}; loglik={self.loglik:.6g}{kind}>"
 
 
 def fit_sample(model: Model, sample: Sample, fixed: Mapping[str, float] | None, method: object) -> Fit:

@@ -11,6 +11,7 @@ from entrofit.parsing.spelling import number
 from entrofit.runtime.arguments import whole_number
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.errors import EntrofitError
+from entrofit.runtime.families.edges import support_of
 from entrofit.runtime.families.information import information
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.families.sampling import Sampler
@@ -31,7 +32,7 @@ class FrozenLaw:
         tuple of float
             Its two ends, which may be infinite.
         """
-        return self.core.family.support
+        return support_of(self.core)
 
     def pdf(self, x: ArrayLike) -> Values:
         """Give the probability density.
@@ -409,7 +410,7 @@ class FrozenLaw:
         return values.reshape(times.shape)
 
     def _log_pdf_limit(self, far: float) -> float:
-        near, further = self.core.values("log_pdf", np.array([far, 2 * far]))
+        near, further = self.core.standard.values("log_pdf", np.array([far, 2 * far]))
         return float(near if abs(further - near) < 1e-9 else np.inf if further > near else -np.inf)
 
     @_quietly

@@ -25,6 +25,7 @@ from entrofit.runtime.arrays import Floats
 from entrofit.runtime.errors import EntrofitError, unknown
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.estimation.intervals import Frequentist
+from entrofit.runtime.estimation.regularity import irregularities
 from entrofit.runtime.models.parameters import Parameters
 from entrofit.runtime.models.plain import group_likelihood
 from entrofit.runtime.targets.target import Target
@@ -165,6 +166,8 @@ def fit_many(
     """
     chosen, level = families.model(model), number(level, "The level", "unit")
     wanted = [read_target(chosen.core, text) for text in ([targets] if isinstance(targets, str) else targets)]
+    if chosen.core.causes:
+        raise EntrofitError("fit_many reads no causes. Read the groups with read_groups, and fit each one.")
     flags = {name: value for name, value in (("failed", failed), ("censored", censored)) if value is not None}
     groups = as_groups(data, by, flags, chosen.support)
     offsets = groups.offsets
@@ -211,6 +214,8 @@ def _columns(
     reasons = problems.each()
     for i in np.flatnonzero(fits.failed).tolist():
         reasons[i] = _refusal(model, groups, first + i, parameters.fixed)
+    if model.core.unbounded or parameters.closed_ends:
+        columns["warning"] = irregularities(fits).each()
     return columns | {"problem": reasons}
 
 

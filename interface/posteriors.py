@@ -15,7 +15,7 @@ from entrofit.display import estimate_tables
 from entrofit.display.blocks import Block, Row
 from entrofit.display.summaries import chain_blocks, describe_sample
 from entrofit.distributions import Model, describe_model
-from entrofit.estimates import Estimate, Estimates, Several, single_estimate
+from entrofit.estimates import Estimate, Estimates, Several, about_failures, joined, single_estimate
 from entrofit.parsing.losses import read_loss
 from entrofit.parsing.parameters import read_parameters
 from entrofit.parsing.priors import read_prior
@@ -182,6 +182,7 @@ class Posterior(Result):
                 if found.problems.first
                 else self.core.warning or _caution(found.stderr.item(), found.error) or self._fallback
             )
+        warning = None if found.problems.first else joined(warning, about_failures(wanted))
         labels = {"target": wanted.name, "method": self.method, "loss": rule.name, "warning": warning}
         estimate = single_estimate(found, kind, level, side, **labels)
         if check and not self.exact:
@@ -407,5 +408,8 @@ def beside_exact(
     far = f"it is {abs(distance):.2g} posterior standard deviations from the exact value"
     far += f", {exact.value:.5g}; use {cure.format(exact.method)}"
     return replace(
-        estimate, exact=exact.value, distance=distance, warning=far if abs(distance) > _MATERIAL else None
+        estimate,
+        exact=exact.value,
+        distance=distance,
+        warning=joined(far if abs(distance) > _MATERIAL else None, estimate.warning),
     )

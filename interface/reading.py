@@ -20,6 +20,7 @@ _ROLES = {
     "start": "the start date",
     "end": "the end date",
     "as_of": "the date on which a unit with no end date was still working",
+    "cause": "the cause",
     "group": "the group",
 }
 _ORDERS = {"dmy": "day", "mdy": "month", "ymd": "year"}

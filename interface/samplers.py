@@ -12,6 +12,7 @@ from entrofit.parsing.removals import removals
 from entrofit.parsing.schemes import read_experiment
 from entrofit.runtime.errors import EntrofitError
 from entrofit.runtime.families.sampling import Sampler
+from entrofit.runtime.models.causes import draw_causes
 from entrofit.runtime.samples.rows import Rows
 from entrofit.runtime.seeds import Seed, generator
 from entrofit.samples.drawn import drawn_sample
@@ -243,5 +244,11 @@ def _draw(distribution: object, seed: Seed, scheme: str, **settings: object) -> 
             'A sampler takes a distribution, such as ef.model("weibull").at(shape=2, scale=1).'
         )
     experiment, _ = read_experiment(scheme, settings)
-    block = experiment.draw(Sampler(distribution.core), generator(seed), 1)
-    return drawn_sample(experiment, distribution.core, Rows(*(column[0] for column in block)))
+    block = experiment.draw(Sampler(distribution.core), rng := generator(seed), 1)
+    causes = draw_causes(distribution.core, block, rng)
+    return drawn_sample(
+        experiment,
+        distribution.core,
+        Rows(*(column[0] for column in block)),
+        None if causes is None else causes[0],
+    )

@@ -72,12 +72,12 @@ def symbolic(model: families.ModelLike) -> dict[str, Any]:
     >>> forms["shannon"].diff(forms["symbols"]["rate"])
     -1/rate
     """
-    from entrofit.derive.specs.model import read_model
+    from entrofit.derive.specs.composite import read_family
     from entrofit.derive.symbolic.derivation import derive_model
     from entrofit.derive.symbolic.entropy import ORDER
     from entrofit.derive.symbolic.natural import natural_entropies, natural_forms
 
-    derivation = derive_model(read_model(families.model(model).spec))
+    derivation = derive_model(read_family(families.model(model).spec))
     forms, entropies = dict(vars(natural_forms(derivation))), natural_entropies(derivation)
     symbols = [forms.pop("x"), *(parameter.symbol for parameter in derivation.spec.parameters), ORDER]
     return forms | {

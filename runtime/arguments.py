@@ -16,9 +16,15 @@ _DOMAINS: dict[str, tuple[str, Callable[[float], bool]]] = {
 }
 
 
-def in_domain(value: float, what: str, domain: str, written: object) -> float:
+def in_domain(value: float, what: str, domain: str | tuple[float, float], written: object) -> float:
     """The value, if it lies in the named domain. A refusal quotes it as it was `written`."""
-    description, holds = _DOMAINS[domain]
+    if isinstance(domain, str):
+        description, holds = _DOMAINS[domain]
+    else:
+        description, holds = (
+            "from {:g} to {:g}".format(*domain),
+            lambda value: domain[0] <= value <= domain[1],
+        )
     if not (math.isfinite(value) and holds(value)):
         raise EntrofitError(f"{what} must be {description}, not {written}.")
     return value

@@ -8,3 +8,7 @@ LOG_CUMULATIVE_HAZARD = "level"
 RENYI_CONVERGES = "margin"
 LOG_INTEGRAND = "tilt"
 INTEGRAND_SUMS = "tilted"
+
+# The prefixes of the kernels of the laws that go with a family's own: that of the units which ever fail, that of
+# one cause, and a law on its support's own line, where the support moves.
+FAILURES, CAUSE, STANDARD = "failures_", "cause{}_", "standard_"

@@ -5,12 +5,14 @@ from contextlib import suppress
 
 import sympy as sp
 
-from ..expressions.parameter import Parameter
+from ..expressions.parameter import Parameter, unstretched
 from ..expressions.support import Support, T
 from ..specs.spelling import spell
 from ..symbolic.derivation import Derivation
 from ..symbolic.forms import LOG_HAZARD
 from ..symbolic.natural import from_line, natural_entropies, natural_forms, plain
+
+Equations = dict[str, str]
 
 _WIDTH = 96
 _COORDINATES = {"positive": "log({})", "real": "{}", "unit": "log({0}/(1 - {0}))"}
@@ -37,17 +39,34 @@ def wrapped(equations: tuple[str, ...]) -> list[str]:
 
 def coordinate(parameter: Parameter) -> str:
     """What its u is."""
-    return _COORDINATES[parameter.domain].format(parameter.name)
+    if isinstance(parameter.domain, str):
+        return _COORDINATES[parameter.domain].format(parameter.name)
+    return printed(unstretched(parameter.symbol, *parameter.ends))
 
 
 def place(support: Support) -> str:
     """What t is."""
-    return printed(from_line(T, support))
+    return printed(from_line(T, support.envelope))
 
 
-def family_equations(derivation: Derivation) -> dict[str, str]:
+def ends(support: Support) -> str:
+    """Where a support that moves lies."""
+    cut = support.cut(support.x)
+    shown = support if cut is None else support.uncut
+    low, high = (
+        printed(end) if end.is_finite is not False else str(float(end)) for end in (shown.low, shown.high)
+    )
+    return f"({low}, {high})" + ("" if cut is None else f" where {printed(cut)} > 0")
+
+
+def family_equations(derivation: Derivation) -> Equations:
     """By left side. One that cannot be written out is the spec's formula, so no family is lost to it."""
-    spec, quantile = derivation.spec, derivation.forms.quantile
+    spec, lefts = (
+        derivation.spec,
+        ("log f(x)", "log S(x)", "log F(x)", "F(x)", "h(x)", "f(x)", "H", "H(order)", "c", "t(z)"),
+    )
+    if derivation.parts:
+        return dict.fromkeys(lefts, f"law = {spec.name}")
     found: dict[str, sp.Expr] = {}
     with suppress(Exception):
         forms = natural_forms(derivation)
@@ -57,8 +76,7 @@ def family_equations(derivation: Derivation) -> dict[str, str]:
             entropies = natural_entropies(derivation)
             found |= {"H": entropies.shannon, "H(order)": entropies.renyi}
             found["c"] = sp.Min(1, *(entropies.conditions or ()), evaluate=False)
-        if quantile is not None:
+        if (quantile := derivation.forms.quantile) is not None and not spec.support.moves:
             found["t(z)"] = plain(from_line(quantile, spec.support)).subs(LOG_HAZARD, sp.Symbol("z"))
-    lefts = ("log f(x)", "log S(x)", "log F(x)", "F(x)", "h(x)", "f(x)", "H", "H(order)", "c", "t(z)")
     given = equation(spec.defined_by, spec.forms[spec.defined_by])
     return {left: equation(left, found[left]) if left in found else given for left in lefts}

@@ -6,6 +6,7 @@ from typing import Literal
 
 import sympy as sp
 
+from ..expressions.functions import Select
 from ..expressions.parameter import Parameter
 from ..expressions.support import T
 from ..symbolic.forms import MASS, OFFSET, SIDE
@@ -38,6 +39,12 @@ class Kernel:
     """For the runtime: how many ends it integrates to, the order of their jets, and where they go."""
 
 
+def least(values: Sequence[sp.Expr], start: sp.Expr = sp.S.One) -> sp.Expr:
+    for value in values:
+        start = Select(start - value, value, start)
+    return start
+
+
 def at_upper(expr: sp.Expr) -> sp.Expr:
     """The same function at the upper end of an interval."""
     return expr.xreplace({T: UPPER} | {s: _upper(s) for s in (OFFSET, SIDE, MASS)})
@@ -57,6 +64,7 @@ class KernelBuilder:
 
     parameters: Sequence[Parameter]
     kernels: list[Kernel] = field(default_factory=list)
+    prefix: str = ""
 
     def add(
         self,
@@ -85,7 +93,7 @@ class KernelBuilder:
         code = print_program(program, results, names)
         self.kernels.append(
             Kernel(
-                name=name,
+                name=self.prefix + name,
                 summary=summary,
                 formulas=tuple(formulas),
                 shape=shape,
@@ -111,8 +119,9 @@ class KernelBuilder:
 
     def _parameter_names(self, program: Program, values: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Expr, str]:
         # The underscore keeps a spec's names apart from Python's keywords and the kernel's own names.
-        named = (p for p in self.parameters if p.domain != "real")
-        return {program.lower(values[p.symbol]): f"{p.name}_" for p in named}
+        named = (p for p in self.parameters if p.domain != "real" and "." not in p.name)
+        steps = ((program.lower(values[p.symbol]), p) for p in named)
+        return {step: f"{p.name}_" for step, p in steps if step.is_Symbol}
 
 
 class Slope(sp.Function):

@@ -71,7 +71,8 @@ def print_program(program: Program, results: Sequence[sp.Expr], names: Mapping[s
         loop=tuple(blocks[True]),
         results=tuple(map(printer.text, results)),
         inputs=frozenset(uses) - frozenset(steps),
-        calls=frozenset(_CALLS[step.func] for step in steps.values() if step.func in _CALLS),
+        calls=frozenset(_CALLS[step.func] for step in steps.values() if step.func in _CALLS)
+        | {"math.inf" for step in (*steps.values(), *results) if step.has(sp.oo, -sp.oo)},
         operations=sum(len(step.args) - 1 if step.is_Add else 1 for step in counted),
     )
 
@@ -104,7 +105,7 @@ class _Printer:
 
     def text(self, expr: sp.Expr) -> str:
         if expr.is_number and not isinstance(expr, LogGammaJet):
-            return repr(float(evaluate(expr, {})))
+            return repr(float(evaluate(expr, {}))).replace("inf", "math.inf")
         if expr.is_Symbol:
             return self.names[expr]
         if expr.is_Add:
@@ -135,6 +136,8 @@ class _Printer:
         args = [self.text(arg) for arg in expr.args]
         if isinstance(expr, Item):
             return f"{args[0]}[{int(expr.args[1])}]"
+        if isinstance(expr, fn.Frozen):
+            return f"({args[0]})"
         if isinstance(expr, fn.Select):
             args[0] += " > 0"
         if isinstance(expr, fn.Arccot):

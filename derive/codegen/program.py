@@ -11,6 +11,7 @@ from itertools import combinations_with_replacement
 import sympy as sp
 
 from ..expressions import functions as fn
+from ..expressions.series import Series, Z, spelled_out
 
 Index = tuple[int, ...]
 
@@ -111,6 +112,9 @@ class Program:
             return self.lower(expr.args[0])
         if isinstance(expr, fn.Composite):
             return self.lower(expr.guarded())
+        if isinstance(expr, sp.Abs | sp.sign):
+            size = expr.args[0] if isinstance(expr, sp.Abs) else sp.S.One
+            return self.lower(fn.Select(expr.args[0], size, -size))
         if isinstance(expr, sp.cot):
             return self._ratio(sp.S.One, self._function(sp.tan, [self.lower(expr.args[0])]))
         if isinstance(expr, sp.log) and isinstance(expr.args[0], sp.exp | fn.Expit):
@@ -130,6 +134,10 @@ class Program:
         if function in fn.SATURATES and not isinstance(self.steps.get(args[-1]), fn.Clamp):
             args = [*args[:-1], self._bind(fn.Clamp(args[-1], fn.SATURATES[function]))]
         step = function(*args, evaluate=False)
+        if isinstance(step, Series):
+            value = self.lower(spelled_out(function, int(args[0]), step.radius).xreplace({Z: args[1]}))
+            self._meaning[value] = step  # so that its derivative is the next series, not that of each term
+            return value
         if isinstance(step, fn.LogGammaTail):
             k, shape, t = args
             tail = LowerGammaJet if isinstance(step, fn.LogLowerGamma) else UpperGammaJet
@@ -137,6 +145,8 @@ class Program:
         return self._bind(step)
 
     def _select(self, test: sp.Expr, a: sp.Expr, b: sp.Expr) -> sp.Expr:
+        if test.is_number:
+            return a if test > 0 else b
         return a if a == b else self._bind(fn.Select(test, a, b))
 
     def _sum(self, terms: list[sp.Expr]) -> sp.Expr:

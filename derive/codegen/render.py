@@ -8,7 +8,8 @@ import jinja2
 import sympy as sp
 
 from ...runtime.formats import MODULE_FORMAT
-from .captions import coordinate, place, wrapped
+from ..expressions.parameter import Domain
+from .captions import coordinate, ends, place, wrapped
 from .kernel import Kernel
 
 _WIDTH = 100
@@ -27,7 +28,7 @@ def _environment() -> jinja2.Environment:
         keep_trailing_newline=True,
     )
     environment.filters.update(literal=_literal, number=_number, calls=_calls, suffixed="{}_".format)
-    environment.filters.update(wrapped=wrapped, coordinate=coordinate, place=place)
+    environment.filters.update(wrapped=wrapped, coordinate=coordinate, place=place, domain=_domain, ends=ends)
     return environment
 
 
@@ -45,6 +46,14 @@ def _literal(text: str, column: int = 0) -> str:
 
 def _number(value: sp.Expr) -> str:
     return repr(float(value)) if value.is_finite else f'float("{float(value)}")'
+
+
+def _domain(domain: Domain) -> str:
+    return (
+        _literal(domain)
+        if isinstance(domain, str)
+        else f"({_number(sp.S(domain[0]))}, {_number(sp.S(domain[1]))})"
+    )
 
 
 def _calls(kernels: Sequence[Kernel]) -> list[str]:

@@ -73,6 +73,12 @@ def _integrand_kernels(
     value = sp.exp(_LOG_WEIGHT + size, evaluate=False) * factor
     for order in (0, 2):
         builder.add(f"{name}_{order}", "g times exp(log_weight).", shown, "once", [value], order, inputs)
+    # Where the support moves, so do x and dx/dt. The inputs are the same, and three more are variables.
+    moving = KernelBuilder(
+        [*builder.parameters, *(Parameter(s.name, "real") for s in inputs[:3])], builder.kernels
+    )
+    summary = "The same, with log_weight, x and the log of its size as the last variables."
+    moving.add(f"{name}_moving_2", summary, shown, "once", [value], 2, inputs[3:])
     return builder.kernels, [kind for kind, log in _LOGS.items() if value.has(log.symbol)]
 
 

@@ -42,6 +42,15 @@ class GammaQ(Primitive):
         return -_gamma_density(*self.args) if argindex == 2 else super().fdiff(argindex)
 
 
+class BetaInc(Primitive):
+    """Arguments (a, b, z): the regularised incomplete beta function. Kernels integrate its density."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        a, b, z = self.args
+        density = z ** (a - 1) * (1 - z) ** (b - 1) * sp.gamma(a + b) / (sp.gamma(a) * sp.gamma(b))
+        return density if argindex == 3 else super().fdiff(argindex)
+
+
 class Expm1(Primitive):
     """exp(t) - 1."""
 
@@ -166,6 +175,18 @@ class Bracket(Primitive):
     """Its argument, computed apart from the sum that it stands in."""
 
 
+class Frozen(Primitive):
+    """Its argument's value, with no derivative."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return sp.S.Zero
+
+
+def excess(gap: sp.Expr) -> sp.Expr:
+    """Softplus, which is exactly zero where its argument is so low that it may have overflowed."""
+    return Select(gap + 750, Softplus(gap), 0)
+
+
 class Composite(Primitive):
     """A function that is computed from others, but is simpler to match and invert under one name."""
 
@@ -213,6 +234,14 @@ class LogExpm1Exp(Composite):
     def definition(self) -> sp.Expr:
         (t,) = self.args
         return sp.exp(t) + LogGumbelCdf(t)
+
+
+class LogAddExp(Composite):
+    """log(exp(a) + exp(b)), from whichever is the larger."""
+
+    def definition(self) -> sp.Expr:
+        a, b = map(Bracket, self.args)
+        return Select(a - b, a, b) + excess(Select(a - b, b - a, a - b))
 
 
 # Past these values of its last argument, a function and its derivatives are zero in double precision.

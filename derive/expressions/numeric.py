@@ -7,6 +7,7 @@ import mpmath
 import sympy as sp
 
 from . import functions as fn
+from .series import Series, Z, spelled_out
 
 Real = Any  # an mpmath number
 Point = Mapping[sp.Symbol, Any]
@@ -70,6 +71,7 @@ _FUNCTIONS: dict[type, Callable[..., Real]] = {
     sp.exp: _exp,
     sp.log: mp.log,
     sp.Abs: abs,
+    sp.sign: mp.sign,
     sp.sin: _bounded(mp.sin),
     sp.cos: _bounded(mp.cos),
     sp.tan: _bounded(mp.tan),
@@ -85,6 +87,10 @@ _FUNCTIONS: dict[type, Callable[..., Real]] = {
     fn.NormalCdf: lambda z: _erfc(-z / mp.sqrt(2)) / 2,
     fn.GammaP: _gamma_p,
     fn.GammaQ: _gamma_q,
+    fn.BetaInc: lambda a, b, z: mp.betainc(a, b, 0, z, regularized=True),
+    fn.StirlingRemainder: lambda _, a: mp.loggamma(a) - (a - 0.5) * mp.log(a) + a - mp.log(2 * mp.pi) / 2,
+    fn.LogAddExp: lambda a, b: max(a, b) + mp.log1p(_exp(-abs(a - b))),
+    fn.Bracket: lambda value: value,
     fn.Arccot: lambda z: mp.atan2(1, z),
     fn.Expm1: _expm1,
     fn.Log1p: mp.log1p,
@@ -92,6 +98,7 @@ _FUNCTIONS: dict[type, Callable[..., Real]] = {
     fn.Softplus: lambda t: max(t, 0) + mp.log1p(_exp(-abs(t))),
     fn.LogGumbelCdf: _log_gumbel_cdf,
     fn.LogNormalCdf: lambda z: mp.log(_erfc(-z / mp.sqrt(2)) / 2),
+    fn.InverseMills: lambda z: 2 * _exp(-z * z / 2) / mp.sqrt(2 * mp.pi) / _erfc(-z / mp.sqrt(2)),
     fn.LogHalfNormalCdf: lambda t: mp.log(mp.erf(_exp(min(t, 10)) / mp.sqrt(2))),
     fn.LogLowerGamma: _log_gamma_tail(_gamma_p),
     fn.LogUpperGamma: _log_gamma_tail(_gamma_q),
@@ -117,12 +124,16 @@ def evaluate(expr: sp.Expr, point: Point) -> Real:
 def _leaf(node: sp.Expr) -> Real:
     if node.is_Rational:
         return mp.mpf(node.p) / node.q
+    if node in (sp.oo, -sp.oo):
+        return mp.mpf(float(node))
     return mp.mpf(node.evalf(mp.dps)._mpf_) if node.is_NumberSymbol else mp.nan
 
 
 def _apply(node: sp.Expr, args: list[Real]) -> Real:
     if not isinstance(node, fn.Select) and any(mp.isnan(arg) for arg in args):
         return mp.nan
+    if isinstance(node, Series):
+        return evaluate(spelled_out(node.func, int(args[0]), node.radius / 100), {Z: args[1]})
     try:
         value = _FUNCTIONS[node.func](*args)
     except (ArithmeticError, ValueError, mpmath.libmp.NoConvergence):

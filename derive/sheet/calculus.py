@@ -6,7 +6,8 @@ from itertools import combinations_with_replacement
 
 import sympy as sp
 
-from ..symbolic.natural import DUMMY, distribute
+from ..symbolic.grouping import distribute
+from ..symbolic.natural import DUMMY
 from .notation import Area, Label, Letters, Varying
 
 _STEMS = ("z", "u", "v", "y", "w", "A", "B", "C", "D", "G", "J", "M", "N", "W", "Y", "Z")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..specs.model import read_model
+from ..specs.composite import read_family
 from ..symbolic.derivation import derive_model
 from .bayes import bayes_sections
 from .document import Sheet
@@ -15,7 +15,7 @@ from .writer import Writer
 
 def compose(text: str, losses: Sequence[ChosenLoss]) -> Sheet:
     """The spec must be one that `check_model` accepts."""
-    spec = read_model(text)
+    spec = read_family(text)
     writer = Writer(derive_model(spec))
     # Written first, so that the losses keep their usual letters and the abbreviations give way.
     bayes = list(bayes_sections(writer, losses))

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from ..symbolic.natural import distribute, merge_powers
+from ..symbolic.grouping import distribute
+from ..symbolic.natural import merge_powers
 
 
 @dataclass(frozen=True)

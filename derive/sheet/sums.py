@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from ..symbolic.natural import distribute, factored, gather, merge_powers
+from ..symbolic.grouping import distribute
+from ..symbolic.natural import factored, gather, merge_powers
 from .calculus import Calculus
 from .document import ordered
 from .notation import Area, Total

@@ -71,6 +71,13 @@ FUNCTIONS: dict[str, Function] = {
 }
 CONSTANTS: dict[str, sp.Expr] = {"pi": sp.pi, "e": sp.E, "E": sp.E, "EulerGamma": sp.EulerGamma}
 
+_OF_FAMILIES = FUNCTIONS | {
+    "betainc": (3, fn.BetaInc),
+    "abs": (1, sp.Abs),
+    "Abs": (1, sp.Abs),
+    "sign": (1, sp.sign),
+}
+_KINKED = ("max", "min", "Max", "Min", "floor", "ceil", "ceiling", "Heaviside", "Piecewise", "ifelse")
 _EXPONENTIALS = ("exp", "expm1", "sinh", "cosh", "tanh", "sech", "csch", "coth")
 _OPERATORS: dict[type, Callable[[sp.Expr, sp.Expr], sp.Expr]] = {
     ast.Add: operator.add,
@@ -78,7 +85,10 @@ _OPERATORS: dict[type, Callable[[sp.Expr, sp.Expr], sp.Expr]] = {
     ast.Mult: operator.mul,
     ast.Div: operator.truediv,
 }
-_TOKEN = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)|([A-Za-z_]\w*)|(\*\*|[-+*/^(),])|(\S)", re.ASCII)
+_TOKEN = re.compile(
+    r"((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)|([A-Za-z_]\w*(?:\.[A-Za-z]\w*)*)|(\*\*|[-+*/^(),])|(\S)",
+    re.ASCII,
+)
 
 
 def parse(
@@ -87,6 +97,20 @@ def parse(
     """The expression that `text` spells. Errors name `field`, where the text came from."""
     with reading(field):
         return Reader(text, symbols, functions).read()
+
+
+def parse_smooth(text: str, symbols: Mapping[str, sp.Expr], field: str) -> sp.Expr:
+    """For a family's formulas, which may have a kink in a parameter but none in the variable."""
+    with reading(field):
+        called = set(re.findall(r"(\w+)\s*\(", text)) - set(symbols)
+        expr = None if called & set(_KINKED) else Reader(text, symbols, _OF_FAMILIES).read()
+        variables = [s for name, s in symbols.items() if name in ("x", "X") or s.name.startswith("_")]
+        if expr is None or any(kink.has(*variables) for kink in expr.atoms(sp.Abs, sp.sign)):
+            raise SpecError(
+                "a likelihood with kinks or jumps is not supported, as it is differentiated three times. "
+                "abs and sign may hold parameters, but not the variable."
+            )
+        return expr
 
 
 @contextmanager

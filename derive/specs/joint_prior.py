@@ -36,7 +36,7 @@ class NamedPrior:
 
 def read_joint_prior(text: str) -> JointPriorSpec:
     table = toml.load(text, ("density", "over", "parameters"))
-    parameters = toml.declarations(table, "parameters", ())
+    parameters = toml.declarations(table, "parameters", (), dotted=True)
     density = parse(toml.string(table, "density"), toml.symbols(parameters), "prior", _FUNCTIONS)
     _check_density(density, parameters)
     return JointPriorSpec(parameters, density, tuple(p for p in parameters if p.name in table["over"]))

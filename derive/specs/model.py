@@ -1,25 +1,28 @@
 """The specification of a family, read from TOML."""
 
-import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 import sympy as sp
 
 from ...runtime.errors import SpecError
-from ..expressions.parameter import DOMAINS, Parameter
+from ..expressions.parameter import Parameter
 from ..expressions.support import Support
 from . import table as toml
-from .formula import parse
+from .formula import parse_smooth
 from .joint_prior import NamedPrior, read_named_priors
 from .latex.reading import is_latex, plain_formula
+from .support import read_support
 from .table import Table
 
 FORMS = ("cdf", "survival", "pdf", "hazard", "cumulative_hazard")
-MAX_PARAMETERS = 5
+MAX_PARAMETERS = 12
 PROBABILITY = sp.Symbol("p", positive=True)
 
-_FIELDS = ("name", "title", "source", "scipy", "support", "parameters", "quantile", "priors", *FORMS)
+Rename = Callable[[str], str]
+
+_PLAIN_FIELDS = ("support", "where", "defective", *FORMS)
+_FIELDS = ("name", "title", "source", "scipy", "compared", "parameters", "quantile", "priors", *_PLAIN_FIELDS)
 
 
 @dataclass(frozen=True)
@@ -36,18 +39,29 @@ class ModelSpec:
     """The defining formula as written, or as read if it is LaTeX."""
     quantile: sp.Expr | None
     priors: Mapping[str, NamedPrior]
+    defective: bool = False
+    """Whether survival may level off above 0."""
+    compared: bool = True
+    """Whether `compare` takes it by default, if it is bundled."""
 
     @property
     def defined_by(self) -> str:
         return next(iter(self.forms))
 
+    @property
+    def definition(self) -> str:
+        return f"{self.defined_by} = {self.formula}"
 
-def read_model(text: str) -> ModelSpec:
+
+def read_model(text: str, rename: Rename = str) -> ModelSpec:
+    """`rename` gives each parameter the name that it has in a composite."""
     table = toml.load(text, _FIELDS)
     name = toml.identifier(toml.string(table, "name"), "name")
-    parameters = _parameters(table)
-    support = _support(table, parameters)
-    forms = _forms(table, parameters, support)
+    own = _parameters(table)
+    parameters = tuple(Parameter(rename(parameter.name), parameter.domain) for parameter in own)
+    symbols = {old.name: new.symbol for old, new in zip(own, parameters, strict=True)}
+    support = read_support(table, parameters, symbols)
+    forms = _forms(table, symbols, support)
     return ModelSpec(
         name=name,
         title=toml.string(table, "title", name.replace("_", " ")),
@@ -56,15 +70,17 @@ def read_model(text: str) -> ModelSpec:
         support=support,
         parameters=parameters,
         forms=forms,
-        formula=" ".join(_text(table, next(iter(forms)), ["x", *toml.symbols(parameters)]).split()),
-        quantile=_quantile(table, parameters),
-        priors=read_named_priors(table, parameters),
+        formula=" ".join(_text(table, next(iter(forms)), ["x", *symbols]).split()),
+        quantile=_quantile(table, symbols),
+        priors=read_named_priors(table, own),
+        defective=toml.flag(table, "defective", False),
+        compared=toml.flag(table, "compared", True),
     )
 
 
 def _parameters(table: Table) -> tuple[Parameter, ...]:
-    for field in (*FORMS, "support"):
-        if toml.subtable(table, "parameters").get(field, "real") not in DOMAINS:
+    for field in _PLAIN_FIELDS:
+        if toml.subtable(table, "parameters").get(field, "real") not in ("positive", "real", "unit"):
             raise SpecError(f"{field}: move this line above [parameters], or TOML reads it as a parameter.")
     parameters = toml.declarations(table, "parameters", reserved=("x",))
     if not 1 <= len(parameters) <= MAX_PARAMETERS:
@@ -75,25 +91,27 @@ def _parameters(table: Table) -> tuple[Parameter, ...]:
     return parameters
 
 
-def _forms(table: Table, parameters: tuple[Parameter, ...], support: Support) -> dict[str, sp.Expr]:
-    names = {"x": support.x, **toml.symbols(parameters)}
-    forms = {field: parse(_text(table, field, names), names, field) for field in table if field in FORMS}
+def _forms(table: Table, symbols: Mapping[str, sp.Expr], support: Support) -> dict[str, sp.Expr]:
+    names = {"x": support.x, **symbols}
+    forms = {
+        field: parse_smooth(_text(table, field, names), names, field) for field in table if field in FORMS
+    }
     if not forms:
         raise SpecError(f"The spec has no formula. Give one of: {', '.join(FORMS)}.")
     field, formula = next(iter(forms.items()))
-    for parameter in parameters:
-        if not formula.has(parameter.symbol):
-            raise SpecError(f"parameters.{parameter.name}: the {field} does not use it. Remove it.")
+    for name, symbol in symbols.items():
+        if not sp.Tuple(formula, support.low, support.high).has(symbol):
+            raise SpecError(f"parameters.{name}: the {field} does not use it. Remove it.")
     return forms
 
 
-def _quantile(table: Table, parameters: tuple[Parameter, ...]) -> sp.Expr | None:
+def _quantile(table: Table, symbols: Mapping[str, sp.Expr]) -> sp.Expr | None:
     if "quantile" not in table:
         return None
-    if any(parameter.name == "p" for parameter in parameters):
+    if "p" in symbols:
         raise SpecError("quantile: its variable is p, which is also a parameter. Rename the parameter.")
-    names = {"p": PROBABILITY, **toml.symbols(parameters)}
-    return parse(_text(table, "quantile", names), names, "quantile")
+    names = {"p": PROBABILITY, **symbols}
+    return parse_smooth(_text(table, "quantile", names), names, "quantile")
 
 
 def _text(table: Table, field: str, names: Collection[str]) -> str:
@@ -102,28 +120,3 @@ def _text(table: Table, field: str, names: Collection[str]) -> str:
         return plain_formula(text, names) if is_latex(text) else text
     except SpecError as error:
         raise SpecError(f"{field}: {error}") from None
-
-
-def _support(table: Table, parameters: tuple[Parameter, ...]) -> Support:
-    ends = table.get("support", [0, math.inf])
-    if not isinstance(ends, list) or len(ends) != 2:
-        raise SpecError("support: expected two ends, as in [0, inf], [0, 1] or [-inf, inf].")
-    low, high = (_end(end, parameters) for end in ends)
-    if not low < high:
-        raise SpecError(f"support: the lower end {low} must be below the upper end {high}.")
-    if high.is_finite and not low.is_finite:
-        raise SpecError("support: a line that ends only on the right is not supported. Model -x instead.")
-    return Support(low, high)
-
-
-def _end(end: object, parameters: tuple[Parameter, ...]) -> sp.Expr:
-    text = str(end).strip()
-    if text.lstrip("+-") in ("inf", "oo"):
-        return -sp.oo if text.startswith("-") else sp.oo
-    value = parse(text, toml.symbols(parameters), "support")
-    if not value.is_number:
-        raise SpecError(
-            f"support: the end {text} depends on a parameter. The likelihood is then not smooth, "
-            "and neither standard errors nor Lindley's expansion hold. Write the end as a number."
-        )
-    return value

@@ -1,5 +1,6 @@
 """What the TOML of every kind of specification has in common."""
 
+import math
 import re
 import tomllib
 from collections.abc import Collection, Mapping
@@ -8,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from ...runtime.errors import SpecError, unknown
-from ..expressions.parameter import DOMAINS, Parameter
+from ..expressions.parameter import DOMAINS, Domain, Parameter
 from .typography import plain
 
 Table = Mapping[str, Any]
@@ -46,6 +47,12 @@ def string(table: Table, field: str, default: str | None = None) -> str:
     return value
 
 
+def flag(table: Table, field: str, default: bool) -> bool:
+    if not isinstance(value := table.get(field, default), bool):
+        raise SpecError(f"{field}: expected true or false, with no quotes, not {value!r}.")
+    return value
+
+
 def subtable(table: Table, field: str) -> Table:
     value = table.get(field, {})
     if not isinstance(value, dict):
@@ -60,16 +67,37 @@ def subtable(table: Table, field: str) -> Table:
 
 
 def declarations(
-    table: Table, field: str, reserved: Collection[str], domains: Collection[str] = DOMAINS
+    table: Table,
+    field: str,
+    reserved: Collection[str],
+    domains: Collection[str] = DOMAINS,
+    dotted: bool = False,
 ) -> tuple[Parameter, ...]:
     """The names that a table declares, with their domains, in order."""
     declared = subtable(table, field)
-    for name, domain in declared.items():
-        if identifier(name, field) in reserved:
+    for name in declared:
+        # A composite's parameters, which priors and targets declare too, have names such as part1.shape.
+        if ".".join(identifier(word, field) for word in (name.split(".") if dotted else [name])) in reserved:
             raise SpecError(f"{field}: {name} is the formula's variable. Choose another name.")
-        if not isinstance(domain, str) or domain not in domains:
-            raise SpecError(f"{field}.{name}: {unknown('domain', domain, domains)}")
-    return tuple(Parameter(name, domain) for name, domain in declared.items())
+    return tuple(
+        Parameter(name, _domain(given, f"{field}.{name}", domains)) for name, given in declared.items()
+    )
+
+
+def _domain(given: object, field: str, names: Collection[str]) -> Domain:
+    if not isinstance(given, list) or not field.startswith("parameters"):
+        if not isinstance(given, str) or given not in names:
+            raise SpecError(f"{field}: {unknown('domain', given, names)}")
+        return given
+    try:
+        low, high = map(float, given)
+    except (TypeError, ValueError, OverflowError):
+        low = high = math.nan
+    if not low < high:
+        raise SpecError(
+            f"{field}: an interval is two rising numbers, as in [-1, 1] or [1, inf], not {given}."
+        )
+    return "real" if (low, high) == (-math.inf, math.inf) else (low, high)
 
 
 def symbols(parameters: tuple[Parameter, ...]) -> dict[str, sp.Expr]:

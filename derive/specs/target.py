@@ -16,7 +16,7 @@ X = sp.Symbol("x", real=True)
 FORMS = {name: sp.Symbol(f"_{name}", positive=True) for name in ("pdf", "cdf", "survival", "hazard")}
 SIDES = {"integral": 0, "integral_above": 1, "integral_below": -1}
 
-_FIELDS = ("name", "target", "domain", "constants", "parameters", "targets")
+_FIELDS = ("name", "target", "domain", "of_failures", "constants", "parameters", "targets")
 
 
 class Part(NamedTuple):
@@ -36,12 +36,16 @@ class TargetSpec:
     target: sp.Expr
     domain: str
     """That of its values, or "support"."""
+    of_failures: bool
+    """Whether it describes the units that fail, where some never do."""
 
 
 def read_target(text: str) -> TargetSpec:
     """`[targets]` gives the domain of each other target that the formula may use, and then its arguments'."""
     table = toml.load(text, _FIELDS)
-    parameters, constants = (toml.declarations(table, field, ()) for field in ("parameters", "constants"))
+    parameters, constants = (
+        toml.declarations(table, field, (), dotted=True) for field in ("parameters", "constants")
+    )
     known = toml.subtable(table, "targets")
     with reading("target"):
         reader = _TargetReader(toml.string(table, "target"), toml.symbols(parameters + constants), known)
@@ -56,7 +60,9 @@ def read_target(text: str) -> TargetSpec:
     domain = toml.string(table, "domain", "positive" if target.xreplace(positive).is_positive else "real")
     if domain not in (*DOMAINS, "support"):
         raise SpecError(unknown("domain", domain, (*DOMAINS, "support")))
-    return TargetSpec(parameters, constants, reader.parts, target, domain)
+    return TargetSpec(
+        parameters, constants, reader.parts, target, domain, toml.flag(table, "of_failures", False)
+    )
 
 
 def _is_positive(part: Part, known: toml.Table) -> bool:

@@ -8,6 +8,7 @@ import sympy as sp
 from ..expressions import functions as fn
 from ..expressions.numeric import agree, evaluate
 from ..expressions.probes import Probes
+from ..expressions.series import relative_exp
 from ..expressions.support import T
 from .laws import linear_terms, match
 from .stable import Stabiliser
@@ -63,14 +64,17 @@ def _antiderivatives(term: sp.Expr, probes: Probes) -> Iterator[sp.Expr]:
     stabiliser = Stabiliser(probes)
     log_term = stabiliser.log(term)
     terms = linear_terms(log_term)
-    candidates = [term]
+    candidates, slopes = [term], {}
     for atom, coefficient in terms.items():
-        if isinstance(atom, sp.exp):
+        if isinstance(atom, sp.exp) and not probes.sign(coefficient):
+            candidates.append(atom * relative_exp(coefficient * atom))
+            slopes[candidates[-1]] = sp.exp(coefficient * atom) * atom.diff(T)
+        elif isinstance(atom, sp.exp):
             candidates.append(sp.exp(coefficient * atom) - 1)
         elif isinstance(atom, fn.Softplus):
             candidates += [atom, sp.exp((coefficient + 1) * atom) - 1]
     for candidate in candidates:
-        slope = sp.factor_terms(candidate.diff(T))
+        slope = sp.factor_terms(slopes.get(candidate) or candidate.diff(T))
         if probes.sign(slope) and _tends_to(candidate, -_FAR, 0, probes):
             ratio = linear_terms(log_term - stabiliser.log(slope))
             if set(ratio) <= {1}:

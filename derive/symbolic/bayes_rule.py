@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import sympy as sp
 
 from ...runtime.errors import SpecError
+from ..expressions import inverse
 from ..expressions.numeric import Point, Real, agree, evaluate
 from ..expressions.probes import parameter_points
 from ..specs.loss import DECISION, TARGET, LossSpec, Mean
-from . import inverse
 
 _MAX_EXPANDED_OPERATIONS = 60
 

@@ -1,16 +1,17 @@
 """Sums in a formula whose terms can differ by any factor, as the parts of a mixture do."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import sympy as sp
 
 from ..expressions import functions as fn
 from ..expressions.support import T
+from ..specs.model import ModelSpec
 from .forms import Forms
+from .grouping import distribute
 
 _WAVES = (sp.sin, sp.cos, sp.tan, sp.cot)
-# Below this, softplus and its derivatives are zero in double precision, and its argument may have overflowed.
-_SATURATED = -750
 
 
 def may_have_several_peaks(forms: Forms) -> bool:
@@ -21,6 +22,19 @@ def may_have_several_peaks(forms: Forms) -> bool:
     )
     sums = (f for weight, f in terms if isinstance(f, fn.Softplus | sp.log) and not weight.is_negative)
     return any(wave.has(T) for wave in log_form.atoms(*_WAVES)) or any(map(_is_mixed, sums))
+
+
+def is_mixture(spec: ModelSpec) -> bool:
+    """Whether the formula is a weighted sum of laws, two of which each have a parameter of their own."""
+    if not spec.forms or spec.defined_by not in ("pdf", "cdf", "survival"):
+        return False
+    x, formula = spec.support.x, spec.forms[spec.defined_by]
+    sums = (factor for factor in sp.Mul.make_args(formula) if factor.is_Add)
+    for total in sums:
+        shapes = [term.as_independent(x, as_Add=False)[1].free_symbols for term in distribute(total)]
+        if any(a - b and b - a for a, b in combinations(shapes, 2)):
+            return True
+    return False
 
 
 def _is_mixed(function: sp.Expr) -> bool:
@@ -49,9 +63,5 @@ def _balanced(total: sp.Expr) -> sp.Expr:
             gap, first = function.args[0], total - term
             second = first + sp.Add(*(weight * part for part in sp.Add.make_args(gap)))
             if any(part.has(T) and part not in sp.Add.make_args(second) for part in sp.Add.make_args(first)):
-                return fn.Select(gap, second + weight * _excess(-gap), first + weight * _excess(gap))
+                return fn.Select(gap, second + weight * fn.excess(-gap), first + weight * fn.excess(gap))
     return total
-
-
-def _excess(gap: sp.Expr) -> sp.Expr:
-    return fn.Select(gap - _SATURATED, fn.Softplus(gap), 0)

@@ -1,45 +1,113 @@
 """Everything that follows from a model spec, as expressions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
 from ..expressions.probes import Probes
+from ..specs.composite import CompositeSpec
 from ..specs.model import ModelSpec
-from .components import may_have_several_peaks
+from . import generators
+from .components import from_the_larger_term, is_mixture, may_have_several_peaks
 from .conjugacy import gamma_forms
+from .defects import Failures, derive_failures
 from .entropy import PowerIntegral, power_integral
 from .forms import Forms, derive_forms
+from .grouping import regroup
 from .moments import Moments, closed_moments
-from .symmetry import Symmetry, find_symmetry
+from .symmetry import Symmetry, find_symmetry, inherited_symmetry
 from .validity import density_sign
 
 
 @dataclass(frozen=True)
-class Derivation:
+class Law:
+    """What a composite needs of a part."""
+
     spec: ModelSpec
     forms: Forms
+    several_peaks: bool
+    density_signs: tuple[sp.Expr, ...]
+    """Functions that are all positive where the formula is a distribution, if it is not always one."""
+    failures: Failures | None = None
+    parts: tuple["Law", ...] = ()
+    causes: dict[str, sp.Expr] = field(default_factory=dict)
+    """The log density of a failure from each labelled cause."""
+
+    @property
+    def is_unbounded(self) -> bool:
+        """Whether a likelihood may grow without bound, as an end or a part closes in on one failure."""
+        is_mixed = len(self.parts) > 1 and not self.causes
+        return (
+            self.spec.support.moves
+            or is_mixed
+            or is_mixture(self.spec)
+            or any(p.is_unbounded for p in self.parts)
+        )
+
+    @property
+    def kernel_forms(self) -> Forms:
+        """The forms, with their sums in the order that keeps most digits."""
+        if isinstance(self.spec, CompositeSpec) and self.several_peaks:
+            return self.forms
+        return from_the_larger_term(replace(self.forms, log_pdf=regroup(self.forms.log_pdf)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Derivation(Law):
+    """Entropies and moments are those of the units that fail."""
+
     power_integral: PowerIntegral | None
     moments: Moments | None
     symmetry: Symmetry
     gamma_forms: dict[str, tuple[str, ...]]
-    several_peaks: bool
-    density_sign: sp.Expr | None
-    """A function with the sign of the density, if the formula is not always a distribution."""
 
 
 def derive_model(spec: ModelSpec) -> Derivation:
-    probes = Probes(spec.parameters)
-    forms = derive_forms(spec, probes)
-    log_rate = forms.log_integrand if forms.integrates else forms.log_pdf + forms.log_jacobian
-    symmetry = find_symmetry(log_rate, spec.parameters, spec.support.kind)
+    law, probes = derive_law(spec), Probes(spec.parameters, spec.support)
+    proper = law.forms if law.failures is None else law.failures.forms
+    is_simple = not (law.parts and law.several_peaks)
+    fixed = [p for p in spec.parameters if not spec.support.position.has(p.symbol)]
     return Derivation(
-        spec=spec,
-        forms=forms,
-        power_integral=power_integral(forms, probes),
-        moments=closed_moments(forms, spec.support, probes),
-        symmetry=symmetry,
-        gamma_forms=gamma_forms(forms, spec.parameters, probes),
-        several_peaks=may_have_several_peaks(forms),
-        density_sign=density_sign(spec, probes),
+        **vars(law),
+        power_integral=power_integral(proper, probes) if is_simple else None,
+        moments=closed_moments(proper, spec.support, probes) if is_simple else None,
+        symmetry=_symmetry(law),
+        gamma_forms={} if law.causes else gamma_forms(law.forms, fixed, probes),
     )
+
+
+def derive_law(spec: ModelSpec) -> Law:
+    probes = Probes(spec.parameters, spec.support)
+    if isinstance(spec, CompositeSpec):
+        return _composite(spec, tuple(map(derive_law, spec.parts)), probes)
+    forms, sign = derive_forms(spec, probes), density_sign(spec, probes)
+    failures = derive_failures(spec, forms, probes) if spec.defective else None
+    return Law(spec, forms, may_have_several_peaks(forms), () if sign is None else (sign,), failures)
+
+
+def _composite(spec: CompositeSpec, parts: tuple[Law, ...], probes: Probes) -> Law:
+    signs, baseline = tuple(sign for part in parts for sign in part.density_signs), parts[0]
+    if len(parts) > 1:
+        forms, terms = generators.combined(spec.generators, [part.kernel_forms for part in parts], probes)
+        return Law(spec, forms, True, signs, None, parts, dict(zip(spec.causes, terms, strict=False)))
+    base = baseline.kernel_forms if baseline.several_peaks else baseline.forms
+    if spec.image is not None:
+        forms = generators.through_variable(base, spec.image, spec.support, probes)
+        signs = tuple(map(generators.carrier(spec.image, spec.support, probes), signs))
+        return Law(spec, forms, baseline.several_peaks, signs, None, parts)
+    outer = derive_law(spec.generators[0].on_the_exponential())
+    forms, failures = generators.through_formula(outer.forms, base), outer.failures
+    signs += tuple(generators.at_baseline(sign, base) for sign in outer.density_signs)
+    if failures is not None:
+        failures = failures._replace(forms=generators.through_formula(failures.forms, base))
+    causes = {label: term + forms.log_pdf - base.log_pdf for label, term in baseline.causes.items()}
+    return Law(spec, forms, baseline.several_peaks, signs, failures, parts, causes)
+
+
+def _symmetry(law: Law) -> Symmetry:
+    spec = law.spec
+    if isinstance(spec, CompositeSpec) and spec.image is None:
+        return inherited_symmetry([_symmetry(part) for part in law.parts], len(spec.parameters))
+    forms = law.forms
+    log_rate = forms.log_integrand if forms.integrates else forms.log_pdf + forms.log_jacobian
+    return find_symmetry(log_rate, forms.log_jacobian, spec.parameters, spec.support)

@@ -24,6 +24,7 @@ _MAX_DEGREE = 4
 # f(c + d) - f(c), for a small d.
 _CHANGES: dict[type, Callable[[sp.Expr, sp.Expr], sp.Expr]] = {
     sp.exp: lambda c, d: sp.exp(c) * fn.Expm1(d),
+    fn.Expm1: lambda c, d: sp.exp(c) * fn.Expm1(d),
     sp.log: lambda c, d: sp.log(1 + d / c),
     sp.sin: lambda c, d: sp.cos(c) * sp.sin(d) - 2 * sp.sin(c) * sp.sin(d / 2) ** 2,
     sp.cos: lambda c, d: -sp.sin(c) * sp.sin(d) - 2 * sp.cos(c) * sp.sin(d / 2) ** 2,
@@ -67,7 +68,7 @@ class _End:
         if isinstance(expr, sp.exp) and (k := abs(d.as_coeff_Mul()[0])) in range(2, _MAX_DEGREE + 1):
             # As a power, its deviation can cancel that of exp(d / k).
             return reduce(_product, [(sp.exp(c), sp.S.Zero), *[(sp.S.One, fn.Expm1(d / k))] * k])
-        if expr.func in _CHANGES and not (limit := expr.func(c)).has(sp.zoo):
+        if expr.func in _CHANGES and not (limit := expr.func(c).subs(fn.Expm1(0), 0)).has(sp.zoo):
             return limit, _CHANGES[expr.func](c, d)
         return None
 
@@ -87,6 +88,8 @@ class _End:
             if self.sign(z):
                 return side * sp.pi / 2, -sp.atan(1 / z)
             return side * sp.pi / 2, -side * fn.Arccot(side * z)
+        if isinstance(expr, fn.Expm1) and self._tends_to(expr, -1):
+            return sp.S.NegativeOne, sp.exp(expr.args[0])
         other = complement(expr)
         return (sp.S.One, -other) if other is not None and self._tends_to(expr, 1) else (sp.S.Zero, expr)
 

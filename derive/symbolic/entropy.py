@@ -9,7 +9,7 @@ import sympy as sp
 
 from ..expressions.numeric import agree, evaluate
 from ..expressions.probes import Probes
-from .forms import Forms
+from .forms import MASS, Forms
 from .laws import match, tidy
 from .stable import Stabiliser
 
@@ -36,7 +36,7 @@ class PowerIntegral:
 
 
 def power_integral(forms: Forms, probes: Probes) -> PowerIntegral | None:
-    if forms.integrates == "hazard":
+    if forms.log_pdf.has(MASS):
         return None
     found = closed_integral(ORDER * forms.log_pdf + forms.log_jacobian, 1, probes)
     return found and PowerIntegral(*found)

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from ...runtime.errors import SpecError
 from ..expressions import functions as fn
+from ..expressions import inverse
 from ..expressions.numeric import agree, evaluate
 from ..expressions.probes import Probes
 from ..expressions.support import T
 from ..specs.model import ModelSpec
-from . import antiderivatives, inverse
+from . import antiderivatives
 from .accuracy import Accuracy
+from .singularities import Filler
 from .stable import Stabiliser
 
 # With no closed form, the runtime integrates and passes exp(OFFSET) * MASS to the kernel. For a
@@ -51,27 +54,53 @@ def complete(given: Mapping[str, sp.Expr], x: sp.Symbol) -> dict[str, sp.Expr]:
 
 
 def derive_forms(spec: ModelSpec, probes: Probes) -> Forms:
-    stabiliser = Stabiliser(probes)
-    jacobian = spec.support.position.diff(T)
-    forms = {name: spec.support.on_line(f) for name, f in complete(spec.forms, spec.support.x).items()}
-    if "cdf" not in forms:
-        forms = _integrated(forms, jacobian, probes)
+    return stable_forms(forms_on_line(spec, probes), spec, probes)
+
+
+def forms_on_line(spec: ModelSpec, probes: Probes) -> dict[str, sp.Expr]:
+    """As functions of T, with singularities filled in. It is one form alone if that has no closed integral."""
+    support, filler = spec.support, Filler(spec.parameters, probes)
+    given = complete(spec.forms, support.x)
+    if any(form.has(fn.BetaInc) for form in given.values()):
+        given = {"pdf": given.get("pdf", next(iter(given.values())))}
+        if given["pdf"].has(fn.BetaInc):
+            raise SpecError(
+                f"{spec.defined_by}: betainc inside a density is not supported. Build the family from "
+                "generators, as in exponentiated(beta(weibull))."
+            )
+    forms = {name: filler.value(support.on_line(form)) for name, form in given.items()}
+    return forms if "cdf" in forms else _integrated(forms, support.jacobian, probes)
+
+
+def stable_forms(forms: Mapping[str, sp.Expr], spec: ModelSpec, probes: Probes) -> Forms:
+    stabiliser, filler = Stabiliser(probes), Filler(spec.parameters, probes)
+    log_jacobian = stabiliser.log(spec.support.jacobian)
     if "cdf" not in forms:
         ((name, form),) = forms.items()
-        return _numerical(name, stabiliser.log(form), stabiliser.log(jacobian))
+        return numerical_forms(name, filler.log(stabiliser.log(form)), log_jacobian)
     accuracy = Accuracy(forms["cdf"], probes)
     log_pdf, log_cdf, log_survival = (accuracy.log(forms[name]) for name in ("pdf", "cdf", "survival"))
     if log_pdf is None:
         log_pdf = stabiliser.log(forms["pdf"])
-    elif log_cdf is None or log_survival is None:
-        # Integrating the density is slower than a closed form, but it has no cancellation.
-        return _numerical("pdf", log_pdf, stabiliser.log(jacobian))
+    elif log_cdf is None or log_survival is None or filler.has_hole(log_cdf + log_survival):
+        if not spec.defective:
+            # Integrating the density is slower than a closed form, but it has no cancellation.
+            return numerical_forms("pdf", filler.log(log_pdf), log_jacobian)
     log_cdf = stabiliser.log(forms["cdf"]) if log_cdf is None else log_cdf
     log_survival = stabiliser.log(forms["survival"]) if log_survival is None else log_survival
     log_hazard = _log_cumulative_hazard(log_cdf, log_survival, stabiliser)
-    return Forms(
-        stabiliser.log(jacobian), log_pdf, log_cdf, log_survival, log_hazard, _quantile(log_hazard, probes)
-    )
+    return closed_forms(log_jacobian, filler.log(log_pdf), log_cdf, log_survival, log_hazard, probes)
+
+
+def closed_forms(
+    log_jacobian: sp.Expr,
+    log_pdf: sp.Expr,
+    log_cdf: sp.Expr,
+    log_survival: sp.Expr,
+    log_hazard: sp.Expr,
+    probes: Probes,
+) -> Forms:
+    return Forms(log_jacobian, log_pdf, log_cdf, log_survival, log_hazard, _quantile(log_hazard, probes))
 
 
 def _integrated(forms: dict[str, sp.Expr], jacobian: sp.Expr, probes: Probes) -> dict[str, sp.Expr]:
@@ -88,7 +117,7 @@ def _integrated(forms: dict[str, sp.Expr], jacobian: sp.Expr, probes: Probes) ->
     return {"pdf": forms["hazard"] * survival, "survival": survival, "cdf": 1 - survival}
 
 
-def _numerical(name: str, log_form: sp.Expr, log_jacobian: sp.Expr) -> Forms:
+def numerical_forms(name: str, log_form: sp.Expr, log_jacobian: sp.Expr) -> Forms:
     log_integral = OFFSET + sp.log(MASS)
     if name == "hazard":
         log_hazard, log_pdf = log_integral, log_form - sp.exp(log_integral)

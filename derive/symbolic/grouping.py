@@ -3,6 +3,8 @@
 In a log density such as w - softplus(w) - k softplus(w), the first two can be 1e16 while the third is 1.
 """
 
+from itertools import product
+
 import sympy as sp
 
 from ..expressions import functions as fn
@@ -26,3 +28,12 @@ def _merged(function: sp.Expr, coefficients: list[sp.Expr]) -> sp.Expr:
     """c (a - 1) f + c f as a c f. A sum of coefficients that stays a sum is better left apart."""
     total = sp.expand_mul(sp.Add(*coefficients))
     return sp.Add(*(c * function for c in (coefficients if total.is_Add else [total])))
+
+
+def distribute(expr: sp.Expr) -> list[sp.Expr]:
+    """The terms of an expression, with products multiplied out. Powers and arguments stay whole."""
+    if expr.is_Add:
+        return [term for arg in expr.args for term in distribute(arg)]
+    if expr.is_Mul and any(arg.is_Add for arg in expr.args):
+        return [sp.Mul(*factors) for factors in product(*map(distribute, expr.args))]
+    return [] if expr == 0 else [expr]

@@ -108,9 +108,12 @@ def _normal(log_integrand: sp.Expr) -> Law | None:
 
 def _gamma(log_integrand: sp.Expr, w: sp.Expr, stabiliser: Stabiliser) -> Law | None:
     """z = -b exp(w) is gamma(a)."""
-    if (found := _solve(log_integrand, w, sp.exp(w))) is None or not (-found[2]).is_positive:
+    if (found := _solve(log_integrand, w, sp.exp(w))) is None:
         return None
     c, a, b = found
+    if not (-b).is_positive:
+        is_open = any(not symbol.is_positive for symbol in b.free_symbols)
+        return Law(c + sp.loggamma(a) - a * sp.log(-b), (a, -b), None) if is_open else None
     log_rate = stabiliser.log(sp.factor_terms(-b))
     return Law(c + sp.loggamma(a) - a * log_rate, (a,), _gamma_tails(a, sp.exp(w + log_rate)))
 

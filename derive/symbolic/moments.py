@@ -8,7 +8,7 @@ from ..expressions import functions as fn
 from ..expressions.probes import Probes
 from ..expressions.support import Support
 from .entropy import ORDER, closed_integral
-from .forms import Forms
+from .forms import MASS, Forms
 from .laws import tidy
 from .stable import Stabiliser
 
@@ -40,7 +40,7 @@ def _shifted(a: sp.Expr) -> sp.Expr:
 
 
 def closed_moments(forms: Forms, support: Support, probes: Probes) -> Moments | None:
-    if forms.integrates == "hazard" or support.low != 0:
+    if forms.log_pdf.has(MASS) or support.low != 0:
         return None
     log_power = ORDER * Stabiliser(probes).log(support.position)
     found = closed_integral(log_power + forms.log_pdf + forms.log_jacobian, 0, probes)

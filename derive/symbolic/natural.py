@@ -6,17 +6,21 @@ These expressions are for reading and for checking in high precision. They lose 
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import product
 
 import sympy as sp
 
 from ..expressions import functions as fn
 from ..expressions.probes import Probes
-from ..expressions.support import Support, T
+from ..expressions.series import LogRelativeExp, RelativeLog
+from ..expressions.support import Support, T, V
+from ..specs.composite import CompositeSpec
+from ..specs.generator import G1, G2, S1, S2, G, S
 from ..specs.model import ModelSpec
-from .derivation import Derivation
+from .derivation import Derivation, Law
 from .entropy import ORDER
 from .forms import complete
+from .generators import DENSITIES, density_terms
+from .grouping import distribute
 
 DUMMY = sp.Symbol("_dummy", real=True)
 """The variable of every integral."""
@@ -75,27 +79,74 @@ def natural_entropies(derivation: Derivation, order: sp.Expr = ORDER) -> Natural
     if closed is None:
         forms = natural_forms(derivation)
         # A density from a hazard holds an integral already, so the outer one runs over x itself.
-        whole = (support.x, support.low, support.high)
-        renyi = sp.log(sp.Integral(forms.pdf**order, whole)) / (1 - order)
-        return NaturalEntropies(-sp.Integral(forms.pdf * forms.log_pdf, whole), renyi, None)
+        whole, share = (
+            (support.x, natural_end(support.low), natural_end(support.high)),
+            natural_share(derivation),
+        )
+        pdf, log_pdf = forms.pdf / share, forms.log_pdf - sp.log(share)
+        renyi = sp.log(sp.Integral(pdf**order, whole)) / (1 - order)
+        return NaturalEntropies(-sp.Integral(pdf * log_pdf, whole), renyi, None)
     shannon, renyi = (sp.Add(*gather(plain(from_line(h, support)))) for h in (closed.shannon, closed.renyi))
     conditions = tuple(plain(from_line(c, support)).subs(ORDER, order) for c in closed.conditions)
     return NaturalEntropies(shannon, renyi.subs(ORDER, order), conditions)
 
 
-def _forms(derivation: Derivation) -> dict[str, sp.Expr]:
-    support, stable = derivation.spec.support, derivation.forms
-    forms = complete(derivation.spec.forms, support.x)
-    if "cdf" in forms:
+def natural_share(derivation: Derivation) -> sp.Expr:
+    """The probability that a unit ever fails."""
+    failures = derivation.failures
+    return sp.S.One if failures is None else plain(from_line(failures.share, derivation.spec.support))
+
+
+def natural_end(end: sp.Expr) -> sp.Expr:
+    return end.replace(fn.Select, _MEANINGS[fn.Select])
+
+
+def _composed(law: Law, spec: CompositeSpec) -> dict[str, sp.Expr]:
+    x = spec.support.x
+    at = x if spec.image is None else spec.image.inverse.xreplace({V: x})
+    *firsts, forms = (
+        {k: f.xreplace({part.spec.support.x: at}) for k, f in _forms(part).items()} for part in law.parts
+    )
+    for generator, first in reversed(list(zip(spec.generators, firsts, strict=False))):
+        values = {G1: first["cdf"], S1: first["survival"], G2: forms["cdf"], S2: forms["survival"]}
+        values |= dict(zip(DENSITIES, (first["pdf"], forms["pdf"]), strict=True))
+        given = {**generator.forms, "pdf": sp.Add(*density_terms(generator))}
+        forms = {name: form.xreplace(values) for name, form in given.items()}
+    if spec.image is not None:
+        cdf, survival = (forms["cdf"], forms["survival"])[:: spec.image.direction]
+        pdf = forms["pdf"] * spec.image.direction * at.diff(x)
+        return (
+            _with_integrals(pdf, spec.support)
+            if cdf.has(sp.Integral)
+            else {"pdf": pdf, "cdf": cdf, "survival": survival}
+        )
+    if firsts:
         return forms
+    found = {**spec.generators[0].tails, "pdf": spec.generators[0].slope * forms["pdf"]}
+    found = {name: form.xreplace({G: forms["cdf"], S: forms["survival"]}) for name, form in found.items()}
+    return _with_integrals(found["pdf"], spec.support) if found["cdf"].has(fn.BetaInc) else found
+
+
+def _with_integrals(pdf: sp.Expr, support: Support) -> dict[str, sp.Expr]:
+    integrand, (low, high) = pdf.xreplace({support.x: DUMMY}), map(natural_end, (support.low, support.high))
+    cdf, survival = (sp.Integral(integrand, (DUMMY, *ends)) for ends in ((low, support.x), (support.x, high)))
+    return {"pdf": pdf, "cdf": cdf, "survival": survival}
+
+
+def _forms(law: Law) -> dict[str, sp.Expr]:
+    if isinstance(law.spec, CompositeSpec):
+        return _composed(law, law.spec)
+    support, stable = law.spec.support, law.forms
+    forms = complete(law.spec.forms, support.x)
+    if "cdf" in forms:
+        return _with_integrals(forms["pdf"], support) if forms["cdf"].has(fn.BetaInc) else forms
+    if stable.integrates == "pdf":
+        return _with_integrals(forms["pdf"], support)
     if stable.integrates is None:
         cdf, survival = (_exp(from_line(log, support)) for log in (stable.log_cdf, stable.log_survival))
     else:
-        integrand = forms[stable.integrates].xreplace({support.x: DUMMY})
-        cdf = sp.Integral(integrand, (DUMMY, support.low, support.x))
-        survival = sp.Integral(integrand, (DUMMY, support.x, support.high))
-        if stable.integrates == "hazard":
-            cdf, survival = 1 - sp.exp(-cdf), sp.exp(-cdf)
+        survival = sp.exp(-_with_integrals(forms["hazard"], support)["cdf"])
+        cdf = 1 - survival
     pdf = forms["pdf"] if "pdf" in forms else forms["hazard"] * survival
     return {"pdf": pdf, "cdf": cdf, "survival": survival}
 
@@ -140,7 +191,7 @@ class _Logarithm:
     """Expands the log of a positive expression. Probes find the signs that SymPy cannot prove."""
 
     def __init__(self, spec: ModelSpec) -> None:
-        self.support, self.probes = spec.support, Probes(spec.parameters)
+        self.support, self.probes = spec.support, Probes(spec.parameters, spec.support)
 
     def __call__(self, expr: sp.Expr) -> sp.Expr:
         terms, rest = [], sp.S.One
@@ -168,15 +219,6 @@ class _Logarithm:
             return sp.log(expr.p) - sp.log(expr.q)
         splits = expr.is_Pow or (expr.is_Mul and all(map(self._sign, expr.args)))
         return self(expr) if splits and not _is_whole_power(expr) else sp.log(expr)
-
-
-def distribute(expr: sp.Expr) -> list[sp.Expr]:
-    """The terms of an expression, with products multiplied out. Powers and arguments stay whole."""
-    if expr.is_Add:
-        return [term for arg in expr.args for term in distribute(arg)]
-    if expr.is_Mul and any(arg.is_Add for arg in expr.args):
-        return [sp.Mul(*factors) for factors in product(*map(distribute, expr.args))]
-    return [] if expr == 0 else [expr]
 
 
 def gather(expr: sp.Expr) -> list[sp.Expr]:
@@ -220,6 +262,9 @@ def _log_gamma_tail(tail: type) -> Callable[..., sp.Expr]:
 
 _MEANINGS: dict[type, Callable[..., sp.Expr]] = {
     sp.exp: _exp,
+    LogRelativeExp: lambda _, z: sp.log((_exp(z) - 1) / z),
+    RelativeLog: lambda _, z: sp.log(1 + z) / z,
+    fn.Bracket: lambda value: value,
     fn.Expm1: lambda t: _exp(t) - 1,
     fn.Expit: lambda t: 1 / (1 + _exp(-t)),
     fn.Softplus: lambda t: sp.log(1 + _exp(t)),
@@ -235,8 +280,7 @@ _MEANINGS: dict[type, Callable[..., sp.Expr]] = {
 def from_line(expr: sp.Expr, support: Support) -> sp.Expr:
     """An undifferentiated stable form in the line coordinate T, as a function of x."""
     if expr == T:
-        above = sp.log(support.high - support.x) if support.kind == "interval" else 0
-        return support.x if support.kind == "line" else sp.log(support.x - support.low) - above
+        return from_line(support.place(support.x), support)
     if isinstance(expr, fn.Composite):
         return from_line(expr.definition(), support)
     if expr.is_Atom:

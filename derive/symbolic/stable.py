@@ -55,6 +55,10 @@ class Stabiliser:
         match expr:
             case sp.exp():
                 return self.value(a)
+            case sp.Abs():
+                return self.log(a, nesting)
+            case sp.sign():
+                return sp.S.Zero
             case sp.log():
                 inner = self.log(a, nesting)
                 return None if inner == expr or inner.is_Add else self.log(inner, nesting)

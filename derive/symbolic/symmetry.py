@@ -13,7 +13,7 @@ import sympy as sp
 from ..expressions.numeric import Point, agree, evaluate, mp
 from ..expressions.parameter import Parameter
 from ..expressions.probes import parameter_points
-from ..expressions.support import T
+from ..expressions.support import Support, T
 
 ORIGIN, LOG_UNIT = sp.symbols("_origin _log_unit", real=True)
 
@@ -50,13 +50,19 @@ def constrained(parameters: Sequence[Parameter]) -> dict[sp.Symbol, sp.Expr]:
     return {p.symbol: p.constrain(u) for p, u in zip(parameters, unconstrained(len(parameters)), strict=True)}
 
 
-def find_symmetry(log_rate: sp.Expr, parameters: Sequence[Parameter], kind: str) -> Symmetry:
-    """`log_rate` is the log of a density or a hazard in T, and `kind` that of the support."""
-    finder = _Finder(log_rate, parameters)
-    if kind == "interval":
-        return Symmetry(finder.us)
+def find_symmetry(
+    log_rate: sp.Expr, log_jacobian: sp.Expr, parameters: Sequence[Parameter], support: Support
+) -> Symmetry:
+    """`log_rate` is the log of a density or a hazard in T, and `log_jacobian` that of dx/dT."""
+    envelope = support.envelope
+    if envelope.kind == "interval":
+        return Symmetry(unconstrained(len(parameters)))
+    if support.moves:
+        log_rate = (log_rate - log_jacobian).xreplace({T: support.place(envelope.position)})
+        log_rate += sp.log(envelope.jacobian)
+    finder = _Finder(log_rate, parameters, support)
     shifted = finder.flow(T + _STEP)
-    if kind == "half_line":
+    if envelope.kind == "half_line":
         return Symmetry(tuple(u.subs(_STEP, LOG_UNIT) for u in shifted))
     scaled = {
         u: v.subs(_STEP, LOG_UNIT) for u, v in zip(finder.us, finder.flow(T * sp.exp(_STEP)), strict=True)
@@ -64,15 +70,33 @@ def find_symmetry(log_rate: sp.Expr, parameters: Sequence[Parameter], kind: str)
     return Symmetry(tuple(u.xreplace(scaled).subs(_STEP, ORIGIN) for u in shifted))
 
 
+def inherited_symmetry(parts: Sequence[Symmetry], count: int) -> Symmetry:
+    """That of a family whose parameters are those of some parts, and then others that have no units."""
+    us, coordinates = unconstrained(count), list[sp.Expr]()
+    for part in parts:
+        moved = dict(zip(unconstrained(len(part.coordinates)), us[len(coordinates) :], strict=False))
+        moved |= {} if all(each.shifts for each in parts) else {ORIGIN: 0}
+        moved |= {} if all(each.scales for each in parts) else {LOG_UNIT: 0}
+        coordinates += [coordinate.xreplace(moved) for coordinate in part.coordinates]
+    return Symmetry((*coordinates, *us[len(coordinates) :]))
+
+
 class _Finder:
-    def __init__(self, log_rate: sp.Expr, parameters: Sequence[Parameter]) -> None:
+    def __init__(self, log_rate: sp.Expr, parameters: Sequence[Parameter], support: Support) -> None:
         self.us = unconstrained(len(parameters))
         values = constrained(parameters)
         self.log_rate = log_rate.xreplace(values)
         positive = [values[p.symbol] for p in parameters if p.domain == "positive"]
         self.basis = [sp.S.One, *values.values(), *(1 / value for value in positive)]
         real = [Parameter(u.name, "real") for u in self.us]
-        self.points = parameter_points(real, len(self.basis) + 2, 0.8)
+        ends = Support(support.low.xreplace(values), support.high.xreplace(values))
+        self.points = parameter_points(real, len(self.basis) + 2, 0.8, ends)
+        self._place = support.envelope.place(support.position).xreplace(values) if support.moves else T
+        self._ts = _PLACES if len(real) < 6 else np.linspace(-1.4, 1, len(real) + 3).tolist()
+
+    def _places(self, point: Point) -> list[Point]:
+        """Some places inside the support."""
+        return [{**point, T: evaluate(self._place, {**point, T: t})} for t in self._ts]
 
     def flow(self, moved: sp.Expr) -> tuple[sp.Expr, ...]:
         """The parameters of `moved` as a function of the step, or the same ones if there are none."""
@@ -84,13 +108,16 @@ class _Finder:
         weights = np.linalg.lstsq(design, velocities)[0].T
         flows = tuple(self._integrate(u, row) for u, row in zip(self.us, weights, strict=True))
         difference = image.xreplace(dict(zip(self.us, flows, strict=True))) - self.log_rate
-        tests = [{**point, T: t, _STEP: 0.7} for point, t in zip(self.points, _PLACES, strict=False)]
+        tests = [
+            {**self._places(point)[i], _STEP: 0.7} for i, point in enumerate(self.points[: len(_PLACES)])
+        ]
         return flows if all(agree(evaluate(difference, point), 0) for point in tests) else self.us
 
     def _velocity(self, image: sp.Expr, point: Point) -> Sequence[float]:
         """The change in the parameters that undoes a small step."""
-        places = [{**point, T: t, _STEP: 0} for t in _PLACES]
-        slopes = np.array([[_slope(image, place, v) for v in (_STEP, *self.us)] for place in places])
+        slopes = np.array(
+            [_slopes(image, {**place, _STEP: 0}, (_STEP, *self.us)) for place in self._places(point)]
+        )
         if not np.isfinite(slopes).all():
             return [np.nan] * len(self.us)
         return list(np.linalg.lstsq(slopes[:, 1:], -slopes[:, 0])[0])
@@ -101,6 +128,6 @@ class _Finder:
         return u * sp.exp(_STEP * velocity / u) if (velocity / u).is_number else u + _STEP * velocity
 
 
-def _slope(expr: sp.Expr, point: Point, symbol: sp.Symbol) -> float:
-    step = mp.mpf(10) ** -20
-    return float((evaluate(expr, {**point, symbol: point[symbol] + step}) - evaluate(expr, point)) / step)
+def _slopes(expr: sp.Expr, point: Point, symbols: Sequence[sp.Symbol]) -> list[float]:
+    step, value = mp.mpf(10) ** -20, evaluate(expr, point)
+    return [float((evaluate(expr, {**point, s: point[s] + step}) - value) / step) for s in symbols]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
 
 import sympy as sp
 
@@ -11,6 +12,8 @@ from ..expressions.numeric import Point, Real, agree, evaluate, mp
 from ..expressions.parameter import Parameter
 from ..expressions.probes import Probes, parameter_points
 from ..expressions.support import Support, T
+from ..specs.composite import CompositeSpec
+from ..specs.generator import G1, G2, S1, S2
 from ..specs.model import PROBABILITY, ModelSpec
 from .forms import complete
 from .stable import Stabiliser
@@ -18,22 +21,43 @@ from .stable import Stabiliser
 _TOLERANCE = 1e-6
 _RESOLUTION = 1e-48  # nearer than this to an end, x has too few digits left to differ from it
 _PLACES = [mp.sinh(v / 8) for v in range(-32, 33)]
+_DEFECT = "If some units never fail, add defective = true."
 _HINT_PLACES = (-1.5, -0.4, 0.3, 1.1)
 
 
 def check_model(spec: ModelSpec) -> None:
     """Raises a SpecError that names the field, the fault and the parameters at which it shows."""
-    for point in parameter_points(spec.parameters, 4, 1.5):
+    if isinstance(spec, CompositeSpec):
+        return _check_composite(spec)
+    for point in parameter_points(spec.parameters, 4 if spec.parameters else 1, 1.5, spec.support):
         for field, fault in _faults(spec, point):
             values = ", ".join(f"{symbol} = {_show(value)}" for symbol, value in point.items())
-            raise SpecError(f"{field}: with {values}, {fault}")
+            raise SpecError(f"{field}: with {values}, {fault}" if values else f"{field}: {fault}")
+
+
+def _check_composite(spec: CompositeSpec) -> None:
+    generator = spec.generators[0]
+    for part in spec.parts:
+        check_model(part)
+    if generator.kind == "formula":
+        check_model(generator.on_the_exponential())
+    for point in parameter_points(generator.parameters, 4, 1.5) if generator.kind == "combination" else ():
+        cdfs = [
+            evaluate(generator.forms["cdf"], tails)
+            if agree(evaluate(sum(generator.forms.values()), tails), 1)
+            else mp.nan
+            for a, b in ((0, 0), (0.25, 0.25), (0.25, 0.625), (0.75, 0.625), (1, 1))
+            for tails in [{**point, G1: a, S1: 1 - a, G2: b, S2: 1 - b}]
+        ]
+        if not (agree(cdfs[0], 0) and agree(cdfs[-1], 1) and all(a <= b for a, b in pairwise(cdfs))):
+            raise SpecError("cdf: it must rise from 0 to 1 with G1 and G2, and be 1 less the survival.")
 
 
 def density_sign(spec: ModelSpec, probes: Probes) -> sp.Expr | None:
     """A function of T with the sign of the density. None if the formula is a distribution at every probe."""
     family = _Family(spec, {})
     rate = spec.support.on_line(family.forms.get("pdf", family.formula))
-    far = parameter_points(spec.parameters, 24, 4.0) if "cdf" in family.forms else []
+    far = parameter_points(spec.parameters, 24, 4.0, spec.support) if "cdf" in family.forms else []
     leaks = any(_Family(spec, point, family.forms).levels_off() for point in far)
     if not leaks and not any(evaluate(rate, point) < -1e-30 for point in probes.points):
         return None
@@ -65,7 +89,12 @@ def _faults(spec: ModelSpec, point: Point) -> Iterator[tuple[str, str]]:
 
 @cache
 def _stable(positive: sp.Expr, support: Support, parameters: tuple[Parameter, ...]) -> sp.Expr:
-    return sp.exp(Stabiliser(Probes(parameters)).log(support.on_line(positive)), evaluate=False)
+    return sp.exp(Stabiliser(Probes(parameters, support)).log(support.on_line(positive)), evaluate=False)
+
+
+@cache
+def _on_line(support: Support, expr: sp.Expr) -> sp.Expr:
+    return support.on_line(expr)
 
 
 class _Family:
@@ -75,12 +104,15 @@ class _Family:
         self.support, self.point, self.field = spec.support, point, spec.defined_by
         self.formula = spec.forms[self.field]
         self.forms = forms or complete({self.field: self.formula}, spec.support.x)
-        self.ends = [evaluate(end, {}) for end in (spec.support.low, spec.support.high) if end.is_finite]
-        self._product, self._parameters = self.formula * spec.support.position.diff(T), spec.parameters
+        self.low, self.high = (evaluate(end, point) for end in (spec.support.low, spec.support.high))
+        self._product, self._parameters = self.formula * spec.support.jacobian, spec.parameters
+        self._sides = (-1,) if spec.defective else (-1, 1)
 
     def at(self, expr: sp.Expr, t: Real) -> Real:
+        if self.support.moves:
+            return evaluate(_on_line(self.support, expr), {**self.point, T: t})
         x = evaluate(self.support.position, {T: t})
-        if any(abs(x - end) < _RESOLUTION * abs(end) for end in self.ends):
+        if any(abs(x - end) < _RESOLUTION * abs(end) for end in (self.low, self.high) if mp.isfinite(end)):
             return mp.nan
         return evaluate(expr, {**self.point, self.support.x: x, T: t})
 
@@ -91,23 +123,29 @@ class _Family:
         rate = self.forms.get("pdf", self.formula)
         for t in sorted(_PLACES, key=abs):
             if mp.isnan(self.at(self.formula, t)) and abs(t) < 10:
-                yield f"it has no real value at x = {self.x(t)}. Check the formula and the support."
+                yield (
+                    f"it has no real value at x = {self.x(t)}. Check the formula. If the support ends before "
+                    'there, say so, as in support = ["threshold", inf] or where = "1 + xi*x > 0".'
+                )
             if self.at(rate, t) < -1e-30:
                 fault = "the CDF falls" if "cdf" in self.forms else "it is negative"
                 yield f"{fault} at x = {self.x(t)}. Check the signs, and that the field is the right one."
         if "cdf" in self.forms:
             yield from self._end_faults()
         elif self.field == "pdf":
-            if not abs((total := self._integral(mp.inf)) - 1) <= _TOLERANCE:
+            total = self._integral(mp.inf)
+            if not (abs(total - 1) <= _TOLERANCE or (total < 1 and 1 not in self._sides)):
                 yield f"the density integrates to {_show(total)}, not 1. Check its constant and the support."
         elif not mp.isfinite(self._integral(0)):
             yield f"its integral from x = {self.support.low} is infinite, so every unit would fail at once."
-        elif (total := self._integral(mp.inf)) < 30:
-            yield f"it integrates to {_show(total)}, not infinity, so some units would never fail."
+        elif 1 in self._sides and (total := self._integral(mp.inf)) < 30:
+            yield f"it integrates to {_show(total)}, not infinity, so some units would never fail. {_DEFECT}"
 
     def levels_off(self) -> bool:
         """Whether the CDF is seen to stop short of 0 or of 1."""
-        ends = (([self.at(self.forms["cdf"], side * t) for t in (3e5, 1e6)], side > 0) for side in (-1, 1))
+        ends = (
+            ([self.at(self.forms["cdf"], side * t) for t in (3e5, 1e6)], side > 0) for side in self._sides
+        )
         return any(agree(near, far, 1e-40) and abs(far - wanted) > _TOLERANCE for (near, far), wanted in ends)
 
     def _end_faults(self) -> Iterator[str]:
@@ -115,11 +153,10 @@ class _Family:
         for side, wanted, end in ((-1, 0, self.support.low), (1, 1, self.support.high)):
             values = (self.at(self.forms["cdf"], side * mp.mpf(10) ** k) for k in powers)
             limit = next((value for value in values if not mp.isnan(value)), mp.nan)
-            if not abs(limit - wanted) <= _TOLERANCE:
-                yield (
-                    f"the CDF tends to {_show(limit)} at x = {end}, not {wanted}. Check the formula and "
-                    "the support, which cannot depend on a parameter."
-                )
+            is_short = side > 0 and 0 < limit < 1
+            if not (abs(limit - wanted) <= _TOLERANCE or (is_short and side not in self._sides)):
+                fault = f"the CDF tends to {_show(limit)} at x = {end}, not {wanted}."
+                yield f"{fault} Check the formula and the support." + f" {_DEFECT}" * bool(is_short)
 
     def _integral(self, upper: Real) -> Real:
         if self.support.kind == "line":  # a tail that is a power of x is exponential in asinh(x)
@@ -148,9 +185,6 @@ class _Family:
         return values.get(form, -mp.log(survival))
 
     def cdf_at(self, x: Real) -> Real:
-        low, high = (mp.mpf(float(end)) for end in (self.support.low, self.support.high))
-        if not low < x < high:
+        if not self.low < x < self.high:
             return mp.nan
-        if self.support.kind != "line":
-            x = mp.log(x - low) - (mp.log(high - x) if self.support.kind == "interval" else 0)
-        return 1 - self._survival(x)
+        return 1 - self._survival(evaluate(self.support.place(T), {**self.point, T: x}))

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import sympy as sp
 
-from ..symbolic.natural import distribute
+from ..symbolic.grouping import distribute
 from .language.nodes import FAILURES, SAMPLED, SIZE, Factors, Product, free, parts, total
 from .numerics.arithmetic import Unknown, Value
 from .numerics.comparison import Pair

@@ -83,10 +83,10 @@ KERNELS = {
     "level": ("map", 1, None),
     "density_slope": ("map", 1, None),
     "coordinates": ("once", 12, None),
+    "information_0": ("sum", 3, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
-    "information_0": ("sum", 3, None),
 }
 
 
@@ -1175,6 +1175,42 @@ def coordinates(theta, ts, uppers, weights, n, out):
     out[11] = 0.0  # d11_of1
 
 
+def information_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
+
+        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
+        log f(x) = -log(shape) + log(sqrt(scale)/(2*x^(3/2)) + 1/(2*sqrt(scale)*sqrt(x))) - log(pi)/2 -
+            log(2)/2 - (-sqrt(scale)/sqrt(x) + sqrt(x)/sqrt(scale))^2/(2*shape^2)
+
+    Operations per row: 26.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    peak = theta[2]
+    c0 = exp(-2.0 * u0)
+    c1 = u0 - 0.5 * u1
+    value_of0 = value_of1 = value_of2 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = 0.5 * t - 0.5 * u1
+        v1 = exp(v0)
+        v2 = exp(-v0)
+        v3 = v1 - v2
+        v4 = (v3 * v3) * c0
+        v5 = t - u1
+        v6 = v4 - 1.0
+        v7 = peak + 0.5 * v4 + 0.5 * t - softplus(v5)
+        v8 = exp(-(v7 + c1))
+        v9 = 0.5 + c0 * (v3 * (0.5 * v1 + 0.5 * v2)) - expit(v5)
+        w = weights[i]
+        value_of0 = accumulate(value_of0, w, 0.19947114020071635 * (v8 * (v6 * v6)))
+        value_of1 = accumulate(value_of1, w, 0.19947114020071635 * (v9 * (v6 * v8)))
+        value_of2 = accumulate(value_of2, w, 0.19947114020071635 * (v8 * (v9 * v9)))
+    out[0] = value_of0
+    out[1] = value_of1
+    out[2] = value_of2
+
+
 def tilt(theta, ts, uppers, weights, n, out):
     """The log of the integrand g at each row.
 
@@ -1314,39 +1350,3 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[9] = d00_of1
     out[10] = d01_of1
     out[11] = d11_of1
-
-
-def information_0(theta, ts, uppers, weights, n, out):
-    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
-
-        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
-        log f(x) = -log(shape) + log(sqrt(scale)/(2*x^(3/2)) + 1/(2*sqrt(scale)*sqrt(x))) - log(pi)/2 -
-            log(2)/2 - (-sqrt(scale)/sqrt(x) + sqrt(x)/sqrt(scale))^2/(2*shape^2)
-
-    Operations per row: 26.
-    """
-    u0 = theta[0]
-    u1 = theta[1]
-    peak = theta[2]
-    c0 = exp(-2.0 * u0)
-    c1 = u0 - 0.5 * u1
-    value_of0 = value_of1 = value_of2 = 0.0
-    for i in range(n):
-        t = ts[i]
-        v0 = 0.5 * t - 0.5 * u1
-        v1 = exp(v0)
-        v2 = exp(-v0)
-        v3 = v1 - v2
-        v4 = (v3 * v3) * c0
-        v5 = t - u1
-        v6 = v4 - 1.0
-        v7 = peak + 0.5 * v4 + 0.5 * t - softplus(v5)
-        v8 = exp(-(v7 + c1))
-        v9 = 0.5 + c0 * (v3 * (0.5 * v1 + 0.5 * v2)) - expit(v5)
-        w = weights[i]
-        value_of0 = accumulate(value_of0, w, 0.19947114020071635 * (v8 * (v6 * v6)))
-        value_of1 = accumulate(value_of1, w, 0.19947114020071635 * (v9 * (v6 * v8)))
-        value_of2 = accumulate(value_of2, w, 0.19947114020071635 * (v8 * (v9 * v9)))
-    out[0] = value_of0
-    out[1] = value_of1
-    out[2] = value_of2

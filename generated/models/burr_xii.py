@@ -92,6 +92,7 @@ KERNELS = {
     "quantile": ("map", 1, None),
     "draw": ("map", 1, None),
     "coordinates": ("once", 30, None),
+    "information_0": ("sum", 6, None),
     "margin": ("once", 1, None),
     "shannon_0": ("once", 1, None),
     "power_0": ("once", 1, None),
@@ -105,7 +106,6 @@ KERNELS = {
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 20, None),
-    "information_0": ("sum", 6, None),
 }
 
 
@@ -1275,6 +1275,51 @@ def coordinates(theta, ts, uppers, weights, n, out):
     out[29] = 0.0  # d22_of2
 
 
+def information_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
+
+        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
+        log f(x) = c*(-log(scale) + log(x)) - k*log((x/scale)^c + 1) + log(c) + log(k) - log(x) -
+            log((x/scale)^c + 1)
+
+    Operations per row: 31.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    u2 = theta[2]
+    peak = theta[3]
+    c_ = exp(u0)
+    k_ = exp(u1)
+    c2 = u0 + u1
+    value_of0 = value_of1 = value_of2 = value_of3 = value_of4 = value_of5 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = c_ * (t - u2)
+        v1 = softplus(v0)
+        v2 = k_ * v1
+        v3 = expit(v0)
+        v4 = v0 * v3
+        v5 = 1.0 + (v0 - v4) - k_ * v4
+        v6 = exp(c2 - (peak + v2 - (v0 - v1)))
+        v7 = v2 - 1.0
+        v8 = v5 * v6
+        v9 = c_ * v3
+        v10 = k_ * v9 - (c_ - v9)
+        w = weights[i]
+        value_of0 = accumulate(value_of0, w, v6 * (v5 * v5))
+        value_of1 = accumulate(value_of1, w, -v7 * v8)
+        value_of2 = accumulate(value_of2, w, v8 * v10)
+        value_of3 = accumulate(value_of3, w, v6 * (v7 * v7))
+        value_of4 = accumulate(value_of4, w, -v10 * (v6 * v7))
+        value_of5 = accumulate(value_of5, w, v6 * (v10 * v10))
+    out[0] = value_of0
+    out[1] = value_of1
+    out[2] = value_of2
+    out[3] = value_of3
+    out[4] = value_of4
+    out[5] = value_of5
+
+
 def margin(theta, ts, uppers, weights, n, out):
     """A number that is positive where the integral of f^order converges.
 
@@ -1945,48 +1990,3 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[17] = d11_of1
     out[18] = d12_of1
     out[19] = d22_of1
-
-
-def information_0(theta, ts, uppers, weights, n, out):
-    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
-
-        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
-        log f(x) = c*(-log(scale) + log(x)) - k*log((x/scale)^c + 1) + log(c) + log(k) - log(x) -
-            log((x/scale)^c + 1)
-
-    Operations per row: 31.
-    """
-    u0 = theta[0]
-    u1 = theta[1]
-    u2 = theta[2]
-    peak = theta[3]
-    c_ = exp(u0)
-    k_ = exp(u1)
-    c2 = u0 + u1
-    value_of0 = value_of1 = value_of2 = value_of3 = value_of4 = value_of5 = 0.0
-    for i in range(n):
-        t = ts[i]
-        v0 = c_ * (t - u2)
-        v1 = softplus(v0)
-        v2 = k_ * v1
-        v3 = expit(v0)
-        v4 = v0 * v3
-        v5 = 1.0 + (v0 - v4) - k_ * v4
-        v6 = exp(c2 - (peak + v2 - (v0 - v1)))
-        v7 = v2 - 1.0
-        v8 = v5 * v6
-        v9 = c_ * v3
-        v10 = k_ * v9 - (c_ - v9)
-        w = weights[i]
-        value_of0 = accumulate(value_of0, w, v6 * (v5 * v5))
-        value_of1 = accumulate(value_of1, w, -v7 * v8)
-        value_of2 = accumulate(value_of2, w, v8 * v10)
-        value_of3 = accumulate(value_of3, w, v6 * (v7 * v7))
-        value_of4 = accumulate(value_of4, w, -v10 * (v6 * v7))
-        value_of5 = accumulate(value_of5, w, v6 * (v10 * v10))
-    out[0] = value_of0
-    out[1] = value_of1
-    out[2] = value_of2
-    out[3] = value_of3
-    out[4] = value_of4
-    out[5] = value_of5

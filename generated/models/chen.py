@@ -84,10 +84,10 @@ KERNELS = {
     "quantile": ("map", 1, None),
     "draw": ("map", 1, None),
     "coordinates": ("once", 12, None),
+    "information_0": ("sum", 3, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
-    "information_0": ("sum", 3, None),
 }
 
 
@@ -885,6 +885,39 @@ def coordinates(theta, ts, uppers, weights, n, out):
     out[11] = 0.0  # d11_of1
 
 
+def information_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
+
+        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
+        log f(x) = beta*log(x) + lam*(1 - exp(x^beta)) + x^beta + log(beta) + log(lam) - log(x)
+
+    Operations per row: 23.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    peak = theta[2]
+    beta_ = exp(u0)
+    lam_ = exp(u1)
+    c2 = u0 + u1
+    value_of0 = value_of1 = value_of2 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = beta_ * t
+        v1 = exp(v0)
+        v2 = lam_ * expm1(v1)
+        v3 = v0 * v1
+        v4 = 1.0 + v0 + v3 - lam_ * (v3 * exp(v1))
+        v5 = exp(c2 - (peak + v2 - v0 - v1))
+        v6 = v2 - 1.0
+        w = weights[i]
+        value_of0 = accumulate(value_of0, w, v5 * (v4 * v4))
+        value_of1 = accumulate(value_of1, w, -v6 * (v4 * v5))
+        value_of2 = accumulate(value_of2, w, v5 * (v6 * v6))
+    out[0] = value_of0
+    out[1] = value_of1
+    out[2] = value_of2
+
+
 def tilt(theta, ts, uppers, weights, n, out):
     """The log of the integrand g at each row.
 
@@ -1020,36 +1053,3 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[9] = d00_of1
     out[10] = d01_of1
     out[11] = d11_of1
-
-
-def information_0(theta, ts, uppers, weights, n, out):
-    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
-
-        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
-        log f(x) = beta*log(x) + lam*(1 - exp(x^beta)) + x^beta + log(beta) + log(lam) - log(x)
-
-    Operations per row: 23.
-    """
-    u0 = theta[0]
-    u1 = theta[1]
-    peak = theta[2]
-    beta_ = exp(u0)
-    lam_ = exp(u1)
-    c2 = u0 + u1
-    value_of0 = value_of1 = value_of2 = 0.0
-    for i in range(n):
-        t = ts[i]
-        v0 = beta_ * t
-        v1 = exp(v0)
-        v2 = lam_ * expm1(v1)
-        v3 = v0 * v1
-        v4 = 1.0 + v0 + v3 - lam_ * (v3 * exp(v1))
-        v5 = exp(c2 - (peak + v2 - v0 - v1))
-        v6 = v2 - 1.0
-        w = weights[i]
-        value_of0 = accumulate(value_of0, w, v5 * (v4 * v4))
-        value_of1 = accumulate(value_of1, w, -v6 * (v4 * v5))
-        value_of2 = accumulate(value_of2, w, v5 * (v6 * v6))
-    out[0] = value_of0
-    out[1] = value_of1
-    out[2] = value_of2

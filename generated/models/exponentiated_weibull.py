@@ -85,10 +85,10 @@ KERNELS = {
     "quantile": ("map", 1, None),
     "draw": ("map", 1, None),
     "coordinates": ("once", 30, None),
+    "information_0": ("sum", 6, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 20, None),
-    "information_0": ("sum", 6, None),
 }
 
 
@@ -1621,6 +1621,53 @@ def coordinates(theta, ts, uppers, weights, n, out):
     out[29] = 0.0  # d22_of2
 
 
+def information_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
+
+        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
+        log f(x) = a*log(1 - exp(-(x/scale)^c)) + c*(-log(scale) + log(x)) - (x/scale)^c + log(a) +
+            log(c) - log(x) - log(1 - exp(-(x/scale)^c))
+
+    Operations per row: 41.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    u2 = theta[2]
+    peak = theta[3]
+    a_ = exp(u0)
+    c_ = exp(u1)
+    c2 = u0 + u1
+    value_of0 = value_of1 = value_of2 = value_of3 = value_of4 = value_of5 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = c_ * (t - u2)
+        v1 = exp(v0)
+        v2 = clamp(v0, 7.0)
+        v3 = log_gumbel_cdf(v2)
+        v4 = a_ * v3
+        v5 = 1.0 + v4
+        v6 = exp(c2 - (peak + v1 - v4 - (v0 - v3)))
+        v7 = exp(-(v3 + exp(v2) - v2))
+        v8 = v0 * v7
+        v9 = 1.0 + a_ * v8 + (v0 - v8) - v0 * v1
+        v10 = v5 * v6
+        v11 = c_ * v7
+        v12 = a_ * v11 + (c_ - v11) - c_ * v1
+        w = weights[i]
+        value_of0 = accumulate(value_of0, w, v6 * (v5 * v5))
+        value_of1 = accumulate(value_of1, w, v9 * v10)
+        value_of2 = accumulate(value_of2, w, -v10 * v12)
+        value_of3 = accumulate(value_of3, w, v6 * (v9 * v9))
+        value_of4 = accumulate(value_of4, w, -v12 * (v6 * v9))
+        value_of5 = accumulate(value_of5, w, v6 * (v12 * v12))
+    out[0] = value_of0
+    out[1] = value_of1
+    out[2] = value_of2
+    out[3] = value_of3
+    out[4] = value_of4
+    out[5] = value_of5
+
+
 def tilt(theta, ts, uppers, weights, n, out):
     """The log of the integrand g at each row.
 
@@ -1801,50 +1848,3 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[17] = d11_of1
     out[18] = d12_of1
     out[19] = d22_of1
-
-
-def information_0(theta, ts, uppers, weights, n, out):
-    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
-
-        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
-        log f(x) = a*log(1 - exp(-(x/scale)^c)) + c*(-log(scale) + log(x)) - (x/scale)^c + log(a) +
-            log(c) - log(x) - log(1 - exp(-(x/scale)^c))
-
-    Operations per row: 41.
-    """
-    u0 = theta[0]
-    u1 = theta[1]
-    u2 = theta[2]
-    peak = theta[3]
-    a_ = exp(u0)
-    c_ = exp(u1)
-    c2 = u0 + u1
-    value_of0 = value_of1 = value_of2 = value_of3 = value_of4 = value_of5 = 0.0
-    for i in range(n):
-        t = ts[i]
-        v0 = c_ * (t - u2)
-        v1 = exp(v0)
-        v2 = clamp(v0, 7.0)
-        v3 = log_gumbel_cdf(v2)
-        v4 = a_ * v3
-        v5 = 1.0 + v4
-        v6 = exp(c2 - (peak + v1 - v4 - (v0 - v3)))
-        v7 = exp(-(v3 + exp(v2) - v2))
-        v8 = v0 * v7
-        v9 = 1.0 + a_ * v8 + (v0 - v8) - v0 * v1
-        v10 = v5 * v6
-        v11 = c_ * v7
-        v12 = a_ * v11 + (c_ - v11) - c_ * v1
-        w = weights[i]
-        value_of0 = accumulate(value_of0, w, v6 * (v5 * v5))
-        value_of1 = accumulate(value_of1, w, v9 * v10)
-        value_of2 = accumulate(value_of2, w, -v10 * v12)
-        value_of3 = accumulate(value_of3, w, v6 * (v9 * v9))
-        value_of4 = accumulate(value_of4, w, -v12 * (v6 * v9))
-        value_of5 = accumulate(value_of5, w, v6 * (v12 * v12))
-    out[0] = value_of0
-    out[1] = value_of1
-    out[2] = value_of2
-    out[3] = value_of3
-    out[4] = value_of4
-    out[5] = value_of5

@@ -86,6 +86,7 @@ KERNELS = {
     "level": ("map", 1, None),
     "density_slope": ("map", 1, None),
     "coordinates": ("once", 12, None),
+    "information_0": ("sum", 3, None),
     "margin": ("once", 1, None),
     "shannon_0": ("once", 1, None),
     "power_0": ("once", 1, None),
@@ -101,7 +102,6 @@ KERNELS = {
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
-    "information_0": ("sum", 3, None),
 }
 
 
@@ -1157,6 +1157,39 @@ def coordinates(theta, ts, uppers, weights, n, out):
     out[11] = 0.0  # d11_of1
 
 
+def information_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
+
+        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
+        log f(x) = (shape - 1)*(-log(scale) + log(x)) - log(scale) - loggamma(shape) - x/scale
+
+    Operations per row: 17.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    peak = theta[2]
+    shape_ = exp(u0)
+    c1 = shape_ - 1.0
+    c2 = shape_ * polygamma(0, shape_)
+    c3 = peak + log_gamma(shape_)
+    c4 = 1.0 + c1
+    value_of0 = value_of1 = value_of2 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = t - u1
+        v1 = exp(v0)
+        v2 = c2 - shape_ * v0
+        v3 = exp((c1 * v0 + t - v1 - c3) - u1)
+        v4 = v1 - c4
+        w = weights[i]
+        value_of0 = accumulate(value_of0, w, v3 * (v2 * v2))
+        value_of1 = accumulate(value_of1, w, -v4 * (v2 * v3))
+        value_of2 = accumulate(value_of2, w, v3 * (v4 * v4))
+    out[0] = value_of0
+    out[1] = value_of1
+    out[2] = value_of2
+
+
 def margin(theta, ts, uppers, weights, n, out):
     """A number that is positive where the integral of f^order converges.
 
@@ -1586,36 +1619,3 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[9] = d00_of1
     out[10] = d01_of1
     out[11] = d11_of1
-
-
-def information_0(theta, ts, uppers, weights, n, out):
-    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
-
-        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
-        log f(x) = (shape - 1)*(-log(scale) + log(x)) - log(scale) - loggamma(shape) - x/scale
-
-    Operations per row: 17.
-    """
-    u0 = theta[0]
-    u1 = theta[1]
-    peak = theta[2]
-    shape_ = exp(u0)
-    c1 = shape_ - 1.0
-    c2 = shape_ * polygamma(0, shape_)
-    c3 = peak + log_gamma(shape_)
-    c4 = 1.0 + c1
-    value_of0 = value_of1 = value_of2 = 0.0
-    for i in range(n):
-        t = ts[i]
-        v0 = t - u1
-        v1 = exp(v0)
-        v2 = c2 - shape_ * v0
-        v3 = exp((c1 * v0 + t - v1 - c3) - u1)
-        v4 = v1 - c4
-        w = weights[i]
-        value_of0 = accumulate(value_of0, w, v3 * (v2 * v2))
-        value_of1 = accumulate(value_of1, w, -v4 * (v2 * v3))
-        value_of2 = accumulate(value_of2, w, v3 * (v4 * v4))
-    out[0] = value_of0
-    out[1] = value_of1
-    out[2] = value_of2

@@ -86,6 +86,7 @@ KERNELS = {
     "quantile": ("map", 1, None),
     "draw": ("map", 1, None),
     "coordinates": ("once", 12, None),
+    "information_0": ("sum", 3, None),
     "margin": ("once", 1, None),
     "shannon_0": ("once", 1, None),
     "power_0": ("once", 1, None),
@@ -96,7 +97,6 @@ KERNELS = {
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
-    "information_0": ("sum", 3, None),
 }
 
 
@@ -1029,6 +1029,41 @@ def coordinates(theta, ts, uppers, weights, n, out):
     out[11] = 0.0  # d11_of1
 
 
+def information_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
+
+        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
+        log f(x) = -rate*x + shape*log(1 - exp(-rate*x)) + log(rate) + log(shape) - log(1 -
+            exp(-rate*x))
+
+    Operations per row: 26.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    peak = theta[2]
+    shape_ = exp(u0)
+    c1 = u0 + u1
+    value_of0 = value_of1 = value_of2 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = t + u1
+        v1 = clamp(v0, 7.0)
+        v2 = log_gumbel_cdf(v1)
+        v3 = shape_ * v2
+        v4 = exp(v0)
+        v5 = 1.0 + v3
+        v6 = exp(c1 - (peak + v2 + v4 - v3 - t))
+        v7 = exp(-(v2 + exp(v1) - v1))
+        v8 = v4 + v7 - 1.0 - shape_ * v7
+        w = weights[i]
+        value_of0 = accumulate(value_of0, w, v6 * (v5 * v5))
+        value_of1 = accumulate(value_of1, w, -v8 * (v5 * v6))
+        value_of2 = accumulate(value_of2, w, v6 * (v8 * v8))
+    out[0] = value_of0
+    out[1] = value_of1
+    out[2] = value_of2
+
+
 def margin(theta, ts, uppers, weights, n, out):
     """A number that is positive where the integral of f^order converges.
 
@@ -1365,38 +1400,3 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[9] = d00_of1
     out[10] = d01_of1
     out[11] = d11_of1
-
-
-def information_0(theta, ts, uppers, weights, n, out):
-    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
-
-        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
-        log f(x) = -rate*x + shape*log(1 - exp(-rate*x)) + log(rate) + log(shape) - log(1 -
-            exp(-rate*x))
-
-    Operations per row: 26.
-    """
-    u0 = theta[0]
-    u1 = theta[1]
-    peak = theta[2]
-    shape_ = exp(u0)
-    c1 = u0 + u1
-    value_of0 = value_of1 = value_of2 = 0.0
-    for i in range(n):
-        t = ts[i]
-        v0 = t + u1
-        v1 = clamp(v0, 7.0)
-        v2 = log_gumbel_cdf(v1)
-        v3 = shape_ * v2
-        v4 = exp(v0)
-        v5 = 1.0 + v3
-        v6 = exp(c1 - (peak + v2 + v4 - v3 - t))
-        v7 = exp(-(v2 + exp(v1) - v1))
-        v8 = v4 + v7 - 1.0 - shape_ * v7
-        w = weights[i]
-        value_of0 = accumulate(value_of0, w, v6 * (v5 * v5))
-        value_of1 = accumulate(value_of1, w, -v8 * (v5 * v6))
-        value_of2 = accumulate(value_of2, w, v6 * (v8 * v8))
-    out[0] = value_of0
-    out[1] = value_of1
-    out[2] = value_of2

@@ -89,6 +89,7 @@ KERNELS = {
     "level": ("map", 1, None),
     "density_slope": ("map", 1, None),
     "coordinates": ("once", 30, None),
+    "information_0": ("sum", 6, None),
     "margin": ("once", 1, None),
     "shannon_0": ("once", 1, None),
     "power_0": ("once", 1, None),
@@ -102,7 +103,6 @@ KERNELS = {
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 20, None),
-    "information_0": ("sum", 6, None),
 }
 
 
@@ -1790,6 +1790,51 @@ def coordinates(theta, ts, uppers, weights, n, out):
     out[29] = 0.0  # d22_of2
 
 
+def information_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
+
+        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
+        log f(x) = c*(a - 1)*(-log(scale) + log(x)) + c*(-log(scale) + log(x)) - (x/scale)^c + log(c) -
+            log(x) - loggamma(a)
+
+    Operations per row: 25.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    u2 = theta[2]
+    peak = theta[3]
+    a_ = exp(u0)
+    c_ = exp(u1)
+    c2 = exp(u0 + u1)
+    c3 = a_ * polygamma(0, a_)
+    c4 = peak + log_gamma(a_)
+    value_of0 = value_of1 = value_of2 = value_of3 = value_of4 = value_of5 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = t - u2
+        v1 = c_ * v0
+        v2 = exp(v1)
+        v3 = v0 * c2
+        v4 = v3 - c3
+        v5 = exp(-((v2 + c4 - v3) - u1))
+        v6 = 1.0 + v3 - v1 * v2
+        v7 = v4 * v5
+        v8 = c2 - c_ * v2
+        w = weights[i]
+        value_of0 = accumulate(value_of0, w, v5 * (v4 * v4))
+        value_of1 = accumulate(value_of1, w, v6 * v7)
+        value_of2 = accumulate(value_of2, w, -v7 * v8)
+        value_of3 = accumulate(value_of3, w, v5 * (v6 * v6))
+        value_of4 = accumulate(value_of4, w, -v8 * (v5 * v6))
+        value_of5 = accumulate(value_of5, w, v5 * (v8 * v8))
+    out[0] = value_of0
+    out[1] = value_of1
+    out[2] = value_of2
+    out[3] = value_of3
+    out[4] = value_of4
+    out[5] = value_of5
+
+
 def margin(theta, ts, uppers, weights, n, out):
     """A number that is positive where the integral of f^order converges.
 
@@ -2339,48 +2384,3 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[17] = d11_of1
     out[18] = d12_of1
     out[19] = d22_of1
-
-
-def information_0(theta, ts, uppers, weights, n, out):
-    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
-
-        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
-        log f(x) = c*(a - 1)*(-log(scale) + log(x)) + c*(-log(scale) + log(x)) - (x/scale)^c + log(c) -
-            log(x) - loggamma(a)
-
-    Operations per row: 25.
-    """
-    u0 = theta[0]
-    u1 = theta[1]
-    u2 = theta[2]
-    peak = theta[3]
-    a_ = exp(u0)
-    c_ = exp(u1)
-    c2 = exp(u0 + u1)
-    c3 = a_ * polygamma(0, a_)
-    c4 = peak + log_gamma(a_)
-    value_of0 = value_of1 = value_of2 = value_of3 = value_of4 = value_of5 = 0.0
-    for i in range(n):
-        t = ts[i]
-        v0 = t - u2
-        v1 = c_ * v0
-        v2 = exp(v1)
-        v3 = v0 * c2
-        v4 = v3 - c3
-        v5 = exp(-((v2 + c4 - v3) - u1))
-        v6 = 1.0 + v3 - v1 * v2
-        v7 = v4 * v5
-        v8 = c2 - c_ * v2
-        w = weights[i]
-        value_of0 = accumulate(value_of0, w, v5 * (v4 * v4))
-        value_of1 = accumulate(value_of1, w, v6 * v7)
-        value_of2 = accumulate(value_of2, w, -v7 * v8)
-        value_of3 = accumulate(value_of3, w, v5 * (v6 * v6))
-        value_of4 = accumulate(value_of4, w, -v8 * (v5 * v6))
-        value_of5 = accumulate(value_of5, w, v5 * (v8 * v8))
-    out[0] = value_of0
-    out[1] = value_of1
-    out[2] = value_of2
-    out[3] = value_of3
-    out[4] = value_of4
-    out[5] = value_of5

@@ -84,10 +84,10 @@ KERNELS = {
     "quantile": ("map", 1, None),
     "draw": ("map", 1, None),
     "coordinates": ("once", 12, None),
+    "information_0": ("sum", 3, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
-    "information_0": ("sum", 3, None),
 }
 
 
@@ -878,6 +878,41 @@ def coordinates(theta, ts, uppers, weights, n, out):
     out[11] = 0.0  # d11_of1
 
 
+def information_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
+
+        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
+        log f(x) = beta*log(1 - exp(-lam/x)) - lam/x + log(beta) + log(lam) - 2*log(x) - log(1 -
+            exp(-lam/x))
+
+    Operations per row: 26.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    peak = theta[2]
+    beta_ = exp(u0)
+    c1 = u0 + u1
+    value_of0 = value_of1 = value_of2 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = t - u1
+        v1 = clamp(-v0, 7.0)
+        v2 = log_gumbel_cdf(v1)
+        v3 = beta_ * v2
+        v4 = exp(-v0)
+        v5 = 1.0 + v3
+        v6 = exp(c1 - (peak + v2 + v4 + t - v3))
+        v7 = exp(-(v2 + exp(v1) - v1))
+        v8 = v4 + v7 - 1.0 - beta_ * v7
+        w = weights[i]
+        value_of0 = accumulate(value_of0, w, v6 * (v5 * v5))
+        value_of1 = accumulate(value_of1, w, -v8 * (v5 * v6))
+        value_of2 = accumulate(value_of2, w, v6 * (v8 * v8))
+    out[0] = value_of0
+    out[1] = value_of1
+    out[2] = value_of2
+
+
 def tilt(theta, ts, uppers, weights, n, out):
     """The log of the integrand g at each row.
 
@@ -1015,38 +1050,3 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[9] = d00_of1
     out[10] = d01_of1
     out[11] = d11_of1
-
-
-def information_0(theta, ts, uppers, weights, n, out):
-    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
-
-        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
-        log f(x) = beta*log(1 - exp(-lam/x)) - lam/x + log(beta) + log(lam) - 2*log(x) - log(1 -
-            exp(-lam/x))
-
-    Operations per row: 26.
-    """
-    u0 = theta[0]
-    u1 = theta[1]
-    peak = theta[2]
-    beta_ = exp(u0)
-    c1 = u0 + u1
-    value_of0 = value_of1 = value_of2 = 0.0
-    for i in range(n):
-        t = ts[i]
-        v0 = t - u1
-        v1 = clamp(-v0, 7.0)
-        v2 = log_gumbel_cdf(v1)
-        v3 = beta_ * v2
-        v4 = exp(-v0)
-        v5 = 1.0 + v3
-        v6 = exp(c1 - (peak + v2 + v4 + t - v3))
-        v7 = exp(-(v2 + exp(v1) - v1))
-        v8 = v4 + v7 - 1.0 - beta_ * v7
-        w = weights[i]
-        value_of0 = accumulate(value_of0, w, v6 * (v5 * v5))
-        value_of1 = accumulate(value_of1, w, -v8 * (v5 * v6))
-        value_of2 = accumulate(value_of2, w, v6 * (v8 * v8))
-    out[0] = value_of0
-    out[1] = value_of1
-    out[2] = value_of2

@@ -85,10 +85,10 @@ KERNELS = {
     "quantile": ("map", 1, None),
     "draw": ("map", 1, None),
     "coordinates": ("once", 12, None),
+    "information_0": ("sum", 3, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
-    "information_0": ("sum", 3, None),
 }
 
 
@@ -800,6 +800,36 @@ def coordinates(theta, ts, uppers, weights, n, out):
     out[11] = 0.0  # d11_of1
 
 
+def information_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
+
+        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
+        log f(x) = -shape*(exp(x/scale) - 1) - log(scale) + log(shape) + x/scale
+
+    Operations per row: 21.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    peak = theta[2]
+    shape_ = exp(u0)
+    c1 = u0 - u1
+    value_of0 = value_of1 = value_of2 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = exp(t - u1)
+        v1 = shape_ * expm1(v0)
+        v2 = v1 - 1.0
+        v3 = exp(c1 - (peak + v1 - v0 - t))
+        v4 = 1.0 + v0 - shape_ * (v0 * exp(v0))
+        w = weights[i]
+        value_of0 = accumulate(value_of0, w, v3 * (v2 * v2))
+        value_of1 = accumulate(value_of1, w, v4 * (v2 * v3))
+        value_of2 = accumulate(value_of2, w, v3 * (v4 * v4))
+    out[0] = value_of0
+    out[1] = value_of1
+    out[2] = value_of2
+
+
 def tilt(theta, ts, uppers, weights, n, out):
     """The log of the integrand g at each row.
 
@@ -926,33 +956,3 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[9] = d00_of1
     out[10] = d01_of1
     out[11] = d11_of1
-
-
-def information_0(theta, ts, uppers, weights, n, out):
-    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
-
-        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
-        log f(x) = -shape*(exp(x/scale) - 1) - log(scale) + log(shape) + x/scale
-
-    Operations per row: 21.
-    """
-    u0 = theta[0]
-    u1 = theta[1]
-    peak = theta[2]
-    shape_ = exp(u0)
-    c1 = u0 - u1
-    value_of0 = value_of1 = value_of2 = 0.0
-    for i in range(n):
-        t = ts[i]
-        v0 = exp(t - u1)
-        v1 = shape_ * expm1(v0)
-        v2 = v1 - 1.0
-        v3 = exp(c1 - (peak + v1 - v0 - t))
-        v4 = 1.0 + v0 - shape_ * (v0 * exp(v0))
-        w = weights[i]
-        value_of0 = accumulate(value_of0, w, v3 * (v2 * v2))
-        value_of1 = accumulate(value_of1, w, v4 * (v2 * v3))
-        value_of2 = accumulate(value_of2, w, v3 * (v4 * v4))
-    out[0] = value_of0
-    out[1] = value_of1
-    out[2] = value_of2

@@ -83,6 +83,7 @@ KERNELS = {
     "quantile": ("map", 1, None),
     "draw": ("map", 1, None),
     "coordinates": ("once", 12, None),
+    "information_0": ("sum", 3, None),
     "margin": ("once", 1, None),
     "shannon_0": ("once", 1, None),
     "power_0": ("once", 1, None),
@@ -93,7 +94,6 @@ KERNELS = {
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
-    "information_0": ("sum", 3, None),
 }
 
 
@@ -923,6 +923,35 @@ def coordinates(theta, ts, uppers, weights, n, out):
     out[11] = 0.0  # d11_of1
 
 
+def information_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
+
+        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
+        log f(x) = -exp((mu - x)/scale) - log(scale) + (mu - x)/scale
+
+    Operations per row: 18.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    peak = theta[2]
+    c0 = exp(-u1)
+    value_of0 = value_of1 = value_of2 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = (t - u0) * c0
+        v1 = exp(-v0)
+        v2 = c0 - c0 * v1
+        v3 = exp(-((peak + v0 + v1) + u1))
+        v4 = 1.0 + v0 * v1 - v0
+        w = weights[i]
+        value_of0 = accumulate(value_of0, w, v3 * (v2 * v2))
+        value_of1 = accumulate(value_of1, w, -v4 * (v2 * v3))
+        value_of2 = accumulate(value_of2, w, v3 * (v4 * v4))
+    out[0] = value_of0
+    out[1] = value_of1
+    out[2] = value_of2
+
+
 def margin(theta, ts, uppers, weights, n, out):
     """A number that is positive where the integral of f^order converges.
 
@@ -1148,32 +1177,3 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[9] = d00_of1
     out[10] = d01_of1
     out[11] = d11_of1
-
-
-def information_0(theta, ts, uppers, weights, n, out):
-    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
-
-        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
-        log f(x) = -exp((mu - x)/scale) - log(scale) + (mu - x)/scale
-
-    Operations per row: 18.
-    """
-    u0 = theta[0]
-    u1 = theta[1]
-    peak = theta[2]
-    c0 = exp(-u1)
-    value_of0 = value_of1 = value_of2 = 0.0
-    for i in range(n):
-        t = ts[i]
-        v0 = (t - u0) * c0
-        v1 = exp(-v0)
-        v2 = c0 - c0 * v1
-        v3 = exp(-((peak + v0 + v1) + u1))
-        v4 = 1.0 + v0 * v1 - v0
-        w = weights[i]
-        value_of0 = accumulate(value_of0, w, v3 * (v2 * v2))
-        value_of1 = accumulate(value_of1, w, -v4 * (v2 * v3))
-        value_of2 = accumulate(value_of2, w, v3 * (v4 * v4))
-    out[0] = value_of0
-    out[1] = value_of1
-    out[2] = value_of2

@@ -78,10 +78,10 @@ KERNELS = {
     "level": ("map", 1, None),
     "density_slope": ("map", 1, None),
     "coordinates": ("once", 3, None),
+    "information_0": ("sum", 1, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 6, None),
-    "information_0": ("sum", 1, None),
 }
 
 
@@ -776,6 +776,34 @@ def coordinates(theta, ts, uppers, weights, n, out):
     out[2] = 0.0  # d00
 
 
+def information_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
+
+        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
+        log f(x) = -log(scale) - 2*log(exp(x/scale) + 1) + log(2) + x/scale
+
+    Operations per row: 29.
+    """
+    u0 = theta[0]
+    peak = theta[1]
+    c0 = u0 - 0.6931471805599453
+    value = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = exp(t - u0)
+        v1 = v0 - 750.0
+        v2 = v0 + c0 + 2.0 * select(-v1 > 0, softplus(-v0), 0.0)
+        v3 = 750.0 + v0
+        v4 = c0 + 2.0 * select(v3 > 0, softplus(v0), 0.0) - v0
+        v5 = select(-v1 > 0, v0 * expit(-v0), 0.0)
+        v6 = 1.0 + v0 + 2.0 * select(v3 > 0, -v0 * expit(v0), 0.0)
+        v7 = select(v0 > 0, -(1.0 + 2.0 * v5 - v0), -v6)
+        v8 = exp(select(v0 > 0, -v2, -v4) + t - peak)
+        w = weights[i]
+        value = accumulate(value, w, (v7 * v7) * v8)
+    out[0] = value
+
+
 def tilt(theta, ts, uppers, weights, n, out):
     """The log of the integrand g at each row.
 
@@ -891,31 +919,3 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[3] = value_of1
     out[4] = d0_of1
     out[5] = d00_of1
-
-
-def information_0(theta, ts, uppers, weights, n, out):
-    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
-
-        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
-        log f(x) = -log(scale) - 2*log(exp(x/scale) + 1) + log(2) + x/scale
-
-    Operations per row: 29.
-    """
-    u0 = theta[0]
-    peak = theta[1]
-    c0 = u0 - 0.6931471805599453
-    value = 0.0
-    for i in range(n):
-        t = ts[i]
-        v0 = exp(t - u0)
-        v1 = v0 - 750.0
-        v2 = v0 + c0 + 2.0 * select(-v1 > 0, softplus(-v0), 0.0)
-        v3 = 750.0 + v0
-        v4 = c0 + 2.0 * select(v3 > 0, softplus(v0), 0.0) - v0
-        v5 = select(-v1 > 0, v0 * expit(-v0), 0.0)
-        v6 = 1.0 + v0 + 2.0 * select(v3 > 0, -v0 * expit(v0), 0.0)
-        v7 = select(v0 > 0, -(1.0 + 2.0 * v5 - v0), -v6)
-        v8 = exp(select(v0 > 0, -v2, -v4) + t - peak)
-        w = weights[i]
-        value = accumulate(value, w, (v7 * v7) * v8)
-    out[0] = value

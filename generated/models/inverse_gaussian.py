@@ -86,10 +86,10 @@ KERNELS = {
     "level": ("map", 1, None),
     "density_slope": ("map", 1, None),
     "coordinates": ("once", 12, None),
+    "information_0": ("sum", 3, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
-    "information_0": ("sum", 3, None),
 }
 
 
@@ -1855,6 +1855,37 @@ def coordinates(theta, ts, uppers, weights, n, out):
     out[11] = 0.0  # d11_of1
 
 
+def information_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
+
+        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
+        log f(x) = -lam*(-1 + x/mu)^2/(2*x) + log(lam)/2 - 3*log(x)/2 - log(pi)/2 - log(2)/2
+
+    Operations per row: 20.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    peak = theta[2]
+    value_of0 = value_of1 = value_of2 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = exp(-(t - u1))
+        v1 = exp(t - u0)
+        v2 = v1 - 1.0
+        v3 = v0 * (v2 * v2)
+        v4 = v0 * (v1 * v2)
+        v5 = (peak + 0.5 * v3 + 0.5 * t) - 0.5 * u1
+        v6 = exp(-v5)
+        v7 = 0.5 * v3 - 0.5
+        w = weights[i]
+        value_of0 = accumulate(value_of0, w, 0.3989422804014327 * (v6 * (v4 * v4)))
+        value_of1 = accumulate(value_of1, w, -0.3989422804014327 * (v7 * (v4 * v6)))
+        value_of2 = accumulate(value_of2, w, 0.3989422804014327 * (v6 * (v7 * v7)))
+    out[0] = value_of0
+    out[1] = value_of1
+    out[2] = value_of2
+
+
 def tilt(theta, ts, uppers, weights, n, out):
     """The log of the integrand g at each row.
 
@@ -1982,34 +2013,3 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[9] = d00_of1
     out[10] = d01_of1
     out[11] = d11_of1
-
-
-def information_0(theta, ts, uppers, weights, n, out):
-    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
-
-        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
-        log f(x) = -lam*(-1 + x/mu)^2/(2*x) + log(lam)/2 - 3*log(x)/2 - log(pi)/2 - log(2)/2
-
-    Operations per row: 20.
-    """
-    u0 = theta[0]
-    u1 = theta[1]
-    peak = theta[2]
-    value_of0 = value_of1 = value_of2 = 0.0
-    for i in range(n):
-        t = ts[i]
-        v0 = exp(-(t - u1))
-        v1 = exp(t - u0)
-        v2 = v1 - 1.0
-        v3 = v0 * (v2 * v2)
-        v4 = v0 * (v1 * v2)
-        v5 = (peak + 0.5 * v3 + 0.5 * t) - 0.5 * u1
-        v6 = exp(-v5)
-        v7 = 0.5 * v3 - 0.5
-        w = weights[i]
-        value_of0 = accumulate(value_of0, w, 0.3989422804014327 * (v6 * (v4 * v4)))
-        value_of1 = accumulate(value_of1, w, -0.3989422804014327 * (v7 * (v4 * v6)))
-        value_of2 = accumulate(value_of2, w, 0.3989422804014327 * (v6 * (v7 * v7)))
-    out[0] = value_of0
-    out[1] = value_of1
-    out[2] = value_of2

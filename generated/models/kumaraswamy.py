@@ -89,6 +89,7 @@ KERNELS = {
     "quantile": ("map", 1, None),
     "draw": ("map", 1, None),
     "coordinates": ("once", 12, None),
+    "information_0": ("sum", 3, None),
     "margin": ("once", 1, None),
     "shannon_0": ("once", 1, None),
     "power_0": ("once", 1, None),
@@ -102,7 +103,6 @@ KERNELS = {
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
-    "information_0": ("sum", 3, None),
 }
 
 
@@ -922,6 +922,43 @@ def coordinates(theta, ts, uppers, weights, n, out):
     out[11] = 0.0  # d11_of1
 
 
+def information_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
+
+        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
+        log f(x) = a*log(x) + b*log(1 - x^a) + log(a) + log(b) - log(x) - log(1 - x^a)
+
+    Operations per row: 31.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    peak = theta[2]
+    a_ = exp(u0)
+    b_ = exp(u1)
+    c2 = u0 + u1
+    value_of0 = value_of1 = value_of2 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = softplus(-t)
+        v1 = select(-(t - 36.0) > 0, log(v0), -t) + u0
+        v2 = clamp(v1, 7.0)
+        v3 = log_gumbel_cdf(v2)
+        v4 = b_ * v3
+        v5 = a_ * v0
+        v6 = exp(-(v3 + exp(v2) - v2))
+        v7 = v5 + v6 - 1.0 - b_ * v6
+        v8 = c2 - (peak + v3 + v5 + softplus(t) - v4)
+        v9 = exp(v8)
+        v10 = 1.0 + v4
+        w = weights[i]
+        value_of0 = accumulate(value_of0, w, v9 * (v7 * v7))
+        value_of1 = accumulate(value_of1, w, -v10 * (v7 * v9))
+        value_of2 = accumulate(value_of2, w, v9 * (v10 * v10))
+    out[0] = value_of0
+    out[1] = value_of1
+    out[2] = value_of2
+
+
 def margin(theta, ts, uppers, weights, n, out):
     """A number that is positive where the integral of f^order converges.
 
@@ -1515,40 +1552,3 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[9] = d00_of1
     out[10] = d01_of1
     out[11] = d11_of1
-
-
-def information_0(theta, ts, uppers, weights, n, out):
-    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
-
-        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
-        log f(x) = a*log(x) + b*log(1 - x^a) + log(a) + log(b) - log(x) - log(1 - x^a)
-
-    Operations per row: 31.
-    """
-    u0 = theta[0]
-    u1 = theta[1]
-    peak = theta[2]
-    a_ = exp(u0)
-    b_ = exp(u1)
-    c2 = u0 + u1
-    value_of0 = value_of1 = value_of2 = 0.0
-    for i in range(n):
-        t = ts[i]
-        v0 = softplus(-t)
-        v1 = select(-(t - 36.0) > 0, log(v0), -t) + u0
-        v2 = clamp(v1, 7.0)
-        v3 = log_gumbel_cdf(v2)
-        v4 = b_ * v3
-        v5 = a_ * v0
-        v6 = exp(-(v3 + exp(v2) - v2))
-        v7 = v5 + v6 - 1.0 - b_ * v6
-        v8 = c2 - (peak + v3 + v5 + softplus(t) - v4)
-        v9 = exp(v8)
-        v10 = 1.0 + v4
-        w = weights[i]
-        value_of0 = accumulate(value_of0, w, v9 * (v7 * v7))
-        value_of1 = accumulate(value_of1, w, -v10 * (v7 * v9))
-        value_of2 = accumulate(value_of2, w, v9 * (v10 * v10))
-    out[0] = value_of0
-    out[1] = value_of1
-    out[2] = value_of2

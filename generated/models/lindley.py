@@ -77,10 +77,10 @@ KERNELS = {
     "level": ("map", 1, None),
     "density_slope": ("map", 1, None),
     "coordinates": ("once", 3, None),
+    "information_0": ("sum", 1, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 6, None),
-    "information_0": ("sum", 1, None),
 }
 
 
@@ -818,6 +818,30 @@ def coordinates(theta, ts, uppers, weights, n, out):
     out[2] = 0.0  # d00
 
 
+def information_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
+
+        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
+        log f(x) = -theta*x + 2*log(theta) - log(theta + 1) + log(x + 1)
+
+    Operations per row: 12.
+    """
+    u0 = theta[0]
+    peak = theta[1]
+    theta_ = exp(u0)
+    c1 = 1.0 / (1.0 + theta_)
+    c2 = theta_ * c1 - 2.0
+    value = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = exp(t + u0)
+        v1 = v0 + c2
+        v2 = (peak + v0 - softplus(t) - t) - 2.0 * u0
+        w = weights[i]
+        value = accumulate(value, w, c1 * (exp(-v2) * (v1 * v1)))
+    out[0] = value
+
+
 def tilt(theta, ts, uppers, weights, n, out):
     """The log of the integrand g at each row.
 
@@ -921,27 +945,3 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[3] = value_of1
     out[4] = d0_of1
     out[5] = d00_of1
-
-
-def information_0(theta, ts, uppers, weights, n, out):
-    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
-
-        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
-        log f(x) = -theta*x + 2*log(theta) - log(theta + 1) + log(x + 1)
-
-    Operations per row: 12.
-    """
-    u0 = theta[0]
-    peak = theta[1]
-    theta_ = exp(u0)
-    c1 = 1.0 / (1.0 + theta_)
-    c2 = theta_ * c1 - 2.0
-    value = 0.0
-    for i in range(n):
-        t = ts[i]
-        v0 = exp(t + u0)
-        v1 = v0 + c2
-        v2 = (peak + v0 - softplus(t) - t) - 2.0 * u0
-        w = weights[i]
-        value = accumulate(value, w, c1 * (exp(-v2) * (v1 * v1)))
-    out[0] = value

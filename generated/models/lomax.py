@@ -89,6 +89,7 @@ KERNELS = {
     "quantile": ("map", 1, None),
     "draw": ("map", 1, None),
     "coordinates": ("once", 12, None),
+    "information_0": ("sum", 3, None),
     "margin": ("once", 1, None),
     "shannon_0": ("once", 1, None),
     "power_0": ("once", 1, None),
@@ -104,7 +105,6 @@ KERNELS = {
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
-    "information_0": ("sum", 3, None),
 }
 
 
@@ -836,6 +836,38 @@ def coordinates(theta, ts, uppers, weights, n, out):
     out[11] = 0.0  # d11_of1
 
 
+def information_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
+
+        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
+        log f(x) = -shape*log(1 + x/scale) - log(scale) + log(shape) - log(1 + x/scale)
+
+    Operations per row: 19.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    peak = theta[2]
+    shape_ = exp(u0)
+    c1 = u0 - u1
+    value_of0 = value_of1 = value_of2 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = t - u1
+        v1 = softplus(v0)
+        v2 = shape_ * v1
+        v3 = v2 - 1.0
+        v4 = exp(c1 - (peak + v1 + v2 - t))
+        v5 = expit(v0)
+        v6 = v5 + shape_ * v5 - 1.0
+        w = weights[i]
+        value_of0 = accumulate(value_of0, w, v4 * (v3 * v3))
+        value_of1 = accumulate(value_of1, w, -v6 * (v3 * v4))
+        value_of2 = accumulate(value_of2, w, v4 * (v6 * v6))
+    out[0] = value_of0
+    out[1] = value_of1
+    out[2] = value_of2
+
+
 def margin(theta, ts, uppers, weights, n, out):
     """A number that is positive where the integral of f^order converges.
 
@@ -1211,35 +1243,3 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[9] = d00_of1
     out[10] = d01_of1
     out[11] = d11_of1
-
-
-def information_0(theta, ts, uppers, weights, n, out):
-    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
-
-        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
-        log f(x) = -shape*log(1 + x/scale) - log(scale) + log(shape) - log(1 + x/scale)
-
-    Operations per row: 19.
-    """
-    u0 = theta[0]
-    u1 = theta[1]
-    peak = theta[2]
-    shape_ = exp(u0)
-    c1 = u0 - u1
-    value_of0 = value_of1 = value_of2 = 0.0
-    for i in range(n):
-        t = ts[i]
-        v0 = t - u1
-        v1 = softplus(v0)
-        v2 = shape_ * v1
-        v3 = v2 - 1.0
-        v4 = exp(c1 - (peak + v1 + v2 - t))
-        v5 = expit(v0)
-        v6 = v5 + shape_ * v5 - 1.0
-        w = weights[i]
-        value_of0 = accumulate(value_of0, w, v4 * (v3 * v3))
-        value_of1 = accumulate(value_of1, w, -v6 * (v3 * v4))
-        value_of2 = accumulate(value_of2, w, v4 * (v6 * v6))
-    out[0] = value_of0
-    out[1] = value_of1
-    out[2] = value_of2

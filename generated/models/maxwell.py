@@ -81,6 +81,7 @@ KERNELS = {
     "level": ("map", 1, None),
     "density_slope": ("map", 1, None),
     "coordinates": ("once", 3, None),
+    "information_0": ("sum", 1, None),
     "margin": ("once", 1, None),
     "shannon_0": ("once", 1, None),
     "power_0": ("once", 1, None),
@@ -96,7 +97,6 @@ KERNELS = {
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 6, None),
-    "information_0": ("sum", 1, None),
 }
 
 
@@ -763,6 +763,27 @@ def coordinates(theta, ts, uppers, weights, n, out):
     out[2] = 0.0  # d00
 
 
+def information_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
+
+        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
+        log f(x) = -3*log(scale) + 2*log(x) - log(pi)/2 + log(2)/2 - x^2/(2*scale^2)
+
+    Operations per row: 9.
+    """
+    u0 = theta[0]
+    peak = theta[1]
+    value = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = exp(2.0 * t - 2.0 * u0)
+        v1 = v0 - 3.0
+        v2 = (peak + 0.5 * v0 - 3.0 * t) + 3.0 * u0
+        w = weights[i]
+        value = accumulate(value, w, 0.7978845608028654 * (exp(-v2) * (v1 * v1)))
+    out[0] = value
+
+
 def margin(theta, ts, uppers, weights, n, out):
     """A number that is positive where the integral of f^order converges.
 
@@ -1021,24 +1042,3 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[3] = value_of1
     out[4] = d0_of1
     out[5] = d00_of1
-
-
-def information_0(theta, ts, uppers, weights, n, out):
-    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
-
-        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
-        log f(x) = -3*log(scale) + 2*log(x) - log(pi)/2 + log(2)/2 - x^2/(2*scale^2)
-
-    Operations per row: 9.
-    """
-    u0 = theta[0]
-    peak = theta[1]
-    value = 0.0
-    for i in range(n):
-        t = ts[i]
-        v0 = exp(2.0 * t - 2.0 * u0)
-        v1 = v0 - 3.0
-        v2 = (peak + 0.5 * v0 - 3.0 * t) + 3.0 * u0
-        w = weights[i]
-        value = accumulate(value, w, 0.7978845608028654 * (exp(-v2) * (v1 * v1)))
-    out[0] = value

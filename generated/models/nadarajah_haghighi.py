@@ -84,10 +84,10 @@ KERNELS = {
     "quantile": ("map", 1, None),
     "draw": ("map", 1, None),
     "coordinates": ("once", 12, None),
+    "information_0": ("sum", 3, None),
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
-    "information_0": ("sum", 3, None),
 }
 
 
@@ -1074,6 +1074,41 @@ def coordinates(theta, ts, uppers, weights, n, out):
     out[11] = 0.0  # d11_of1
 
 
+def information_0(theta, ts, uppers, weights, n, out):
+    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
+
+        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
+        log f(x) = alpha*log(lam*x + 1) - (lam*x + 1)^alpha + log(alpha) + log(lam) - log(lam*x + 1) + 1
+
+    Operations per row: 26.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    peak = theta[2]
+    alpha_ = exp(u0)
+    c1 = u0 + u1
+    value_of0 = value_of1 = value_of2 = 0.0
+    for i in range(n):
+        t = ts[i]
+        v0 = t + u1
+        v1 = softplus(v0)
+        v2 = alpha_ * v1
+        v3 = exp(v2)
+        v4 = 1.0 + v2 - v2 * v3
+        v5 = c1 - (peak + v1 + expm1(v2) - v2 - t)
+        v6 = exp(v5)
+        v7 = expit(v0)
+        v8 = alpha_ * v7
+        v9 = v7 + v3 * v8 - 1.0 - v8
+        w = weights[i]
+        value_of0 = accumulate(value_of0, w, v6 * (v4 * v4))
+        value_of1 = accumulate(value_of1, w, -v9 * (v4 * v6))
+        value_of2 = accumulate(value_of2, w, v6 * (v9 * v9))
+    out[0] = value_of0
+    out[1] = value_of1
+    out[2] = value_of2
+
+
 def tilt(theta, ts, uppers, weights, n, out):
     """The log of the integrand g at each row.
 
@@ -1210,38 +1245,3 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[9] = d00_of1
     out[10] = d01_of1
     out[11] = d11_of1
-
-
-def information_0(theta, ts, uppers, weights, n, out):
-    """The weighted sum of the expected information's integrand g, over exp(peak), for each i <= j.
-
-        g = (d log f/du_i) (d log f/du_j) f(x) dx/dt
-        log f(x) = alpha*log(lam*x + 1) - (lam*x + 1)^alpha + log(alpha) + log(lam) - log(lam*x + 1) + 1
-
-    Operations per row: 26.
-    """
-    u0 = theta[0]
-    u1 = theta[1]
-    peak = theta[2]
-    alpha_ = exp(u0)
-    c1 = u0 + u1
-    value_of0 = value_of1 = value_of2 = 0.0
-    for i in range(n):
-        t = ts[i]
-        v0 = t + u1
-        v1 = softplus(v0)
-        v2 = alpha_ * v1
-        v3 = exp(v2)
-        v4 = 1.0 + v2 - v2 * v3
-        v5 = c1 - (peak + v1 + expm1(v2) - v2 - t)
-        v6 = exp(v5)
-        v7 = expit(v0)
-        v8 = alpha_ * v7
-        v9 = v7 + v3 * v8 - 1.0 - v8
-        w = weights[i]
-        value_of0 = accumulate(value_of0, w, v6 * (v4 * v4))
-        value_of1 = accumulate(value_of1, w, -v9 * (v4 * v6))
-        value_of2 = accumulate(value_of2, w, v6 * (v9 * v9))
-    out[0] = value_of0
-    out[1] = value_of1
-    out[2] = value_of2

@@ -23,11 +23,14 @@ KERNELS = {
     "positive": ("once", 2, None),
     "real": ("once", 2, None),
     "unit": ("once", 2, None),
+    "between": ("once", 2, None),
+    "above": ("once", 2, None),
+    "below": ("once", 2, None),
 }
 
 
 def positive(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a positive parameter.
+    """The log density of the unconstrained coordinate of a parameter from 0 to oo.
 
         prior(x) = x^(shape - 1)*exp(-rate*x)
         u0 = log(x)
@@ -44,7 +47,7 @@ def positive(theta, ts, uppers, weights, n, out):
 
 
 def real(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a real parameter.
+    """The log density of the unconstrained coordinate of a parameter from -oo to oo.
 
         prior(x) = x^(shape - 1)*exp(-rate*x)
         u0 = x
@@ -61,21 +64,89 @@ def real(theta, ts, uppers, weights, n, out):
 
 
 def unit(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a unit parameter.
+    """The log density of the unconstrained coordinate of a parameter from 0 to 1.
 
         prior(x) = x^(shape - 1)*exp(-rate*x)
-        u0 = log(x/(1 - x))
+        u0 = log(x) - log(1 - x)
 
     With derivatives in u to order 1. Operations: 18.
     """
     u0 = theta[0]
     log_shape = theta[1]
     log_rate = theta[2]
-    x_ = expit(u0)
-    c1 = exp(log_shape) - 1.0
-    c2 = softplus(-u0)
+    c0 = exp(log_shape) - 1.0
+    c1 = softplus(-u0)
+    c2 = expit(u0)
     c3 = exp(log_rate)
-    c4 = c2 + c1 * c2 + x_ * c3 + softplus(u0)
+    c4 = c1 + c0 * c1 + c2 * c3 + softplus(u0)
     c5 = expit(-u0)
     out[0] = -c4  # value
-    out[1] = -(x_ + c3 * (x_ * c5) - c5 - c1 * c5)  # d0
+    out[1] = -(c2 + c3 * (c2 * c5) - c5 - c0 * c5)  # d0
+
+
+def between(theta, ts, uppers, weights, n, out):
+    """The log density of the unconstrained coordinate of a parameter from lowest to highest.
+
+        prior(x) = x^(shape - 1)*exp(-rate*x)
+        u0 = -log(highest - x) + log(-lowest + x)
+
+    With derivatives in u to order 1. Operations: 27.
+    """
+    u0 = theta[0]
+    log_shape = theta[1]
+    log_rate = theta[2]
+    lowest = theta[3]
+    highest = theta[4]
+    c0 = exp(log_shape) - 1.0
+    c1 = highest - lowest
+    c2 = expit(u0)
+    c3 = lowest + c1 * c2
+    c4 = exp(log_rate)
+    c5 = c3 * c4 + softplus(-u0) + softplus(u0) - c0 * log(c3) - log(c1)
+    c6 = expit(-u0)
+    c7 = c1 * (c2 * c6)
+    c8 = c2 + c4 * c7 - c6 - c0 * (c7 * (1.0 / c3))
+    out[0] = -c5  # value
+    out[1] = -c8  # d0
+
+
+def above(theta, ts, uppers, weights, n, out):
+    """The log density of the unconstrained coordinate of a parameter from lowest to oo.
+
+        prior(x) = x^(shape - 1)*exp(-rate*x)
+        u0 = log(-lowest + x)
+
+    With derivatives in u to order 1. Operations: 16.
+    """
+    u0 = theta[0]
+    log_shape = theta[1]
+    log_rate = theta[2]
+    lowest = theta[3]
+    c0 = exp(log_shape) - 1.0
+    c1 = exp(u0)
+    c2 = lowest + c1
+    c3 = exp(log_rate)
+    c4 = 1.0 + c0 * (c1 * (1.0 / c2)) - c1 * c3
+    out[0] = c0 * log(c2) + u0 - c2 * c3  # value
+    out[1] = c4  # d0
+
+
+def below(theta, ts, uppers, weights, n, out):
+    """The log density of the unconstrained coordinate of a parameter from -oo to highest.
+
+        prior(x) = x^(shape - 1)*exp(-rate*x)
+        u0 = -log(highest - x)
+
+    With derivatives in u to order 1. Operations: 16.
+    """
+    u0 = theta[0]
+    log_shape = theta[1]
+    log_rate = theta[2]
+    highest = theta[4]
+    c0 = exp(log_shape) - 1.0
+    c1 = exp(-u0)
+    c2 = highest - c1
+    c3 = exp(log_rate)
+    c4 = 1.0 + c1 * c3 - c0 * (c1 * (1.0 / c2))
+    out[0] = -(c2 * c3 + u0 - c0 * log(c2))  # value
+    out[1] = -c4  # d0

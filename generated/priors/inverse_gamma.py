@@ -23,11 +23,14 @@ KERNELS = {
     "positive": ("once", 2, None),
     "real": ("once", 2, None),
     "unit": ("once", 2, None),
+    "between": ("once", 2, None),
+    "above": ("once", 2, None),
+    "below": ("once", 2, None),
 }
 
 
 def positive(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a positive parameter.
+    """The log density of the unconstrained coordinate of a parameter from 0 to oo.
 
         prior(x) = x^(-shape - 1)*exp(-scale/x)
         u0 = log(x)
@@ -44,7 +47,7 @@ def positive(theta, ts, uppers, weights, n, out):
 
 
 def real(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a real parameter.
+    """The log density of the unconstrained coordinate of a parameter from -oo to oo.
 
         prior(x) = x^(-shape - 1)*exp(-scale/x)
         u0 = x
@@ -62,22 +65,93 @@ def real(theta, ts, uppers, weights, n, out):
 
 
 def unit(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a unit parameter.
+    """The log density of the unconstrained coordinate of a parameter from 0 to 1.
 
         prior(x) = x^(-shape - 1)*exp(-scale/x)
-        u0 = log(x/(1 - x))
+        u0 = log(x) - log(1 - x)
 
     With derivatives in u to order 1. Operations: 20.
     """
     u0 = theta[0]
     log_shape = theta[1]
     log_scale = theta[2]
-    x_ = expit(u0)
-    c1 = 1.0 + exp(log_shape)
-    c2 = softplus(-u0)
-    c3 = 1.0 / x_
+    c0 = 1.0 + exp(log_shape)
+    c1 = softplus(-u0)
+    c2 = expit(u0)
+    c3 = 1.0 / c2
     c4 = exp(log_scale) * c3
     c5 = expit(-u0)
-    c6 = x_ + c1 * c5 - c5 - c3 * (c4 * (x_ * c5))
-    out[0] = -(c2 + c4 + softplus(u0) - c1 * c2)  # value
+    c6 = c2 + c0 * c5 - c5 - c3 * (c4 * (c2 * c5))
+    out[0] = -(c1 + c4 + softplus(u0) - c0 * c1)  # value
     out[1] = -c6  # d0
+
+
+def between(theta, ts, uppers, weights, n, out):
+    """The log density of the unconstrained coordinate of a parameter from lowest to highest.
+
+        prior(x) = x^(-shape - 1)*exp(-scale/x)
+        u0 = -log(highest - x) + log(-lowest + x)
+
+    With derivatives in u to order 1. Operations: 28.
+    """
+    u0 = theta[0]
+    log_shape = theta[1]
+    log_scale = theta[2]
+    lowest = theta[3]
+    highest = theta[4]
+    c0 = 1.0 + exp(log_shape)
+    c1 = highest - lowest
+    c2 = expit(u0)
+    c3 = lowest + c1 * c2
+    c4 = 1.0 / c3
+    c5 = exp(log_scale) * c4
+    c6 = c0 * log(c3) + c5 + softplus(-u0) + softplus(u0) - log(c1)
+    c7 = expit(-u0)
+    c8 = c1 * (c2 * c7)
+    c9 = c2 + c0 * (c4 * c8) - c7 - c4 * (c5 * c8)
+    out[0] = -c6  # value
+    out[1] = -c9  # d0
+
+
+def above(theta, ts, uppers, weights, n, out):
+    """The log density of the unconstrained coordinate of a parameter from lowest to oo.
+
+        prior(x) = x^(-shape - 1)*exp(-scale/x)
+        u0 = log(-lowest + x)
+
+    With derivatives in u to order 1. Operations: 17.
+    """
+    u0 = theta[0]
+    log_shape = theta[1]
+    log_scale = theta[2]
+    lowest = theta[3]
+    c0 = 1.0 + exp(log_shape)
+    c1 = exp(u0)
+    c2 = lowest + c1
+    c3 = 1.0 / c2
+    c4 = exp(log_scale) * c3
+    c5 = 1.0 + c3 * (c1 * c4) - c0 * (c1 * c3)
+    out[0] = -(c0 * log(c2) + c4 - u0)  # value
+    out[1] = c5  # d0
+
+
+def below(theta, ts, uppers, weights, n, out):
+    """The log density of the unconstrained coordinate of a parameter from -oo to highest.
+
+        prior(x) = x^(-shape - 1)*exp(-scale/x)
+        u0 = -log(highest - x)
+
+    With derivatives in u to order 1. Operations: 17.
+    """
+    u0 = theta[0]
+    log_shape = theta[1]
+    log_scale = theta[2]
+    highest = theta[4]
+    c0 = 1.0 + exp(log_shape)
+    c1 = exp(-u0)
+    c2 = highest - c1
+    c3 = 1.0 / c2
+    c4 = exp(log_scale) * c3
+    c5 = 1.0 + c0 * (c1 * c3) - c3 * (c1 * c4)
+    out[0] = -(c0 * log(c2) + c4 + u0)  # value
+    out[1] = -c5  # d0

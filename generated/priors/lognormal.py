@@ -23,11 +23,14 @@ KERNELS = {
     "positive": ("once", 2, None),
     "real": ("once", 2, None),
     "unit": ("once", 2, None),
+    "between": ("once", 2, None),
+    "above": ("once", 2, None),
+    "below": ("once", 2, None),
 }
 
 
 def positive(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a positive parameter.
+    """The log density of the unconstrained coordinate of a parameter from 0 to oo.
 
         prior(x) = exp(-(-mu + log(x))^2/(2*sigma^2))/x
         u0 = log(x)
@@ -44,7 +47,7 @@ def positive(theta, ts, uppers, weights, n, out):
 
 
 def real(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a real parameter.
+    """The log density of the unconstrained coordinate of a parameter from -oo to oo.
 
         prior(x) = exp(-(-mu + log(x))^2/(2*sigma^2))/x
         u0 = x
@@ -63,19 +66,88 @@ def real(theta, ts, uppers, weights, n, out):
 
 
 def unit(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a unit parameter.
+    """The log density of the unconstrained coordinate of a parameter from 0 to 1.
 
         prior(x) = exp(-(-mu + log(x))^2/(2*sigma^2))/x
-        u0 = log(x/(1 - x))
+        u0 = log(x) - log(1 - x)
 
     With derivatives in u to order 1. Operations: 12.
     """
     u0 = theta[0]
     mu_ = theta[1]
     log_sigma = theta[2]
-    x_ = expit(u0)
-    c1 = softplus(-u0) + mu_
-    c2 = exp(-2.0 * log_sigma)
-    c3 = softplus(u0) + 0.5 * ((c1 * c1) * c2)
-    out[0] = -c3  # value
-    out[1] = -(x_ - c2 * (c1 * expit(-u0)))  # d0
+    c0 = softplus(-u0) + mu_
+    c1 = exp(-2.0 * log_sigma)
+    c2 = softplus(u0) + 0.5 * ((c0 * c0) * c1)
+    out[0] = -c2  # value
+    out[1] = -(expit(u0) - c1 * (c0 * expit(-u0)))  # d0
+
+
+def between(theta, ts, uppers, weights, n, out):
+    """The log density of the unconstrained coordinate of a parameter from lowest to highest.
+
+        prior(x) = exp(-(-mu + log(x))^2/(2*sigma^2))/x
+        u0 = -log(highest - x) + log(-lowest + x)
+
+    With derivatives in u to order 1. Operations: 26.
+    """
+    u0 = theta[0]
+    mu_ = theta[1]
+    log_sigma = theta[2]
+    lowest = theta[3]
+    highest = theta[4]
+    c0 = highest - lowest
+    c1 = expit(u0)
+    c2 = lowest + c0 * c1
+    c3 = log(c2)
+    c4 = c3 - mu_
+    c5 = exp(-2.0 * log_sigma)
+    c6 = c3 + softplus(-u0) + softplus(u0) + 0.5 * ((c4 * c4) * c5) - log(c0)
+    c7 = expit(-u0)
+    c8 = (c0 * (c1 * c7)) * (1.0 / c2)
+    out[0] = -c6  # value
+    out[1] = -(c1 + c8 + c5 * (c4 * c8) - c7)  # d0
+
+
+def above(theta, ts, uppers, weights, n, out):
+    """The log density of the unconstrained coordinate of a parameter from lowest to oo.
+
+        prior(x) = exp(-(-mu + log(x))^2/(2*sigma^2))/x
+        u0 = log(-lowest + x)
+
+    With derivatives in u to order 1. Operations: 15.
+    """
+    u0 = theta[0]
+    mu_ = theta[1]
+    log_sigma = theta[2]
+    lowest = theta[3]
+    c0 = exp(u0)
+    c1 = lowest + c0
+    c2 = log(c1)
+    c3 = c2 - mu_
+    c4 = exp(-2.0 * log_sigma)
+    c5 = c0 * (1.0 / c1)
+    out[0] = -(c2 + 0.5 * ((c3 * c3) * c4) - u0)  # value
+    out[1] = -(c5 + c4 * (c3 * c5) - 1.0)  # d0
+
+
+def below(theta, ts, uppers, weights, n, out):
+    """The log density of the unconstrained coordinate of a parameter from -oo to highest.
+
+        prior(x) = exp(-(-mu + log(x))^2/(2*sigma^2))/x
+        u0 = -log(highest - x)
+
+    With derivatives in u to order 1. Operations: 15.
+    """
+    u0 = theta[0]
+    mu_ = theta[1]
+    log_sigma = theta[2]
+    highest = theta[4]
+    c0 = exp(-u0)
+    c1 = highest - c0
+    c2 = log(c1)
+    c3 = c2 - mu_
+    c4 = exp(-2.0 * log_sigma)
+    c5 = c0 * (1.0 / c1)
+    out[0] = -(c2 + u0 + 0.5 * ((c3 * c3) * c4))  # value
+    out[1] = -(1.0 + c5 + c4 * (c3 * c5))  # d0

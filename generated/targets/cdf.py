@@ -24,6 +24,7 @@ SPEC = (
     "cumulative_hazard = [\"positive\", \"real\"]\n"
 )
 DOMAIN = "unit"
+OF_FAILURES = False
 HAS_PARAMETERS = False
 CONSTANTS = {"t": "real"}
 # Each other target or integral that it uses, with its arguments: numbers, or the names of constants.

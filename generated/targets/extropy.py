@@ -15,8 +15,10 @@ SPEC = (
     "name = \"extropy\"\n"
     "target = \"-integral(pdf^2) / 2\"\n"
     "domain = \"real\"\n"
+    "of_failures = true\n"
 )
 DOMAIN = "real"
+OF_FAILURES = True
 HAS_PARAMETERS = False
 CONSTANTS = {}
 # Each other target or integral that it uses, with its arguments: numbers, or the names of constants.
@@ -34,6 +36,7 @@ KERNELS = {
     "part0_size": ("once", 1, None),
     "part0_0": ("once", 1, None),
     "part0_2": ("once", 10, None),
+    "part0_moving_2": ("once", 28, None),
 }
 
 
@@ -94,3 +97,43 @@ def part0_2(theta, ts, uppers, weights, n, out):
     out[7] = 0.0  # d11
     out[8] = 0.0  # d12
     out[9] = 0.0  # d22
+
+
+def part0_moving_2(theta, ts, uppers, weights, n, out):
+    """The same, with log_weight, x and the log of its size as the last variables.
+
+        g = pdf^2
+
+    With derivatives in u to order 2. Operations: 2.
+    """
+    u0 = theta[0]
+    u3 = theta[3]
+    c0 = exp(u3 + 2.0 * u0)
+    out[0] = c0  # value
+    out[1] = 2.0 * c0  # d0
+    out[2] = 0.0  # d1
+    out[3] = 0.0  # d2
+    out[4] = c0  # d3
+    out[5] = 0.0  # d4
+    out[6] = 0.0  # d5
+    out[7] = 4.0 * c0  # d00
+    out[8] = 0.0  # d01
+    out[9] = 0.0  # d02
+    out[10] = 2.0 * c0  # d03
+    out[11] = 0.0  # d04
+    out[12] = 0.0  # d05
+    out[13] = 0.0  # d11
+    out[14] = 0.0  # d12
+    out[15] = 0.0  # d13
+    out[16] = 0.0  # d14
+    out[17] = 0.0  # d15
+    out[18] = 0.0  # d22
+    out[19] = 0.0  # d23
+    out[20] = 0.0  # d24
+    out[21] = 0.0  # d25
+    out[22] = c0  # d33
+    out[23] = 0.0  # d34
+    out[24] = 0.0  # d35
+    out[25] = 0.0  # d44
+    out[26] = 0.0  # d45
+    out[27] = 0.0  # d55

@@ -17,6 +17,7 @@ SPEC = (
     "name = \"mean_residual_life\"\n"
     "target = \"integral_above((x - t) * pdf, t) / survival(t)\"\n"
     "domain = \"positive\"\n"
+    "of_failures = true\n"
     "\n"
     "[constants]\n"
     "t = \"real\"\n"
@@ -25,6 +26,7 @@ SPEC = (
     "survival = [\"unit\", \"real\"]\n"
 )
 DOMAIN = "positive"
+OF_FAILURES = True
 HAS_PARAMETERS = False
 CONSTANTS = {"t": "real"}
 # Each other target or integral that it uses, with its arguments: numbers, or the names of constants.
@@ -43,6 +45,7 @@ KERNELS = {
     "part0_size": ("once", 1, None),
     "part0_0": ("once", 1, None),
     "part0_2": ("once", 10, None),
+    "part0_moving_2": ("once", 28, None),
 }
 
 
@@ -126,3 +129,61 @@ def part0_2(theta, ts, uppers, weights, n, out):
     out[7] = 0.0  # d11
     out[8] = 0.0  # d12
     out[9] = 0.0  # d22
+
+
+def part0_moving_2(theta, ts, uppers, weights, n, out):
+    """The same, with log_weight, x and the log of its size as the last variables.
+
+        g = pdf*(-t + x)
+
+    With derivatives in u to order 2. Operations: 34.
+    """
+    u0 = theta[0]
+    u3 = theta[3]
+    u5 = theta[5]
+    sign_of_x = theta[6]
+    t_ = theta[7]
+    c0 = select(-u5 > 0, 0.0, u5)
+    c1 = exp(-(c0 - u5))
+    c2 = exp(-c0)
+    c3 = c1 * sign_of_x - c2 * t_
+    c4 = exp(c0 + u0 + u3)
+    c5 = c3 * c4
+    c6 = select(-u5 > 0, 0.0, 1.0)
+    c7 = c6 - 1.0
+    c8 = c1 * c7
+    c9 = c2 * c6
+    c10 = c8 * sign_of_x - c9 * t_
+    c11 = c4 * c6
+    c12 = c3 * c11 - c4 * c10
+    c13 = c10 * c11
+    c14 = (c7 * c8) * sign_of_x - (c6 * c9) * t_
+    c15 = (c3 * (c6 * c11) - c13) - (c13 - c4 * c14)
+    out[0] = c5  # value
+    out[1] = c5  # d0
+    out[2] = 0.0  # d1
+    out[3] = 0.0  # d2
+    out[4] = c5  # d3
+    out[5] = 0.0  # d4
+    out[6] = c12  # d5
+    out[7] = c5  # d00
+    out[8] = 0.0  # d01
+    out[9] = 0.0  # d02
+    out[10] = c5  # d03
+    out[11] = 0.0  # d04
+    out[12] = c12  # d05
+    out[13] = 0.0  # d11
+    out[14] = 0.0  # d12
+    out[15] = 0.0  # d13
+    out[16] = 0.0  # d14
+    out[17] = 0.0  # d15
+    out[18] = 0.0  # d22
+    out[19] = 0.0  # d23
+    out[20] = 0.0  # d24
+    out[21] = 0.0  # d25
+    out[22] = c5  # d33
+    out[23] = 0.0  # d34
+    out[24] = c12  # d35
+    out[25] = 0.0  # d44
+    out[26] = 0.0  # d45
+    out[27] = c15  # d55

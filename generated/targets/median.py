@@ -16,6 +16,7 @@ SPEC = (
     "quantile = [\"real\", \"unit\"]\n"
 )
 DOMAIN = "support"
+OF_FAILURES = False
 HAS_PARAMETERS = False
 CONSTANTS = {}
 # Each other target or integral that it uses, with its arguments: numbers, or the names of constants.

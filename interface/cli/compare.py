@@ -19,7 +19,7 @@ from entrofit.outputs import check_output
     "models",
     multiple=True,
     metavar="NAME|SPEC",
-    help="A family to include. By default, the whole catalogue.",
+    help="A family or a composite to include, or all for the whole catalogue. By default, the usual ones.",
 )
 @click.option("--resamples", type=int, default=0, help="Add bootstrap p-values from this many resamples.")
 @click.option("--seed", type=int, default=0, show_default=True, help="For the bootstrap.")
@@ -48,5 +48,11 @@ def compare(
         check_output(path, (data, *models), TABLES)
     sample = load_sample(data, options)
     with notices(), progress_bar("Fitting") as advance:
-        result = comparison.compare(sample, models or None, resamples=resamples, seed=seed, progress=advance)
+        result = comparison.compare(
+            sample,
+            "all" if list(models) == ["all"] else models or None,
+            resamples=resamples,
+            seed=seed,
+            progress=advance,
+        )
     present(result, as_json, ((path, table_text(result, path)) for path in outputs))

@@ -24,6 +24,7 @@ _READING = {
     "lower": ("COLUMN", "The lower ends of intervals."),
     "upper": ("COLUMN", "The upper ends of intervals."),
     "entry": ("COLUMN", "The age at which each unit came under observation."),
+    "cause": ("COLUMN", "The cause of each failure, for competing risks."),
     "start": ("COLUMN", "The dates on which lifetimes start."),
     "end": ("COLUMN", "The dates on which they end."),
     "as_of": ("DATE|COLUMN", "The date on which rows with no end date were still working."),

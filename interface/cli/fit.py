@@ -25,7 +25,10 @@ if TYPE_CHECKING:
 @click.command()
 @click.argument("data")
 @click.option(
-    "--model", required=True, metavar="NAME|SPEC", help="A name from `entrofit models`, or a spec file."
+    "--model",
+    required=True,
+    metavar="NAME|SPEC",
+    help="A name from `entrofit models`, a spec file, or a composite such as cure(weibull).",
 )
 @click.option(
     "--target",

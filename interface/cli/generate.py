@@ -59,7 +59,9 @@ def _user_files(specs: Sequence[Path]) -> dict[Path, str]:
             source = derive_source("models", text)
         except SpecError as error:
             raise SpecError(f"{spec}: {error}") from None
-        path = Path(re.findall(r'^NAME = "(\w+)"$', source, re.MULTILINE)[0] + ".py")
+        path = Path(
+            "_".join(re.findall(r"\w+", re.findall(r"^NAME = (.+)$", source, re.MULTILINE)[0])) + ".py"
+        )
         if files.setdefault(path, source) != source:
             raise SpecError(f"{spec}: another spec is also named {path.stem}. Rename one.")
     return files

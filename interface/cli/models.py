@@ -11,6 +11,7 @@ def models(as_json: bool) -> None:
     """List the bundled families, with their formulas and the matching SciPy call."""
     from entrofit.display.tables import catalogue_table
     from entrofit.parsing.bundled import bundled_module, bundled_names
+    from entrofit.parsing.composites import bundled_generators
 
     modules = [bundled_module("models", name) for name in bundled_names("models")]
     if as_json:
@@ -18,3 +19,4 @@ def models(as_json: bool) -> None:
         print_json([{field: getattr(module, field.upper()) for field in fields} for module in modules])
     else:
         console().print(catalogue_table(modules))
+        console().print(f"\nGenerators, as in cure(weibull): {', '.join(bundled_generators())}")

@@ -49,8 +49,8 @@ def comparison_blocks(rows: Sequence[Row]) -> list[Block]:
     ]
     reasons: dict[str, list[str]] = {}
     for row in rows:
-        if row["problem"]:
-            reasons.setdefault(row["problem"].rstrip("."), []).append(row["model"])
+        for reason in filter(None, (row["problem"], row.get("warning"))):
+            reasons.setdefault(reason.rstrip("."), []).append(row["model"])
     notes = [Note(f"{', '.join(names)}: {reason}.") for reason, names in reasons.items()]
     return [*(grid for grid in map(Grid.without_blanks, grids) if grid.numbers), *notes]
 

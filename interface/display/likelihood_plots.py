@@ -11,7 +11,7 @@ from entrofit.display.axes import BLUE, INK, ORANGE, axes, finish, log_scale
 from entrofit.display.views import FitView, checked
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.errors import EntrofitError, unknown
-from entrofit.runtime.numerics.scales import BOUNDS, constrain, unconstrain
+from entrofit.runtime.numerics.scales import bounds_of, constrain, unconstrain
 
 _LEVELS = (0.5, 0.9, 0.95, 0.99)
 _MANY_ROWS = 20_000
@@ -49,12 +49,16 @@ class _Surface:
         self.profiled = len(free) > len(self.names)
         self.costly = self.profiled or len(fit.sample.lower) > _MANY_ROWS
         places = [fit.model.parameters.index(name) for name in self.names]
-        self._bounds = [BOUNDS[fit.model.domains[name]] for name in self.names]
+        self._bounds = [bounds_of(fit.model.domains[name]) for name in self.names]
         self.best = [fit.params[name] for name in self.names]
         centre, slopes = np.array(
             [unconstrain(np.array(v), b) for v, b in zip(self.best, self._bounds, strict=True)]
         ).T
         covariance = fit.cov[np.ix_(places, places)] * slopes[:, None] * slopes
+        if np.isnan(covariance).any() and not np.isnan(self.best).any():
+            raise EntrofitError(
+                "The maximum is on a boundary, so it has no contours about it. Choose other parameters."
+            )
         if not np.isfinite(covariance).all() or np.linalg.eigvalsh(covariance)[0] <= 0:
             raise EntrofitError(
                 "The parameters are too large or too closely tied to plot. Change the unit of time."

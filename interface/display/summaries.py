@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from entrofit.display.blocks import Block, Grid, Note, Row
@@ -35,6 +36,15 @@ def problem_note(problem: str | None) -> list[Block]:
     return [Note(f"Problem: {problem}.")] if problem else []
 
 
+def describe_domain(domain: str | tuple[float, float]) -> str:
+    return domain if isinstance(domain, str) else "[{:g}, {:g}]".format(*domain)
+
+
+def describe_support(module: ModuleType) -> str:
+    """Of a family's generated module."""
+    return str(getattr(module, "ENDS", "({:g}, {:g})".format(*module.SUPPORT)))
+
+
 def describe_sample(sample: "Lifetimes") -> str:
     others = {"left": sample.n_left_censored, "interval": sample.n_interval_censored}
     parts = [f"{sample.n_failures} failed", f"{sample.n_right_censored} right censored"]
@@ -59,6 +69,7 @@ def fit_blocks(fit: Row) -> list[Block]:
         "log-likelihood {loglik:.4f}, AIC {aic:.4f}, BIC {bic:.4f}".format_map(fit),
         Grid(["parameter"], [heading, "std. error"], rows),
         *problem_note(fit["problem"]),
+        *(Note(f"Warning: {warning}.") for warning in [fit["warning"]] if warning),
     ]
 
 

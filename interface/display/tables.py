@@ -10,6 +10,7 @@ from rich.text import Text
 
 from entrofit.display.blocks import Block, Grid, Note
 from entrofit.display.numbers import printable
+from entrofit.display.summaries import describe_support
 
 _NARROWEST_LABEL = 12
 
@@ -60,11 +61,9 @@ def _renderable(block: Block) -> RenderableType:
 
 
 def catalogue_table(modules: Iterable[ModuleType]) -> Table:
-    rows = [
-        (m.NAME, ", ".join(m.PARAMETERS), m.FORMULA + _support(*m.SUPPORT), m.SCIPY or "-") for m in modules
-    ]
+    rows = [(m.NAME, ", ".join(m.PARAMETERS), m.FORMULA + _support(m), m.SCIPY or "-") for m in modules]
     return table(["model", "parameters", "formula", "scipy.stats"], [], rows)
 
 
-def _support(low: float, high: float) -> str:
-    return "" if (low, high) == (0, float("inf")) else f" on ({low:g}, {high:g})"
+def _support(module: ModuleType) -> str:
+    return f" on {describe_support(module)}".removesuffix(" on (0, inf)")

@@ -19,10 +19,11 @@ from entrofit.runtime.arrays import Ints
 from entrofit.runtime.bayes import objective
 from entrofit.runtime.bayes.priors import ParameterPrior, Prior
 from entrofit.runtime.errors import EntrofitError, unknown
+from entrofit.runtime.estimation.boundary import has_cliff
 from entrofit.runtime.families.family import Family
 from entrofit.runtime.kernels.loading import kernels_of
 from entrofit.runtime.models.likelihood import Likelihood
-from entrofit.runtime.numerics.scales import BOUNDS, unconstrain
+from entrofit.runtime.numerics.scales import BOUNDS, Domain, bounds_of, unconstrain
 
 _DERIVED = ("jeffreys", "reference", "mdi")
 _IN_COORDINATES = re.compile(r"(.+?)\bin\s*(\(.*\))\s*", re.DOTALL)
@@ -56,11 +57,16 @@ def _tidied(text: object, family: Family) -> str:
 
 
 def _uses_parameters(text: str, family: Family) -> bool:
-    return bool(set(re.findall(r"([^\W\d]\w*)\b(?!\s*\()", text)) & set(family.parameters))
+    return bool(set(re.findall(r"([^\W\d]\w*(?:\.[A-Za-z]\w*)*)\b(?!\s*\()", text)) & set(family.parameters))
 
 
 def _joint(likelihood: Likelihood, text: str) -> Prior:
     family, (name, arguments) = likelihood.family, spelling.split(text) or ("", [])
+    if name in ("jeffreys", "reference") and has_cliff(likelihood):
+        raise EntrofitError(
+            f"The prior {name} does not exist for {family.name}: its density does not vanish at an end that a "
+            "parameter moves, so it has no Fisher information. Give each parameter a prior."
+        )
     if name in family.priors:
         return replace(_named(likelihood, name, arguments), name=text)
     if found := _IN_COORDINATES.fullmatch(text):
@@ -94,7 +100,7 @@ def _joint(likelihood: Likelihood, text: str) -> Prior:
     )
 
 
-def _formula(density: str, domains: Mapping[str, str], over: list[str]) -> Ints:
+def _formula(density: str, domains: Mapping[str, Domain], over: list[str]) -> Ints:
     text = (
         f"density = {quoted(density)}\nover = [{', '.join(map(quoted, over))}]\n{parameters_table(domains)}"
     )
@@ -173,7 +179,7 @@ def _per_parameter(likelihood: Likelihood, priors: Mapping[str, object]) -> Prio
 
 
 @lru_cache(256)
-def _parameter_prior(parameter: str, text: str, domain: str) -> ParameterPrior:
+def _parameter_prior(parameter: str, text: str, domain: Domain) -> ParameterPrior:
     name, arguments = spelling.split(text) or (text, [])
     if name in _DERIVED:
         raise EntrofitError(
@@ -181,7 +187,7 @@ def _parameter_prior(parameter: str, text: str, domain: str) -> ParameterPrior:
         )
     module = bundled_module("priors", name)
     values = dict(zip(module.CONSTANTS, spelling.numbers(name, arguments, module.CONSTANTS), strict=True))
-    whole = BOUNDS[domain]
+    whole = bounds_of(domain)
     low, high = np.clip([float(values.get(end, end)) for end in module.SUPPORT], *whole)
     if not low < high:
         raise EntrofitError(
@@ -195,9 +201,10 @@ def _parameter_prior(parameter: str, text: str, domain: str) -> ParameterPrior:
         (values.get("shape", 1.0), values.get("rate", 0.0)) if name in ("gamma", "flat") else None
     )
     proper = bool(values) and -math.inf not in logs.values()
+    kind = "below" if math.isinf(whole[0]) else "above" if math.isinf(whole[1]) else "between"
     return ParameterPrior(
-        kernels_of(module)[domain],
-        tuple((values | logs).values()),
+        kernels_of(module)[domain if isinstance(domain, str) else kind],
+        (*(values | logs).values(), *(() if isinstance(domain, str) else domain)),
         (bounds[0], bounds[1]),
         proper,
         shape_and_rate,

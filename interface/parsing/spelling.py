@@ -7,7 +7,7 @@ from entrofit.derive.specs.typography import plain
 from entrofit.runtime.arguments import in_domain
 from entrofit.runtime.errors import EntrofitError
 
-_CALL = re.compile(r"\s*([A-Za-z_]\w*)\s*(?:\((.*)\))?\s*", re.DOTALL)
+_CALL = re.compile(r"\s*([A-Za-z_]\w*(?:\.[A-Za-z]\w*)*)\s*(?:\((.*)\))?\s*", re.DOTALL)
 _FRACTION = re.compile(r"(?<![\w.)])\((\d+/\d+)\)")
 
 
@@ -19,8 +19,14 @@ def split(text: str) -> tuple[str, list[str]] | None:
     """The name and the arguments, or None if the text is not one name or one call."""
     if (found := _CALL.fullmatch(_ascii(text))) is None:
         return None
+    arguments = split_arguments(found[2] or "")
+    return None if arguments is None else (found[1], arguments)
+
+
+def split_arguments(text: str) -> list[str] | None:
+    """What lies between the commas that are outside all brackets. None if the brackets do not match."""
     arguments, depth = [""], 0
-    for character in found[2] or "":
+    for character in text:
         depth += (character == "(") - (character == ")")
         if depth < 0:
             return None
@@ -28,10 +34,10 @@ def split(text: str) -> tuple[str, list[str]] | None:
             arguments.append("")
         else:
             arguments[-1] += character
-    return None if depth else (found[1], [a.strip() for a in arguments] if (found[2] or "").strip() else [])
+    return None if depth else [argument.strip() for argument in arguments] if text.strip() else []
 
 
-def number(value: object, what: str, domain: str = "real") -> float:
+def number(value: object, what: str, domain: str | tuple[float, float] = "real") -> float:
     """A number, or text such as 0.5 or 1/2, checked against its domain."""
     try:
         above, _, below = _ascii(value).partition("/") if isinstance(value, str) else (value, "", "")

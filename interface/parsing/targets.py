@@ -27,7 +27,7 @@ def read_target(family: Family, target: object) -> Target:
         return parameter_target(family, name)
     if name in names:
         return _named(family, name, arguments)
-    words = set(re.findall(r"[^\W\d]\w*", text))
+    words = set(re.findall(r"[^\W\d]\w*(?:\.[A-Za-z]\w*)*", text))
     if (name and not arguments) or words.isdisjoint((*family.parameters, *names, *_INTEGRALS)):
         word = re.match(r"\s*(\w*)", text)
         raise EntrofitError(

@@ -9,9 +9,15 @@ def quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)
 
 
-def parameters_table(domains: Mapping[str, str]) -> str:
+def parameters_table(domains: Mapping[str, object]) -> str:
     """The end of a spec."""
-    return "\n[parameters]\n" + "".join(f"{quoted(str(p))} = {quoted(str(d))}\n" for p, d in domains.items())
+    return "\n[parameters]\n" + "".join(f"{quoted(str(p))} = {_domain(d)}\n" for p, d in domains.items())
+
+
+def _domain(domain: object) -> str:
+    if isinstance(domain, list | tuple):
+        return f"[{', '.join(quoted(str(end)) for end in domain)}]"
+    return quoted(str(domain))
 
 
 def formula_text(formula: object) -> str:

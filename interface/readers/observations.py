@@ -9,13 +9,14 @@ import numpy as np
 from entrofit.readers import codes, date_columns, headings, status
 from entrofit.readers.ages import Ages, ages
 from entrofit.readers.assignment import assign
+from entrofit.readers.causes import read_causes
 from entrofit.readers.censoring import Censoring, censoring, refuse_unknown_side
 from entrofit.readers.codes import FAILED, INTERVAL, LEFT, RIGHT
 from entrofit.readers.doubts import doubts
 from entrofit.readers.faults import Faults, in_table
 from entrofit.readers.intervals import with_status
 from entrofit.readers.measures import Marks, measures
-from entrofit.readers.options import Options, spelled
+from entrofit.readers.options import Options, ignored, spelled
 from entrofit.readers.table import Column, Table
 from entrofit.reading import ColumnReading, Reading
 from entrofit.runtime.arrays import Floats, Ints
@@ -41,12 +42,18 @@ class Observations:
     def __init__(self, table: Table, options: Options, group: Column | None = None) -> None:
         if not table.rows.size:
             raise DataError(f"{table.source} has a header but no data. Add one row per observation.")
+        self._causes = None if (cause := options.get("cause")) is None else read_causes(table, cause)
+        if self._causes:
+            options = options | {"ignore": [*map(str, ignored(options)), str(cause)]}
         self._table, self._roles, self._faults = table, assign(table, options), Faults(table)
         self._read_values(options)
         self._meanings = {entry: status.meanings(table, entry) for entry in self._roles.statuses}
         self._status: Floats | None = None
         if found := censoring(self._roles, self._meanings, self._marks, self._faults):
             self._apply(found)
+        self._cause_is_status = not found and self._values.keys() <= {"time", "count", "entry"}
+        if self._causes and self._cause_is_status:
+            self._status = self._causes.statuses
         self._check_counts()
         self._check_summary()
         self._reading = self._record(group)
@@ -60,6 +67,8 @@ class Observations:
             sample = read_as(
                 _build(values, None if self._status is None else self._status[rows]), self._reading
             )
+            if self._causes:
+                sample = sample.with_causes(self._causes.labels[rows][_sources(values)])
             return sample.truncated(left=values["entry"][_sources(values)]) if "entry" in values else sample
         except EntryError as error:
             role = _ROLE_OF_ARGUMENT.get(error.argument, error.argument)
@@ -74,6 +83,8 @@ class Observations:
         uses = [(column, role, marked.get(role, {})) for role, column in self._roles.columns.items()]
         for entry, meanings in self._meanings.items():
             uses.append((entry.column, entry.role if entry.role == "left_censored" else "status", meanings))
+        if self._causes:
+            uses.append((self._causes.column, "cause", self._causes.meanings if self._cause_is_status else {}))
         uses += [(group, "group", {})] if group else []
         used = {column for column, _, _ in uses}
         return Reading(
@@ -209,7 +220,7 @@ def _counts_both(values: dict[str, Floats]) -> bool:
 
 def _sources(values: dict[str, Floats]) -> Ints:
     """The table's row for each of the sample's, which omits counts of 0 and adds a row for survivors."""
-    rows = np.arange(values["entry"].size)
+    rows = np.arange(values["time" if "time" in values else "lower"].size)
     if _counts_both(values):
         return np.repeat(rows, 2)[_in_turn(values) > 0]
     if "removed" in values:

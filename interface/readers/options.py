@@ -40,6 +40,7 @@ class Options(TypedDict, total=False):
     entry: str | int | None
     start: str | int | None
     end: str | int | None
+    cause: str | int | None
     as_of: str | int | date | None
     unit: str | None
     date_order: str | None
@@ -53,7 +54,11 @@ def check(options: Mapping[str, object]) -> None:
     for name in options:
         if name not in Options.__annotations__:
             raise DataError(unknown("option", name, Options.__annotations__))
-    for name, value in [*named(options).items(), *(("ignore", entry) for entry in ignored(options))]:
+    for name, value in [
+        *named(options).items(),
+        *(("cause", c) for c in [options.get("cause")] if c is not None),
+        *(("ignore", entry) for entry in ignored(options)),
+    ]:
         if not isinstance(value, str | int) or isinstance(value, bool):
             raise DataError(f"{name} takes a column's heading or position, not a {type(value).__name__}.")
     for name, choices in (("decimal", (".", ",")), ("date_order", ORDERS)):

@@ -69,6 +69,9 @@ def read_sample(path: Source, **options: Unpack[Options]) -> Sample:
         The columns with the ends of intervals that hold the failures, in place of `time`.
     entry : str or int, optional
         The column with the age, or the date, at which each unit came under observation.
+    cause : str or int, optional
+        The column with each failure's cause, for a model of competing risks. If no other column says which
+        units failed, a blank, a 0 or a word such as "censored" there marks a survivor.
     start, end : str or int, optional
         Columns of dates, in place of `time`. The lifetime is their difference.
     as_of : str or datetime.date, optional
@@ -160,6 +163,7 @@ def _table(source: object, options: Options) -> Table:
         return frame_table(source)
     data, name = contents(source)
     wanted = [str(column).partition("=")[0] for column in (*named(options).values(), *ignored(options))]
+    wanted += [str(options["cause"])] if options.get("cause") else []
     if isinstance(data, str):
         data, options = data.encode(errors="replace"), options | {"encoding": None}
     if is_workbook(data):

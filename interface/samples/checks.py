@@ -6,7 +6,7 @@ Good input costs one or two array passes. The position and the message are worke
 import numpy as np
 from numpy.typing import ArrayLike
 
-from entrofit.runtime.arrays import Flags, Floats
+from entrofit.runtime.arrays import Flags, Floats, Labels
 from entrofit.runtime.errors import DataError
 from entrofit.runtime.samples.errors import require, show
 from entrofit.runtime.samples.lifetimes import MAX_COUNT
@@ -139,3 +139,19 @@ def _same_length(name: str, length: int, rows: int) -> None:
         raise DataError(
             f"{name} has length {length}, but the sample has {rows} rows. Give one entry per row."
         )
+
+
+def causes(given: ArrayLike, has_failed: Flags) -> Labels:
+    """One label for each row, from one for each row or for each that has failed."""
+    values = np.asarray(given, object)
+    if values.ndim != 1 or len(values) not in (len(has_failed), has_failed.sum()):
+        raise DataError(
+            f"Give a cause for each of the sample's {len(has_failed)} rows, or for the {has_failed.sum()} that "
+            f"failed, and not {values.size}."
+        )
+    texts = (f"{value:g}" if isinstance(value, float) else str(value).strip() for value in values)
+    labels = np.array(["" if text in ("None", "nan", "<NA>") else text for text in texts], np.str_)
+    found = np.zeros(len(has_failed), labels.dtype)
+    found[has_failed] = labels[has_failed] if len(labels) == len(found) else labels
+    found.setflags(write=False)
+    return found

@@ -12,7 +12,7 @@ from entrofit.display.blocks import Block, Row
 from entrofit.display.summaries import sample_blocks
 from entrofit.reading import Reading
 from entrofit.results import Result
-from entrofit.runtime.arrays import Floats
+from entrofit.runtime.arrays import Floats, Labels
 from entrofit.runtime.errors import DataWarning
 from entrofit.runtime.families.sampling import Window
 from entrofit.runtime.samples.curves import empirical_survival
@@ -364,7 +364,36 @@ class Sample(Lifetimes, Result):
         window = checks.window(self.lower, self.upper, *ends)
         bounded = any(np.isfinite(end).any() for end in window)
         rows = Rows(self.lower, self.upper, self.weights)
-        return read_as(from_rows(type(self), rows, self.scheme, window if bounded else None), self.reading)
+        return read_as(
+            from_rows(type(self), rows, self.scheme, window if bounded else None, self.causes), self.reading
+        )
+
+    def with_causes(self, causes: ArrayLike) -> Self:
+        """Record the cause of each row's failures, for a model of competing risks.
+
+        Parameters
+        ----------
+        causes : array_like
+            A label for each row of the sample. Empty text, None or NaN marks a failure whose cause is not
+            known. The label of a right-censored row is ignored, and those rows may be left out.
+
+        Returns
+        -------
+        Sample
+            A new sample, with the same rows.
+
+        Raises
+        ------
+        DataError
+            If the labels do not match the rows in number.
+
+        Examples
+        --------
+        >>> Sample.type2([3, 5], n=4).with_causes(["wear", "shock"]).causes.tolist()
+        ['wear', 'shock', '']
+        """
+        labels, rows = checks.causes(causes, self.upper < np.inf), Rows(self.lower, self.upper, self.weights)
+        return read_as(from_rows(type(self), rows, self.scheme, self.truncation, labels), self.reading)
 
     def survival_curve(self) -> SurvivalCurve:
         """Estimate the survival function with no model.
@@ -404,10 +433,16 @@ class Sample(Lifetimes, Result):
         return from_rows(cls, scheme.observe(failures, n), scheme)
 
     def _columns(self) -> dict[str, list[float]]:
-        columns = {"lower": self.lower, "upper": self.upper, "count": self.counts.astype(np.int64)}
+        columns: dict[str, Any] = {
+            "lower": self.lower,
+            "upper": self.upper,
+            "count": self.counts.astype(np.int64),
+        }
         for name, end in zip(("entry", "right_truncation"), self.truncation or (), strict=False):
             if np.isfinite(end).any():
                 columns[name] = np.broadcast_to(end, self.lower.shape)
+        if self.causes is not None:
+            columns["cause"] = self.causes
         return {name: column.tolist() for name, column in columns.items()}
 
     def _how_read(self) -> Reading | None:
@@ -427,12 +462,20 @@ class Sample(Lifetimes, Result):
             "weights": self.weights,
             "truncation": self.truncation,
         }
-        return rows | {"scheme": self.scheme.name, "settings": asdict(self.scheme), "reading": self.reading}
+        return rows | {
+            "scheme": self.scheme.name,
+            "settings": asdict(self.scheme),
+            "reading": self.reading,
+            "causes": self.causes,
+        }
 
     def _restore(self, fields: Fields) -> None:
         scheme = SCHEMES.get(fields["scheme"], schemes.Arbitrary)(**fields["settings"])
         super().__init__(
-            Rows(fields["lower"], fields["upper"], fields["weights"]), scheme, fields["truncation"]
+            Rows(fields["lower"], fields["upper"], fields["weights"]),
+            scheme,
+            fields["truncation"],
+            fields.get("causes"),
         )
         self._reading = fields.get("reading")
 
@@ -456,6 +499,7 @@ class Sample(Lifetimes, Result):
             and np.array_equal(self.lower, other.lower)
             and np.array_equal(self.upper, other.upper)
             and np.array_equal(self.weights, other.weights)
+            and np.array_equal(np.asarray(self.causes), np.asarray(other.causes))
             and np.array_equal(self.truncation or (), other.truncation or ())
         )
 
@@ -464,11 +508,15 @@ class Sample(Lifetimes, Result):
 
 
 def from_rows(
-    kind: type[AnySample], rows: Rows, scheme: schemes.Scheme | None = None, truncation: Window | None = None
+    kind: type[AnySample],
+    rows: Rows,
+    scheme: schemes.Scheme | None = None,
+    truncation: Window | None = None,
+    causes: Labels | None = None,
 ) -> AnySample:
     """A sample that takes ownership of rows which are known to be valid."""
     sample = object.__new__(kind)
-    Lifetimes.__init__(sample, rows, scheme, truncation)
+    Lifetimes.__init__(sample, rows, scheme, truncation, causes)
     return sample
 
 

@@ -14,6 +14,8 @@ from entrofit.runtime.bayes.conjugate import gamma_prior
 from entrofit.runtime.bayes.losses import Loss
 from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.errors import EntrofitError
+from entrofit.runtime.families.laws import Laws
+from entrofit.runtime.families.ordering import in_order
 from entrofit.runtime.families.sampling import Sampler
 from entrofit.runtime.families.units import OWN_UNITS
 from entrofit.runtime.models.likelihood import Likelihood
@@ -59,7 +61,7 @@ class Cell:
     def __init__(self, study: Study, truth: Mapping[str, float], design: Design) -> None:
         self.study, self.truth, self.design = study, truth, design
         law = study.model.at(**truth)
-        self._law, self._typical = law.core, Sample(law.ppf([0.25, 0.75]))
+        self._law, self._typical = law.core, Sample(_quartiles(law.core)).with_causes(["", ""])
         self._targets: dict[str, Target] = {}
         # Samples are drawn in the units that suit every estimator, if any do.
         first, *others = (self._likelihood(estimator).units for estimator in study.estimators)
@@ -89,6 +91,12 @@ class Cell:
         )
         if not math.isfinite(value := target(self._law).value.item()):
             raise EntrofitError(f"{text} has no true value at {dict(self.truth)}: {target.fault(value)}.")
+        if (in_order(self._law, parameters.orderings) != self._law.us).any():
+            raise EntrofitError(
+                "fits give parts in the order of their medians. Put the truth in that order too."
+            )
+        if estimator.method == "mps" and drawn.family.causes:
+            raise EntrofitError("spacings take no account of causes.")
         near = parameters.working(parameters.unconstrained({**self.truth, **parameters.fixed}), drawn.units)
         near[:, parameters.free] = drawn.us[:, parameters.free]
         prior = None if estimator.prior is None else read_prior(likelihood, estimator.prior)
@@ -101,3 +109,8 @@ class Cell:
         if estimator.method == "conjugate" and prior:
             gamma_prior(likelihood, prior, 1 << EXACT | (not complete) << RIGHT)
         return Output(estimator, target, value, parameters, near, prior, loss)
+
+
+def _quartiles(law: Laws) -> Floats:
+    """Of the units that fail."""
+    return law.times(Sampler(law.failures).at_hazard(-np.log1p(-np.array([0.25, 0.75]))))

@@ -48,9 +48,7 @@ def _study(table: Table, folder: Path) -> Study:
         given = table.get("model")
         if given is None:
             raise EntrofitError('this key is missing. Give a name such as "weibull", or a spec file.')
-        model = families.model(
-            folder / given if isinstance(given, str) and given.lower().endswith(".toml") else given
-        )
+        model = families.spelled(given, folder) if isinstance(given, str) else families.model(given)
     with blame("truth"):
         tables = listed(table.get("truth"), Mapping, "a table of true parameters")
         truths = tuple(dict(model.at(**values).params) for entry in tables for values in _crossed(entry))

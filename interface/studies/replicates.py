@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from entrofit.runtime.arrays import Ints
 from entrofit.runtime.bayes.methods import METHODS
 from entrofit.runtime.bayes.posterior import Posterior
 from entrofit.runtime.bayes.priors import Prior
@@ -24,8 +25,8 @@ Value = TypeVar("Value")
 class Replicates:
     """A block of samples, as one batch. Work that several estimators need is done once."""
 
-    def __init__(self, cell: Cell, rows: Rows) -> None:
-        self._cell, self._rows = cell, rows
+    def __init__(self, cell: Cell, rows: Rows, causes: Ints | None) -> None:
+        self._cell, self._rows, self._causes = cell, rows, causes
         self._done: dict[Hashable, Any] = {}
 
     def estimate(self, output: Output) -> EstimateBatch:
@@ -51,7 +52,9 @@ class Replicates:
         return self._once((held, method), lambda: Fits(self._likelihood(output, method), method))
 
     def _likelihood(self, output: Output, method: str) -> Likelihood:
-        return block_likelihood(self._cell.sampler, output.parameters, self._rows, output.near, method)
+        return block_likelihood(
+            self._cell.sampler, output.parameters, self._rows, output.near, method, self._causes
+        )
 
     def _frequentist(self, fits: Fits) -> Frequentist:
         return Frequentist(fits, self._cell.design.experiment.n)
@@ -73,8 +76,8 @@ class Replicates:
 class Replicate(Replicates):
     """One sample, for the estimators that cannot take a batch. It has its scheme, and a seed of its own."""
 
-    def __init__(self, cell: Cell, rows: Rows, seed: int) -> None:
-        super().__init__(cell, rows)
+    def __init__(self, cell: Cell, rows: Rows, causes: Ints | None, seed: int) -> None:
+        super().__init__(cell, rows, causes)
         self._seed = seed
 
     def estimate(self, output: Output) -> EstimateBatch:
@@ -87,7 +90,7 @@ class Replicate(Replicates):
 
     def _likelihood(self, output: Output, method: str) -> Likelihood:
         experiment, law, rows = self._cell.design.experiment, self._cell.sampler.law, self._rows
-        sample = self._once("sample", lambda: drawn_sample(experiment, law, rows))
+        sample = self._once("sample", lambda: drawn_sample(experiment, law, rows, self._causes))
         return sample_likelihood(law.family, output.parameters, sample, method)
 
     def _frequentist(self, fits: Fits) -> Frequentist:

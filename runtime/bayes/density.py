@@ -16,9 +16,12 @@ from entrofit.runtime.bayes.peaks import Peaks, prior_starts
 from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError
 from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.families.ordering import order_kernel
 from entrofit.runtime.families.units import rescale_each
 from entrofit.runtime.models.likelihood import Likelihood
+from entrofit.runtime.models.walls import against, walls_of
 from entrofit.runtime.numerics import calls
+from entrofit.runtime.numerics.scales import EDGE, Bounds
 
 _SCATTERED = 1000
 _DOUBLES = ctypes.POINTER(ctypes.c_double)
@@ -40,7 +43,7 @@ class Density:
         self.likelihood, self.prior, self._fits = fits.likelihood, prior, fits
         self.size = len(self.likelihood.parameters.free)
         self._sums, self._coordinates = self.likelihood.sums(0), _coordinates(self.likelihood, prior)
-        self._kernels = _prior_kernels(prior, len(self.likelihood.parameters))
+        self._kernels = _prior_kernels(prior, self.likelihood)
 
     def evaluate(self, vs: Floats, sample: int | None = None) -> tuple[Floats, Floats]:
         """The log density, up to a constant, and the working coordinates of each row.
@@ -103,7 +106,7 @@ class Density:
         log_densities, matched = matches_normal(self, points, roots)
         for i in np.flatnonzero(~matched).tolist():
             mode = find_mode(partial(self, sample=i), points[i], roots[i], tolerance=0.5)
-            if mode is None and self.likelihood.family.may_be_invalid:
+            if mode is None and (self.likelihood.family.may_be_invalid or self.likelihood.family.unbounded):
                 mode = find_bulk(partial(self, sample=i), points[i])
             points[i], log_densities[i], roots[i] = mode or (points[i], np.nan, roots[i])
         return Modes(points, log_densities, roots)
@@ -153,29 +156,53 @@ class Density:
         free = self._coordinates.free
         points, spreads = self._fits.us[:, free], self._fits.covariances[:, free[:, None], free]
         usable = (spreads.diagonal(0, 1, 2).max(axis=1) < 4) & (not len(self._coordinates.bounded))
+        usable &= ~self._fits.on_boundary.any(axis=1)
         for i in np.flatnonzero(~usable).tolist():
             radii = np.repeat([0.0, 0.5, 1, 2, 4, 8, 16], 40)[39:, None]
             tried = radii * np.random.default_rng(0).standard_normal((len(radii), self.size))
-            tried = tried if np.isnan(points[i, 0]) else np.vstack([tried, points[i]])
+            tried = (
+                tried if np.isnan(points[i, 0]) or EDGE in abs(points[i]) else np.vstack([tried, points[i]])
+            )
             points[i], spreads[i] = tried[np.argmax(self(tried, i))], np.eye(self.size) / 16
         return points, np.asarray(np.linalg.cholesky(spreads), np.float64)
 
 
+def _limits(likelihood: Likelihood, prior: Prior) -> dict[int, Bounds]:
+    """The prior's bounds, and those that the data set on an end of the support."""
+    limits, laws = prior.bounded, likelihood.laws(likelihood.start()[:1])
+    for wall in walls_of(likelihood) if len(likelihood) == 1 else ():
+        at, clear = (
+            likelihood.laws(against(laws, wall, gap)).unconstrained_values()[0, wall.parameter]
+            for gap in (0.0, 0.01)
+        )
+        low, high = limits.get(wall.parameter, (-math.inf, math.inf))
+        low, high = limits[wall.parameter] = (low, min(high, at)) if clear < at else (max(low, at), high)
+        if not low < high:
+            name = likelihood.parameters.names[wall.parameter]
+            raise EntrofitError(
+                f"The prior leaves no value of {name} at which the support holds the data. Widen it."
+            )
+    return limits
+
+
 def _coordinates(likelihood: Likelihood, prior: Prior) -> Coordinates:
     parameters, start, units = likelihood.parameters, likelihood.start()[:1], likelihood.units
+    limits = _limits(likelihood, prior)
     # A squeeze must not undo an earlier one.
-    bounded = sorted(prior.bounded, key=lambda i: len(likelihood.family.follows[i]))
+    bounded = sorted(limits, key=lambda i: len(likelihood.family.follows[i]))
     bounds = np.empty((len(bounded), 3))
     for row, i in enumerate(bounded):
-        (low, high), unit = prior.bounded[i], rescale_each(parameters.rescaling, start, units)[0, i, 1 + i]
+        (low, high), unit = limits[i], rescale_each(parameters.rescaling, start, units)[0, i, 1 + i]
         bounds[row] = low, high, min(unit, high - low) / 2
     places, origin, log_unit = np.array(bounded, np.int64), units.origin.item(), units.log_unit.item()
     return Coordinates(start[0], parameters.free, places, bounds, parameters.rescaling, origin, log_unit)
 
 
-def _prior_kernels(prior: Prior, count: int) -> PriorKernels:
+def _prior_kernels(prior: Prior, likelihood: Likelihood) -> PriorKernels:
+    count = len(likelihood.parameters)
+    order = order_kernel(likelihood.family.kernels, likelihood.parameters.orderings, count)
     records, nothing = np.zeros((count, calls.RECORD_SIZE), np.int64), np.zeros(calls.RECORD_SIZE, np.int64)
     constants = np.zeros((count, max((len(own.constants) for own in prior.independent.values()), default=0)))
     for i, own in prior.independent.items():
         records[i], constants[i, : len(own.constants)] = own.kernel, own.constants
-    return PriorKernels(records, constants, nothing if prior.joint is None else prior.joint, nothing)
+    return PriorKernels(records, constants, nothing if prior.joint is None else prior.joint, nothing, order)

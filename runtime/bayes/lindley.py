@@ -18,6 +18,7 @@ from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError
 from entrofit.runtime.estimation.batches import Problems
 from entrofit.runtime.estimation.delta import standard_error
 from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.estimation.regularity import irregularities
 from entrofit.runtime.kernels.jets import Jet
 from entrofit.runtime.targets.target import Target
 
@@ -39,6 +40,8 @@ class Lindley(Posterior):
     @cached_property
     def warning(self) -> str | None:
         """The literature expands under improper priors as a matter of course, so that is no refusal."""
+        if irregular := irregularities(self.fits).first:
+            return irregular
         density = Density(self.fits, self.prior)
         try:
             propriety.check(density)
@@ -58,7 +61,11 @@ class Lindley(Posterior):
         return super().require()
 
     def problems(self) -> Problems:
-        return self.add_refusals(self.fits.problems())
+        problems = self.fits.problems()
+        problems.add(
+            self.fits.on_boundary.any(axis=1), "the maximum is on a boundary, where Lindley's expansion fails"
+        )
+        return self.add_refusals(problems)
 
 
 def _displacement(fits: Fits, prior: Prior) -> Floats:

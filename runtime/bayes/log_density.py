@@ -40,7 +40,8 @@ class PriorKernels(NamedTuple):
     """A row for each parameter, as `independent` has."""
     joint: Ints
     derived: Ints
-    """This one takes the working coordinates, and the others take those in the data's units."""
+    order: Ints
+    """These two take the working coordinates, and the others take those in the data's units."""
 
 
 class Work(NamedTuple):
@@ -113,7 +114,7 @@ def _log_posterior(
                 theta[1 + i] = prior.constants[j, i]
             run(prior.independent[j], theta, theta, theta, theta, 0, out)
             total += out[0]
-    for kernel, point in ((prior.joint, work.unconstrained), (prior.derived, u)):
+    for kernel, point in ((prior.joint, work.unconstrained), (prior.derived, u), (prior.order, u)):
         if kernel[ADDRESS]:
             run(kernel, point, theta, theta, theta, 0, out)
             total += out[0]

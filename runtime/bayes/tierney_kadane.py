@@ -19,6 +19,7 @@ from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.errors import EntrofitError
 from entrofit.runtime.estimation.batches import Problems
 from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.estimation.regularity import irregularities
 from entrofit.runtime.targets.target import Target
 
 _STEP = 0.02
@@ -104,4 +105,6 @@ class TierneyKadane(Posterior):
 
     @property
     def warning(self) -> str | None:
-        return misplaced(1 - shares(self._density.peaks)[0], "its heaviest peak")
+        return irregularities(self.fits).first or misplaced(
+            1 - shares(self._density.peaks)[0], "its heaviest peak"
+        )

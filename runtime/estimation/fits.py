@@ -6,7 +6,8 @@ import numpy as np
 
 from entrofit.runtime.arrays import Flags, Floats
 from entrofit.runtime.estimation.batches import Problems
-from entrofit.runtime.estimation.maximum import Maxima, Outcome, maximise
+from entrofit.runtime.estimation.maxima import Maxima
+from entrofit.runtime.estimation.maximum import Outcome, maximise
 from entrofit.runtime.estimation.newton import CONVERGED
 from entrofit.runtime.estimation.refusals import no_maximum
 from entrofit.runtime.families.laws import Laws
@@ -44,6 +45,13 @@ class Fits:
     def failed(self) -> Flags:
         return np.asarray(self._maxima.status != CONVERGED)
 
+    @property
+    def on_boundary(self) -> Flags:
+        """For each sample and parameter."""
+        found, free = np.zeros(self.us.shape, np.bool_), self.likelihood.parameters.free
+        found[:, free] = self.covariances[:, free, free] == 0
+        return found
+
     def problems(self) -> Problems:
         problems = Problems(len(self))
         if self._failures:
@@ -53,7 +61,7 @@ class Fits:
     def require(self) -> "Fits":
         """For a batch of one: the fit, or the error that says why there is none."""
         if self._failures:
-            raise no_maximum(self.likelihood, self._maxima.status[0], self._maxima.us[0])
+            raise no_maximum(self.likelihood, self._maxima.status[0], self._maxima.us[0], self.method)
         return self
 
     def loglik(self) -> Floats:
@@ -73,7 +81,11 @@ class Fits:
         return sample_likelihood(likelihood.family, likelihood.parameters, likelihood.sample)
 
     def natural(self) -> NaturalEstimates:
-        return self.likelihood.parameters.natural(self.us, self.covariances, self.likelihood.summaries)
+        parameters = self.likelihood.parameters
+        found = parameters.natural(self.us, self.covariances, self.likelihood.summaries)
+        if parameters.closed_ends or self.likelihood.family.standard:
+            found.stderr[self.on_boundary] = np.nan
+        return found
 
     def laws(self, derivatives: int = 0) -> Laws:
         return self.likelihood.laws(self.us, derivatives)

@@ -68,7 +68,7 @@ class Frequentist:
             found.resamples = bootstrap.count
             ends, found.failed = (
                 bootstrap.percentile(target, level)
-                if interval == "bootstrap" or not found.stderr.item()
+                if interval == "bootstrap" or not found.stderr.item() > 0
                 else bootstrap.studentised(target, level, found.value, found.stderr)
             )
             problem = "too few resamples gave an estimate for an interval of this level"

@@ -8,16 +8,27 @@ There are three stages, and each takes only the samples that those before it lef
 
 The first two settle only a sharp maximum, which has no rival worth looking for. A stage is compiled only
 when a sample reaches it, which spares most first fits several seconds.
-"""
 
-from typing import NamedTuple
+A likelihood that may be unbounded goes to `interior.py` instead. Last, `boundary.py` tries any boundaries.
+"""
 
 import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.estimation import polish
+from entrofit.runtime.estimation.boundary import boundary_maximum
 from entrofit.runtime.estimation.confined import confined_maximum
-from entrofit.runtime.estimation.newton import CONVERGED, DRIFTED, UNDEFINED, ascend, buffer_for, workspace
+from entrofit.runtime.estimation.interior import climbs, interior_maximum
+from entrofit.runtime.estimation.maxima import Maxima
+from entrofit.runtime.estimation.newton import (
+    CONVERGED,
+    DRIFTED,
+    MAX_STEPS,
+    UNDEFINED,
+    ascend,
+    buffer_for,
+    workspace,
+)
 from entrofit.runtime.estimation.search import SHARP_VARIANCE, is_sharp, search
 from entrofit.runtime.families.validity import is_distribution
 from entrofit.runtime.kernels.jets import layout
@@ -40,17 +51,6 @@ _PILOT_ROWS = 2000
 _LARGE = 10 * _PILOT_ROWS
 
 
-class Maxima(NamedTuple):
-    """An entry for each sample, in working coordinates. Without a maximum, u is the highest point found."""
-
-    status: Ints
-    loglik: Floats
-    """Of the standardised times."""
-    us: Floats
-    covariances: Floats
-    """The inverse of the observed information, which is 0 in a fixed parameter's row and column."""
-
-
 # The maxima; how many samples have none; and the log-likelihood's jets to third order, if polishing left any.
 Outcome = tuple[Maxima, int, Floats | None]
 
@@ -61,12 +61,14 @@ def maximise(likelihood: Likelihood, start: Floats | None = None, pilot: bool = 
     free, (size, count) = likelihood.parameters.free, us.shape
     maxima = Maxima(np.zeros(size, np.int64), np.empty(size), us, np.zeros((size, count, count)))
     jets, unsettled = None, size
-    if likelihood.near is not None:
+    if likelihood.family.unbounded:
+        unsettled = _interior(likelihood, maxima)
+    elif likelihood.near is not None:
         maxima.status[:] = NEAR
         unsettled, jets = _polish(likelihood, maxima, polish.LAST_STEP_FOR_THIRD)
     elif pilot and likelihood.columns.shape[1] > _LARGE and _pilot(likelihood, maxima):
         unsettled, _ = _polish(likelihood, maxima, polish.LAST_STEP)
-    if unsettled:
+    if unsettled and not likelihood.family.unbounded:
         sums = likelihood.sums(2)
         buffer = buffer_for(count, len(free), sums.size)
         unsettled = _climb_each(*sums, *maxima, free, buffer)
@@ -74,10 +76,42 @@ def maximise(likelihood: Likelihood, start: Floats | None = None, pilot: bool = 
         if (maxima.status <= FAR).any():
             _search_each(sums, maxima, free, buffer)
         unsettled = int(np.count_nonzero(maxima.status != CONVERGED))
+    if likelihood.family.standard or (
+        likelihood.parameters.closed_ends and (unsettled or likelihood.family.unbounded)
+    ):
+        _try_boundaries(likelihood, maxima)
+        unsettled, jets = int(np.count_nonzero(maxima.status != CONVERGED)), None
     if likelihood.family.may_be_invalid or likelihood.moved_ends:
         _review(likelihood, maxima)
         unsettled, jets = int(np.count_nonzero(maxima.status != CONVERGED)), None
     return maxima, unsettled, jets
+
+
+def _interior(likelihood: Likelihood, maxima: Maxima) -> int:
+    for i in range(len(likelihood)):
+        one = likelihood.select(np.array([i])) if len(likelihood) > 1 else likelihood
+        maxima.status[i] = _obstacle_of(one.starts[0], len(one.parameters.free))
+        if not maxima.status[i]:
+            is_large = (
+                one.starts[0, 0, CERTAIN] - one.starts[0, 0, EXACT] > _LARGE and one.family.standard is None
+            )
+            part = _thinned(one.select(np.zeros(1, np.int64))) if is_large else one
+            found = interior_maximum(part, maxima.us[i], one.near is not None)
+            _keep(maxima, i, climbs(one, found.us, MAX_STEPS) if is_large else found)
+    return int(np.count_nonzero(maxima.status != CONVERGED))
+
+
+def _keep(maxima: Maxima, sample: int, found: Maxima) -> None:
+    for column, value in zip(maxima, found, strict=True):
+        column[sample] = value[0]
+
+
+def _try_boundaries(likelihood: Likelihood, maxima: Maxima) -> None:
+    for i in np.flatnonzero(maxima.status <= UNDEFINED).tolist():
+        if maxima.status[i] != CONVERGED or likelihood.family.unbounded:
+            one = likelihood.select(np.array([i])) if len(likelihood) > 1 else likelihood
+            found = maxima.row(i)
+            _keep(maxima, i, boundary_maximum(one, found, lambda rest, start: maximise(rest, start)[0]))
 
 
 def _review(likelihood: Likelihood, maxima: Maxima) -> None:
@@ -137,6 +171,11 @@ def _obstacle(starts: Ints, free: int) -> int:
 
 
 @allocation_free
+def _obstacle_of(starts: Ints, free: int) -> int:
+    return _obstacle(starts, free)
+
+
+@allocation_free
 def _polish_each(
     sums: Sums, third: Ints, free: Ints, last_step: float, maxima: Maxima, jets: Floats, work: polish.Work
 ) -> int:
@@ -183,7 +222,7 @@ def _climb_each(
             status[i] = _obstacle(starts[i], len(free)) or status[i]
         if status[i] <= FAR and len(free) <= 2:
             copy(us[i], work.point)
-            converged = ascend(one, work.point, free, work.jet, work) == CONVERGED
+            converged = ascend(one, work.point, free, work.jet, work, np.int64(MAX_STEPS)) == CONVERGED
             if converged and is_sharp(work.jet, free, covariances[i], work):
                 copy(work.point, us[i])
                 status[i], loglik[i] = CONVERGED, work.jet[0]

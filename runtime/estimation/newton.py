@@ -17,7 +17,7 @@ CONVERGED, DRIFTED, UNDEFINED = 1, 2, 3
 # A log-likelihood with more rounding noise than this cannot locate a maximum.
 _NOISE_LIMIT = 0.01
 # A climb with a parameter held back only prepares a start, so it need not finish.
-_MAX_STEPS, _PROFILE_STEPS = 400, 15
+MAX_STEPS, _PROFILE_STEPS = 400, 15
 
 
 class Work(NamedTuple):
@@ -113,7 +113,7 @@ def _has_arrived(length: float, slope: float, previous: float, size: float) -> b
 
 
 @internal
-def ascend(sums: Sums, u: Floats, free: Ints, jet: Floats, work: Work) -> int:
+def ascend(sums: Sums, u: Floats, free: Ints, jet: Floats, work: Work, steps: int) -> int:
     """Moves the free entries of u uphill, and leaves the log-likelihood's jet there in `jet`."""
     keep_compact()
     trial_jet, trial, step, factor = work.trial_jet, work.trial, work.step[: len(free)], work.factor
@@ -121,7 +121,7 @@ def ascend(sums: Sums, u: Floats, free: Ints, jet: Floats, work: Work) -> int:
         return UNDEFINED
     copy(trial_jet, jet)
     radius, previous = 1.5, np.inf
-    for _ in range(_MAX_STEPS if len(free) == len(factor) else _PROFILE_STEPS):
+    for _ in range(steps if len(free) == len(factor) else _PROFILE_STEPS):
         damping, length, slope = _bounded_step(jet, len(u), free, radius, factor, step)
         size = 1.0 + abs(jet[0])
         if damping == 0 and _has_arrived(length, slope, previous, size):
@@ -162,4 +162,4 @@ def ascend(sums: Sums, u: Floats, free: Ints, jet: Floats, work: Work) -> int:
 def climb(sums: Sums, u: Floats, free: Ints, buffer: Floats) -> int:
     """`ascend`, for Python."""
     work = workspace(buffer, len(u), len(free), sums.size)
-    return ascend(sums, u, free, work.jet, work)
+    return ascend(sums, u, free, work.jet, work, np.int64(MAX_STEPS))

@@ -17,7 +17,7 @@ from entrofit.runtime.estimation.maximum import maximise
 from entrofit.runtime.estimation.region import Region
 from entrofit.runtime.kernels.jets import Jet
 from entrofit.runtime.models.plain import sample_likelihood
-from entrofit.runtime.numerics.scales import constrain, unconstrain
+from entrofit.runtime.numerics.scales import constrain
 from entrofit.runtime.targets.target import Target
 
 
@@ -43,7 +43,7 @@ def profile_loglik(fit: Fits, held: Mapping[str, Floats]) -> Floats:
     points = parameters.unconstrained(parameters.fixed).repeat(size, axis=0)
     for name, values in held.items():
         index = parameters.names.index(name)
-        points[:, index] = unconstrain(values, parameters.bounds(index))[0]
+        points[:, index] = [parameters.unconstrained({name: value})[0, index] for value in values]
     start = parameters.start(points, likelihood.units)
     if not len(parameters.free):  # there is nothing to maximise over
         return likelihood.in_data_units(likelihood.jets(start, 0)[:, 0])

@@ -6,23 +6,31 @@ from entrofit.runtime.arrays import Floats
 from entrofit.runtime.errors import NoMaximumError
 from entrofit.runtime.estimation.maximum import NO_DISTRIBUTION, NO_FAILURES, SPIKE_AT_AN_END
 from entrofit.runtime.estimation.newton import UNDEFINED
+from entrofit.runtime.estimation.redundancy import redundant
+from entrofit.runtime.families.edges import end_places
 from entrofit.runtime.families.units import rescaled
 from entrofit.runtime.families.validity import valid_range
 from entrofit.runtime.models.likelihood import Likelihood
 from entrofit.runtime.samples.lifetimes import Lifetimes
+from entrofit.runtime.samples.sorting import CERTAIN, T
 
 _CURE = "Fix a parameter, choose a simpler model, or use a posterior with a proper prior."
 # The logarithms of a parameter that overflows, and of one whose likelihood may have lost half its digits.
 _OVERFLOWING, _HUGE = 690, 15
 
 
-def no_maximum(likelihood: Likelihood, status: int, u: Floats) -> NoMaximumError:
+def no_maximum(likelihood: Likelihood, status: int, u: Floats, method: str) -> NoMaximumError:
     """For a batch of one, whose search ended at u."""
     subject, sample = f"The likelihood of {likelihood.family.name}", likelihood.sample
     if status == NO_FAILURES:
         return NoMaximumError(
             "The sample has no failures, so the likelihood has no finite maximum. "
             "Check which units are marked as censored, or use a posterior with a proper prior."
+        )
+    if names := redundant(likelihood.family, likelihood.parameters):
+        return NoMaximumError(
+            f"{likelihood.family.name} has a redundant parameter: {', '.join(names)} can change together and "
+            f"leave the law as it is, so no data can tell them apart. Fix {names[-1]}, or choose a simpler model."
         )
     if status == UNDEFINED:
         return NoMaximumError(
@@ -41,6 +49,8 @@ def no_maximum(likelihood: Likelihood, status: int, u: Floats) -> NoMaximumError
         )
     if sample and (cause := _degeneracy(sample, likelihood.family.support[0])):
         return NoMaximumError(f"{subject} has no finite maximum: {cause}. {_CURE}")
+    if likelihood.family.unbounded:
+        return NoMaximumError(_no_interior_maximum(likelihood, u, method))
     drift, furthest = _drift(likelihood, u), abs(u[likelihood.parameters.free]).max()
     if furthest > _HUGE and sample and _is_narrow(sample):
         return NoMaximumError(
@@ -51,6 +61,23 @@ def no_maximum(likelihood: Likelihood, status: int, u: Floats) -> NoMaximumError
     reach = " that floating point can reach" if furthest > _OVERFLOWING else ""
     return NoMaximumError(
         f"{subject} has no finite maximum{reach}: it keeps rising, or stays flat, as {drift}. {_CURE}"
+    )
+
+
+def _no_interior_maximum(likelihood: Likelihood, u: Floats, method: str) -> str:
+    places = end_places(likelihood.laws(u[None]))[0][0] if likelihood.family.standard else np.full(2, np.inf)
+    times = likelihood.columns[T, : likelihood.starts[0, 0, CERTAIN]]
+    if (abs(times - places[:, None]) < 1e-4 * np.ptp(times)).any():
+        cause = "it grows without bound as the support's end closes in on the nearest failure"
+    else:
+        cause = f"it keeps rising, or stays flat, as {_drift(likelihood, u)}"
+    if method == "mps":
+        return (
+            f"The product of spacings of {likelihood.family.name} has no interior maximum: {cause}. {_CURE}"
+        )
+    return (
+        f"The likelihood of {likelihood.family.name} has no interior maximum: {cause}. The product of spacings "
+        f'is bounded, so try method="mps" (--method mps). {_CURE.replace("Fix", "Or fix")}'
     )
 
 

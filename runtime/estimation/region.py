@@ -12,9 +12,10 @@ import numpy as np
 from entrofit.runtime.arrays import Flags, Floats, Ints
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.estimation.newton import buffer_for, climb
+from entrofit.runtime.families.ordering import in_order
 from entrofit.runtime.families.validity import is_distribution
 from entrofit.runtime.kernels.jets import Jet
-from entrofit.runtime.numerics.scales import unconstrain
+from entrofit.runtime.numerics.scales import EDGE, unconstrain
 from entrofit.runtime.targets.target import Target
 
 _RADII = np.array([0.5, 0.7, 0.9, 1.1, 1.4, 2.0, 3.0])
@@ -39,6 +40,19 @@ class Region:
         self._likelihood, self._u, self._radius = fit.likelihood, fit.us[0], radius
         self._free, self._top = fit.likelihood.parameters.free, fit.maximum.item()
         self._covariance, self._cut = fit.covariances[0], self._top - radius**2 / 2
+        self._is_regular = not (fit.likelihood.family.unbounded or fit.on_boundary.any())
+        for i in np.flatnonzero(fit.on_boundary[0]):
+            self._step_inside(i)
+
+    def _step_inside(self, i: int) -> None:
+        """From a boundary, to where profiles can start, with a variance that sets their first steps."""
+        self._u, self._covariance = self._u.copy(), self._covariance.copy()
+        slope = Jet.unpack(self._likelihood.jets(self._u[None], 2), len(self._u)).gradient[0, i]
+        self._covariance[i, i] = 1.0 if abs(self._u[i]) == EDGE else slope**-2
+        if abs(self._u[i]) == EDGE:
+            tried = np.repeat(self._u[None], 60, axis=0)
+            tried[:, i] = np.sign(self._u[i]) * np.arange(1, 61)
+            self._u = tried[np.argmax(self._loglik(tried) > self._top - 0.01)]
 
     def plain_range(self, target: Target) -> Floats | None:
         """A range that the extremes cover, if the region is nearly an ellipse and each has one branch."""
@@ -56,7 +70,7 @@ class Region:
     def _outline(self) -> tuple[Floats, Floats] | None:
         """Directions in standard errors, and the step in each from the maximum to the boundary."""
         free, size = self._free, len(self._free)
-        if self._likelihood.family.several_peaks or self._covariance.trace() > 1:
+        if self._likelihood.family.several_peaks or not self._is_regular or self._covariance.trace() > 1:
             return None
         angles = np.linspace(0, 2 * np.pi, 24 if size > 1 else 2, endpoint=False)
         directions = np.column_stack([np.cos(angles), np.sin(angles)])[:, :size]
@@ -97,6 +111,8 @@ class Region:
         """Minus infinity where it has no value, or one that only lost digits can explain."""
         logliks = self._likelihood.jets(us, 0)[:, 0]
         usable = (logliks < self._top + 1e-3) & is_distribution(self._likelihood.laws(us))
+        if orderings := self._likelihood.parameters.orderings:
+            usable &= (in_order(self._likelihood.laws(us), orderings) == us).all(axis=1)
         return np.where(usable, logliks, -np.inf)
 
     def _are_inside(self, us: Floats) -> Flags:

@@ -8,6 +8,7 @@ from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.estimation.newton import (
     CONVERGED,
     DRIFTED,
+    MAX_STEPS,
     UNDEFINED,
     Work,
     ascend,
@@ -110,7 +111,7 @@ def _walk_profile(sums: Sums, u: Floats, free: Ints, way: int, rest: Ints, kept:
     last, has_risen, jet = loglik_at(sums, u, work), False, work.jet
     for _ in range(_PROFILE_REACH):
         u[free[way // 2]] += 1 if way % 2 else -1
-        if ascend(sums, u, rest, jet, work) == UNDEFINED:
+        if ascend(sums, u, rest, jet, work, np.int64(MAX_STEPS)) == UNDEFINED:
             break
         if jet[0] > last or not has_risen:
             copy(u, kept)
@@ -179,7 +180,7 @@ def search(
             _walk_profile(sums, point, free, attempt, rest, kept, work)
         elif attempt != _FROM_START:
             _scatter(point, free, attempt)
-        outcome = ascend(sums, point, free, jet, work)
+        outcome = ascend(sums, point, free, jet, work, np.int64(MAX_STEPS))
         if outcome == UNDEFINED or not _beats(jet[0], best, outcome < status):
             continue
         sharp = outcome == CONVERGED and attempt == _FROM_START and is_sharp(jet, free, covariance, work)
@@ -197,3 +198,26 @@ def search(
     if status == CONVERGED:
         _variance(best_jet, free, covariance, work)
     return status, best_jet[0]
+
+
+@compiled
+def climb_to_peaks(
+    sums: Sums,
+    free: Ints,
+    steps: int,
+    status: Ints,
+    loglik: Floats,
+    us: Floats,
+    covariances: Floats,
+    buffer: Floats,
+) -> None:
+    """Climbs from each row of `us`, and says whether it ended on a maximum."""
+    keep_compact()
+    work = workspace(buffer, us.shape[1], len(free), sums.size)
+    for i in range(len(us)):
+        status[i] = ascend(sums, us[i], free, work.jet, work, steps)
+        loglik[i] = work.jet[0] if status[i] != UNDEFINED else -np.inf
+        if status[i] == CONVERGED and not _is_peak(sums, us[i], free, work.jet, covariances[i], work):
+            status[i] = DRIFTED
+        elif status[i] == CONVERGED:
+            _variance(work.jet, free, covariances[i], work)

@@ -6,10 +6,12 @@ from functools import lru_cache
 import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
+from entrofit.runtime.families.edges import contact
 from entrofit.runtime.families.family import Family
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.families.units import Units
-from entrofit.runtime.kernels.jets import layout
+from entrofit.runtime.formats import LOG_INTEGRAND
+from entrofit.runtime.kernels.jets import layout, outer
 
 
 def information(laws: Laws, free: Ints) -> Floats:
@@ -20,9 +22,23 @@ def information(laws: Laws, free: Ints) -> Floats:
         shapes = np.ascontiguousarray(np.where(np.arange(count) == scale, 0.0, laws.us))
         _, first, back = np.unique(shapes.view(f"V{8 * count}").ravel(), True, True)
         laws = replace(laws, us=shapes[first])
-    peak, results = laws.integrals("information_0")
-    places = layout(count, 2)[free[:, None], free] - 1 - count
-    return np.asarray((results * np.exp(peak)[:, None])[back][:, places])
+    return np.asarray(_whole(laws, free)[back][:, free[:, None], free])
+
+
+def _whole(laws: Laws, free: Ints) -> Floats:
+    family, standard, count = laws.family, laws.standard, laws.us.shape[1]
+    guide, matrices = standard.family.kernels[LOG_INTEGRAND], np.zeros((len(laws), count, count))
+    for each in (family.causes or {"": standard.family}).values():
+        peak, results = standard.integrate(
+            guide, each.kernels["information_0"], (0.0, 1.0, 0.0, 0.0), 0.0, 0.0
+        )
+        matrices += (results * np.exp(peak)[:, None])[:, layout(count, 2) - 1 - count]
+    if family.failures is not None:  # that a unit never fails is an outcome too
+        share = replace(laws, derivatives=2).jet("log_failing").expm1()
+        matrices -= outer(share.gradient, share.gradient) / np.minimum(share.value, -1e-300)[:, None, None]
+    if family.standard is not None:
+        matrices[(contact(laws, free) <= 2).any(axis=1)] = np.nan
+    return matrices
 
 
 def expected_covariances(laws: Laws, free: Ints, n: int) -> Floats:

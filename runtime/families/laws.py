@@ -10,11 +10,15 @@ from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.families.family import Family
 from entrofit.runtime.families.units import OWN_UNITS, Units, rescale_each, rescaled
 from entrofit.runtime.formats import INTEGRAND_SUMS, LOG_CUMULATIVE_HAZARD, LOG_INTEGRAND
-from entrofit.runtime.kernels.jets import Jet
+from entrofit.runtime.kernels.jets import Jet, jet_size
 from entrofit.runtime.numerics.calls import run_each, run_map
 from entrofit.runtime.numerics.pieces import integrate_each_in_pieces
 from entrofit.runtime.numerics.quadrature import integrate_each
 from entrofit.runtime.numerics.roots import find_many_roots, find_roots
+from entrofit.runtime.numerics.scales import EDGE, Bounds, bounds_of
+
+# The place at which an integral ends. A jet may move with the parameters.
+End = Floats | float | Jet
 
 _MANY_ROOTS = 200
 # So many integrals that the quick rule cannot settle are tried again by the slow one.
@@ -40,6 +44,20 @@ class Laws:
     @property
     def log_unit(self) -> Floats:
         return self.units.log_unit
+
+    def of(self, family: Family | None) -> "Laws":
+        """At the same parameters, the laws of a family that goes with this one, if there is one."""
+        return self if family is None else replace(self, family=family)
+
+    @property
+    def standard(self) -> "Laws":
+        """The same laws, with places t that stretch their own support."""
+        return self.of(self.family.standard)
+
+    @property
+    def failures(self) -> "Laws":
+        """The laws of the units that ever fail."""
+        return self.of(self.family.failures)
 
     def column(self, value: Floats | float) -> Floats:
         return np.full(len(self), value, np.float64)
@@ -80,12 +98,27 @@ class Laws:
             self.unconstrained()[self.family.parameters.index(name)],
             self.family.domains[name],
         )
-        if domain == "real":
-            return coordinate
-        return coordinate.exp() if domain == "positive" else coordinate.expit()
+        found = _constrained(coordinate, bounds_of(domain))
+        if isinstance(domain, str):
+            return found
+        return found.where(
+            abs(coordinate.value) < EDGE / 2, found.constant(np.where(coordinate.value < 0, *domain))
+        )
 
     def at_log_hazard(self, log_hazards: Floats) -> Floats:
-        """The places t with these log cumulative hazards: one for each law, or any number for one law."""
+        """The places t with these log cumulative hazards: one for each law, or any number for one law.
+
+        A place is infinite if its hazard is never reached.
+        """
+        if self.family.failures is not None:
+            with np.errstate(all="ignore"):
+                share = np.log(-np.expm1(-np.exp(log_hazards))) - self.results("log_failing_0")[:, 0]
+                among = np.where(share < -30, share, np.log(-np.log1p(-np.exp(share))))
+                is_whole = self.results("log_failing_0")[:, 0] == 0
+            ts = self.failures.at_log_hazard(np.where(is_whole, log_hazards, np.where(share < 0, among, 0.0)))
+            return np.where(is_whole | ~(share >= 0), ts, np.inf)
+        if self.family.standard is not None:
+            return self.standard.values("outer_place", self.standard.at_log_hazard(log_hazards))
         kernels = self.family.kernels
         if "quantile" in kernels:
             return self.values("quantile", log_hazards)
@@ -98,7 +131,7 @@ class Laws:
         kernel: str,
         power: float = 1.0,
         moment: float = 0.0,
-        end: Floats | float = 0.0,
+        end: End = 0.0,
         side: float = 0.0,
     ) -> tuple[Floats, Floats]:
         """The log of a scale, and a kernel's integrals divided by it, on one `side` of `end` or both.
@@ -106,14 +139,18 @@ class Laws:
         The integrand is about as large as f^power |x - end|^moment. The scale is infinite where the
         integral diverges, and NaN where it could not be computed.
         """
-        kernels = self.family.kernels
-        return self.integrate(kernels[LOG_INTEGRAND], kernels[kernel], (0.0, power, moment, end), end, side)
+        kernels, centre = self.family.kernels, 0.0 if isinstance(end, Jet) else end
+        return self.integrate(
+            kernels[LOG_INTEGRAND], kernels[kernel], (0.0, power, moment, centre), end, side
+        )
 
     def integrate(
-        self, guide: Ints, kernel: Ints, constants: Sequence[Floats | float], end: Floats | float, side: float
+        self, guide: Ints, kernel: Ints, constants: Sequence[Floats | float], end: End, side: float
     ) -> tuple[Floats, Floats]:
         """The same for any kernel and its guide. The first of their constants is a place for the scale."""
-        on_line, kernels = self.family.support[0] == -math.inf, self.family.kernels
+        if isinstance(end, Jet):
+            return self._to_a_moving_end(guide, kernel, constants, end, side)
+        on_line, kernels = self.family.on_line, self.family.kernels
         inputs, ends, count = self.inputs(*constants), self.column(end), self.us.shape[1]
 
         def in_pieces(rows: Ints | slice) -> tuple[Floats, Floats]:
@@ -133,8 +170,39 @@ class Laws:
             peaks[lost], sums[lost] = in_pieces(lost)
         return peaks, sums
 
+    def _to_a_moving_end(
+        self, guide: Ints, kernel: Ints, constants: Sequence[Floats | float], end: Jet, side: float
+    ) -> tuple[Floats, Floats]:
+        """By Leibniz's rule. The end is infinite where it lies outside the support."""
+        is_inside, t = np.isfinite(end.value), np.nan_to_num(end.value, nan=np.nan, posinf=0, neginf=0)
+        peaks, sums = self.integrate(guide, kernel, constants, t, side)
+        if end.gradient.any():
+            inputs, step = self.inputs(peaks, *constants[1:]), 1e-5 * (1 + abs(t))
+            here, before, after = (run_each(kernel, inputs, t + k * step) for k in (0, -1, 1))
+            size = jet_size(self.us.shape[1], 2)
+            for first in range(sums.shape[1] % size, sums.shape[1], size):
+                slope, way = (after - before)[:, first] / (2 * step), end - t
+                rest = (self.unpack(here[:, first:]) + way * (slope / 2)) * way * -side
+                sums[:, first : first + size] += rest.packed()
+        if not is_inside.all():
+            whole_peaks, whole = self.integrate(guide, kernel, constants, 0.0, 0.0)
+            is_whole, is_empty = side * end.value == -np.inf, side * end.value == np.inf
+            peaks[is_whole], sums[is_whole] = whole_peaks[is_whole], whole[is_whole]
+            peaks[is_empty], sums[is_empty] = 0.0, 0.0
+        return peaks, sums
+
+    def standard_place(self, time: float) -> Jet:
+        """The place that a time has in `standard`."""
+        t, like = (
+            self.to_line(self.column(time)),
+            self.unpack(np.zeros((len(self), jet_size(self.us.shape[1], 2)))),
+        )
+        if self.family.standard is None or np.isinf(t[0]):
+            return like.constant(t)
+        return self.jet("place", t=t)
+
     def power_integral(
-        self, power: float = 1.0, moment: float = 0.0, end: Floats | float = 0.0, side: float = 0.0
+        self, power: float = 1.0, moment: float = 0.0, end: End = 0.0, side: float = 0.0
     ) -> tuple[Jet, Jet]:
         """The log of the integral of f^power |x - end|^moment, and the mean of log f under that weight."""
         peak, results = self.integrals(f"{INTEGRAND_SUMS}_{self.derivatives}", power, moment, end, side)
@@ -153,7 +221,13 @@ class Laws:
         )
 
     def from_line(self, t: Jet) -> Jet:
+        """In `standard`, t must have no derivatives."""
         low, high = self.family.support
+        if "position_0" in self.family.kernels:
+            anchor = 0.0 if low == -math.inf else low
+            return (self.jet("position", t=t.value) - anchor) * np.exp(self.log_unit) + (
+                anchor + self.units.origin
+            )
         if low == -math.inf:
             return t * np.exp(self.log_unit) + self.units.origin
         return ((t + self.log_unit).exp() if high == math.inf else t.expit() * (high - low)) + low
@@ -171,3 +245,10 @@ class Laws:
         for i, constant in enumerate(constants):
             inputs[:, count + i] = constant
         return inputs
+
+
+def _constrained(coordinate: Jet, bounds: Bounds) -> Jet:
+    low, high = bounds
+    if low == -math.inf:
+        return coordinate if high == math.inf else (coordinate * -1.0).exp() * -1.0 + high
+    return (coordinate.exp() if high == math.inf else coordinate.expit() * (high - low)) + low

@@ -21,7 +21,7 @@ class Sampler:
         self.window = None if truncation is None else (law.to_line(truncation[0]), law.to_line(truncation[1]))
 
     def lifetimes(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
-        if self.window is not None or "draw" not in self.law.family.kernels:
+        if self.window is not None or "draw" not in self.law.family.kernels or self.law.family.failures:
             return self.at_hazard(rng.standard_exponential(shape))
         return self.law.values("draw", rng.random(shape))
 

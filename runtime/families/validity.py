@@ -7,7 +7,7 @@ import numpy as np
 from entrofit.runtime.arrays import Flags, Floats
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.families.units import OWN_UNITS
-from entrofit.runtime.numerics.scales import BOUNDS, constrain
+from entrofit.runtime.numerics.scales import bounds_of, constrain
 
 _PLACES = np.sinh(np.linspace(-6.5, 6.5, 261))
 _MOVES = np.sinh(np.linspace(-7, 7, 281))
@@ -19,10 +19,11 @@ def is_distribution(laws: Laws) -> Flags:
     """Whether each density is nowhere negative, and leaves no probability at an end of the support."""
     if not laws.family.may_be_invalid:
         return np.ones(len(laws), np.bool_)
-    places = _PLACES * (np.exp(abs(_PLACES) / 20) if laws.family.support[0] == -np.inf else 1)
+    tails, laws = (("log_cdf", -1), ("log_survival", 1))[: 1 if laws.family.failures else 2], laws.standard
+    places = _PLACES * (np.exp(abs(_PLACES) / 20) if laws.family.on_line else 1)
     signs = laws.values("density_sign", np.tile(places, (len(laws), 1)))
     valid = ~(signs < -1e-12).any(axis=1) & ~np.isnan(signs).all(axis=1)
-    for tail, side in (("log_cdf", -1), ("log_survival", 1)):
+    for tail, side in tails:
         near, far = laws.values(tail, np.tile([side * _FAR / 2, side * _FAR], (len(laws), 1))).T
         valid &= ~((far > np.log(_LEFT_OVER)) & (abs(far - near) < _LEFT_OVER))
     return np.asarray(valid)
@@ -39,7 +40,7 @@ def valid_range(law: Laws) -> str:
             runs = np.split(valid, np.flatnonzero(np.diff(valid) > 1) + 1)
             first, last = min(runs, key=lambda run: abs(tried[run] - law.us[0, index]).min())[[0, -1]]
             ends = [_edge(law, index, tried, first, -1), _edge(law, index, tried, last, 1)]
-            low, high = constrain(np.round(ends, 7) + 0.0, BOUNDS[family.domains[name]])
+            low, high = constrain(np.round(ends, 7) + 0.0, bounds_of(family.domains[name]))
             return f"with the other parameters as they are, {name} must be from {low:.4g} to {high:.4g}"
     return "no value of any one parameter would make it one"
 

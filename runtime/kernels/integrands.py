@@ -22,8 +22,11 @@ from entrofit.runtime.numerics.linear import hessian_entry
 # The family's kernels for the integrand's first variables. Any later ones are the family's own parameters.
 FORMS = ("exact", "left", "right")
 
+# Where the support moves, these give the last three.
+_MOVING = ("log_jacobian", "position", "log_position")
+
 _COUNT, _VARIABLES, _CONSTANTS = calls.COUNT, calls.JET, calls.SLOT
-_RECORDS = 2 + len(FORMS)
+_RECORDS = 2 + len(FORMS) + len(_MOVING)
 
 
 def joined(family: Kernels, integrand: Kernels, name: str, derivatives: int | None) -> Ints:
@@ -38,7 +41,12 @@ def joined(family: Kernels, integrand: Kernels, name: str, derivatives: int | No
         len(module.CONSTANTS),
     )
     head[_VARIABLES] = len(FORMS) + count * module.HAS_PARAMETERS
-    records[1] = integrand[f"{name}_{'size' if derivatives is None else order}"]
+    moves = "position_0" in family
+    records[1] = integrand[
+        f"{name}_{'size' if derivatives is None else 'moving_2' if moves and order else order}"
+    ]
+    for row, form in enumerate(_MOVING if moves else (), 2 + len(FORMS)):
+        records[row] = family[f"{form}_{order}"]
     for row, form in enumerate(FORMS, 2):
         if form in module.INTEGRANDS[name]:
             records[row] = family[f"{form}_{order}"]
@@ -79,7 +87,8 @@ def _call_joined(pointer: Any, theta: Any, ts: Any, uppers: Any, weights: Any, n
     head = records[0]
     count, variables, size = head[_COUNT], head[_VARIABLES], head[calls.RESULTS] - 1
     u, row, total = np.empty(count), np.empty(2), np.zeros(size + 1)
-    inner, inputs = np.zeros((variables, size)), np.empty(variables + 4 + head[_CONSTANTS])
+    moving = len(_MOVING) if records[_RECORDS - 1, calls.ADDRESS] else 0
+    inner, inputs = np.zeros((variables + moving, size)), np.empty(variables + 4 + head[_CONSTANTS])
     outer = np.empty(records[1, calls.RESULTS])
     for j in range(count):
         u[j] = theta[j]
@@ -95,6 +104,11 @@ def _call_joined(pointer: Any, theta: Any, ts: Any, uppers: Any, weights: Any, n
                 run(records[2 + a], u, row, row, row[1:], 1, inner[a])
             inputs[a] = inner[a, 0]
         log_slope = _place(row[0], theta[count + 1], theta[count + 2], inputs[variables + 1 :])
+        for a in range(moving):
+            run(records[2 + len(FORMS) + a], u, row, row, row[1:], 1, inner[variables + a])
+            inputs[variables + a] = inner[variables + a, 0]
+        if moving:
+            log_slope, inputs[variables + 3] = inputs[variables], -1.0 if inputs[variables + 1] < 0 else 1.0
         inputs[variables] = log_slope - (0.0 if head[calls.PER_ROW] else theta[count])
         run(records[1], inputs, row, row, row, 0, outer)
         if head[calls.PER_ROW]:

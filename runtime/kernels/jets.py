@@ -46,6 +46,11 @@ class Jet:
     def unpack(results: Floats, count: int) -> "Jet":
         return Jet(results[:, 0], results[:, layout(count, 1)], results[:, layout(count, 2)])
 
+    def packed(self) -> Floats:
+        """The inverse of `unpack`."""
+        rows, columns = np.triu_indices(self.gradient.shape[1])
+        return np.column_stack([self.value, self.gradient, self.hessian[:, rows, columns]])
+
     def constant(self, value: Floats | float) -> "Jet":
         return Jet(
             np.zeros_like(self.value) + value, np.zeros_like(self.gradient), np.zeros_like(self.hessian)

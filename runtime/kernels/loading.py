@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from entrofit.runtime.arrays import Ints
+from entrofit.runtime.formats import FAILURES, STANDARD
 from entrofit.runtime.kernels.jets import jet_size
 from entrofit.runtime.numerics import calls
 from entrofit.runtime.numerics.jit import callback
@@ -22,14 +23,22 @@ _LOADED: dict[int, "Kernels"] = {}
 class Kernels:
     """`module` is the module as it was at first, since a reload changes a module in place."""
 
-    def __init__(self, module: ModuleType) -> None:
-        self.module = SimpleNamespace(**vars(module))
+    def __init__(self, module: ModuleType | SimpleNamespace, prefix: str = "") -> None:
+        self.module, self._prefix = SimpleNamespace(**vars(module)), prefix
+        self._views: dict[str, Kernels] = {}
         self._functions: dict[str, Any] = {}  # the machine code lives as long as these do
         self._records: dict[str, Ints] = {}
         self._tables: dict[tuple[int, int], Ints] = {}
 
     def __contains__(self, name: str) -> bool:
-        return name in self.module.KERNELS
+        return self._prefix + name in self.module.KERNELS
+
+    def view(self, prefix: str) -> "Kernels":
+        """Those whose names have a further prefix, under their names without it."""
+        if prefix not in self._views:
+            self._views[prefix] = view = Kernels(self.module, self._prefix + prefix)
+            view._functions = self._functions  # noqa: SLF001
+        return self._views[prefix]
 
     def __getitem__(self, name: str) -> Ints:
         """The record by which compiled code calls the kernel."""
@@ -48,14 +57,19 @@ class Kernels:
             self._tables[kinds, derivatives] = table
         return self._tables[kinds, derivatives]
 
-    def _address(self, name: str) -> int:
+    def _full(self, name: str) -> str:
+        """All views share the family's own coordinates."""
+        return name if name == "coordinates" else self._prefix + name
+
+    def _address(self, short: str) -> int:
+        name = self._full(short)
         if name not in self._functions:
             function, spec = getattr(self.module, name), getattr(self.module, "SPEC", "")
             self._functions[name] = callback(function, calls.KERNEL, spec)
         return int(self._functions[name].address)
 
     def _record(self, name: str) -> Ints:
-        shape, results, integrals = self.module.KERNELS[name]
+        shape, results, integrals = self.module.KERNELS[self._full(name)]
         record = np.zeros(calls.RECORD_SIZE, np.int64)
         record[calls.ADDRESS], record[calls.RESULTS] = self._address(name), results
         if integrals is not None:
@@ -69,11 +83,14 @@ class Kernels:
         record[calls.TAILS], record[calls.PER_ROW] = tail_integrator().address, shape == "map"
         record[calls.COUNT], record[calls.ENDS], record[calls.SLOT] = count, ends, slot
         record[calls.JET] = jet_size(count, derivatives)
-        record[calls.GUIDE] = self._address("rate")
-        record[calls.INTEGRAND] = self._address(f"rate_{derivatives}")
+        standard = STANDARD * ("ends" in self)
+        record[calls.GUIDE] = self._address(f"{standard}rate")
+        record[calls.INTEGRAND] = self._address(f"{standard}rate_{derivatives}")
+        record[calls.PLACE] = self._address("place_0") if standard else 0
+        integrates = self.module.FAILURES_INTEGRATES if FAILURES in self._prefix else self.module.INTEGRATES
         kind = OF_SEVERAL_PEAKS if getattr(self.module, "SEVERAL_PEAKS", False) else 1
-        record[calls.IS_DENSITY] = kind * (self.module.INTEGRATES == "pdf")
-        record[calls.ON_LINE] = self.module.SUPPORT[0] == -math.inf
+        record[calls.IS_DENSITY] = kind * (integrates == "pdf")
+        record[calls.ON_LINE] = getattr(self.module, "STANDARD_ON_LINE", self.module.SUPPORT[0] == -math.inf)
 
 
 def kernels_of(module: ModuleType) -> Kernels:

@@ -40,18 +40,23 @@ def _tail(record: Ints, theta: Floats, t: float, inputs: Floats) -> None:
 def _call_with_tails(pointer: Any, theta: Any, ts: Any, uppers: Any, weights: Any, n: int, out: Any) -> None:
     record = carray(pointer, calls.RECORD_SIZE)
     slot, size = record[calls.SLOT], 2 + record[calls.JET]
-    outer, inner = np.empty(slot + 2 * size), np.empty(record[calls.COUNT] + 1)
+    outer, inner = np.full(slot + 2 * size, np.nan), np.empty(record[calls.COUNT] + 1)
     for j in range(slot):
         outer[j] = theta[j]
     for j in range(len(inner) - 1):
         inner[j] = theta[j]
-    row, part = np.empty(3), np.empty(record[calls.RESULTS])
+    row, part = np.empty(5), np.empty(record[calls.RESULTS])
+    row[4] = 1.0  # after a row come a place and its weight
     for j in range(n if record[calls.PER_ROW] else len(part)):
         out[j] = 0.0
     for i in range(n):
         row[0], row[1], row[2] = ts[i], uppers[i], weights[i]
         for end in range(record[calls.ENDS]):
-            _tail(record, inner, row[end], outer[slot + end * size :])
+            row[3] = row[end]
+            if record[calls.PLACE]:
+                call(record[calls.PLACE], (inner, row[end:], row, row[4:], np.int64(1), row[3:]))
+            if abs(row[3]) < np.inf:
+                _tail(record, inner, row[3], outer[slot + end * size :])
         call(record[calls.ADDRESS], (outer, row, row[1:], row[2:], np.int64(1), part))
         for j in range(len(part)):
             out[i if record[calls.PER_ROW] else j] += part[j]

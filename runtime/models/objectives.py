@@ -3,6 +3,7 @@
 import numpy as np
 
 from entrofit.runtime.errors import DataError
+from entrofit.runtime.families.family import Family
 from entrofit.runtime.families.sampling import Window
 from entrofit.runtime.samples.lifetimes import Lifetimes
 from entrofit.runtime.samples.rows import Rows, join
@@ -14,19 +15,20 @@ METHODS = ("mle", "mps")
 _TIE = 1e-9
 
 
-def objective_rows(rows: Rows, window: Window | None, method: str) -> Rows:
+def objective_rows(rows: Rows, window: Window | None, method: str, family: Family) -> Rows:
     """For one sample, or a block of simulated ones."""
-    return _within_window(_spacings(rows, window) if method == "mps" else rows, window).flattened()
+    found = _spacings(rows, window, shares_ties=family.unbounded) if method == "mps" else rows
+    return _within_window(found, window).flattened()
 
 
-def sample_rows(sample: Lifetimes, support: tuple[float, float], method: str = "mle") -> Rows:
-    ends = sample.truncation
+def sample_rows(sample: Lifetimes, family: Family, method: str = "mle") -> Rows:
+    ends, support = sample.truncation, family.support
     if method == "mps":
         _check_spacings(sample)
     elif ends is None:
         return Rows(sample.lower, sample.upper, sample.weights)
     window = None if ends is None else (np.maximum(ends[0], support[0]), np.minimum(ends[1], support[1]))
-    return objective_rows(Rows(sample.lower, sample.upper, sample.counts), window, method)
+    return objective_rows(Rows(sample.lower, sample.upper, sample.counts), window, method, family)
 
 
 def _check_spacings(sample: Lifetimes) -> None:
@@ -47,10 +49,11 @@ def _within_window(rows: Rows, window: Window | None) -> Rows:
     return join(Rows(*seen, weights), Rows(left, right, divisors))
 
 
-def _spacings(rows: Rows, window: Window | None) -> Rows:
+def _spacings(rows: Rows, window: Window | None, shares_ties: bool) -> Rows:
     """The product of spacings (Cheng and Amin 1983), times the probability of each censored row.
 
-    The spacing between tied failures is replaced by the density there.
+    The spacing between tied failures is replaced by the density there. That would leave the objective
+    unbounded wherever the likelihood is, so then they share the spacing before them (Shao and Hahn 1999).
     """
     lower, upper, weights = rows
     exact = lower == upper
@@ -64,7 +67,14 @@ def _spacings(rows: Rows, window: Window | None) -> Rows:
     ends = np.concatenate([np.minimum(times, right), right], axis=-1)
     with np.errstate(invalid="ignore"):
         tied = (starts == ends) | (ends - starts < _TIE * np.minimum(abs(starts), abs(ends)))
+    if shares_ties:
+        latest = np.maximum.accumulate(np.where(tied, 0, np.arange(tied.shape[-1])), axis=-1)
+        starts, tied = (
+            np.where(starts < np.inf, np.take_along_axis(starts, latest, axis=-1), starts),
+            tied & False,
+        )
+    repeated = Rows(np.where(repeats > 0, starts[..., :-1], times) if shares_ties else times, times, repeats)
     gaps = Rows(np.where(tied, ends, starts), ends, (starts < np.inf).astype(np.float64))
     # A simulated sample with no exact time is left with no failure, and so with no estimate.
     censored = Rows(lower, upper, weights * ~exact * (times[..., :1] < np.inf))
-    return join(gaps, Rows(times, times, repeats), censored)
+    return join(gaps, repeated, censored)

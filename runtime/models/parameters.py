@@ -5,27 +5,20 @@ natural ones, which are the parameters as a spec names them, in the data's own u
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
-from entrofit.runtime.families.family import Family
+from entrofit.runtime.families.family import Family, Ordering
 from entrofit.runtime.families.units import Units, no_rescaling, rescale, rescaled
 from entrofit.runtime.numerics.calls import RESULTS
 from entrofit.runtime.numerics.intrinsics import keep_compact
 from entrofit.runtime.numerics.jit import compiled
-from entrofit.runtime.numerics.scales import BOUNDS, Bounds
+from entrofit.runtime.numerics.scales import EDGE, Bounds, Domain, bounds_of
 
-_POSITIVE, _REAL, _UNIT = range(3)
-_CODES = {"positive": _POSITIVE, "real": _REAL, "unit": _UNIT}
-_UNCONSTRAIN: dict[str, Callable[[float], float]] = {
-    "positive": math.log,
-    "real": float,
-    "unit": lambda p: math.log(p / (1 - p)),
-}
 # Beyond these a positive estimate has overflowed, or lost digits to underflow.
 _SMALLEST, _LARGEST = 1e-307, 1e307
 
@@ -43,15 +36,27 @@ class Parameters:
 
     def __init__(
         self,
-        domains: Mapping[str, str],
+        domains: Mapping[str, Domain],
         fixed: Mapping[str, float] | None = None,
         rescaling: Ints | None = None,
         follows: Sequence[tuple[int, ...]] | None = None,
+        orderings: Sequence[Ordering] = (),
     ) -> None:
         self.domains, self.names, self.fixed = domains, tuple(domains), dict(fixed or {})
         self.free = np.array([i for i, name in enumerate(self.names) if name not in self.fixed], np.int64)
         self.rescaling = no_rescaling(len(domains)) if rescaling is None else rescaling
-        self._follows, self._codes = follows, np.array([_CODES[domain] for domain in domains.values()])
+        self._follows = follows
+        self._ends = np.array(
+            [(*bounds_of(domain), not isinstance(domain, str)) for domain in domains.values()]
+        )
+        self.closed_ends = [
+            (i, side)
+            for i in self.free.tolist()
+            for side in (-1, 1)
+            if self._ends[i, 2] and np.isfinite(self._ends[i, int(side > 0)])
+        ]
+        """Each free parameter that may lie at an end of its domain, with the sign of that end's coordinate."""
+        self.orderings = [ordering for ordering in orderings if self._can_permute(ordering)]
         held = {self.names.index(name) for name in self.fixed}
         self.can_standardise = follows is not None and all(j in held for i in held for j in follows[i])
         """Whether the fixed parameters stay fixed when the times are standardised."""
@@ -59,17 +64,25 @@ class Parameters:
     def __len__(self) -> int:
         return len(self.names)
 
+    def _can_permute(self, ordering: Ordering) -> bool:
+        """A fixed value may tell parts apart."""
+        held = {
+            (part.kind, *(self.fixed.get(self.names[i]) for i in part.parameters)) for part in ordering.parts
+        }
+        kinds = {part.kind for part in ordering.parts}
+        return len(held) == len(kinds) and not any(self.names[i] in self.fixed for i in ordering.weights)
+
     @property
     def free_names(self) -> list[str]:
         return [self.names[i] for i in self.free]
 
     def bounds(self, index: int) -> Bounds:
-        return BOUNDS[self.domains[self.names[index]]]
+        return bounds_of(self.domains[self.names[index]])
 
     def holding(self, fixed: Mapping[str, float]) -> "Parameters":
         """The same parameters, with these fixed too."""
         return (
-            Parameters(self.domains, {**self.fixed, **fixed}, self.rescaling, self._follows)
+            Parameters(self.domains, {**self.fixed, **fixed}, self.rescaling, self._follows, self.orderings)
             if fixed
             else self
         )
@@ -78,7 +91,12 @@ class Parameters:
         """One row of unconstrained parameters, which is 0 where no value is given."""
         pairs = self.domains.items()
         return np.array(
-            [[_UNCONSTRAIN[domain](values[name]) if name in values else 0.0 for name, domain in pairs]]
+            [
+                [
+                    _unconstrained(values[name], bounds_of(domain)) if name in values else 0.0
+                    for name, domain in pairs
+                ]
+            ]
         )
 
     def working(self, unconstrained: Floats, units: Units) -> Floats:
@@ -94,20 +112,29 @@ class Parameters:
     def natural(self, us: Floats, covariances: Floats, summaries: Any) -> NaturalEstimates:
         """Carries estimates and their covariances to the natural coordinates, from each sample's units."""
         found = np.empty(us.shape), np.empty(us.shape), np.zeros(covariances.shape)
-        _to_natural(self.rescaling, self._codes, us, covariances, summaries, *found)
+        _to_natural(self.rescaling, self._ends, us, covariances, summaries, *found)
         return NaturalEstimates(*found)
+
+
+def _unconstrained(value: float, bounds: Bounds) -> float:
+    low, high = bounds
+    if value in bounds:
+        return EDGE if value == high else -EDGE
+    if low == -math.inf:
+        return float(value) if high == math.inf else -math.log(high - value)
+    return math.log(value - low if high == math.inf else (value - low) / (high - value))
 
 
 @cache
 def parameters_of(family: Family) -> Parameters:
     """A family's own parameters, all free."""
-    return Parameters(family.domains, None, family.kernels["coordinates"], family.follows)
+    return Parameters(family.domains, None, family.kernels["coordinates"], family.follows, family.orderings)
 
 
 @compiled
 def _to_natural(
     kernel: Ints,
-    domains: Ints,
+    ends: Floats,
     us: Floats,
     covariances: Floats,
     summaries: Any,
@@ -116,7 +143,7 @@ def _to_natural(
     correlation: Floats,
 ) -> None:
     keep_compact()
-    count = len(domains)
+    count = len(ends)
     theta, jets = np.empty(count + 2), np.empty((count, kernel[RESULTS] // count))
     for row in range(len(us)):
         errors, moved = stderr[row], correlation[row]
@@ -131,12 +158,17 @@ def _to_natural(
             for j in range(count):
                 moved[i, j] = moved[i, j] and moved[i, j] / errors[i] / errors[j]
         for i in range(count):
-            value, slope = jets[i, 0], 1.0
-            if domains[i] == _POSITIVE:
-                value = slope = math.exp(value)
-            elif domains[i] == _UNIT:
-                value = 1 / (1 + math.exp(-value))
-                slope = value * (1 - value)
-            if domains[i] != _REAL and not _SMALLEST <= value <= _LARGEST:
-                value = slope = np.nan
+            low, high, is_closed, u = ends[i, 0], ends[i, 1], ends[i, 2], jets[i, 0]
+            value, slope = u, 1.0
+            if is_closed and abs(u) > EDGE / 2 and abs(low if u < 0 else high) < np.inf:
+                value = low if u < 0 else high
+            elif low > -np.inf or high < np.inf:
+                if high - low < np.inf:
+                    part = 1 / (1 + math.exp(-u))
+                    value, slope = low + (high - low) * part, (high - low) * part * (1 - part)
+                else:
+                    part = slope = math.exp(u if high == np.inf else -u)
+                    value = low + part if high == np.inf else high - part
+                if not _SMALLEST <= part <= _LARGEST:
+                    value = slope = np.nan
             values[row, i], errors[i] = value, errors[i] * slope

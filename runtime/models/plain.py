@@ -1,4 +1,4 @@
-"""The plain model: one family, as one term with the identity map."""
+"""The model of one family. It is one term with the identity map, unless its failures have known causes."""
 
 import math
 from functools import cache, lru_cache
@@ -10,6 +10,7 @@ from entrofit.runtime.errors import DataError
 from entrofit.runtime.families.family import Family
 from entrofit.runtime.families.sampling import Sampler
 from entrofit.runtime.families.units import Units
+from entrofit.runtime.models.causes import cause_numbers, cause_terms
 from entrofit.runtime.models.ends import moved_inside
 from entrofit.runtime.models.likelihood import Likelihood, Term
 from entrofit.runtime.models.objectives import objective_rows, sample_rows
@@ -18,13 +19,21 @@ from entrofit.runtime.samples.lifetimes import Lifetimes
 from entrofit.runtime.samples.rows import UNWEIGHTED, Rows
 from entrofit.runtime.samples.sorting import ON_THE_LINE, OUTSIDE, Standardisation, first_outside, sort_rows
 
+# A unit that never fails is recorded as still working at this place: on a log scale, and on the line.
+_FOR_EVER = (50.0, 1e20)
+
 
 def sample_likelihood(
     family: Family, parameters: Parameters, sample: Lifetimes, method: str = "mle", units: Units | None = None
 ) -> Likelihood:
     """Of one sample, in the units that suit it unless others are given."""
-    rows = sample_rows(sample, family.support, method)
+    rows = sample_rows(sample, family, method)
     likelihood = group_likelihood(family, parameters, rows, _offsets(len(rows.lower)), sample, units)
+    if not likelihood.kinds >> OUTSIDE and family.causes is not None:
+        numbers, how = cause_numbers(family, sample, method)[None], _given(family, likelihood.units)
+        return Likelihood(
+            parameters, cause_terms(family, rows, numbers, _offsets(len(rows.lower)), how), sample
+        )
     if not likelihood.kinds >> OUTSIDE:
         return likelihood
     moved, ends = moved_inside(family, parameters, Rows(sample.lower, sample.upper, sample.weights))
@@ -33,7 +42,7 @@ def sample_likelihood(
     if units is None and (kept := moved.lower == sample.lower).any():  # which the moved times would spoil
         others = Rows(moved.lower[kept], moved.upper[kept], UNWEIGHTED).flattened()
         units = group_likelihood(family, parameters, others, _offsets(len(others.lower))).units
-    inside = Lifetimes(moved, sample.scheme, sample.truncation)
+    inside = Lifetimes(moved, sample.scheme, sample.truncation, sample.causes)
     likelihood = sample_likelihood(family, parameters, inside, method, units)
     likelihood.moved_ends = ends
     return likelihood
@@ -48,10 +57,7 @@ def group_likelihood(
     units: Units | None = None,
 ) -> Likelihood:
     """Of samples of any sizes, each in its own units. Group i has rows offsets[i] to offsets[i + 1]."""
-    if units is None:
-        how = _standardisation(family, parameters.can_standardise)
-    else:
-        how = Standardisation(*family.support, origin=units.origin.item(), log_unit=units.log_unit.item())
+    how = _standardisation(family, parameters.can_standardise) if units is None else _given(family, units)
     arranged = sort_rows(rows, offsets, how)
     if not arranged.kinds >> OUTSIDE or sample is not None:
         return Likelihood(parameters, (Term(family, arranged),), sample)
@@ -66,18 +72,34 @@ def _offsets(rows: int) -> Ints:
     return np.array([0, rows])
 
 
+def _given(family: Family, units: Units) -> Standardisation:
+    return Standardisation(*family.support, origin=units.origin.item(), log_unit=units.log_unit.item())
+
+
 @cache
 def _standardisation(family: Family, chooses: bool) -> Standardisation:
     return Standardisation(*family.support, chooses and family.shifts, chooses and family.scales)
 
 
 def block_likelihood(
-    sampler: Sampler, parameters: Parameters, block: Rows, near: Floats, method: str = "mle"
+    sampler: Sampler,
+    parameters: Parameters,
+    block: Rows,
+    near: Floats,
+    method: str = "mle",
+    causes: Ints | None = None,
 ) -> Likelihood:
     """Of a block that `sampler` drew, with times already on the line. `near` has fixed coordinates too."""
-    rows, size = objective_rows(block, sampler.window, method), len(block.lower)
-    arranged = sort_rows(rows, np.arange(size + 1) * (len(rows.lower) // size), ON_THE_LINE)
-    return Likelihood(parameters, (Term(sampler.law.family, arranged),), units=sampler.law.units, near=near)
+    family = sampler.law.family
+    if family.failures is not None:
+        block = block._replace(lower=np.minimum(block.lower, _FOR_EVER[family.on_line]))
+    rows, size = objective_rows(block, sampler.window, method, family), len(block.lower)
+    offsets = np.arange(size + 1) * (len(rows.lower) // size)
+    if causes is None:
+        terms = [Term(family, sort_rows(rows, offsets, ON_THE_LINE))]
+    else:
+        terms = cause_terms(family, rows, causes, offsets, ON_THE_LINE)
+    return Likelihood(parameters, terms, units=sampler.law.units, near=near)
 
 
 def _outside(family: Family, sample: Lifetimes) -> DataError:

@@ -17,7 +17,8 @@ from entrofit.runtime.numerics.jit import compiled, expanded
 # Where a family's tails have no closed form, the routine at TAILS integrates them and then calls the
 # kernel. Only that routine reads the later fields.
 ADDRESS, RESULTS, TAILS, PER_ROW, COUNT, ENDS, JET, SLOT, GUIDE, INTEGRAND, IS_DENSITY, ON_LINE = range(12)
-RECORD_SIZE = 12
+# The kernel that gives the t of a support which moves, from that of a row.
+PLACE, RECORD_SIZE = 12, 13
 
 _DOUBLES = types.CPointer(types.float64)
 KERNEL = types.void(_DOUBLES, _DOUBLES, _DOUBLES, _DOUBLES, types.int64, _DOUBLES)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from entrofit.runtime.arrays import Floats
+from entrofit.runtime.arrays import Floats, Labels
 from entrofit.runtime.errors import DataError
 from entrofit.runtime.families.sampling import Window
 from entrofit.runtime.samples.rows import UNWEIGHTED, Rows
@@ -26,10 +26,27 @@ class _Census(NamedTuple):
 class Lifetimes:
     """Takes ownership of valid rows, less those with count 0. With no scheme it is complete or arbitrary."""
 
-    __slots__ = ("_census", "_lower", "_n", "_ones", "_scheme", "_truncation", "_upper", "_weights")
+    __slots__ = (
+        "_causes",
+        "_census",
+        "_lower",
+        "_n",
+        "_ones",
+        "_scheme",
+        "_truncation",
+        "_upper",
+        "_weights",
+    )
 
-    def __init__(self, rows: Rows, scheme: Scheme | None = None, truncation: Window | None = None) -> None:
+    def __init__(
+        self,
+        rows: Rows,
+        scheme: Scheme | None = None,
+        truncation: Window | None = None,
+        causes: Labels | None = None,
+    ) -> None:
         lower, upper, counts = rows
+        self._causes = causes if causes is None or not counts.size else causes[counts > 0]
         self._n, self._weights = lower.size, UNWEIGHTED
         if counts.size:
             self._n = _total(counts)
@@ -75,6 +92,11 @@ class Lifetimes:
     def truncation(self) -> Window | None:
         """The left and right ends of the window. Both have one entry, or both one for each row."""
         return self._truncation
+
+    @property
+    def causes(self) -> Labels | None:
+        """The cause of each row's failures, if causes were recorded. It is empty text where none is known."""
+        return self._causes
 
     @property
     def scheme(self) -> Scheme:

@@ -1,6 +1,7 @@
 """Entropies, from K(r), the log of the integral of f^r, in closed form or by quadrature.
 
-An entropy is infinite where its integral diverges, and NaN where it could not be computed.
+An entropy is infinite where its integral diverges, and NaN where it could not be computed. Where some units
+never fail, it is that of those which do.
 """
 
 import numpy as np
@@ -32,6 +33,7 @@ def _log_power_slope(laws: Laws, order: float) -> Jet:
 
 
 def shannon(laws: Laws) -> Jet:
+    laws = laws.failures.standard
     if _closed(laws):
         return laws.jet("shannon") + laws.log_unit
     log_mass, mean_log = laws.power_integral()
@@ -43,6 +45,7 @@ def shannon(laws: Laws) -> Jet:
 def renyi(laws: Laws, order: float) -> Jet:
     if order == 1:
         return shannon(laws)
+    laws = laws.failures.standard
     direct = _log_power(laws, order) * (1 / (1 - order)) + laws.log_unit
     if abs(order - 1) > _NEAR_ONE:
         return direct
@@ -64,5 +67,5 @@ def residual_entropy(laws: Laws, time: float) -> Jet:
     """The entropy of the remaining life of a unit that has survived to `time`."""
     if time <= laws.family.support[0]:
         return shannon(laws)
-    log_mass, mean_log = laws.power_integral(end=laws.to_line(laws.column(time)), side=1.0)
+    log_mass, mean_log = laws.failures.standard.power_integral(end=laws.standard_place(time), side=1.0)
     return log_mass - mean_log + laws.log_unit

@@ -36,6 +36,7 @@ def formula_target(
             parts.append(named(part, arguments))
 
     def evaluate(laws: Laws) -> Jet:
+        laws = laws.failures if module.OF_FAILURES else laws
         variables = [
             *(laws.unconstrained() if module.HAS_PARAMETERS else ()),
             *(part(laws) for part in parts),
@@ -45,21 +46,22 @@ def formula_target(
         return Jet.unpack(results, len(variables)).through(variables)
 
     bounds = family.support if module.DOMAIN == "support" else BOUNDS[module.DOMAIN]
-    return Target(name, evaluate, bounds, "an integral diverges" if module.INTEGRANDS else "it is infinite")
+    others = [part for part in parts if isinstance(part, Target)]
+    infinite = (
+        "an integral diverges" if module.INTEGRANDS else others[0].infinite if others else "it is infinite"
+    )
+    of_failures = (module.OF_FAILURES and family.failures is not None) or any(o.of_failures for o in others)
+    return Target(name, evaluate, bounds, infinite, of_failures)
 
 
 def _integral(
     kernels: Kernels, name: str, constants: list[float], side: float, time: float, laws: Laws
 ) -> Jet:
     """Over the support, or its part on one side of a time. The integrand is in the data's units."""
-    own, family = laws.in_units(OWN_UNITS), laws.family
-    end = own.to_line(own.column(time))
-    if side and np.isinf(end[0]):
-        if side * end[0] > 0:
-            return laws.unconstrained()[0].constant(0.0)
-        side = 0.0
+    placed = laws.in_units(OWN_UNITS)
+    end, own, family = placed.standard_place(time) if side else 0.0, placed.standard, placed.standard.family
     guide, sums = (joined(family.kernels, kernels, name, order) for order in (None, laws.derivatives))
-    peak, results = own.integrate(guide, sums, (0.0, *family.support, *constants), end if side else 0.0, side)
+    peak, results = own.integrate(guide, sums, (0.0, *family.support, *constants), end, side)
     found = own.unpack(results[:, 1:]) * np.exp(peak)
     if (diverges := peak == np.inf).any():
         found = found.where(~diverges, found.constant(np.inf * _far_sign(own, guide, sums, constants, side)))

@@ -1,4 +1,7 @@
-"""Survival, hazard, quantiles and moments. A moment that does not exist is infinite or NaN."""
+"""Survival, hazard, quantiles and moments. A moment that does not exist is infinite or NaN.
+
+Where some units never fail, moments are those of the units that do.
+"""
 
 import math
 
@@ -61,7 +64,8 @@ def quantile(laws: Laws, p: float) -> Jet:
     p_tu = laws.jet("exact", t=t).gradient - tail.gradient  # this and the next are over p_t
     p_tt = laws.results("density_slope", t=t) - p_t[:, None]
     cross = outer(p_tu, gradient) + outer(gradient, p_tu) + outer(p_tt * gradient, gradient)
-    return laws.from_line(Jet(t, gradient, -tail.hessian / p_t[:, None, None] - cross))
+    place = Jet(t, gradient, -tail.hessian / p_t[:, None, None] - cross)
+    return laws.from_line(place.where(~np.isinf(t), place.constant(t)))
 
 
 def _about(laws: Laws, centre: Floats, moment: int) -> Jet:
@@ -84,15 +88,17 @@ def _closed(laws: Laws) -> bool:
 
 
 def mean(laws: Laws) -> Jet:
+    laws = laws.failures.standard
     if _closed(laws):
         return _log_moment(laws, 1).exp()
     median = _line_quantile(laws, 0.5)
     offset = _about(laws, median, 1)
-    return offset + laws.from_line(offset.constant(median)).value
+    return offset + laws.from_line(offset.constant(median))
 
 
 def moment(laws: Laws, order: int, point: float) -> Floats:
     """E[(X - point)^order], from the moments about the median."""
+    laws = laws.failures.standard
     if _closed(laws) and order and not point:
         return np.exp(_log_moment(laws, order).value)
     median = _line_quantile(laws, 0.5)
@@ -105,6 +111,7 @@ def moment(laws: Laws, order: int, point: float) -> Floats:
 
 
 def variance(laws: Laws) -> Jet:
+    laws = laws.failures.standard
     if not _closed(laws):
         return _integrated_variance(laws)
     first, second = _log_moment(laws, 1) * 2.0, _log_moment(laws, 2)

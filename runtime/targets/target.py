@@ -10,10 +10,11 @@ from entrofit.runtime.errors import EntrofitError
 from entrofit.runtime.families.family import Family
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.kernels.jets import Jet
-from entrofit.runtime.numerics.scales import BOUNDS, Bounds
+from entrofit.runtime.numerics.scales import BOUNDS, Bounds, bounds_of
 from entrofit.runtime.targets import entropies, lifetimes
 
 _DIVERGES = "the integral of f^order diverges"
+_NEVER = "it is infinite, as fewer than that share of units ever fail"
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,8 @@ class Target:
     bounds: Bounds
     infinite: str = "it is past the range of floating point; change the unit of time"
     """What it means that a value is infinite."""
+    of_failures: bool = False
+    """Whether some units never fail, and it describes only those that do."""
 
     def __call__(self, laws: Laws) -> Jet:
         with np.errstate(all="ignore"):
@@ -44,6 +47,7 @@ class NamedTarget:
     infinite: str = "it is infinite"
     exists: Callable[..., bool] = lambda *_: True
     """Takes the two ends of the support, and then the arguments."""
+    of_failures: bool = False
 
     def of(self, family: Family, name: str, arguments: tuple[float, ...]) -> Target:
         low, high = family.support
@@ -52,15 +56,27 @@ class NamedTarget:
                 f"{name} needs a time inside ({low:g}, {high:g}), the support of {family.name}."
             )
         bounds = BOUNDS[self.domain] if self.domain else family.support
-        return Target(name, lambda laws: self.function(laws, *arguments), bounds, self.infinite)
+        is_defective = family.failures is not None
+        infinite = _NEVER if is_defective and self.function is lifetimes.quantile else self.infinite
+        return Target(
+            name,
+            lambda laws: self.function(laws, *arguments),
+            bounds,
+            infinite,
+            is_defective and self.of_failures,
+        )
 
 
 NAMED = {
-    "shannon": NamedTarget(entropies.shannon, {}, "real"),
-    "renyi": NamedTarget(entropies.renyi, {"order": "positive"}, "real", _DIVERGES),
-    "tsallis": NamedTarget(entropies.tsallis, {"order": "positive"}, "real", _DIVERGES),
+    "shannon": NamedTarget(entropies.shannon, {}, "real", of_failures=True),
+    "renyi": NamedTarget(entropies.renyi, {"order": "positive"}, "real", _DIVERGES, of_failures=True),
+    "tsallis": NamedTarget(entropies.tsallis, {"order": "positive"}, "real", _DIVERGES, of_failures=True),
     "residual_entropy": NamedTarget(
-        entropies.residual_entropy, {"t": "real"}, "real", exists=lambda low, high, t: t < high
+        entropies.residual_entropy,
+        {"t": "real"},
+        "real",
+        exists=lambda low, high, t: t < high,
+        of_failures=True,
     ),
     "survival": NamedTarget(lifetimes.survival, {"t": "real"}, "unit"),
     "cumulative_hazard": NamedTarget(lifetimes.cumulative_hazard, {"t": "real"}, "positive"),
@@ -68,12 +84,18 @@ NAMED = {
         lifetimes.hazard, {"t": "real"}, "positive", exists=lambda low, high, t: low < t < high
     ),
     "quantile": NamedTarget(lifetimes.quantile, {"p": "unit"}, None),
-    "mean": NamedTarget(lifetimes.mean, {}, None, "the mean does not exist, as its integral diverges"),
+    "mean": NamedTarget(
+        lifetimes.mean, {}, None, "the mean does not exist, as its integral diverges", of_failures=True
+    ),
     "variance": NamedTarget(
-        lifetimes.variance, {}, "positive", "the variance does not exist, as its integral diverges"
+        lifetimes.variance,
+        {},
+        "positive",
+        "the variance does not exist, as its integral diverges",
+        of_failures=True,
     ),
 }
 
 
 def parameter_target(family: Family, name: str) -> Target:
-    return Target(name, lambda laws: laws.parameter(name), BOUNDS[family.domains[name]])
+    return Target(name, lambda laws: laws.parameter(name), bounds_of(family.domains[name]))

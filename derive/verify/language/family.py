@@ -10,7 +10,8 @@ import sympy as sp
 from ....runtime.errors import SpecError
 from ...bundled import bundled_specs
 from ...sheet.notation import special
-from ...specs.model import ModelSpec, read_model
+from ...specs.composite import read_family
+from ...specs.model import ModelSpec
 from ...symbolic.derivation import derive_model
 from ...symbolic.entropy import ORDER
 from ...symbolic.natural import NaturalEntropies, natural_entropies, natural_forms
@@ -112,7 +113,7 @@ class Family:
 def _checked(text: str) -> ModelSpec:
     """A user's formula must be a distribution before anything is judged against it."""
     try:
-        spec = read_model(text)
+        spec = read_family(text)
         if text not in bundled_specs("models").values():
             check_model(spec)
     except SpecError as error:

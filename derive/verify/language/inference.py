@@ -6,7 +6,7 @@ from itertools import product
 
 import sympy as sp
 
-from ...symbolic import inverse
+from ...expressions import inverse
 from .nodes import Area, Mean, Operator, Root, bind, free
 
 

@@ -8,7 +8,7 @@ from typing import ClassVar
 
 import sympy as sp
 
-from ...symbolic.natural import distribute
+from ...symbolic.grouping import distribute
 
 _MAX_DISTRIBUTED_TERMS = 60
 

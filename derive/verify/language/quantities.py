@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from ...symbolic import inverse
+from ...expressions import inverse
 from .family import Family
 from .nodes import Area, Crossing, Operator, Provided, bind, parts, unguarded
 from .special import IncompleteBeta

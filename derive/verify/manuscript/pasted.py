@@ -4,11 +4,11 @@ from collections.abc import Container
 from dataclasses import replace
 
 from ....runtime.errors import SpecError
+from ...specs.composite import read_family
 from ...specs.latex.grammar import Choices, Scripts, readings
 from ...specs.latex.parser import UnknownName, as_typed, spelled
 from ...specs.latex.pieces import Piece, call, power
 from ...specs.latex.reading import right_side
-from ...specs.model import read_model
 from ..claims import Claim, ClaimsFile, Formula, Malformed
 from .calculus import IndexNeeded
 from .glossary import LAW_LETTERS
@@ -22,7 +22,7 @@ def with_latex_read(file: ClaimsFile, spec: str) -> ClaimsFile:
     if not any(_is_pasted(claim) for claim in file.claims):
         return file
     try:
-        notation = notation_of(read_model(spec), file.symbols, LAW_LETTERS)
+        notation = notation_of(read_family(spec), file.symbols, LAW_LETTERS)
     except SpecError as error:
         raise SpecError(f"model: {error}") from None
     defined = [claim.defines for claim in file.claims if isinstance(claim, Formula) and claim.defines]

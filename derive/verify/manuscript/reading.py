@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ....runtime.errors import SpecError, unknown
+from ...specs.composite import read_family
 from ...specs.latex.macros import Include, expand
-from ...specs.model import ModelSpec, read_model
+from ...specs.model import ModelSpec
 from ...specs.typography import plain
 from ..claims import ClaimsFile
 from .collection import Collection
@@ -48,8 +49,8 @@ def read_manuscript(
         law = find_law(found, scanner.passages)
         spec, letters = law.spec, dict(law.letters)
         note = f"The family is the manuscript's own, from equation {law.equation.place}. "
-        note += _domains(read_model(spec))
-    model = read_model(spec)
+        note += _domains(read_family(spec))
+    model = read_family(spec)
     notation = notation_of(model, _symbols(symbols, model), letters)
     for passage in scanner.passages:
         notation.read_prose(passage)

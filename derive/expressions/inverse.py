@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from ..expressions import functions as fn
+from . import functions as fn
 
 _INVERSES: dict[type, Callable[[sp.Expr], sp.Expr]] = {
     sp.exp: sp.log,

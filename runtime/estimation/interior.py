@@ -1,0 +1,121 @@
+"""The best interior maximum of a likelihood that may be unbounded, as a threshold's or a mixture's is.
+
+Climbs start from laws that suit the data. One that runs off to a spike is stopped early, and does not count.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from entrofit.runtime.arrays import Floats
+from entrofit.runtime.estimation.maxima import Maxima
+from entrofit.runtime.estimation.newton import CONVERGED, DRIFTED, UNDEFINED, buffer_for
+from entrofit.runtime.estimation.search import climb_to_peaks
+from entrofit.runtime.families.laws import Laws
+from entrofit.runtime.families.ordering import in_order
+from entrofit.runtime.families.units import Units, rescaled
+from entrofit.runtime.models.likelihood import Likelihood
+from entrofit.runtime.models.walls import against, spread_of, walls_of
+from entrofit.runtime.samples.sorting import CERTAIN, EXACT, RIGHT, WEIGHT, T
+
+# How far outside the data an end of the support starts, as shares of their range.
+_GAPS = np.array([0.1, 0.005, 0.7])
+_FEW_STEPS, _SHORT, _LONG = 6, 40, 400
+_STARTS_PER_PARAMETER = 4
+# A hump of the density is spurious if it holds fewer units than this, and is this much narrower than the law.
+_FEW_UNITS, _NARROW = 6.0, 0.1
+
+
+def _peaks(found: Maxima) -> list[int]:
+    """The climbs that reached distinct maxima, the highest first."""
+    reached = np.flatnonzero(found.status == CONVERGED)
+    ranked = reached[np.argsort(-found.loglik[reached], kind="stable")]
+    return list(ranked[np.diff(found.loglik[ranked], prepend=np.inf) < -1e-7])
+
+
+def climbs(one: Likelihood, starts: Floats, steps: int) -> Maxima:
+    free, sums, (size, count) = one.parameters.free, one.sums(2), starts.shape
+    found = Maxima(np.empty(size, np.int64), np.empty(size), starts.copy(), np.zeros((size, count, count)))
+    climb_to_peaks(sums, free, steps, *found, buffer_for(count, len(free), sums.size))
+    return found
+
+
+def interior_maximum(one: Likelihood, start: Floats, is_near: bool) -> Maxima:
+    """One climb: that to the best maximum, or the highest if none reached a maximum."""
+    centres = _inside(one, start)
+    found = climbs(one, np.vstack([start, centres]) if is_near else centres, _SHORT)
+    is_settled = (found.status[is_near:] == CONVERGED).all() and len(_peaks(found)) == 1
+    if len(one.parameters.free) and (one.family.several_peaks or not is_settled):
+        found = found.joined(climbs(one, _scattered(one, centres, 0), _SHORT))
+    if not _peaks(found) and (found.status == DRIFTED).any():
+        found = found.joined(
+            climbs(
+                one, np.vstack([found.us[found.status == DRIFTED][:6], _scattered(one, centres, 1)]), _LONG
+            )
+        )
+    if not _peaks(found):
+        return found.row(int(np.where(found.status == UNDEFINED, -np.inf, found.loglik).argmax()))
+    peaks = _peaks(found)
+    if one.family.several_peaks and len(peaks) > 1:
+        peaks = [next((i for i in peaks if not is_spurious(one, found.us[i])), peaks[0])]
+    best = found.row(peaks[0])
+    ordered = in_order(one.laws(best.us), one.parameters.orderings)
+    return best if (ordered == best.us).all() else climbs(one, ordered, _SHORT)
+
+
+def _inside(one: Likelihood, start: Floats) -> Floats:
+    """Starts whose supports hold the data."""
+    walls = walls_of(one)
+    us = np.repeat(start[None], len(_GAPS) if walls else 1, axis=0)
+    for wall in walls:
+        us = against(Laws(one.family, us), wall, _GAPS * spread_of(one))
+    return us
+
+
+@lru_cache(64)
+def _noise(count: int, round_: int) -> tuple[Floats, Floats]:
+    rng, shape = np.random.default_rng(round_), ((1 + 2 * round_) * _STARTS_PER_PARAMETER * count, count)
+    return rng.standard_normal(shape) * (0.8 + round_), rng.random(shape)
+
+
+def _scattered(one: Likelihood, centres: Floats, round_: int) -> Floats:
+    """Each shape is near that of a rough fit, and each location is at one of the failures."""
+    family, free, count = one.family, one.parameters.free, centres.shape[1]
+    noise, shares = _noise(count, round_)
+    us = np.resize(centres, noise.shape)
+    is_mixed = family.several_peaks and family.standard is None
+    rough = climbs(one, centres[:1], _FEW_STEPS).us if is_mixed else us
+    held = [wall.parameter for wall in walls_of(one)]
+    moving = [i for i in free if i not in held]
+    us[:, moving] = (rough + noise)[:, moving]
+    if not is_mixed:
+        return us
+    first, exact, last = one.starts[0, 0, [EXACT, RIGHT, CERTAIN]]
+    times = np.sort(one.columns[T, first : exact if exact > first + 1 else last])
+    places = times[(shares * len(times)).astype(np.int64)]
+    for i in moving:
+        centred, nothing = us.copy(), np.zeros(len(us))
+        centred[:, i] = 0.0
+        move = Units(places[:, i].copy(), nothing) if family.on_line else Units(nothing, places[:, i].copy())
+        if (moved := rescaled(one.parameters.rescaling, centred, move)[:, i]).any():
+            us[:, i] = moved
+    return us
+
+
+@np.errstate(all="ignore")
+def is_spurious(one: Likelihood, u: Floats) -> bool:
+    """Whether the law at u spends a narrow hump of its density on a few failures that happen to lie close."""
+    first, exact = one.starts[0, 0, [EXACT, RIGHT]]
+    order = np.argsort(one.columns[T, first:exact])
+    ts, counts = one.columns[T, first:exact][order], one.columns[WEIGHT, first:exact][order]
+    if len(ts) < 2 * _FEW_UNITS:
+        return False
+    # Under a law that fits, the next few failures on either side take about their share of the probability.
+    law, reach = Laws(one.family, u[None]), _NARROW * np.subtract(*ts[[3 * len(ts) // 4, len(ts) // 4]])
+    here, before, after = law.values("log_pdf", np.array([ts, ts - reach, ts + reach]))
+    totals = np.append(0.0, np.cumsum(counts))
+    near = totals[np.searchsorted(ts, ts + reach, "right")] - totals[np.searchsorted(ts, ts - reach)]
+    cdfs = np.exp(law.values("log_cdf", np.array([ts - reach, ts + reach])))
+    hump = np.subtract(*cdfs[::-1]) * (1 - np.exp(np.maximum(before, after) - here))
+    is_peak = here - np.maximum(before, after) > 1
+    return bool((is_peak & ((near < _FEW_UNITS) | (hump * totals[-1] < _FEW_UNITS))).any())
