@@ -100,8 +100,8 @@ def compare(
     sample : Sample, array_like, path or data frame
         The data, as for `entrofit.fit`.
     models : sequence or "all", optional
-        Families or composites, each as `entrofit.model` takes it. By default they are the 30 usual families of
-        the catalogue, and "all" adds the rest.
+        Families or composites, each as `entrofit.model` takes it. By default they are the 30 usual families
+        of the catalogue, and "all" adds the rest.
     resamples : int
         The size of the bootstrap that gives each family's distances their p-values. With 0 they have none.
     seed : int
@@ -134,7 +134,9 @@ def compare(
         raise EntrofitError("There is no model to compare. Name some, or pass None for the usual ones.")
     found = [families.model(entry) for entry in chosen]
     if len({model.core.causes is None for model in found}) > 1:
-        raise EntrofitError("Some of these models explain the causes and others do not, so their AICs cannot be compared.")
+        raise EntrofitError(
+            "Some of these models explain the causes and others do not, so their AICs cannot be compared."
+        )
     rows: list[Row] = []
     fits: dict[str, Fit] = {}
     for done, model in enumerate(found):

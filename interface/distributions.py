@@ -38,7 +38,7 @@ class Model(Result):
     domains : mapping
         Each parameter's domain: "positive", "real", "unit", or the two ends of an interval.
     support : tuple of float
-        The ends of the interval in which lifetimes lie. A support that moves with the parameters is within it.
+        The ends of the interval in which lifetimes lie. One that moves with the parameters is within it.
     formula : str
         The formula that defines it.
     scipy : str

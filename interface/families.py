@@ -45,7 +45,8 @@ def model(family: ModelLike) -> Model:
     ----------
     family : str, path, module or Model
         A bundled family's name, the path of a spec, a composite such as "cure(weibull)", or an imported
-        module that `entrofit generate` wrote. A new spec or composite is derived once, which takes some seconds, and is then cached.
+        module that `entrofit generate` wrote. A new spec or composite is derived once, which takes some
+        seconds, and is then cached.
 
     Returns
     -------

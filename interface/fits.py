@@ -83,7 +83,7 @@ class Fit(Result):
 
     @property
     def stderr(self) -> dict[str, float]:
-        """Standard errors from the objective's curvature, by name. A fixed parameter's is 0, and on a boundary it is NaN."""
+        """Standard errors from the curvature, by name. They are 0 if fixed, and NaN on a boundary."""
         return self._by_name(self._natural.stderr)
 
     @property

@@ -11,13 +11,12 @@ from entrofit.estimation import as_sample, options_belong_to
 from entrofit.reading import Reading
 from entrofit.runtime.arrays import Ints
 from entrofit.runtime.errors import DataError
+from entrofit.runtime.families.family import Family
 from entrofit.runtime.models.objectives import sample_rows
 from entrofit.runtime.samples.rows import UNWEIGHTED, Rows
 from entrofit.samples import checks
 from entrofit.samples.conversion import as_floats
 from entrofit.samples.sample import Sample
-
-Support = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -34,22 +33,22 @@ class Groups:
     reading: Reading | None = None
 
 
-def as_groups(data: Any, by: str | ArrayLike | None, flags: Mapping[str, Any], support: Support) -> Groups:
+def as_groups(data: Any, by: str | ArrayLike | None, flags: Mapping[str, Any], family: Family) -> Groups:
     if isinstance(by, str):
         from entrofit.readers import read_groups
 
         with options_belong_to("read_groups"):
-            groups = _from_samples(read_groups(data, by, **flags), support)
+            groups = _from_samples(read_groups(data, by, **flags), family)
     elif by is not None or flags or (isinstance(data, np.ndarray) and data.ndim == 2):
         groups = _from_arrays(data, by, flags)
     else:
-        groups = _from_samples(data, support)
+        groups = _from_samples(data, family)
     if not len(groups.names):
         raise DataError("There are no samples. Give at least one.")
     return groups
 
 
-def _from_samples(data: object, support: Support) -> Groups:
+def _from_samples(data: object, family: Family) -> Groups:
     if isinstance(data, str) or hasattr(data, "columns") or not isinstance(data, Iterable):
         raise DataError("Give a list or a dict of samples, or name the column of groups with by=.")
     named = dict(data) if isinstance(data, Mapping) else dict(enumerate(data))
@@ -60,7 +59,7 @@ def _from_samples(data: object, support: Support) -> Groups:
             raise entry
         return entry
 
-    found = [_rows_of(entry, support) for entry in entries]
+    found = [_rows_of(entry, family) for entry in entries]
     parts = [rows for rows, _ in found]
     lower, upper, weights = (np.concatenate([np.empty(0), *(part[i] for part in parts)]) for i in range(3))
     rows, offsets = Rows(lower, upper, weights).flattened(), np.cumsum([0, *(len(p.lower) for p in parts)])
@@ -77,10 +76,10 @@ def _attempt(entry: Any) -> Sample | DataError:
         return error.with_traceback(None)
 
 
-def _rows_of(entry: Sample | DataError, support: Support) -> tuple[Rows, tuple[int, int]]:
+def _rows_of(entry: Sample | DataError, family: Family) -> tuple[Rows, tuple[int, int]]:
     if isinstance(entry, DataError):
         return Rows(np.empty(0), np.empty(0), np.empty(0)), (0, 0)
-    lower, upper, weights = sample_rows(entry, support)
+    lower, upper, weights = sample_rows(entry, family)
     return Rows(lower, upper, weights if weights.size else entry.counts), (entry.n, entry.n_failures)
 
 

@@ -169,7 +169,7 @@ def fit_many(
     if chosen.core.causes:
         raise EntrofitError("fit_many reads no causes. Read the groups with read_groups, and fit each one.")
     flags = {name: value for name, value in (("failed", failed), ("censored", censored)) if value is not None}
-    groups = as_groups(data, by, flags, chosen.support)
+    groups = as_groups(data, by, flags, chosen.core)
     offsets = groups.offsets
     cuts = np.unique([0, *np.searchsorted(offsets, np.arange(0, offsets[-1], _CHUNK_ROWS)), len(offsets) - 1])
     fit_chunk = partial(_columns, chosen, read_parameters(chosen.core, fixed), groups, wanted, level)

@@ -114,7 +114,7 @@ def _choose(spelled: SpelledLoss) -> "ChosenLoss":
     if spelled.arguments:
         spec = loss.rule.spec
         loss = loss.with_values(
-            spelling.numbers(spec.name, spelled.arguments, {c.name: c.domain for c in spec.constants})
+            spelling.numbers(spec.name, spelled.arguments, {c.name: str(c.domain) for c in spec.constants})
         )
     for weight in spelled.weights:
         loss = loss.balanced(weight)

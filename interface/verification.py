@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from entrofit.manuscripts import Options, is_manuscript, read_file
+from entrofit.parsing.composites import spelled_spec
 from entrofit.parsing.files import read_text
 from entrofit.parsing.spelling import number
 from entrofit.runtime.errors import EntrofitError, SpecError, unknown
@@ -102,16 +103,16 @@ def _job(file: str | os.PathLike[str], options: Options) -> "Job":
         raise SpecError(f"{file}: {error}") from None
 
 
-def _locate(model: str, folder: Path) -> str:
-    return model if model.isidentifier() else str(folder / model)
-
-
 def _spec(model: str, folder: Path) -> str:
     """Only the text is needed, so a file of formulas never waits for Numba."""
     from entrofit.derive.bundled import bundled_specs
 
     if not model.isidentifier():
-        return read_text(_locate(model, folder))
+        return spelled_spec(
+            model,
+            folder,
+            lambda name: _spec(name, folder) if name.isidentifier() else read_text(str(folder / name)),
+        )
     specs = bundled_specs("models")
     if model not in specs:
         raise SpecError(unknown("model", model, specs))
@@ -125,8 +126,9 @@ class _Estimator:
 
     def _new_fit(self, model: str, data: "Data", fixed: tuple[tuple[str, float], ...] = ()) -> "Fit":
         from entrofit.estimation import fit
+        from entrofit.families import spelled
 
-        return fit(_locate(model, self.folder), _sample(data), fixed=dict(fixed))
+        return fit(spelled(model, self.folder), _sample(data), fixed=dict(fixed))
 
     def fit(self, data: "Data") -> Mapping[str, float]:
         return self._fit(self.model, data).params

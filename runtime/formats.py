@@ -9,6 +9,6 @@ RENYI_CONVERGES = "margin"
 LOG_INTEGRAND = "tilt"
 INTEGRAND_SUMS = "tilted"
 
-# The prefixes of the kernels of the laws that go with a family's own: that of the units which ever fail, that of
-# one cause, and a law on its support's own line, where the support moves.
+# The prefixes of the kernels of the laws that go with a family's own: that of the units which ever fail,
+# that of one cause, and a law on its support's own line, where the support moves.
 FAILURES, CAUSE, STANDARD = "failures_", "cause{}_", "standard_"

@@ -25,7 +25,7 @@ class Ordering(NamedTuple):
     """Parts that can change places without changing the law."""
 
     parts: list[tuple[str, int, tuple[int, ...]]]
-    """The name of each one's log cumulative hazard, a number that equal families share, and its parameters."""
+    """Each one's kernel, a number that equal families share, and the places of its parameters."""
     weights: tuple[int, ...]
 
 

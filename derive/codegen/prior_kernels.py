@@ -41,7 +41,9 @@ def prior_kernels(spec: PriorSpec) -> list[Kernel]:
     ends |= {"between": (_LOW, _HIGH), "above": (_LOW, sp.oo), "below": (-sp.oo, _HIGH)}
     for name, (low, high) in ends.items():
         log_density, constants = _log_density(spec, stretched(u, low, high), low == 0)
-        summary = f"The log density of the unconstrained coordinate of a parameter from {printed(low)} to {printed(high)}."
+        summary = (
+            f"The log density of the unconstrained coordinate of an x in ({printed(low)}, {printed(high)})."
+        )
         formulas = [
             equation("prior(x)", spec.density),
             equation("u0", unstretched(sp.Symbol("x"), low, high)),

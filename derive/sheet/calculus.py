@@ -6,6 +6,7 @@ from itertools import combinations_with_replacement
 
 import sympy as sp
 
+from ...runtime.errors import SpecError
 from ..symbolic.grouping import distribute
 from ..symbolic.natural import DUMMY
 from .notation import Area, Label, Letters, Varying
@@ -95,6 +96,8 @@ class Calculus:
         if expr.is_Atom:
             return sp.S.One if expr == by else sp.S.Zero
         if isinstance(expr, Area):
+            if sp.Tuple(*expr.args[1:]).has(by):
+                raise SpecError("A sheet cannot differentiate an integral whose end moves with a parameter.")
             slope = self._slope(expr.args[0], by)
             return sp.S.Zero if slope == 0 else Area(slope, *expr.args[1:])
         slopes = [(i, slope) for i, arg in enumerate(expr.args) if (slope := self._slope(arg, by)) != 0]
@@ -127,8 +130,8 @@ def _is_scaled_power(expr: sp.Expr) -> bool:
 
 def _partial(expr: sp.Expr, i: int) -> sp.Expr:
     """The derivative in the i-th argument."""
-    if expr.is_Add:
-        return sp.S.One
+    if expr.is_Add or isinstance(expr, sp.sign):
+        return sp.S.One if expr.is_Add else sp.S.Zero
     if expr.is_Mul:
         return sp.Mul(*expr.args[:i], *expr.args[i + 1 :])
     if expr.is_Pow:

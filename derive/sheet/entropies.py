@@ -15,7 +15,8 @@ Terms = Callable[[sp.Expr], tuple[sp.Expr, ...]]
 
 def entropy_sections(writer: Writer) -> Iterator[Section]:
     order = sp.Symbol(writer.letters.take("r"), positive=True)
-    build = _integrals if writer.derivation.power_integral is None else _closed
+    is_plain = writer.derivation.failures is None and not writer.spec.support.moves
+    build = _closed if writer.derivation.power_integral else _integrals if is_plain else _in_words
     shannon, renyi = build(writer, order)
     yield Section("Shannon entropy", tuple(shannon))
     bounds = sp.Gt(order, 0, evaluate=False), sp.Ne(order, 1, evaluate=False)
@@ -48,6 +49,12 @@ def _integrals(writer: Writer, order: sp.Symbol) -> tuple[list[Block], list[Bloc
         [prose("No closed form was found. Write {} for the log of the density.", log_pdf), *shannon],
         [prose("No closed form was found. The entropy exists where {} is finite.", power), *renyi],
     )
+
+
+def _in_words(writer: Writer, order: sp.Symbol) -> tuple[list[Block], list[Block]]:
+    """For a support that moves, or the law of the units that fail."""
+    opening = "No closed form was found. The entropy and its derivatives are integrated numerically."
+    return [prose(opening)], [prose(opening)]
 
 
 def _gathered(expr: sp.Expr) -> tuple[sp.Expr, ...]:

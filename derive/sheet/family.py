@@ -10,7 +10,6 @@ from .notation import Area, LowerGamma, Phi, UpperGamma, Varying
 from .writer import Writer
 
 _MAX_WHOLE_OPERATIONS = 24
-_RANGES = {"positive": (0, sp.oo), "real": (-sp.oo, sp.oo), "unit": (0, 1)}
 
 
 def family_section(writer: Writer) -> Section:
@@ -18,16 +17,25 @@ def family_section(writer: Writer) -> Section:
     f, cdf, survival, h = (Varying.of(writer.letters.take(letter)) for letter in "fFSh")
     hazard = f / survival if _is_long(forms.hazard) and "hazard" not in spec.forms else forms.hazard
     pairs = ((f, forms.pdf), (cdf, forms.cdf), (survival, forms.survival), (h, hazard))
-    ranges = [(forms.x, spec.support.low, spec.support.high)]
-    ranges += [(parameter.symbol, *_RANGES[parameter.domain]) for parameter in spec.parameters]
+    ranges = [(forms.x, spec.support.uncut.low, spec.support.uncut.high)]
+    ranges += [(parameter.symbol, *parameter.ends) for parameter in spec.parameters]
+    conditions = [_within(*bounds) for bounds in ranges]
+    if (cut := spec.support.cut(forms.x)) is not None:
+        conditions.append(sp.Gt(cut, 0, evaluate=False))
     blocks = [
         prose(
-            f"For {_listed(len(ranges))}, the density, distribution function, survival and hazard are",
-            *(_within(*bounds) for bounds in ranges),
+            f"For {_listed(len(conditions))}, the density, distribution function, survival and hazard are",
+            *conditions,
         ),
         *writer.display(_form(writer, left, right) for left, right in pairs),
         *_notation(writer),
     ]
+    if writer.derivation.failures is not None:
+        blocks.append(prose("Some units may never fail. The entropies below are those of the units that do."))
+    if writer.derivation.causes:
+        blocks.append(
+            prose("Below, no cause is known. A failure of known cause has only its own term of the density.")
+        )
     if spec.source:
         blocks.append(prose("Source of the family: {}", spec.source))
     return Section("The family", tuple(blocks))
@@ -40,7 +48,7 @@ def _listed(count: int) -> str:
 def _within(symbol: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Basic:
     if high == sp.oo and low != -sp.oo:
         return sp.Gt(symbol, low, evaluate=False)
-    return sp.Contains(symbol, sp.Interval.open(low, high), evaluate=False)
+    return sp.Contains(symbol, sp.Interval(low, high, True, True), evaluate=False)
 
 
 def _is_long(expr: sp.Expr) -> bool:

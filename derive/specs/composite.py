@@ -5,7 +5,7 @@ so that a stored result needs no other file.
 """
 
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, pairwise
 
 import sympy as sp
 
@@ -88,7 +88,10 @@ def _composed(
     generator, names = generators[0], [part.name for part in parts]
     labelled = [f"{cause} = {name}" for cause, name in zip(causes, names, strict=False)] or names
     name = f"{generator.name}({', '.join(labelled)})"
-    parameters = tuple(parameter for each in (*parts, *generators) for parameter in each.parameters)
+    parameters = (
+        *(p for part in parts for p in part.parameters),
+        *(p for g in generators for p in g.parameters),
+    )
     if len(parameters) > MAX_PARAMETERS:
         raise SpecError(f"it has {len(parameters)} parameters, and the limit is {MAX_PARAMETERS}.")
     _check_parts(generator, parts)
@@ -129,7 +132,7 @@ def _check_parts(generator: GeneratorSpec, parts: tuple[ModelSpec, ...]) -> None
         if len(parts) > 1 and (part.support != parts[0].support or part.support.moves):
             raise SpecError(
                 "parts whose supports differ, or move with their parameters, are not supported. Choose "
-                f"families with one fixed support. They may share a threshold: shifted({generator.name}(...))."
+                "families with one fixed support. For a shared threshold, apply shifted last."
             )
 
 
@@ -152,7 +155,7 @@ def _image(support: Support, forward: sp.Expr, probes: Probes) -> ImageSupport:
     other = sp.Symbol("_other", real=True)
     moved = forward.xreplace({V: support.position})
     values = [evaluate(moved, {**point, T: t}) for point in probes.points[:8] for t in (-3, -0.5, 0.5, 3)]
-    steps = {mp.sign(b - a) for i, (a, b) in enumerate(zip(values, values[1:], strict=False)) if i % 4 < 3}
+    steps = {mp.sign(b - a) for i, (a, b) in enumerate(pairwise(values)) if i % 4 < 3}
     inverse = solve(forward, V, other)
     if inverse is None or steps not in ({1}, {-1}):
         raise SpecError(

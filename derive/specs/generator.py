@@ -51,7 +51,7 @@ class GeneratorSpec:
         return sp.factor_terms(sp.together(slope)).subs(G + S, 1).xreplace({1 - G: S, 1 - S: G})
 
     def on_the_exponential(self) -> ModelSpec:
-        """What a formula makes of the standard exponential law, whose T is any law's log cumulative hazard."""
+        """A formula applied to the standard exponential law, whose T is any law's log cumulative hazard."""
         support = Support(sp.S.Zero, sp.oo)
         tails = {G: -Expm1(-support.x), S: sp.exp(-support.x)}
         forms = {name: form.xreplace(tails) for name, form in {**self.forms, "pdf": self.slope * S}.items()}

@@ -40,8 +40,8 @@ def derive_failures(spec: ModelSpec, forms: Forms, probes: Probes) -> Failures |
         return Failures(1 - limit, stabiliser.log(1 - limit), stable_forms(own, spec, probes))
     for symbol in (parameter.symbol for parameter in spec.parameters if not parameter.symbol.is_positive):
         sides = [[point for point in probes.points if side * point[symbol] > 0] for side in (-1, 1)]
-        limits = [_limit(survival, points) for points in sides]
-        if None not in limits:
+        limits = [each for points in sides if (each := _limit(survival, points)) is not None]
+        if len(limits) == 2:
             logs = (
                 Stabiliser(probes.only(points)).log(1 - each)
                 for each, points in zip(limits, sides, strict=True)

@@ -58,7 +58,7 @@ def derive_forms(spec: ModelSpec, probes: Probes) -> Forms:
 
 
 def forms_on_line(spec: ModelSpec, probes: Probes) -> dict[str, sp.Expr]:
-    """As functions of T, with singularities filled in. It is one form alone if that has no closed integral."""
+    """As functions of T, with singularities filled in. One that has no closed integral stands alone."""
     support, filler = spec.support, Filler(spec.parameters, probes)
     given = complete(spec.forms, support.x)
     if any(form.has(fn.BetaInc) for form in given.values()):
@@ -82,10 +82,11 @@ def stable_forms(forms: Mapping[str, sp.Expr], spec: ModelSpec, probes: Probes) 
     log_pdf, log_cdf, log_survival = (accuracy.log(forms[name]) for name in ("pdf", "cdf", "survival"))
     if log_pdf is None:
         log_pdf = stabiliser.log(forms["pdf"])
-    elif log_cdf is None or log_survival is None or filler.has_hole(log_cdf + log_survival):
-        if not spec.defective:
-            # Integrating the density is slower than a closed form, but it has no cancellation.
-            return numerical_forms("pdf", filler.log(log_pdf), log_jacobian)
+    elif not spec.defective and (
+        log_cdf is None or log_survival is None or filler.has_hole(log_cdf + log_survival)
+    ):
+        # Integrating the density is slower than a closed form, but it has no cancellation.
+        return numerical_forms("pdf", filler.log(log_pdf), log_jacobian)
     log_cdf = stabiliser.log(forms["cdf"]) if log_cdf is None else log_cdf
     log_survival = stabiliser.log(forms["survival"]) if log_survival is None else log_survival
     log_hazard = _log_cumulative_hazard(log_cdf, log_survival, stabiliser)

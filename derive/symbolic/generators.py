@@ -37,14 +37,16 @@ def through_formula(outer: Forms, baseline: Forms) -> Forms:
         if baseline.integrates:
             raise SpecError(_NESTED)
         return numerical_forms("pdf", log_pdf, baseline.log_jacobian)
-    has_quantile = outer.quantile is not None and baseline.quantile is not None
+    quantile = None
+    if outer.quantile is not None and baseline.quantile is not None:
+        quantile = baseline.quantile.xreplace({LOG_HAZARD: outer.quantile})
     return replace(
         baseline,
         log_pdf=log_pdf,
         log_cdf=composed(outer.log_cdf),
         log_survival=composed(outer.log_survival),
         log_cumulative_hazard=at_baseline(outer.log_cumulative_hazard, baseline),
-        quantile=baseline.quantile.xreplace({LOG_HAZARD: outer.quantile}) if has_quantile else None,
+        quantile=quantile,
     )
 
 
@@ -80,16 +82,17 @@ def through_variable(baseline: Forms, image: ImageSupport, support: Support, pro
         return numerical_forms("pdf", log_pdf, log_jacobian)
     if baseline.integrates:
         return replace(baseline, log_pdf=log_pdf, log_jacobian=log_jacobian)
-    tails, level = (
-        (baseline.log_cdf, baseline.log_survival)[:: image.direction],
-        baseline.log_cumulative_hazard,
+    log_cdf, log_survival = map(carried, (baseline.log_cdf, baseline.log_survival)[:: image.direction])
+    level = (
+        baseline.log_cumulative_hazard
+        if image.direction > 0
+        else fn.OtherTail(baseline.log_cumulative_hazard)
     )
-    level = carried(level if image.direction > 0 else fn.OtherTail(level))
-    return closed_forms(log_jacobian, log_pdf, *map(carried, tails), level, probes)
+    return closed_forms(log_jacobian, log_pdf, log_cdf, log_survival, carried(level), probes)
 
 
 def density_terms(generator: GeneratorSpec) -> tuple[sp.Expr, sp.Expr]:
-    """The density of a combination has a term for each part. Of two ways to write it, one has no difference."""
+    """Each part's term in the density. Of two ways to write them, the one with fewer differences."""
     ways = [
         tuple(
             sign * (form.diff(cdf) - form.diff(survival)) * g

@@ -94,7 +94,7 @@ def natural_entropies(derivation: Derivation, order: sp.Expr = ORDER) -> Natural
 def natural_share(derivation: Derivation) -> sp.Expr:
     """The probability that a unit ever fails."""
     failures = derivation.failures
-    return sp.S.One if failures is None else plain(from_line(failures.share, derivation.spec.support))
+    return sp.S.One if failures is None else plain(failures.share)
 
 
 def natural_end(end: sp.Expr) -> sp.Expr:
@@ -217,7 +217,7 @@ class _Logarithm:
             return sp.log(sp.gamma(expr.args[0]) * expr) - self(sp.gamma(expr.args[0]))
         if expr.is_Rational:
             return sp.log(expr.p) - sp.log(expr.q)
-        splits = expr.is_Pow or (expr.is_Mul and all(map(self._sign, expr.args)))
+        splits = expr.is_Pow or (expr.is_Mul and (-expr).is_Mul and all(map(self._sign, expr.args)))
         return self(expr) if splits and not _is_whole_power(expr) else sp.log(expr)
 
 

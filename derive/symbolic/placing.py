@@ -26,7 +26,7 @@ def following(expr: sp.Expr, forms: Forms, place: sp.Expr) -> sp.Expr:
     The runtime integrates up to the place's value. The rest of the way has no length, and Gauss's rule of two
     points gives it its first four derivatives.
     """
-    if not expr.has(MASS):
+    if forms.log_integrand is None or not expr.has(MASS):
         return expr.xreplace({T: place})
     start = fn.Frozen(place)
     step = fn.Bracket(place - start)

@@ -1,7 +1,7 @@
 """Fills in a formula where it is 0/0 at one value of a parameter, so that fits can cross that value.
 
-The parameter is written in terms of L, which is zero there. Then each vanishing factor is written as L times a
-function from `expressions/series.py`, and the L's cancel.
+The parameter is written in terms of L, which is zero there. Then each vanishing factor is written as L
+times a function from `expressions/series.py`, and the L's cancel.
 """
 
 from collections.abc import Callable, Iterator, Sequence

@@ -71,7 +71,10 @@ class Posed:
         if limits is None or family.x not in free(truth):
             return truth
         numbers = [end for end in (limits.low, limits.high) if not isinstance(end, str)]
-        if all(math.isinf(end) or family.support.low <= end <= family.support.high for end in numbers):
+        low, high = family.support.low, family.support.high
+        if all(math.isinf(end) for end in numbers) or (
+            not family.support.moves and all(math.isinf(end) or low <= end <= high for end in numbers)
+        ):
             return truth
         form = next((name for name in _OFF_SUPPORT if family.forms[name] == truth), None)
         if form is None:
@@ -113,8 +116,8 @@ class Posed:
             DECISION: _LOSS_RANGE,
             TARGET: _LOSS_RANGE,
             **{s: DOMAINS["positive" if s.is_positive else "real"] for s in self.scope.coordinates.meanings},
-            **{parameter: DOMAINS[domain] for parameter, domain in family.domains.items()},
-            family.x: Domain(float(family.support.low), float(family.support.high)),
+            **{parameter: _between(*ends) for parameter, ends in family.domains.items()},
+            family.x: _between(family.support.low, family.support.high),
         }
         domains |= {symbol: _within(domain, domains.get(symbol)) for symbol, domain in self._declared.items()}
         if any(parts(side, SAMPLED) for side in sides):
@@ -139,6 +142,10 @@ class Posed:
 
     def _end(self, end: float | str) -> float | sp.Expr:
         return unguarded(self.scope.read(end, "constants", self.local))[0] if isinstance(end, str) else end
+
+
+def _between(low: sp.Expr, high: sp.Expr) -> Domain:
+    return Domain(float(low) if low.is_number else low, float(high) if high.is_number else high)
 
 
 def _within(domain: Domain, natural: Domain | None) -> Domain:

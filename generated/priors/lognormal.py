@@ -30,7 +30,7 @@ KERNELS = {
 
 
 def positive(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a parameter from 0 to oo.
+    """The log density of the unconstrained coordinate of an x in (0, oo).
 
         prior(x) = exp(-(-mu + log(x))^2/(2*sigma^2))/x
         u0 = log(x)
@@ -47,7 +47,7 @@ def positive(theta, ts, uppers, weights, n, out):
 
 
 def real(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a parameter from -oo to oo.
+    """The log density of the unconstrained coordinate of an x in (-oo, oo).
 
         prior(x) = exp(-(-mu + log(x))^2/(2*sigma^2))/x
         u0 = x
@@ -66,7 +66,7 @@ def real(theta, ts, uppers, weights, n, out):
 
 
 def unit(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a parameter from 0 to 1.
+    """The log density of the unconstrained coordinate of an x in (0, 1).
 
         prior(x) = exp(-(-mu + log(x))^2/(2*sigma^2))/x
         u0 = log(x) - log(1 - x)
@@ -84,7 +84,7 @@ def unit(theta, ts, uppers, weights, n, out):
 
 
 def between(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a parameter from lowest to highest.
+    """The log density of the unconstrained coordinate of an x in (lowest, highest).
 
         prior(x) = exp(-(-mu + log(x))^2/(2*sigma^2))/x
         u0 = -log(highest - x) + log(-lowest + x)
@@ -110,7 +110,7 @@ def between(theta, ts, uppers, weights, n, out):
 
 
 def above(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a parameter from lowest to oo.
+    """The log density of the unconstrained coordinate of an x in (lowest, oo).
 
         prior(x) = exp(-(-mu + log(x))^2/(2*sigma^2))/x
         u0 = log(-lowest + x)
@@ -132,7 +132,7 @@ def above(theta, ts, uppers, weights, n, out):
 
 
 def below(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a parameter from -oo to highest.
+    """The log density of the unconstrained coordinate of an x in (-oo, highest).
 
         prior(x) = exp(-(-mu + log(x))^2/(2*sigma^2))/x
         u0 = -log(highest - x)

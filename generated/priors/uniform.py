@@ -29,7 +29,7 @@ KERNELS = {
 
 
 def positive(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a parameter from 0 to oo.
+    """The log density of the unconstrained coordinate of an x in (0, oo).
 
         prior(x) = 1
         u0 = log(x)
@@ -42,7 +42,7 @@ def positive(theta, ts, uppers, weights, n, out):
 
 
 def real(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a parameter from -oo to oo.
+    """The log density of the unconstrained coordinate of an x in (-oo, oo).
 
         prior(x) = 1
         u0 = x
@@ -54,7 +54,7 @@ def real(theta, ts, uppers, weights, n, out):
 
 
 def unit(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a parameter from 0 to 1.
+    """The log density of the unconstrained coordinate of an x in (0, 1).
 
         prior(x) = 1
         u0 = log(x) - log(1 - x)
@@ -67,7 +67,7 @@ def unit(theta, ts, uppers, weights, n, out):
 
 
 def between(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a parameter from lowest to highest.
+    """The log density of the unconstrained coordinate of an x in (lowest, highest).
 
         prior(x) = 1
         u0 = -log(highest - x) + log(-lowest + x)
@@ -83,7 +83,7 @@ def between(theta, ts, uppers, weights, n, out):
 
 
 def above(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a parameter from lowest to oo.
+    """The log density of the unconstrained coordinate of an x in (lowest, oo).
 
         prior(x) = 1
         u0 = log(-lowest + x)
@@ -96,7 +96,7 @@ def above(theta, ts, uppers, weights, n, out):
 
 
 def below(theta, ts, uppers, weights, n, out):
-    """The log density of the unconstrained coordinate of a parameter from -oo to highest.
+    """The log density of the unconstrained coordinate of an x in (-oo, highest).
 
         prior(x) = 1
         u0 = -log(highest - x)

@@ -36,7 +36,7 @@ def composite_spec(generator: str, parts: Sequence[str], causes: Sequence[str]) 
     """From the specs of a generator and of its parts."""
     if causes and not len(set(causes)) == len(causes) == len(parts):
         raise EntrofitError(
-            "Give every part a label of its own, as in competing(wear = weibull, shock = exponential), or give none."
+            "Give every part its own label, as in competing(a = weibull, b = weibull), or give none."
         )
     listed = (", ".join(map(quoted, texts)) for texts in (parts, causes))
     return "generator = {}\nparts = [{}]\ncauses = [{}]\n".format(quoted(generator), *listed)

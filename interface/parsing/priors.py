@@ -64,8 +64,8 @@ def _joint(likelihood: Likelihood, text: str) -> Prior:
     family, (name, arguments) = likelihood.family, spelling.split(text) or ("", [])
     if name in ("jeffreys", "reference") and has_cliff(likelihood):
         raise EntrofitError(
-            f"The prior {name} does not exist for {family.name}: its density does not vanish at an end that a "
-            "parameter moves, so it has no Fisher information. Give each parameter a prior."
+            f"The prior {name} does not exist for {family.name}: its density does not vanish at an end that "
+            "a parameter moves, so it has no Fisher information. Give each parameter a prior."
         )
     if name in family.priors:
         return replace(_named(likelihood, name, arguments), name=text)

@@ -31,7 +31,9 @@ def read_causes(table: Table, name: object) -> Causes:
     cells = np.where(column.blank, "", np.array(list(chain.from_iterable(column.blocks())), np.str_))
     levels, back = np.unique(cells, return_inverse=True)
     meanings = {level: RIGHT if _means_none(level) else FAILED for level in levels.tolist()}
-    labels = [level * (meaning == FAILED and level.lower() not in _NOT_KNOWN) for level, meaning in meanings.items()]
+    labels = [
+        level * (meaning == FAILED and level.lower() not in _NOT_KNOWN) for level, meaning in meanings.items()
+    ]
     shown = meanings if len(meanings) <= MAX_LEVELS else {}
     return Causes(column, np.array(labels, np.str_)[back], np.array(list(meanings.values()))[back], shown)
 

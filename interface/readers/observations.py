@@ -84,7 +84,9 @@ class Observations:
         for entry, meanings in self._meanings.items():
             uses.append((entry.column, entry.role if entry.role == "left_censored" else "status", meanings))
         if self._causes:
-            uses.append((self._causes.column, "cause", self._causes.meanings if self._cause_is_status else {}))
+            uses.append(
+                (self._causes.column, "cause", self._causes.meanings if self._cause_is_status else {})
+            )
         uses += [(group, "group", {})] if group else []
         used = {column for column, _, _ in uses}
         return Reading(

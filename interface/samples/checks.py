@@ -146,8 +146,8 @@ def causes(given: ArrayLike, has_failed: Flags) -> Labels:
     values = np.asarray(given, object)
     if values.ndim != 1 or len(values) not in (len(has_failed), has_failed.sum()):
         raise DataError(
-            f"Give a cause for each of the sample's {len(has_failed)} rows, or for the {has_failed.sum()} that "
-            f"failed, and not {values.size}."
+            f"Give a cause for each of the sample's {len(has_failed)} rows, or for the {has_failed.sum()} "
+            f"that failed, and not {values.size}."
         )
     texts = (f"{value:g}" if isinstance(value, float) else str(value).strip() for value in values)
     labels = np.array(["" if text in ("None", "nan", "<NA>") else text for text in texts], np.str_)

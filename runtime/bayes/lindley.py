@@ -63,7 +63,7 @@ class Lindley(Posterior):
     def problems(self) -> Problems:
         problems = self.fits.problems()
         problems.add(
-            self.fits.on_boundary.any(axis=1), "the maximum is on a boundary, where Lindley's expansion fails"
+            self.fits.on_boundary.max(axis=1), "the maximum is on a boundary, where Lindley's expansion fails"
         )
         return self.add_refusals(problems)
 

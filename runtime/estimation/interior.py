@@ -14,6 +14,7 @@ from entrofit.runtime.estimation.search import climb_to_peaks
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.families.ordering import in_order
 from entrofit.runtime.families.units import Units, rescaled
+from entrofit.runtime.formats import LOG_INTEGRAND
 from entrofit.runtime.models.likelihood import Likelihood
 from entrofit.runtime.models.walls import against, spread_of, walls_of
 from entrofit.runtime.samples.sorting import CERTAIN, EXACT, RIGHT, WEIGHT, T
@@ -23,7 +24,9 @@ _GAPS = np.array([0.1, 0.005, 0.7])
 _FEW_STEPS, _SHORT, _LONG = 6, 40, 400
 _STARTS_PER_PARAMETER = 4
 # A hump of the density is spurious if it holds fewer units than this, and is this much narrower than the law.
-_FEW_UNITS, _NARROW = 6.0, 0.1
+_FEW_UNITS, _NARROW = 7.0, 0.2
+# Such a hump gives way to another maximum, unless it is higher by more than this.
+_BY_CHANCE = 7.0
 
 
 def _peaks(found: Maxima) -> list[int]:
@@ -57,7 +60,8 @@ def interior_maximum(one: Likelihood, start: Floats, is_near: bool) -> Maxima:
         return found.row(int(np.where(found.status == UNDEFINED, -np.inf, found.loglik).argmax()))
     peaks = _peaks(found)
     if one.family.several_peaks and len(peaks) > 1:
-        peaks = [next((i for i in peaks if not is_spurious(one, found.us[i])), peaks[0])]
+        rivals = (i for i in peaks if found.loglik[i] > found.loglik[peaks[0]] - _BY_CHANCE)
+        peaks = [next((i for i in rivals if not is_spurious(one, found.us[i])), peaks[0])]
     best = found.row(peaks[0])
     ordered = in_order(one.laws(best.us), one.parameters.orderings)
     return best if (ordered == best.us).all() else climbs(one, ordered, _SHORT)
@@ -105,17 +109,16 @@ def _scattered(one: Likelihood, centres: Floats, round_: int) -> Floats:
 @np.errstate(all="ignore")
 def is_spurious(one: Likelihood, u: Floats) -> bool:
     """Whether the law at u spends a narrow hump of its density on a few failures that happen to lie close."""
-    first, exact = one.starts[0, 0, [EXACT, RIGHT]]
+    first, exact, last = one.starts[0, 0, [EXACT, RIGHT, CERTAIN]]
     order = np.argsort(one.columns[T, first:exact])
-    ts, counts = one.columns[T, first:exact][order], one.columns[WEIGHT, first:exact][order]
+    ts, counts = one.columns[T, first:exact][order], one.columns[WEIGHT, first:last]
     if len(ts) < 2 * _FEW_UNITS:
         return False
-    # Under a law that fits, the next few failures on either side take about their share of the probability.
-    law, reach = Laws(one.family, u[None]), _NARROW * np.subtract(*ts[[3 * len(ts) // 4, len(ts) // 4]])
-    here, before, after = law.values("log_pdf", np.array([ts, ts - reach, ts + reach]))
-    totals = np.append(0.0, np.cumsum(counts))
-    near = totals[np.searchsorted(ts, ts + reach, "right")] - totals[np.searchsorted(ts, ts - reach)]
-    cdfs = np.exp(law.values("log_cdf", np.array([ts - reach, ts + reach])))
-    hump = np.subtract(*cdfs[::-1]) * (1 - np.exp(np.maximum(before, after) - here))
-    is_peak = here - np.maximum(before, after) > 1
-    return bool((is_peak & ((near < _FEW_UNITS) | (hump * totals[-1] < _FEW_UNITS))).any())
+    law, n = Laws(one.family, u[None]), counts[counts > 0].sum()
+    reach = _NARROW * (ts[3 * len(ts) // 4] - ts[len(ts) // 4])
+    places = np.array([ts, ts - reach, ts + reach])
+    here, before, after = np.exp(law.values(LOG_INTEGRAND, places, 0.0, 1.0, 0.0, 0.0))
+    beside = np.maximum(before, after)
+    # A hump that stands apart from all other failures is no accident among them.
+    is_on_hump = (here > 2.5 * beside) & (2 * reach * beside * n > 0.1)
+    return bool(0 < counts[: exact - first][order][is_on_hump].sum() < _FEW_UNITS)

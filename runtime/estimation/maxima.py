@@ -8,7 +8,7 @@ from entrofit.runtime.arrays import Floats, Ints
 
 
 class Maxima(NamedTuple):
-    """An entry for each sample or climb, in working coordinates. Without a maximum, u is the highest point."""
+    """For each sample or climb, in working coordinates. Without a maximum, u is the highest point found."""
 
     status: Ints
     loglik: Floats

@@ -222,7 +222,7 @@ def _climb_each(
             status[i] = _obstacle(starts[i], len(free)) or status[i]
         if status[i] <= FAR and len(free) <= 2:
             copy(us[i], work.point)
-            converged = ascend(one, work.point, free, work.jet, work, np.int64(MAX_STEPS)) == CONVERGED
+            converged = ascend(one, work.point, free, work.jet, work, MAX_STEPS) == CONVERGED
             if converged and is_sharp(work.jet, free, covariances[i], work):
                 copy(work.point, us[i])
                 status[i], loglik[i] = CONVERGED, work.jet[0]

@@ -1,7 +1,7 @@
 """Newton's method in a trust region, from one starting point."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -17,7 +17,9 @@ CONVERGED, DRIFTED, UNDEFINED = 1, 2, 3
 # A log-likelihood with more rounding noise than this cannot locate a maximum.
 _NOISE_LIMIT = 0.01
 # A climb with a parameter held back only prepares a start, so it need not finish.
-MAX_STEPS, _PROFILE_STEPS = 400, 15
+_PROFILE_STEPS = 15
+# Numba would compile a function again for each plain number that it is given.
+MAX_STEPS = cast(int, np.int64(400))
 
 
 class Work(NamedTuple):
@@ -162,4 +164,4 @@ def ascend(sums: Sums, u: Floats, free: Ints, jet: Floats, work: Work, steps: in
 def climb(sums: Sums, u: Floats, free: Ints, buffer: Floats) -> int:
     """`ascend`, for Python."""
     work = workspace(buffer, len(u), len(free), sums.size)
-    return ascend(sums, u, free, work.jet, work, np.int64(MAX_STEPS))
+    return ascend(sums, u, free, work.jet, work, MAX_STEPS)

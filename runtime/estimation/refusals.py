@@ -30,7 +30,8 @@ def no_maximum(likelihood: Likelihood, status: int, u: Floats, method: str) -> N
     if names := redundant(likelihood.family, likelihood.parameters):
         return NoMaximumError(
             f"{likelihood.family.name} has a redundant parameter: {', '.join(names)} can change together and "
-            f"leave the law as it is, so no data can tell them apart. Fix {names[-1]}, or choose a simpler model."
+            f"leave the law as it is, so no data can tell them apart. "
+            f"Fix {names[-1]}, or choose a simpler model."
         )
     if status == UNDEFINED:
         return NoMaximumError(
@@ -76,8 +77,9 @@ def _no_interior_maximum(likelihood: Likelihood, u: Floats, method: str) -> str:
             f"The product of spacings of {likelihood.family.name} has no interior maximum: {cause}. {_CURE}"
         )
     return (
-        f"The likelihood of {likelihood.family.name} has no interior maximum: {cause}. The product of spacings "
-        f'is bounded, so try method="mps" (--method mps). {_CURE.replace("Fix", "Or fix")}'
+        f"The likelihood of {likelihood.family.name} has no interior maximum: {cause}. "
+        f'The product of spacings is bounded, so try method="mps" (--method mps). '
+        + _CURE.replace("Fix", "Or fix")
     )
 
 

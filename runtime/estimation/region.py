@@ -41,7 +41,7 @@ class Region:
         self._free, self._top = fit.likelihood.parameters.free, fit.maximum.item()
         self._covariance, self._cut = fit.covariances[0], self._top - radius**2 / 2
         self._is_regular = not (fit.likelihood.family.unbounded or fit.on_boundary.any())
-        for i in np.flatnonzero(fit.on_boundary[0]):
+        for i in np.flatnonzero(fit.on_boundary[0]).tolist():
             self._step_inside(i)
 
     def _step_inside(self, i: int) -> None:

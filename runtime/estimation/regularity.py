@@ -19,8 +19,8 @@ def irregularities(fits: Fits) -> Problems:
     for i in parameters.free:
         found.add(fits.on_boundary[:, i], f"{parameters.names[i]} is on its boundary, {_THEORY}")
     if family.standard is not None:
-        # Smith (1985): the information on an end is infinite unless the density vanishes faster than linearly.
-        is_steep = (contact(fits.laws(), parameters.free) <= 2).any(axis=1)
+        # Smith (1985): the information is infinite unless the density vanishes faster than linearly.
+        is_steep = contact(fits.laws(), parameters.free).min(axis=1) <= 2
         found.add(
             is_steep,
             f"the density is too steep where its support ends (a shape of 2 or less there), {_THEORY}",

@@ -111,7 +111,7 @@ def _walk_profile(sums: Sums, u: Floats, free: Ints, way: int, rest: Ints, kept:
     last, has_risen, jet = loglik_at(sums, u, work), False, work.jet
     for _ in range(_PROFILE_REACH):
         u[free[way // 2]] += 1 if way % 2 else -1
-        if ascend(sums, u, rest, jet, work, np.int64(MAX_STEPS)) == UNDEFINED:
+        if ascend(sums, u, rest, jet, work, MAX_STEPS) == UNDEFINED:
             break
         if jet[0] > last or not has_risen:
             copy(u, kept)
@@ -180,7 +180,7 @@ def search(
             _walk_profile(sums, point, free, attempt, rest, kept, work)
         elif attempt != _FROM_START:
             _scatter(point, free, attempt)
-        outcome = ascend(sums, point, free, jet, work, np.int64(MAX_STEPS))
+        outcome = ascend(sums, point, free, jet, work, MAX_STEPS)
         if outcome == UNDEFINED or not _beats(jet[0], best, outcome < status):
             continue
         sharp = outcome == CONVERGED and attempt == _FROM_START and is_sharp(jet, free, covariance, work)

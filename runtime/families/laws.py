@@ -66,10 +66,12 @@ class Laws:
         """A kernel's results for each law, at one place t each."""
         return run_each(self.family.kernels[kernel], self.inputs(*constants), self.column(t))
 
-    def values(self, kernel: str, ts: Floats) -> Floats:
+    def values(self, kernel: str, ts: Floats, *constants: float) -> Floats:
         """A kernel's value at every place in `ts`, which has a row for each law unless there is only one."""
         places = np.ascontiguousarray(ts).reshape(len(self), ts.size // max(len(self), 1))
-        return run_map(self.family.kernels[kernel], self.us, places).reshape(ts.shape)
+        return run_map(
+            self.family.kernels[kernel], self.inputs(*constants) if constants else self.us, places
+        ).reshape(ts.shape)
 
     def jet(self, kernel: str, *constants: Floats | float, t: Floats | float = 0.0) -> Jet:
         return self.unpack(self.results(f"{kernel}_{self.derivatives}", *constants, t=t))

@@ -37,7 +37,7 @@ class Kernels:
         """Those whose names have a further prefix, under their names without it."""
         if prefix not in self._views:
             self._views[prefix] = view = Kernels(self.module, self._prefix + prefix)
-            view._functions = self._functions  # noqa: SLF001
+            view._functions = self._functions
         return self._views[prefix]
 
     def __getitem__(self, name: str) -> Ints:

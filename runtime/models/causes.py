@@ -29,7 +29,7 @@ def cause_numbers(family: Family, sample: Lifetimes, method: str) -> Ints:
     for cause in (cause for cause in given.tolist() if _plain(cause) not in known):
         raise DataError(
             f"The sample has failures from {cause!r}, and the model's causes are {', '.join(labels)}. "
-            f"Add {_plain(cause, 'cause_')} = FAMILY to the model, or leave the cause blank where it is not known."
+            f"Add {_plain(cause, 'cause_')} = FAMILY to the model, or leave an unknown cause blank."
         )
     numbers = np.array([known[_plain(cause)] for cause in given.tolist()], np.int64)[back]
     if ((numbers != UNKNOWN) & (sample.lower != sample.upper)).any():

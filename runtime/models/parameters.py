@@ -55,7 +55,7 @@ class Parameters:
             for side in (-1, 1)
             if self._ends[i, 2] and np.isfinite(self._ends[i, int(side > 0)])
         ]
-        """Each free parameter that may lie at an end of its domain, with the sign of that end's coordinate."""
+        """Each free parameter that may lie at an end of its domain, with that end's sign."""
         self.orderings = [ordering for ordering in orderings if self._can_permute(ordering)]
         held = {self.names.index(name) for name in self.fixed}
         self.can_standardise = follows is not None and all(j in held for i in held for j in follows[i])

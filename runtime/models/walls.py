@@ -32,7 +32,7 @@ def walls_of(one: Likelihood) -> list[Wall]:
     walls = []
     for end, parameter in _owners(one.family, tuple(one.parameters.free.tolist())):
         times = np.concatenate(alive_at if end else failed_by)
-        walls += [Wall(end, parameter, times.max() if end else times.min())] if len(times) else []
+        walls += [Wall(end, parameter, float(times.max() if end else times.min()))] if len(times) else []
     return walls
 
 
@@ -44,7 +44,7 @@ def spread_of(one: Likelihood) -> float:
 @np.errstate(all="ignore")
 def against(laws: Laws, wall: Wall, gaps: Floats | float) -> Floats:
     """The laws' coordinates, with the end moved to that far outside the wall. It is by Newton's method."""
-    us, wanted = laws.us.copy(), wall.place + (2 * wall.end - 1) * gaps
+    us, wanted = laws.us.copy(), wall.place + (gaps if wall.end else -gaps)
     for _ in range(60):
         places, gradients = end_places(Laws(laws.family, us))
         miss = wanted - places[:, wall.end]

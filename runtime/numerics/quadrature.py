@@ -15,6 +15,7 @@ from entrofit.runtime.numerics.calls import RESULTS, run
 from entrofit.runtime.numerics.jit import compiled
 
 _NEGLIGIBLE = 40.0  # below the peak, in the log
+_FAINT = 26.0
 _TOLERANCE = 1e-9  # between two steps; the error of the finer one is about its square
 _HALVINGS = 8
 _SCAN = np.sinh(np.arange(-32, 32) * 0.7)
@@ -77,7 +78,7 @@ def _peak(domain: Domain) -> tuple[float, float, float]:
 @compiled
 def _extent(domain: Domain, place: float, width: float, peak: float) -> float:
     """How many widths away the integrand is negligible, or infinity if it is never seen to be so."""
-    ys, inside, outside = np.empty(16), 0.0, np.inf
+    ys, inside, outside, last = np.empty(16), 0.0, np.inf, 0.0
     for _ in range(20):
         # Distances double until one is outside, and then divide the gap evenly.
         for i in range(16):
@@ -92,8 +93,9 @@ def _extent(domain: Domain, place: float, width: float, peak: float) -> float:
                     return float(far)
                 outside = far
                 break
-            inside = far
-    return np.inf
+            inside, last = far, drop
+    # A formula that cancels to nothing ends abruptly, but by then it has all but died away.
+    return inside if last > _FAINT and outside < np.inf else np.inf
 
 
 @compiled

@@ -52,8 +52,8 @@ def law(problem):
         float(problem.reference.target(*problem.target, problem.truth)),
     )
     distribution = problem.model.at(**params)
-    got = ef.fit(problem.model, [distribution.median()], fixed=params).estimate(problem.spelling, None).value
-    shares = np.array([1e-3, 0.3, 0.99])
+    got = ef.fit(problem.model, [distribution.ppf(0.3)], fixed=params).estimate(problem.spelling, None).value
+    shares = np.array([1e-3, 0.3, 0.35 if "cured" in params else 0.99])
     times = np.array([problem.reference.target("quantile", share, problem.truth) for share in shares])
     is_sharp = abs(problem.reference.target("cdf", times[1] * (1 + 1e-15), problem.truth) - 0.3) > 1e-9
     return worst(
@@ -68,15 +68,13 @@ def law(problem):
 class Free:
     """The likelihood and the target as functions of the free parameters, measured from the truth."""
 
-    def __init__(self, problem, most=3):
+    def __init__(self, problem, most=6):
         size, self.problem = len(problem.truth), problem
         self.free = np.sort(problem.rng.permutation(size)[:most])
         self.fixed = {
             n: v for i, (n, v) in enumerate(problem.params(problem.truth).items()) if i not in self.free
         }
-        self.units = np.ones(size)
-        if problem.model.support[0] < 0:
-            self.units[0] = np.exp(problem.truth[1])
+        self.units = problem.units
         self._loglik = problem.reference.likelihood(problem.sample)
         # The inner parameter of a grid is a location, or else the last one.
         self.order = [1, 0] if problem.model.domains.get("mu") == "real" else [0, 1]
@@ -110,6 +108,9 @@ class Free:
         try:
             found = ef.fit(problem.model, problem.sample, fixed=self.fixed)
         except ef.NoMaximumError as error:
+            if problem.model.core.unbounded:
+                v = maxima.interior(self.loglik, start)
+                return None, (RIGHTLY if v is None else WRONGLY, f"{error} The reference has {v}")
             v = maxima.highest(self.loglik, [start], problem.rng)
             is_right = abs(v).max() > 25 or maxima.has_a_higher_edge(self.loglik, v)
             return None, (RIGHTLY if is_right else WRONGLY, f"{error} The reference has {v}")
@@ -124,7 +125,13 @@ def fit(problem):
     found, v = free.fitted()
     if found is None:
         return v
-    best = maxima.highest(free.loglik, [0 * v, v], problem.rng)
+    if found.maximum == "interior":  # its rivals are the maxima that lie uphill of it and of the truth
+        rivals = [maxima.interior(free.loglik, start) for start in (v, 0 * v)]
+        best = max([v, *(rival for rival in rivals if rival is not None)], key=free.loglik)
+    elif problem.model.core.unbounded:
+        best = maxima.polished(free.loglik, v)
+    else:
+        best = maxima.highest(free.loglik, [0 * v, v], problem.rng)
     own, top, estimate = float(free.loglik(v)), float(free.loglik(best)), found.estimate(problem.spelling)
     wanted = float(free.target(v))
     findings = [
@@ -133,7 +140,7 @@ def fit(problem):
         compared("the target", estimate.value, wanted, 1e-6 * scale_of(problem, wanted)),
     ]
     root = maxima.covariance(free.loglik, v, np.eye(len(v)) / 30)
-    if np.isfinite(wanted) and root is not None:
+    if np.isfinite(wanted) and root is not None and found.maximum != "boundary":
         slopes = [
             np.subtract(*free.target(v + np.array([h, -h])[:, None, None] * root.T)) / (2 * h)
             for h in (1e-4, 2e-4)

@@ -155,7 +155,7 @@ def inverse_gaussian(mu, lam):
         rest = np.where(smaller < -1e-10, log1mexp(smaller), np.nan)
         # Where both arguments are small, the survival function is a difference of error functions.
         early = (special.erf(far) - special.erf(near) - expm1(2 * exp(lam - mu)) * special.erfc(far)) / 2
-        early = np.where(early > 1e-10 * far, log(early), np.nan)
+        early = np.where((early > 1e-10 * far) & (far > 1e-290), log(early), np.nan)
         log_cdf, log_survival = np.where(near < 0, smaller, rest), np.where(near < 0, rest, smaller)
         return np.where(far < 0.5, log1mexp(early), log_cdf), np.where(far < 0.5, early, log_survival)
 

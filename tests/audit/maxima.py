@@ -56,8 +56,19 @@ def has_no_end(loglik, u, cut):
 def covariance(loglik, u, root):
     """A root of it, by central differences along the columns of ever better guesses."""
     for _ in range(4):
-        steps = 0.003 * root.T
+        step = 0.003 / np.clip(abs(root).max(), 1, 20)
+        steps = step * root.T
         corners = [loglik(u + a * steps[:, None] + b * steps) * a * b for a in (-1, 1) for b in (-1, 1)]
-        curvatures, axes = np.linalg.eigh(np.nan_to_num(-sum(corners) / (2 * 0.003) ** 2, posinf=0, neginf=0))
+        curvatures, axes = np.linalg.eigh(np.nan_to_num(-sum(corners) / (2 * step) ** 2, posinf=0, neginf=0))
         root = root @ axes / np.sqrt(np.maximum(abs(curvatures), 1e-4))
     return root if abs(curvatures - 1).max() < 1e-3 else None
+
+
+def interior(loglik, start):
+    """The maximum uphill of a point, or None if the climb ends on a wall, a ridge or a spike."""
+    u = polished(loglik, start, 12)
+    root = covariance(loglik, u, np.eye(len(u)) / 30)
+    if root is None or abs(u - start).max() > 6 or abs(root).max() > 30:
+        return None
+    steps = 0.01 * root.T
+    return u if abs(loglik(u + steps) - loglik(u - steps)).max() < 1e-5 else None

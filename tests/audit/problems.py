@@ -1,12 +1,17 @@
 """Seeded problems: a family, its true parameters, a censored sample, a target and a prior."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from composites import Composite, pool
 from laws import LAWS
 from reference import Reference
 
 import entrofit as ef
+
+# Seeds from here on draw from the composites and the further families.
+FURTHER = 10**12
 
 QUESTIONS = ("law", "fit", "fit", "fit", "profile", "profile", "posterior", "posterior")
 SCHEMES = ("complete", "type1", "type2", "hybrid", "progressive", "adaptive", "first_failure", "random")
@@ -46,11 +51,21 @@ class Problem:
 
     def params(self, u):
         pairs = zip(self.model.domains.items(), u, strict=True)
-        return {name: float(v if domain == "real" else np.exp(v)) for (name, domain), v in pairs}
+        return {name: float(_constrained(v, domain)) for (name, domain), v in pairs}
 
     def unconstrained(self, params):
-        return np.array(
-            [params[n] if d == "real" else np.log(params[n]) for n, d in self.model.domains.items()]
+        return np.array([_unconstrained(params[name], domain) for name, domain in self.model.domains.items()])
+
+    @property
+    def units(self):
+        """Of each coordinate. A location's is the spread of the law."""
+        is_location = [
+            name.endswith(("mu", "threshold")) and self.model.support[0] < 0 for name in self.model.parameters
+        ]
+        if self.seed < FURTHER:
+            return np.where(is_location, np.exp(self.truth[-1]), 1.0)
+        return np.where(
+            is_location, np.ptp(self.reference.law(self.truth).quantile(np.array([-9.0, -2.0]))), 1.0
         )
 
     def __str__(self):
@@ -60,30 +75,61 @@ class Problem:
         return f"{asked}: {self.model.name}({truth}){data} {self.prior or ''}"
 
 
+def _constrained(u, domain):
+    if domain in ("real", "positive", (0, np.inf)):
+        return u if domain == "real" else np.exp(u)
+    low, high = (0, 1) if domain == "unit" else domain
+    return low + (high - low) / (1 + np.exp(-u))
+
+
+def _unconstrained(value, domain):
+    if domain in ("real", "positive"):
+        return value if domain == "real" else np.log(value)
+    low, high = (0, 1) if domain == "unit" else domain
+    return np.clip(np.log(value - low) - (np.log(high - value) if high < np.inf else 0), -60, 60)
+
+
+@cache
+def references(is_further):
+    return pool() if is_further else [Reference(name, ef.model(name).support) for name in sorted(LAWS)]
+
+
 def draw(seed):
-    rng = np.random.default_rng(seed)
-    model, question = ef.model(sorted(LAWS)[seed % len(LAWS)]), str(rng.choice(QUESTIONS))
-    reference = Reference(model.name, model.support)
-    truth = _truth(model, rng, 6.0 if question == "law" else 3.0 if rng.random() < 0.15 else 1.6)
+    rng, choices = np.random.default_rng(seed), references(seed >= FURTHER)
+    reference, question = choices[seed % len(choices)], str(rng.choice(QUESTIONS))
+    model, generator = ef.model(reference.name), getattr(reference, "generator", None)
+    if seed < FURTHER:
+        truth = _truth(model, rng, 6.0 if question == "law" else 3.0 if rng.random() < 0.15 else 1.6)
+    else:
+        truth = _further_truth(model, reference, rng)
+        # A grid cannot tell the region about an interior maximum from that about a spike.
+        question = "fit" if question == "profile" and model.core.unbounded else question
     name = str(rng.choice(TARGETS + FURTHER_TARGETS * (question in ("law", "fit"))))
     share = float(rng.choice([0.01, 0.1, 0.5, 0.9]))
     argument = {"renyi": float(rng.choice([0.5, 0.9, 1.5, 2])), "quantile": share}.get(name)
     if name in ("survival", "hazard", "cdf", "mean_residual_life", "restricted_mean"):
-        argument = float(reference.target("quantile", share, truth))
+        argument = float(reference.target("quantile", share * (0.3 if generator == "cure" else 1), truth))
+    if name == "quantile" and generator == "cure":
+        argument *= 0.3
     problem = Problem(seed, question, model, reference, truth, (name, argument), rng)
     if question != "law":
         n = int(rng.choice(list(SIZES), p=np.array(list(SIZES.values())) / sum(SIZES.values())))
-        problem.scheme = str(rng.choice(SCHEMES))
+        n = n if seed < FURTHER else max(n, int(rng.choice([30, 80, 200])))
+        problem.scheme = str(
+            rng.choice(("type1", "random", "inspections") if generator == "cure" else SCHEMES)
+        )
         problem.sample = _sample(problem, n)
     # Floating point cannot hold every law's times.
     times = [argument or 0.5, *(problem.sample.lower if problem.sample else ())]
-    times += list(reference.time(reference.law(truth).quantile(np.array([-5.0, 1.5]))))
+    times += list(
+        reference.time(reference.law(truth).quantile(np.array([-5.0, -1.0 if generator == "cure" else 1.5])))
+    )
     places = reference.place(np.array(times[1:]))
     if not (
         abs(places[places != -np.inf])
         < (1e12 if model.support[0] < 0 else 25 if model.support[1] == 1 else 200)
     ).all():
-        return _renumbered(draw(seed + len(LAWS) * 10**7), seed)
+        return _renumbered(draw(seed + len(choices) * 10**7), seed)
     return problem
 
 
@@ -92,8 +138,9 @@ def _renumbered(problem, seed):
     return problem
 
 
-def _truth(model, rng, spread):
-    log_unit = rng.choice([0.0, rng.uniform(0, 7), rng.uniform(-14, 20)])
+def _truth(model, rng, spread, log_unit=None):
+    if log_unit is None:
+        log_unit = rng.choice([0.0, rng.uniform(0, 7), rng.uniform(-14, 20)])
     u = rng.uniform(
         -min(spread / 1.5, 3), spread * 1.2 if spread < 5 else rng.choice([4, 12]), len(model.parameters)
     )
@@ -107,6 +154,22 @@ def _truth(model, rng, spread):
     return u
 
 
+def _further_truth(model, reference, rng):
+    """At most 62% of units are cured."""
+    u = rng.uniform(-0.9, 0.9, len(model.parameters))
+    if not isinstance(reference, Composite):
+        return u * [0.5 if domain == "real" else 1.3 for domain in model.domains.values()]
+    log_unit = rng.choice([0.0, rng.uniform(-3, 7)]) * (reference.generator not in ("unit", "power"))
+    for part, last in zip(reference.parts, reference.sizes, strict=True):
+        own = _truth(
+            ef.model(part.name), rng, 1.6, log_unit + (last > reference.sizes[0]) * rng.uniform(0, 2)
+        )
+        u[last - len(own) : last] = own
+    if reference.generator == "shifted":
+        u[-1] *= 3 * reference.parts[0].target("quantile", 0.5, u[:-1])
+    return np.append(u[:-1], u[-1] - 0.4) if reference.generator == "cure" else u
+
+
 def _sample(problem, n):
     rng, reference, scheme = problem.rng, problem.reference, problem.scheme
     law = reference.law(problem.truth)
@@ -114,11 +177,19 @@ def _sample(problem, n):
     def at(hazards):
         return np.clip(reference.time(law.quantile(np.log(np.atleast_1d(hazards)))), -1e300, 1e300)
 
+    def planned(hazards):
+        """A time that the experimenter chooses, by the law of the units that fail."""
+        if getattr(reference, "generator", None) != "cure":
+            return at(hazards)
+        return reference.time(
+            reference.parts[0].law(problem.truth[:-1]).quantile(np.log(3 * np.atleast_1d(hazards)))
+        )
+
     times, m = np.sort(at(rng.standard_exponential(n))), max(2, int(n * rng.uniform(0.15, 0.9)))
-    limit, removed = at(rng.uniform(0.3, 2))[0], rng.multinomial(n - m, np.ones(m) / m)
+    limit, removed = planned(rng.uniform(0.3, 2))[0], rng.multinomial(n - m, np.ones(m) / m)
     spacings = np.cumsum(rng.standard_exponential(m) / np.cumsum((1 + removed)[::-1])[::-1])
-    others, entries = at(rng.standard_exponential(n) * rng.uniform(0.5, 3)), rng.uniform(0.05, 1.5, n)
-    visits = np.concatenate([[-np.inf], np.unique(at(np.cumsum(rng.uniform(0.1, 0.8, 4)))), [np.inf]])
+    others, entries = planned(rng.standard_exponential(n) * rng.uniform(0.5, 3)), rng.uniform(0.05, 1.5, n)
+    visits = np.concatenate([[-np.inf], np.unique(planned(np.cumsum(rng.uniform(0.1, 0.8, 4)))), [np.inf]])
     after = np.searchsorted(visits, times)
     window = -np.log1p(-rng.uniform(0.05, 0.9, n))
     return {
@@ -156,6 +227,9 @@ JEFFREYS["inverse_weibull"] = lambda us: 0 * us[..., 0]
 
 
 def _one_prior(kind, domain, truth, rng):
+    if domain not in ("real", "positive", (0, np.inf)):
+        ends = (0, 1) if domain == "unit" else domain
+        return "uniform({:g}, {:g})".format(*ends), lambda u: -np.logaddexp(0, u) - np.logaddexp(0, -u)
     if domain == "real":
         mean, sd = {"firm": (truth, 1 + abs(truth) / 10), "conflicting": (0, 10)}.get(
             kind, (0, 1e3 * (1 + abs(truth)))

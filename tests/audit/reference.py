@@ -65,20 +65,20 @@ class Reference:
             return np.exp({"survival": log_survival, "cdf": log_cdf, "hazard": log_hazard}[name])[..., 0]
         if name == "mean_residual_life":
             passed = np.log(-law.tails(self.place(np.array([argument])))[1])
-            return _mean(self.time(law.quantile(np.logaddexp(passed, HAZARDS))) - argument)
+            return mean(self.time(law.quantile(np.logaddexp(passed, HAZARDS))) - argument)
         if name == "restricted_mean":
             log_cdf, log_survival = law.tails(self.place(np.array([argument])))
             earlier = self.time(law.quantile(_log_hazard(log_cdf + below(HAZARDS))))
-            return _mean(earlier) * np.exp(log_cdf[..., 0]) + argument * np.exp(log_survival[..., 0])
+            return mean(earlier) * np.exp(log_cdf[..., 0]) + argument * np.exp(log_survival[..., 0])
         ts = law.quantile(HAZARDS)
         log_pdf, times = law.log_pdf(ts) - self.log_slope(ts), self.time(ts)
         return {
-            "shannon": lambda: -_mean(log_pdf),
-            "renyi": lambda: _log_mean((argument - 1) * log_pdf) / (1 - argument),
-            "extropy": lambda: -np.exp(_log_mean(log_pdf)) / 2,
-            "mean": lambda: _mean(times),
-            "variance": lambda: _mean((times - _mean(times)[..., None]) ** 2),
-            "cumulative_residual_entropy": lambda: np.exp(_log_mean(HAZARDS - np.exp(HAZARDS) - log_pdf)),
+            "shannon": lambda: -mean(log_pdf),
+            "renyi": lambda: log_mean((argument - 1) * log_pdf) / (1 - argument),
+            "extropy": lambda: -np.exp(log_mean(log_pdf)) / 2,
+            "mean": lambda: mean(times),
+            "variance": lambda: mean((times - mean(times)[..., None]) ** 2),
+            "cumulative_residual_entropy": lambda: np.exp(log_mean(HAZARDS - np.exp(HAZARDS) - log_pdf)),
         }[name]()
 
 
@@ -97,13 +97,13 @@ def _log_between(law, lower, upper):
     return np.where(open_above, np.where(open_below, 0.0, survival_a), np.where(open_below, cdf_b, both))
 
 
-def _mean(values):
+def mean(values):
     parts = values * np.exp(LOG_WEIGHTS)
     total, size = parts.sum(axis=-1), abs(parts).sum(axis=-1)
     error = abs(2 * parts[..., ::2].sum(axis=-1) - total) / 10 + abs(parts[..., [0, -1]]).sum(axis=-1) * 100
     return np.where(error < 1e-7 * size, total, np.nan)
 
 
-def _log_mean(logs):
+def log_mean(logs):
     middle = logs[..., len(STEPS) // 2, None]
-    return np.log(_mean(np.exp(logs - middle))) + middle[..., 0]
+    return np.log(mean(np.exp(logs - middle))) + middle[..., 0]

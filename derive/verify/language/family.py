@@ -9,12 +9,13 @@ import sympy as sp
 
 from ....runtime.errors import SpecError
 from ...bundled import bundled_specs
+from ...expressions.support import Support
 from ...sheet.notation import special
 from ...specs.composite import read_family
 from ...specs.model import ModelSpec
 from ...symbolic.derivation import derive_model
 from ...symbolic.entropy import ORDER
-from ...symbolic.natural import NaturalEntropies, natural_entropies, natural_forms
+from ...symbolic.natural import NaturalEntropies, natural_entropies, natural_forms, natural_share
 from ...symbolic.validity import check_model
 from .moments import closed_mean, mellin
 from .nodes import FAILURES, REMOVED, SIZE, Area, Observed, Product, Provided, bind, total
@@ -28,13 +29,16 @@ FORMS = ("pdf", "cdf", "survival", "hazard", "log_pdf", "log_cdf", "log_survival
 class Family:
     def __init__(self, spec: str, symbols: Mapping[str, str], progressive: bool) -> None:
         self.derivation = derive_model(_checked(spec))
-        self.support, self.progressive = self.derivation.spec.support, progressive
-        own = [self.support.x, *(parameter.symbol for parameter in self.derivation.spec.parameters)]
+        support, self.progressive = self.derivation.spec.support, progressive
+        own = [support.x, *(parameter.symbol for parameter in self.derivation.spec.parameters)]
         self.renamed = {s: sp.Symbol(_printed_name(s.name, symbols), **s.assumptions0) for s in own}
         self.variables = {symbol.name: renamed for symbol, renamed in self.renamed.items()}
         """By the model's names."""
+        self.support = Support(*(end.xreplace(self.renamed) for end in (support.low, support.high)))
+        self.share = self._adopt(natural_share(self.derivation))
+        """That of the units which ever fail. Means and entropies are of those."""
         self.x, *self.parameters = self.renamed.values()
-        self.domains = {self.variables[p.name]: p.domain for p in self.derivation.spec.parameters}
+        self.domains = {self.variables[p.name]: p.ends for p in self.derivation.spec.parameters}
         self.observed = Observed(self.x.name, **self.x.assumptions0)
         forms = natural_forms(self.derivation, special)
         self.forms = {name: self._adopt(getattr(forms, name)) for name in FORMS}
@@ -63,14 +67,16 @@ class Family:
     @cached_property
     def shannon(self) -> sp.Expr:
         if self._entropies.conditions is None:
-            return -self.expect(self.forms["log_pdf"])
+            return sp.log(self.share) - self.expect(self.forms["log_pdf"])
         return self._adopt(self._entropies.shannon)
 
     def renyi(self, order: sp.Expr) -> sp.Expr:
         if order == 1:
             return self.shannon
         if self._entropies.conditions is None:
-            return sp.log(self.over_support(sp.exp(order * self.forms["log_pdf"]))) / (1 - order)
+            return sp.log(self.over_support(sp.exp(order * self.forms["log_pdf"])) / self.share**order) / (
+                1 - order
+            )
         parts = (self._entropies.renyi, 1 - ORDER, ORDER, *self._entropies.conditions)
         return Provided(*(self._adopt(part).xreplace({ORDER: order}) for part in parts))
 
@@ -84,7 +90,7 @@ class Family:
 
     def expect(self, function: sp.Expr) -> sp.Expr:
         closed = None if self._mellin is None else closed_mean(function, self.x, self._mellin)
-        return self.over_support(function * self.forms["pdf"]) if closed is None else closed
+        return self.over_support(function * self.forms["pdf"]) / self.share if closed is None else closed
 
     @cached_property
     def information(self) -> dict[tuple[sp.Symbol, sp.Symbol], sp.Expr]:

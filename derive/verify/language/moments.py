@@ -6,6 +6,7 @@ from ...expressions.numeric import agree, evaluate
 from ...expressions.probes import Probes
 from ...expressions.support import T
 from ...symbolic.derivation import Derivation
+from ...symbolic.forms import MASS
 from ...symbolic.laws import match
 from ...symbolic.natural import from_line, plain
 from ...symbolic.stable import Stabiliser
@@ -19,7 +20,7 @@ _MAX_LOGS = 4
 def mellin(derivation: Derivation) -> sp.Expr | None:
     """log E[X^POWER], where the law on (0, inf) is a gamma, beta or normal one in disguise."""
     forms, support, probes = derivation.forms, derivation.spec.support, Probes(derivation.spec.parameters)
-    if forms.integrates == "hazard" or (support.low, support.high) != (0, sp.oo):
+    if forms.log_pdf.has(MASS) or support.moves or (support.low, support.high) != (0, sp.oo):
         return None
     for law in match(forms.log_pdf + forms.log_jacobian + POWER * T, Stabiliser(probes)):
         if all(agree(evaluate(law.log_total, {**point, POWER: 0}), 0) for point in probes.points[:4]):

@@ -18,7 +18,6 @@ from .reader import Operation
 
 _DRAW = Bound(TARGET.name, positive=True)
 _MAX_ORDER = 8
-_ENDS = {"positive": (sp.S.Zero, sp.oo), "real": (-sp.oo, sp.oo), "unit": (sp.S.Zero, sp.S.One)}
 
 
 @cache
@@ -146,5 +145,5 @@ class Operations:
 
     def posterior(self, expr: sp.Expr, parameter: sp.Expr, prior: sp.Expr) -> sp.Expr:
         self._position(parameter, "posterior")
-        ends = _ENDS[self.family.domains[parameter]]
+        ends = self.family.domains[parameter]
         return inference.posterior_means(expr, self.family.loglik + sp.log(prior), parameter, *ends)

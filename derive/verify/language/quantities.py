@@ -73,7 +73,9 @@ class Quantities:
     def quantile(self, p: sp.Expr) -> sp.Expr:
         """In closed form if x can be isolated in F(x) = p, and otherwise as the root of that equation."""
         level = sp.Dummy(positive=True)
-        is_plain = self.support.low >= 0 and not parts(self.cdf, Operator) and not _has_even_power(self.cdf)
+        is_plain = (
+            self.support.envelope.low >= 0 and not parts(self.cdf, Operator) and not _has_even_power(self.cdf)
+        )
         value = inverse.solve(self.cdf, self.x, level) if is_plain else None
         if value is None:
             value = bind(Crossing, self.cdf - level, self.x, self.support.low, self.support.high)

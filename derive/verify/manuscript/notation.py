@@ -20,7 +20,6 @@ from .prose import MATH, Passage
 
 LIFETIMES = ("x", "t", "y", "z", "w", "u", "v")
 
-_DOMAINS = {"real": Range(-math.inf, math.inf), "unit": Range(0, 1)}
 _INDICES = frozenset("ijklmnpqr")
 _EULER = re.compile(
     f"{MATH}[^{MATH}.]{{0,25}}(?:is|denotes|being)\\W+(?:the\\W+)?Euler|Euler[^{MATH}.,]{{0,30}}{MATH}"
@@ -142,8 +141,8 @@ def notation_of(model: ModelSpec, symbols: Mapping[str, str], letters: Mapping[s
         name: shown.get(text, name) if text in own else name for name, text in renamed.items()
     }
     parameters = {
-        shown.get(p.name, p.name): _DOMAINS.get(p.domain, Range(0, math.inf)) for p in model.parameters
+        shown.get(p.name, p.name): Range(float(p.ends[0]), float(p.ends[1])) for p in model.parameters
     }
-    support = Range(float(model.support.low), float(model.support.high))
+    support = Range(float(model.support.envelope.low), float(model.support.envelope.high))
     usual = {letter: quantity for letter, quantity in letters.items() if quantity not in quantities.values()}
     return Notation(names, parameters, support, usual | quantities, variable, renamed)

@@ -83,8 +83,12 @@ def _check_count(found: list[Equation]) -> None:
 
 
 def _domains(model: ModelSpec) -> str:
-    words = {"unit": "between 0 and 1"}
-    listed = ", ".join(f"{p.name} is {words.get(p.domain, p.domain)}" for p in model.parameters)
+    listed = ", ".join(
+        f"{p.name} is {p.domain}"
+        if p.domain in ("real", "positive")
+        else "{} is between {} and {}".format(p.name, *p.ends)
+        for p in model.parameters
+    )
     return f"It is checked where {listed}, and the support is ({model.support.low}, {model.support.high})."
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import mpmath
 import sympy as sp
 
+from ...expressions.functions import Select
 from ...sheet import notation
 from ..language.special import Hypergeometric, IncompleteBeta
 
@@ -89,6 +90,7 @@ FUNCTIONS: dict[type, Callable[..., Value]] = {
     sp.log: mp.ln,
     sp.Abs: abs,
     sp.sign: mp.sign,
+    Select: lambda test, a, b: a if test > 0 else b,
     sp.floor: _limited(mp.floor),
     sp.Max: max,
     sp.Min: min,

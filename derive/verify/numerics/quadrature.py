@@ -47,7 +47,19 @@ def integrate(
         return -value, error
     kinks = sorted({root for switch in switches for root in _roots(switch, low, high)})
     pieces = [_smooth(function, a, b) for a, b in pairwise([low, *kinks, high])]
-    return mp.fsum(value for value, _ in pieces), mp.fsum(error for _, error in pieces)
+    errors = [*(error for _, error in pieces), _near_end(function, low, 1), _near_end(function, high, -1)]
+    return mp.fsum(value for value, _ in pieces), mp.fsum(errors)
+
+
+def _near_end(function: Function, end: Value, inward: int) -> Value:
+    """What lies within the rounding of an end that was computed. It matters at a pole."""
+    if mp.isinf(end) or end == float(end.real):
+        return mp.zero
+    gap = abs(end) * mp.eps * 1000
+    try:
+        return abs(function(end + inward * gap)) * gap
+    except Unknown:
+        return mp.zero
 
 
 def _roots(function: Function, low: Value, high: Value) -> list[Value]:
