@@ -23,6 +23,7 @@ test-lowest:
 
 audit: .venv/installed
 	$(BIN)/python tests/audit/run.py
+	$(BIN)/python tests/audit/run.py --further --count 600
 
 lint: .venv/installed-lint tree
 	$(BIN)/ruff check .

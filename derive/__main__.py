@@ -2,11 +2,22 @@
 
 from ..runtime.errors import EntrofitError, ImproperPosteriorError, SpecError
 from .compiler import COMPILERS
+from .specs.composite import read_family
 from .worker import receive, send, timed
+
+
+def _size(text: str) -> float:
+    """The number of third derivatives, and so the time that a family is allowed, grows with its parameters."""
+    try:
+        count = len(read_family(text).parameters)
+    except EntrofitError:
+        count = 0
+    return max(1.0, count / 5) ** 3
+
 
 if __name__ == "__main__":
     kind, text = receive()
-    with timed():
+    with timed(_size(text) if kind == "models" else 1.0):
         try:
             send(COMPILERS[kind](text))
         except EntrofitError as error:

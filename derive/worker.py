@@ -94,8 +94,8 @@ def send(answer: object) -> None:
 
 
 @contextmanager
-def timed() -> Iterator[None]:
-    """Reports the processor time spent so far, and None at the end.
+def timed(discount: float = 1.0) -> Iterator[None]:
+    """Reports the processor time spent so far over `discount`, and None at the end.
 
     No thread waits on the standard input, because on Windows that blocks the import of SciPy's libraries
     (NumPy issue 24290). A report that cannot be sent shows that the caller has gone.
@@ -105,7 +105,7 @@ def timed() -> Iterator[None]:
     def report() -> None:
         try:
             while not done.wait(_PULSE_SECONDS):
-                send(time.process_time() - start)
+                send((time.process_time() - start) / discount)
         except OSError:
             os._exit(0)
 

@@ -388,7 +388,8 @@ class FrozenLaw:
         array([[0.25]])
         """
         law, names = replace(self.core, derivatives=2), self.core.family.parameters
-        inverse = np.linalg.inv([law.parameter(name).gradient[0] for name in names])
+        slopes = np.array([law.parameter(name).gradient[0] for name in names])
+        inverse = np.linalg.inv(slopes) if slopes.any(axis=1).all() else np.nan * slopes  # NaN on a boundary
         matrix = inverse.T @ information(law, np.arange(len(names)))[0] @ inverse
         if not np.isfinite(matrix).all():
             raise EntrofitError(f"The expected information is not finite for {self!r}.")
@@ -404,7 +405,7 @@ class FrozenLaw:
             # Here an integral may also have missed a component, so only the far tails are filled in.
             low, high = self.interval(1 - 1e-12)
             lost &= (times.ravel()[inside] < low) | (times.ravel()[inside] > high)
-        if lost.any():
+        if lost.any() and not np.isnan(self.median()):
             found[lost] = np.where(times.ravel()[inside][lost] < self.median(), below, above)
         values[inside] = found if kernel == "log_pdf" else np.minimum(found, 0.0)  # rounding may pass 1
         return values.reshape(times.shape)

@@ -120,7 +120,11 @@ class _Printer:
 
     def _factor(self, symbol: sp.Expr) -> str:
         # Brackets keep the order of operations, which decides where a product overflows.
-        return f"({self.text(symbol)})" if symbol in self._sums | self._products else self.text(symbol)
+        return (
+            f"({self.text(symbol)})"
+            if symbol in self._sums or symbol in self._products
+            else self.text(symbol)
+        )
 
     def _product(self, expr: sp.Expr) -> str:
         if expr.is_Pow:

@@ -105,6 +105,8 @@ class Program:
     def _partials(step: sp.Expr, positions: Sequence[int]) -> dict[int, sp.Expr]:
         if step.is_Function:
             return {j: step.fdiff(j + 1) for j in positions}
+        if step.is_Mul and all(arg.is_Symbol for arg in step.args):  # the commonest step, and `diff` is slow
+            return {j: step / step.args[j] for j in positions}
         return {j: step.diff(step.args[j]) for j in positions}
 
     def _lower(self, expr: sp.Expr) -> sp.Expr:

@@ -69,7 +69,7 @@ def _cut(whole: Support, positive: sp.Expr, probes: Probes) -> Support:
     coefficient, q = sp.factor_terms(rest / constant).as_independent(V, as_Add=False)
     # Factors of one sign go with q, which then has no units.
     k = sp.Mul(*(factor for factor in sp.Mul.make_args(coefficient) if probes.sign(factor) != 1))
-    q *= coefficient / k
+    q *= sp.Mul(*(factor for factor in sp.Mul.make_args(coefficient) if probes.sign(factor) == 1))
     if probes.sign(q.diff(V).xreplace({V: whole.position})) < 0:
         k, q = -k, -q
     lowest, highest = (

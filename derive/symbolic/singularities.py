@@ -79,7 +79,7 @@ def _over_l(expr: sp.Expr) -> sp.Expr | None:
 def _by_factors(expr: sp.Expr) -> sp.Expr:
     if not expr.has(L) or expr.is_Atom:
         return expr
-    if expr.is_Add and any(_has_pole(term) for term in expr.args):
+    if expr.is_Add and any(_is_pole(factor) for term in expr.args for factor in sp.Mul.make_args(term)):
         above, below = sp.together(expr).as_numer_denom()
         if len(terms := distribute(above)) <= 2:
             return _by_factors(sp.Add(*terms)) / _by_factors(below)
@@ -93,9 +93,12 @@ def _by_factors(expr: sp.Expr) -> sp.Expr:
     return expr
 
 
+def _is_pole(factor: sp.Expr) -> bool:
+    return bool(factor.is_Pow and factor.exp.is_negative and factor.base.xreplace({L: 0}) == 0)
+
+
 def _has_pole(expr: sp.Expr) -> bool:
-    below = (power.base for power in expr.atoms(sp.Pow) if power.exp.is_negative)
-    return any(base.has(L) and base.xreplace({L: 0}) == 0 for base in below)
+    return any(map(_is_pole, expr.atoms(sp.Pow)))
 
 
 def _difference(first: sp.Expr, second: sp.Expr) -> sp.Expr | None:

@@ -27,14 +27,14 @@ def resample(
     sample, parameters = fit.likelihood.sample, fit.likelihood.parameters
     assert sample is not None
     design, sampler = repeat_experiment(sample, fit.laws())
-    near = fit.us.copy()
-    for i, _ in parameters.closed_ends:  # a search cannot leave the very end
-        near[:, i] = 0.0 if fit.on_boundary[0, i] else near[:, i]
     size = max(1, _BLOCK_ROWS // design.width)
     for done in range(0, count, size):
         block = record(design.draw(sampler, rng, min(size, count - done)))
         causes = draw_causes(sampler.law, block, rng, masked_share(sample))
-        yield block, Fits(block_likelihood(sampler, parameters, block, near, fit.method, causes), fit.method)
+        yield (
+            block,
+            Fits(block_likelihood(sampler, parameters, block, fit.us, fit.method, causes), fit.method),
+        )
 
 
 class Bootstrap:

@@ -45,14 +45,15 @@ def boundary_maximum(
 
 def _boundaries(one: Likelihood, found: Maxima) -> Iterator[tuple[Floats, list[int], Floats]]:
     """A start on each, the parameters that it holds, and for each of those a move a little way inside."""
-    parameters, start = one.parameters, one.start()[0]
+    parameters, start = one.parameters, found.us[0].copy()
+    start[parameters.free] = 0.0
     axes = np.eye(len(start))
     for i, side in parameters.closed_ends:
         if one.family.unbounded or (found.status[0] != CONVERGED and side * found.us[0, i] > 2):
             u = (start if one.family.unbounded else found.us[0]).copy()
             u[i] = side * EDGE
             yield u, [i], side * (_NEAR_THE_EDGE - EDGE) * axes[[i]]
-    walls = _cliffs(one)
+    walls = _cliffs(one, start)
     for chosen in [[wall] for wall in walls] + [walls] * (len(walls) > 1):
         us = np.repeat(start[None], 2, axis=0)
         for wall in chosen:
@@ -65,13 +66,13 @@ def _boundaries(one: Likelihood, found: Maxima) -> Iterator[tuple[Floats, list[i
 
 def has_cliff(one: Likelihood) -> bool:
     """Whether a free parameter moves an end of the support at which the density is finite and positive."""
-    return bool(_cliffs(one))
+    return bool(_cliffs(one, one.start()[0]))
 
 
-def _cliffs(one: Likelihood) -> list[Wall]:
+def _cliffs(one: Likelihood, start: Floats) -> list[Wall]:
     if one.family.standard is None:
         return []
-    held = tuple((i, u) for i, u in enumerate(one.start()[0].tolist()) if i not in one.parameters.free)
+    held = tuple((i, u) for i, u in enumerate(start.tolist()) if i not in one.parameters.free)
     cliffs = _has_cliff(one.family, held)
     return [wall for wall in walls_of(one) if cliffs[wall.end]] if any(cliffs) else []
 

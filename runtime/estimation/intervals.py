@@ -63,6 +63,11 @@ class Frequentist:
         if interval == "profile":
             ends = profile_interval(fits, target, level)
             problem = "the target could not be computed in the likelihood region"
+        elif np.isnan(found.stderr.item()):
+            ends = np.full(2, np.nan)
+            problem = (
+                'the bootstrap fails for a parameter on its boundary; use interval="profile", or a posterior'
+            )
         else:
             bootstrap = self._bootstrap(resamples, seed)
             found.resamples = bootstrap.count

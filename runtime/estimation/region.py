@@ -48,8 +48,8 @@ class Region:
         """From a boundary, to where profiles can start, with a variance that sets their first steps."""
         self._u, self._covariance = self._u.copy(), self._covariance.copy()
         slope = Jet.unpack(self._likelihood.jets(self._u[None], 2), len(self._u)).gradient[0, i]
-        self._covariance[i, i] = 1.0 if abs(self._u[i]) == EDGE else slope**-2
-        if abs(self._u[i]) == EDGE:
+        self._covariance[i, i] = 1.0 if abs(self._u[i]) > EDGE / 2 else slope**-2
+        if abs(self._u[i]) > EDGE / 2:
             tried = np.repeat(self._u[None], 60, axis=0)
             tried[:, i] = np.sign(self._u[i]) * np.arange(1, 61)
             self._u = tried[np.argmax(self._loglik(tried) > self._top - 0.01)]

@@ -217,7 +217,7 @@ def climb_to_peaks(
     for i in range(len(us)):
         status[i] = ascend(sums, us[i], free, work.jet, work, steps)
         loglik[i] = work.jet[0] if status[i] != UNDEFINED else -np.inf
-        if status[i] == CONVERGED and not _is_peak(sums, us[i], free, work.jet, covariances[i], work):
-            status[i] = DRIFTED
-        elif status[i] == CONVERGED:
+        if status[i] == CONVERGED and len(free):
+            is_peak = _is_peak(sums, us[i], free, work.jet, covariances[i], work)
+            status[i] = CONVERGED if is_peak else DRIFTED
             _variance(work.jet, free, covariances[i], work)

@@ -15,6 +15,7 @@ from entrofit.runtime.models.ends import moved_inside
 from entrofit.runtime.models.likelihood import Likelihood, Term
 from entrofit.runtime.models.objectives import objective_rows, sample_rows
 from entrofit.runtime.models.parameters import Parameters
+from entrofit.runtime.numerics.scales import EDGE
 from entrofit.runtime.samples.lifetimes import Lifetimes
 from entrofit.runtime.samples.rows import UNWEIGHTED, Rows
 from entrofit.runtime.samples.sorting import ON_THE_LINE, OUTSIDE, Standardisation, first_outside, sort_rows
@@ -90,7 +91,9 @@ def block_likelihood(
     causes: Ints | None = None,
 ) -> Likelihood:
     """Of a block that `sampler` drew, with times already on the line. `near` has fixed coordinates too."""
-    family = sampler.law.family
+    family, near = sampler.law.family, near.copy()
+    for i, side in parameters.closed_ends:  # a search cannot leave the very end
+        near[:, i] = np.where(side * near[:, i] > EDGE / 2, 3.0 * side, near[:, i])
     if family.failures is not None:
         block = block._replace(lower=np.minimum(block.lower, _FOR_EVER[family.on_line]))
     rows, size = objective_rows(block, sampler.window, method, family), len(block.lower)

@@ -9,15 +9,20 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
 from judging import OUTCOMES, UNSETTLED, WRONG, WRONGLY, judge
+from problems import FURTHER
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=1_000_000, help="the first problem's seed")
     parser.add_argument("--count", type=int, default=2400, help="the number of problems")
+    parser.add_argument(
+        "--further", action="store_true", help="draw from the composites and further families"
+    )
     parser.add_argument("--workers", type=int, help="by default, one for each core")
     parser.add_argument("--unsettled", action="store_true", help="print those too")
     options, counts = parser.parse_args(), Counter()
-    seeds = range(options.first, options.first + options.count)
+    first = options.first + FURTHER * options.further
+    seeds = range(first, first + options.count)
     with ProcessPoolExecutor(options.workers) as pool:
         for question, outcome, words in pool.map(judge, seeds):
             counts.update([(question, outcome), ("all", outcome)])
