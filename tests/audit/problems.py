@@ -51,7 +51,7 @@ class Problem:
 
     def params(self, u):
         pairs = zip(self.model.domains.items(), u, strict=True)
-        return {name: float(_constrained(v, domain)) for (name, domain), v in pairs}
+        return {name: float(constrained(v, domain)) for (name, domain), v in pairs}
 
     def unconstrained(self, params):
         return np.array([_unconstrained(params[name], domain) for name, domain in self.model.domains.items()])
@@ -75,7 +75,7 @@ class Problem:
         return f"{asked}: {self.model.name}({truth}){data} {self.prior or ''}"
 
 
-def _constrained(u, domain):
+def constrained(u, domain):
     if domain in ("real", "positive", (0, np.inf)):
         return u if domain == "real" else np.exp(u)
     low, high = (0, 1) if domain == "unit" else domain

@@ -2,16 +2,18 @@
 
 import numpy as np
 import pytest
+from composites import FURTHER_LAWS
 from judging import WRONG, WRONGLY, judge
 from laws import LAWS
 from oracle import Oracle
+from problems import FURTHER, references
 from reference import Reference
 
 import entrofit as ef
 
 
 def test_every_family_is_audited():
-    assert set(LAWS) == set(ef.models())
+    assert {*LAWS, *FURTHER_LAWS} == set(ef.models())
 
 
 @pytest.mark.parametrize("name", LAWS)
@@ -32,4 +34,11 @@ def test_the_reference_is_the_specs_formula(name):
 def test_a_slice_of_the_audit(name):
     """A few families, so that little has to be compiled."""
     seeds = range(sorted(LAWS).index(name), 16 * len(LAWS), len(LAWS))
+    assert [words for _, outcome, words in map(judge, seeds) if outcome in (WRONG, WRONGLY)] == []
+
+
+@pytest.mark.parametrize("name", ["shifted(weibull)", "cure(weibull)", "generalized_pareto"])
+def test_a_slice_of_the_further_audit(name):
+    names = [reference.name for reference in references(True)]
+    seeds = range(FURTHER + (names.index(name) - FURTHER) % len(names), FURTHER + 4 * len(names), len(names))
     assert [words for _, outcome, words in map(judge, seeds) if outcome in (WRONG, WRONGLY)] == []

@@ -25,13 +25,19 @@ from entrofit.runtime.targets import entropies
 
 # log(-log S), from F = 1e-30 to S = 1e-30.
 LEVELS = (-69.0, -5.0, -0.4, 1.5, 4.2)
+# The oracle has no support that moves. tests/derive/test_singularities.py has those families.
+BUNDLED = [name for name in ef.models() if ef.model(name).core.standard is None]
+KNOWN = {
+    "prentice": {"cdf": "gamma_p(1/Q^2, exp(Q*(log(x) - mu)/sigma)/Q^2)"},
+    "student_t": {"cdf": "betainc(df/2, df/2, (1 + (x - mu)/sqrt((x - mu)^2 + df*scale^2))/2)"},
+}
 
 
 class Case:
     """One member of a family, with parameters drawn from their domains."""
 
     def __init__(self, name):
-        text, known = OWN_FAMILIES.get(name, (None, {}))
+        text, known = OWN_FAMILIES.get(name, (None, KNOWN.get(name, {})))
         self.model = from_text(text) if text else ef.model(name)
         self.oracle, self.seed = Oracle(self.model.spec, **known), zlib.crc32(name.encode())
         self.u = tuple(np.random.default_rng(self.seed).uniform(0.2, 1.0, len(self.model.parameters)))
@@ -83,7 +89,7 @@ class Case:
         return terms.sum() if abs(terms[[0, -1]]).max() < 1e-12 * abs(terms).sum() else None
 
 
-@pytest.fixture(scope="module", params=[*ef.models(), *OWN_FAMILIES])
+@pytest.fixture(scope="module", params=[*BUNDLED, *OWN_FAMILIES])
 def case(request):
     return Case(request.param)
 

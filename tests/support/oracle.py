@@ -20,10 +20,12 @@ FUNCTIONS = {
     "gamma_p": lambda a, z: mp.gammainc(a, 0, z, regularized=True),
     "gamma_q": lambda a, z: 1 - mp.gammainc(a, 0, z, regularized=True),
     "beta_p": lambda a, b, z: mp.betainc(a, b, 0, z, regularized=True),
+    "betainc": lambda a, b, z: mp.betainc(a, b, 0, z, regularized=True),
     "lowergamma": lambda a, z: mp.gammainc(a, 0, z),
     "mpf": mp.mpf,
 }
 CONSTRAIN = {"positive": mp.exp, "real": mp.mpf, "unit": lambda u: 1 / (1 + mp.exp(-u))}
+CONSTRAIN["[0, inf]"] = mp.exp
 
 
 def _function(formula, names):
@@ -58,7 +60,7 @@ class Oracle:
 
     def __init__(self, spec, **known):
         table = tomllib.loads(spec) | known
-        self.domains = list(table["parameters"].values())
+        self.domains = list(map(str, table["parameters"].values()))
         self.low, self.high = (mp.mpf(end) for end in table.get("support", (0, "inf")))
         self.forms = {f: _function(table[f], ["x", *table["parameters"]]) for f in table if f in FORMS}
         self.cdf, self.log_pdf, self.params = cache(self._cdf), cache(self._log_pdf), cache(self._params)
