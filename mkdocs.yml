@@ -43,6 +43,7 @@ nav:
       - data.md
       - methods.md
       - families.md
+      - composites.md
       - coming-from.md
   - Distributions:
       - adding-a-distribution.md

@@ -13,6 +13,7 @@ import numpy as np
 import surpyval
 from autograd.scipy.special import erfc
 from lifelines.fitters import ParametricUnivariateFitter
+from lifelines.fitters.mixture_cure_fitter import MixtureCureFitter
 from reliability import Fitters
 from scipy import stats
 
@@ -95,6 +96,37 @@ def _from_reciprocal(scale: float, shape: float) -> Sequence[float]:
     return shape, scale**-shape
 
 
+def _scipy_threshold(t: Any, failed: Any) -> Sequence[float]:
+    shape, threshold, scale = stats.weibull_min.fit(stats.CensoredData.right_censored(t, ~failed))
+    return shape, scale, threshold
+
+
+def _surpyval_threshold(t: Any, failed: Any) -> Sequence[float]:
+    found = surpyval.Weibull.fit(x=t, c=1 - failed.astype(int), offset=True)
+    return *found.params[::-1], found.gamma
+
+
+def _surpyval_mixture(t: Any, failed: Any) -> Sequence[float]:
+    found = surpyval.MixtureModel(surpyval.Weibull, m=2)
+    found.fit(x=t, c=1 - failed.astype(int))
+    return *found.params[0][::-1], *found.params[1][::-1], found.w[0]
+
+
+def _surpyval_cure(t: Any, failed: Any) -> Sequence[float]:
+    found = surpyval.Weibull.fit(x=t, c=1 - failed.astype(int), lfp=True)
+    return *found.params[::-1], 1 - found.lfp_p
+
+
+def _lifelines_cure(t: Any, failed: Any) -> Sequence[float]:
+    found = MixtureCureFitter(base_fitter=lifelines.WeibullFitter()).fit(t, failed)
+    return found.rho_, found.lambda_, found.cured_fraction_
+
+
+def _reliability_cure(t: Any, failed: Any) -> Sequence[float]:
+    shape, scale, failing = _reliability(Fitters.Fit_Weibull_DS, "beta", "alpha", "DS")(t, failed)
+    return shape, scale, 1 - failing
+
+
 PEERS: dict[str, dict[str, Peer]] = {
     "weibull": {
         "SciPy": _scipy(stats.weibull_min, lambda c, _, scale: (c, scale)),
@@ -131,5 +163,21 @@ PEERS: dict[str, dict[str, Peer]] = {
         "SciPy": _scipy(stats.gamma, lambda shape, _, scale: (shape, scale)),
         "SurPyval": _surpyval(surpyval.Gamma, lambda shape, rate: (shape, 1 / rate)),
         "reliability": _reliability(Fitters.Fit_Gamma_2P, "beta", "alpha"),
+    },
+    "shifted(weibull)": {
+        "SciPy": _scipy_threshold,
+        "SurPyval": _surpyval_threshold,
+        "reliability": _reliability(Fitters.Fit_Weibull_3P, "beta", "alpha", "gamma"),
+    },
+    "mixture(weibull, weibull)": {
+        "SurPyval": _surpyval_mixture,
+        "reliability": _reliability(
+            Fitters.Fit_Weibull_Mixture, "beta_1", "alpha_1", "beta_2", "alpha_2", "proportion_1"
+        ),
+    },
+    "cure(weibull)": {
+        "SurPyval": _surpyval_cure,
+        "lifelines": _lifelines_cure,
+        "reliability": _reliability_cure,
     },
 }

@@ -37,6 +37,19 @@ TRUTHS = {
 }
 FITS = [("weibull", n) for n in (50, 10**3, 10**6)]
 FITS += [(name, n) for name in list(TRUTHS)[1:] for n in (50, 10**5)]
+COMPOSITES = {
+    "shifted(weibull)": {"shape": 2.5, "scale": 2.0, "threshold": 1.0},
+    "mixture(weibull, weibull)": {
+        "part1.shape": 2.0,
+        "part1.scale": 1.0,
+        "part2.shape": 5.0,
+        "part2.scale": 4.0,
+        "weight": 0.4,
+    },
+    "cure(weibull)": {"shape": 1.5, "scale": 2.0, "cured": 0.2},
+}
+FITS += [(name, 200) for name in COMPOSITES]
+TRUTHS |= COMPOSITES
 LIBRARIES = ("SciPy", "SurPyval", "lifelines", "reliability")
 VAGUE = {"beta": "gamma(0, 0)", "lam": "gamma(0, 0)"}
 # A peer is at the same optimum if its log-likelihood is this close.
@@ -115,6 +128,13 @@ def own_spec() -> Iterator[Line]:
         ]
         mine, built_in = np.min(rounds, axis=0)
         yield line(f"A user's Weibull spec, n = {n:,}", mine, "the built-in", built_in)
+
+
+def composite() -> Iterator[Line]:
+    for n in (200, 10**5):
+        rows, names = data("weibull", n), ("exponentiated(weibull)", "exponentiated_weibull")
+        derived, built_in = np.min([[time_ours(name, *rows) for name in names] for _ in range(3)], axis=0)
+        yield line(f"`exponentiated(weibull)`, n = {n:,}", derived, "the built-in", built_in)
 
 
 def replicates() -> Iterator[Line]:
@@ -207,6 +227,7 @@ def process_lines() -> Iterator[Line]:
     for work, cold in (
         ("The first fit after installation", command),
         ("The first fit of a new spec, with nothing compiled", spec),
+        ("The same family as the composite `power(lindley)`", [*spec[:-1], "power(lindley)"]),
     ):
         with tempfile.TemporaryDirectory() as empty:
             seconds = timed(
@@ -232,7 +253,7 @@ def main(parts: list[str]) -> None:
     print(machine())
     if "fits" in parts:
         print_table(["Family", "n", "entrofit", *LIBRARIES, "Lead"], list(fit_lines()))
-    works = (fused_pass, own_spec, replicates, inference, many, scaling) * ("work" in parts) + (
+    works = (fused_pass, own_spec, composite, replicates, inference, many, scaling) * ("work" in parts) + (
         process_lines,
     ) * ("processes" in parts)
     if works:

@@ -31,7 +31,7 @@ def duration(seconds: float) -> str:
     value, unit = next(
         (seconds / size, unit)
         for size, unit in ((1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns"))
-        if seconds >= size or unit == "ns"
+        if seconds >= 0.9995 * size or unit == "ns"
     )
     return f"{value:.3g} {unit}"
 

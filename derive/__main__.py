@@ -7,7 +7,7 @@ from .worker import receive, send, timed
 
 
 def _size(text: str) -> float:
-    """The number of third derivatives, and so the time that a family is allowed, grows with its parameters."""
+    """A family is allowed time in proportion to its third derivatives."""
     try:
         count = len(read_family(text).parameters)
     except EntrofitError:

@@ -133,7 +133,7 @@ def random(distribution: Distribution, n: int, censored: float, *, seed: Seed = 
     n : int
         The number of units on test.
     censored : float
-        The expected share of censored units.
+        The expected share of censored units. Where some units never fail, it is the share among the others.
     seed : int or numpy.random.Generator, optional
         A seed, or a generator to draw from.
 

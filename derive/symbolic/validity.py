@@ -22,6 +22,7 @@ _TOLERANCE = 1e-6
 _RESOLUTION = 1e-48  # nearer than this to an end, x has too few digits left to differ from it
 _PLACES = [mp.sinh(v / 8) for v in range(-32, 33)]
 _DEFECT = "If some units never fail, add defective = true."
+_MOVING = 'An end may be a formula, as in support = ["threshold", inf].'
 _HINT_PLACES = (-1.5, -0.4, 0.3, 1.1)
 
 
@@ -156,7 +157,7 @@ class _Family:
             is_short = side > 0 and 0 < limit < 1
             if not (abs(limit - wanted) <= _TOLERANCE or (is_short and side not in self._sides)):
                 fault = f"the CDF tends to {_show(limit)} at x = {end}, not {wanted}."
-                yield f"{fault} Check the formula and the support." + f" {_DEFECT}" * bool(is_short)
+                yield f"{fault} Check the formula and the support. {_DEFECT if is_short else _MOVING}"
 
     def _integral(self, upper: Real) -> Real:
         if self.support.kind == "line":  # a tail that is a power of x is exponential in asinh(x)

@@ -19,8 +19,9 @@ from entrofit.runtime.models.likelihood import Likelihood
 from entrofit.runtime.models.walls import against, spread_of, walls_of
 from entrofit.runtime.samples.sorting import CERTAIN, EXACT, RIGHT, WEIGHT, T
 
-# How far outside the data an end of the support starts, as shares of their range.
-_GAPS = np.array([0.1, 0.005, 0.7])
+# How far outside the data an end of the support starts, as shares of their range. The last start is for
+# a peak close to the first failure, and it is no bad sign if it runs off to the spike there.
+_GAPS = np.array([0.1, 0.7, 0.005])
 _FEW_STEPS, _SHORT, _LONG = 6, 40, 400
 _STARTS_PER_PARAMETER = 4
 # A hump of the density is spurious if it holds fewer units than this, and is this much narrower than the law.
@@ -47,7 +48,7 @@ def interior_maximum(one: Likelihood, start: Floats, is_near: bool) -> Maxima:
     """One climb: that to the best maximum, or the highest if none reached a maximum."""
     centres = _inside(one, start)
     found = climbs(one, np.vstack([start, centres]) if is_near else centres, _SHORT)
-    is_settled = (found.status[is_near:] == CONVERGED).all() and len(_peaks(found)) == 1
+    is_settled = (found.status[is_near:][:2] == CONVERGED).all() and len(_peaks(found)) == 1
     if len(one.parameters.free) and (one.family.several_peaks or not is_settled):
         found = found.joined(climbs(one, _scattered(one, centres, 0), _SHORT))
     if not _peaks(found) and (found.status == DRIFTED).any():

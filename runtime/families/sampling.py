@@ -1,5 +1,6 @@
 """Draws lifetimes from one law, as places t on the kernels' line."""
 
+from copy import copy
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,6 +20,12 @@ class Sampler:
     def __init__(self, law: "Laws", truncation: Window | None = None) -> None:
         self.law = law
         self.window = None if truncation is None else (law.to_line(truncation[0]), law.to_line(truncation[1]))
+
+    def of_failures(self) -> "Sampler":
+        """The same among the units that fail at some time."""
+        sampler = copy(self)
+        sampler.law = self.law.failures
+        return sampler
 
     def lifetimes(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
         if self.window is not None or "draw" not in self.law.family.kernels or self.law.family.failures:

@@ -16,6 +16,20 @@ from entrofit.runtime.numerics.quadrature import Domain, integrate
 OF_SEVERAL_PEAKS = 2
 """In place of 1 in a record's IS_DENSITY."""
 
+_BLOCK = 2048
+_TOLERANCE = 1e-9  # between two rules; the error of the finer one is about its square
+
+
+def _lobatto(count: int) -> Floats:
+    """Nodes and weights on (0, 1)."""
+    polynomial = np.polynomial.Legendre.basis(count - 1)
+    nodes = np.concatenate([[-1.0], polynomial.deriv().roots(), [1.0]])
+    return np.array([(nodes + 1) / 2, 1 / (count * (count - 1) * polynomial(nodes) ** 2)])
+
+
+# A rule with nodes at its ends cannot overlook a peak that lies close to one.
+_RULES = np.hstack([_lobatto(count) for count in (4, 8, 16, 32)])
+
 
 @compiled
 def _tail(record: Ints, theta: Floats, t: float, inputs: Floats) -> None:
@@ -37,29 +51,76 @@ def _tail(record: Ints, theta: Floats, t: float, inputs: Floats) -> None:
             inputs[0] = np.nan
 
 
+@compiled
+def _extend(record: Ints, theta: Floats, start: float, t: float, inputs: Floats, work: Floats) -> bool:
+    """Carries the inputs from `start` to t, and says whether that could be done to full accuracy."""
+    size, count = record[calls.JET], 4
+    jet, coarse, fine, ts, weights = inputs[2:], work[0], work[1], work[2], work[3]
+    theta[-1], settled = inputs[0], False
+    while not settled and count <= 32:
+        for i in range(count):
+            ts[i] = start + (t - start) * _RULES[0, count - 4 + i]
+            weights[i] = abs(t - start) * _RULES[1, count - 4 + i]
+        call(record[calls.INTEGRAND], (theta, ts, ts, weights, count, fine))
+        settled = count > 4
+        for j in range(size):
+            settled &= abs(fine[j] - coarse[j]) < _TOLERANCE * (jet[0] + fine[0] + abs(jet[j] + fine[j]))
+            coarse[j] = fine[j]
+        count *= 2
+    for j in range(size):
+        jet[j] += fine[j]
+    is_smaller = not record[calls.IS_DENSITY] or inputs[0] + math.log(jet[0]) < -math.log(2)
+    return settled and is_smaller and jet[0] < 1e30 and abs(inputs[0]) < 1e4
+
+
+@compiled
+def _tails(record: Ints, theta: Floats, ts: Floats) -> Floats:
+    """The inputs for each place. Working inwards from both ends, each tail is the last one plus a piece."""
+    size = 2 + record[calls.JET]
+    found, work = np.full((len(ts), size), np.nan), np.zeros((4, max(size, 32)))
+    order, is_done = np.argsort(ts), np.zeros(len(ts), np.bool_)
+    for side in (-1, 1):
+        last = -1
+        for i in order[::-side]:
+            if is_done[i] or not abs(ts[i]) < np.inf:
+                continue
+            if last >= 0:
+                for j in range(size):
+                    found[i, j] = found[last, j]
+            if last < 0 or not (ts[i] == ts[last] or _extend(record, theta, ts[last], ts[i], found[i], work)):
+                _tail(record, theta, ts[i], found[i])
+            is_done[i] = True
+            if found[i, 1] != side and side < 0:
+                break
+            last = i if found[i, 1] == side and record[calls.IS_DENSITY] != OF_SEVERAL_PEAKS else -1
+    return found
+
+
 def _call_with_tails(pointer: Any, theta: Any, ts: Any, uppers: Any, weights: Any, n: int, out: Any) -> None:
     record = carray(pointer, calls.RECORD_SIZE)
-    slot, size = record[calls.SLOT], 2 + record[calls.JET]
+    slot, size, ends = record[calls.SLOT], 2 + record[calls.JET], record[calls.ENDS]
     outer, inner = np.full(slot + 2 * size, np.nan), np.empty(record[calls.COUNT] + 1)
     for j in range(slot):
         outer[j] = theta[j]
     for j in range(len(inner) - 1):
         inner[j] = theta[j]
-    row, part = np.empty(5), np.empty(record[calls.RESULTS])
-    row[4] = 1.0  # after a row come a place and its weight
+    row, part = np.empty(4), np.empty(record[calls.RESULTS])
     for j in range(n if record[calls.PER_ROW] else len(part)):
         out[j] = 0.0
-    for i in range(n):
-        row[0], row[1], row[2] = ts[i], uppers[i], weights[i]
-        for end in range(record[calls.ENDS]):
-            row[3] = row[end]
+    for first in range(0, n, _BLOCK):
+        places, row[2] = np.empty(ends * min(_BLOCK, n - first)), 1.0
+        for k in range(len(places)):
+            places[k] = row[0] = uppers[first + k // ends] if k % ends else ts[first + k // ends]
             if record[calls.PLACE]:
-                call(record[calls.PLACE], (inner, row[end:], row, row[4:], np.int64(1), row[3:]))
-            if abs(row[3]) < np.inf:
-                _tail(record, inner, row[3], outer[slot + end * size :])
-        call(record[calls.ADDRESS], (outer, row, row[1:], row[2:], np.int64(1), part))
-        for j in range(len(part)):
-            out[i if record[calls.PER_ROW] else j] += part[j]
+                call(record[calls.PLACE], (inner, row, row, row[2:], np.int64(1), places[k:]))
+        inputs = _tails(record, inner, places)
+        for i in range(first, first + len(places) // ends):
+            row[0], row[1], row[2] = ts[i], uppers[i], weights[i]
+            for j in range(ends * size):
+                outer[slot + j] = inputs[(i - first) * ends + j // size, j % size]
+            call(record[calls.ADDRESS], (outer, row, row[1:], row[2:], np.int64(1), part))
+            for j in range(len(part)):
+                out[i if record[calls.PER_ROW] else j] += part[j]
 
 
 @cache

@@ -230,9 +230,13 @@ class Further(Reference):
         return FURTHER_LAWS[self.name](*np.moveaxis(np.asarray(us, float)[..., None], -2, 0))
 
 
+def baseline(name):
+    return (Reference if name in LAWS else Further)(name, ef.model(name).support)
+
+
 class Composite(Reference):
     def __init__(self, generator, parts):
-        self.generator, self.parts = generator, [Reference(name, ef.model(name).support) for name in parts]
+        self.generator, self.parts = generator, list(map(baseline, parts))
         self.sizes = np.cumsum([len(ef.model(name).parameters) for name in parts])
         support = {"unit": (0, 1), "shifted": (-np.inf, np.inf)}.get(generator, self.parts[0].support)
         super().__init__(f"{generator}({', '.join(parts)})", support)
@@ -286,7 +290,7 @@ class Composite(Reference):
 
 def pool():
     """The further families, and a seeded choice of composites that has every generator."""
-    rng, found = np.random.default_rng(0), [Further(name, ef.model(name).support) for name in FURTHER_LAWS]
+    rng, found = np.random.default_rng(0), list(map(baseline, FURTHER_LAWS))
     small = [name for name in LAWS if len(ef.model(name).parameters) < 3]
     lifetimes = [name for name in small if ef.model(name).support == (0, np.inf)]
     for generator in ef.generators():

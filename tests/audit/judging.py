@@ -20,10 +20,10 @@ RIGHT, RIGHTLY, WRONGLY, WRONG, UNSETTLED = OUTCOMES = (
 DROP = NormalDist().inv_cdf(0.975) ** 2 / 2
 
 
-def judge(seed):
+def judge(seed, *choices):
     """The question, the outcome, and what was asked and found."""
     with np.errstate(all="ignore"):
-        problem = draw(seed)
+        problem = draw(seed, *choices)
         outcome, found = {"law": law, "fit": fit, "profile": profile, "posterior": posterior}[
             problem.question
         ](problem)

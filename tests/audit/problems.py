@@ -94,9 +94,9 @@ def references(is_further):
     return pool() if is_further else [Reference(name, ef.model(name).support) for name in sorted(LAWS)]
 
 
-def draw(seed):
-    rng, choices = np.random.default_rng(seed), references(seed >= FURTHER)
-    reference, question = choices[seed % len(choices)], str(rng.choice(QUESTIONS))
+def draw(seed, reference=None, questions=QUESTIONS):
+    rng, choices = np.random.default_rng(seed), [reference] if reference else references(seed >= FURTHER)
+    reference, question = choices[seed % len(choices)], str(rng.choice(questions))
     model, generator = ef.model(reference.name), getattr(reference, "generator", None)
     if seed < FURTHER:
         truth = _truth(model, rng, 6.0 if question == "law" else 3.0 if rng.random() < 0.15 else 1.6)
@@ -129,7 +129,7 @@ def draw(seed):
         abs(places[places != -np.inf])
         < (1e12 if model.support[0] < 0 else 25 if model.support[1] == 1 else 200)
     ).all():
-        return _renumbered(draw(seed + len(choices) * 10**7), seed)
+        return _renumbered(draw(seed + len(choices) * 10**7, reference, questions), seed)
     return problem
 
 

@@ -77,7 +77,8 @@ def test_a_huge_formula_meets_a_stated_limit(text):
     ("text", "cause"),
     [
         ("__import__('os')", "not allowed"),
-        ("x.real", "not allowed"),
+        ("x.real", "Unknown symbol 'x.real'"),
+        ("exp(x).real", "not allowed"),
         ("[x]", "not allowed"),
         ("lambda: x", "not allowed"),
         ("eval(x)", "Unknown function 'eval'"),

@@ -12,7 +12,11 @@ from scipy import stats
 import entrofit as ef
 
 TIMES = 3 * stats.exponweib(2, 1.5).ppf((np.arange(40) + 0.5) / 40)
-PARTS = {"mixture": ["weibull", "weibull"], "competing": ["exponential", "weibull"], "power": ["half_logistic"]}
+PARTS = {
+    "mixture": ["weibull", "weibull"],
+    "competing": ["exponential", "weibull"],
+    "power": ["half_logistic"],
+}
 PARTS |= {"shifted": ["weibull"], "cure": ["weibull"], "lehmann": ["half_logistic"]}
 
 
@@ -22,7 +26,9 @@ def test_each_generator_in_both_tails(generator):
     reference = Composite(generator, PARTS.get(generator, ["exponential"]))
     model = ef.model(reference.name)
     u = np.array([0.4, -0.3, 0.9, 0.2, -0.5])[: len(model.parameters)]
-    law = model.at(**{name: constrained(v, domain) for (name, domain), v in zip(model.domains.items(), u, strict=True)})
+    law = model.at(
+        **{name: constrained(v, domain) for (name, domain), v in zip(model.domains.items(), u, strict=True)}
+    )
     known = reference.law(u)
     ts = known.quantile(np.array([-12.0, -3.0, -1.2] + [0.5, 2.5] * (generator != "cure")))
     x = reference.time(ts)
@@ -32,7 +38,9 @@ def test_each_generator_in_both_tails(generator):
 
 def test_a_composite_that_is_bundled_too_gives_the_same_results():
     sample = ef.Sample.type2(TIMES[:30], 40)
-    composite, bundled = (ef.fit(name, sample) for name in ("exponentiated(weibull)", "exponentiated_weibull"))
+    composite, bundled = (
+        ef.fit(name, sample) for name in ("exponentiated(weibull)", "exponentiated_weibull")
+    )
     assert composite.loglik == pytest.approx(bundled.loglik, abs=1e-10)
     assert composite.stderr["a"] == pytest.approx(bundled.stderr["a"], rel=1e-6)
     for ours, theirs in zip(composite.summary()[3:], bundled.summary()[3:], strict=True):
@@ -58,7 +66,9 @@ def test_a_users_generator_and_baseline_need_no_file_once_stored(tmp_path):
 def test_a_redundant_parameter_is_named_and_fixing_it_cures_the_fit():
     with pytest.raises(ef.NoMaximumError, match=r"redundant parameter: shape, scale, a .* Fix a,"):
         ef.fit("power(weibull)", TIMES)
-    assert ef.fit("power(weibull)", TIMES, fixed={"a": 2}).loglik == pytest.approx(ef.fit("weibull", TIMES).loglik)
+    assert ef.fit("power(weibull)", TIMES, fixed={"a": 2}).loglik == pytest.approx(
+        ef.fit("weibull", TIMES).loglik
+    )
 
 
 @pytest.mark.parametrize(

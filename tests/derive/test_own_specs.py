@@ -12,7 +12,9 @@ import sympy as sp
 import entrofit as ef
 
 ROOT = Path(__file__).parents[2]
-PAGE = (ROOT / "docs/adding-a-distribution.md").read_text("utf-8")
+PAGE = "".join(
+    (ROOT / f"docs/{name}.md").read_text("utf-8") for name in ("adding-a-distribution", "composites")
+)
 SAMPLE = ef.Sample.intervals([0, 1.2, 2, 2.5, 3.1, 4, 0.7, 1.9], [1, 1.2, 3, 2.5, 3.1, np.inf, 0.7, 1.9])
 
 

@@ -49,7 +49,9 @@ def test_laws_against_scipy_inside_and_outside_the_support(name, params, limit):
     law, x = ef.model(name).at(**params), np.array([-1, 0.5, 1.9, 2.5, 7, 9])
     for method in ("pdf", "cdf", "sf"):
         assert_allclose(getattr(law, method)(x), getattr(limit, method)(x), rtol=1e-9)
-    found, wanted = ([*each.support(), each.mean(), each.var(), each.entropy(), each.ppf(0.9)] for each in (law, limit))
+    found, wanted = (
+        [*each.support(), each.mean(), each.var(), each.entropy(), each.ppf(0.9)] for each in (law, limit)
+    )
     assert_allclose(found, wanted, rtol=1e-8)
 
 

@@ -287,7 +287,10 @@ def test_recovery_from_censored_data_at_any_scale(case):
     lower, upper = censored_sample(case.law, 3000, case.seed)
     natural = ef.fit(case.model, ef.Sample.intervals(lower, upper))
     errors = np.array([natural.params[name] - value for name, value in case.params.items()])
-    assert errors @ np.linalg.solve(natural.cov, errors) < special.chdtri(len(errors), 1e-4)
+    truth = ef.fit(case.model, ef.Sample.intervals(lower, upper), fixed=case.params)
+    assert 0 < 2 * (natural.loglik - truth.loglik) < special.chdtri(len(errors), 1e-4)
+    if natural.warning is None:
+        assert errors @ np.linalg.solve(natural.cov, errors) < special.chdtri(len(errors), 1e-4)
     entropy, low = natural.estimate("shannon"), case.model.support[0]
     for scale in (1e-6, 1e3, 1e9) if case.model.core.scales else ():
         ends = [x * scale if case.on_line else low + (x - low) * scale for x in (lower, upper)]

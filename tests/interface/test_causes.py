@@ -14,7 +14,13 @@ from entrofit.cli import main
 
 MODEL = "competing(wear_out = weibull, shock = exponential)"
 TRUTH = {"wear_out.shape": 4, "wear_out.scale": 12, "shock.rate": 0.05}
-LIVES = np.array([12 * np.random.default_rng(0).weibull(4, 80), np.random.default_rng(1).exponential(20, 80), np.full(80, 13)])
+LIVES = np.array(
+    [
+        12 * np.random.default_rng(0).weibull(4, 80),
+        np.random.default_rng(1).exponential(20, 80),
+        np.full(80, 13),
+    ]
+)
 TIMES, CAUSES = LIVES.min(axis=0), np.array(["Wear out", "shock", ""])[LIVES.argmin(axis=0)]
 SAMPLE = ef.Sample.right_censored(TIMES, failed=CAUSES != "").with_causes(CAUSES)
 
@@ -42,7 +48,9 @@ def test_masked_causes_and_delayed_entry():
 def test_samplers_and_bootstraps_draw_causes():
     sample = ef.samplers.type2(ef.model(MODEL).at(**TRUTH), 6000, 5000, seed=0)
     assert ef.fit(MODEL, sample).params == pytest.approx(TRUTH, rel=0.06)
-    delta, resampled = (ef.fit(MODEL, SAMPLE).estimate("shock.rate", kind) for kind in ("delta", "bootstrap_t"))
+    delta, resampled = (
+        ef.fit(MODEL, SAMPLE).estimate("shock.rate", kind) for kind in ("delta", "bootstrap_t")
+    )
     assert (resampled.lower, resampled.upper) == pytest.approx((delta.lower, delta.upper), rel=0.06)
 
 
@@ -76,7 +84,19 @@ def test_refusals(sample, cause):
 
 
 def test_from_the_command_line(tmp_path):
-    (path := tmp_path / "units.csv").write_text("hours,why\n" + "".join(f"{t},{c}\n" for t, c in zip(TIMES, CAUSES, strict=True)))
-    arguments = ["fit", str(path), "--model", MODEL, "--cause", "why", "--fixed", "wear_out.shape=4", "--json"]
+    (path := tmp_path / "units.csv").write_text(
+        "hours,why\n" + "".join(f"{t},{c}\n" for t, c in zip(TIMES, CAUSES, strict=True))
+    )
+    arguments = [
+        "fit",
+        str(path),
+        "--model",
+        MODEL,
+        "--cause",
+        "why",
+        "--fixed",
+        "wear_out.shape=4",
+        "--json",
+    ]
     found = json.loads(CliRunner().invoke(main, arguments, catch_exceptions=False).stdout)
     assert found["params"]["shock.rate"] == pytest.approx((CAUSES == "shock").sum() / TIMES.sum())

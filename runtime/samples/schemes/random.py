@@ -13,7 +13,8 @@ from entrofit.runtime.samples.schemes.scheme import Experiment, PlannedScheme, S
 class Random(PlannedScheme):
     """Censoring times with a hazard proportional to the lifetimes' (Koziol and Green 1976).
 
-    Each unit is then censored with the probability `share`, whatever the family.
+    Each unit is then censored with the probability `share`, whatever the family. Where some units never
+    fail, that holds for the others, and the same censoring times end the watch on all of them.
     """
 
     name = "random"
@@ -26,6 +27,10 @@ class Random(PlannedScheme):
         return Experiment(Random(censored), n)
 
     def draw(self, n: int, sampler: Sampler, rng: np.random.Generator, count: int) -> Rows:
+        if sampler.law.family.failures:
+            times, hazards = sampler.lifetimes(rng, (count, n)), rng.standard_exponential((count, n))
+            ends = sampler.of_failures().at_hazard(hazards * (1 / self.share - 1)) if self.share else times
+            return Rows(np.minimum(times, ends), np.where(times > ends, np.inf, times), ones(times.shape))
         times = sampler.at_hazard(rng.standard_exponential((count, n)) * (1 - self.share))
         return Rows(times, np.where(rng.random(times.shape) < self.share, np.inf, times), ones(times.shape))
 

@@ -40,15 +40,22 @@ def test_rows_that_a_threshold_may_pass():
     fit = ef.fit("shifted(weibull)", sample)
     law = stats.weibull_min(fit.params["shape"], fit.params["threshold"], fit.params["scale"])
     assert fit.params["threshold"] > 1
-    assert fit.loglik == pytest.approx(law.logpdf(times).sum() + law.logcdf(6.5) + np.log(law.cdf(7) - law.cdf(6)))
+    assert fit.loglik == pytest.approx(
+        law.logpdf(times).sum() + law.logcdf(6.5) + np.log(law.cdf(7) - law.cdf(6))
+    )
 
 
-@pytest.mark.parametrize("target", ["mean", "quantile(0.2)", "residual_entropy(6)", "restricted_mean(7)", "mean_residual_life(2)"])
+@pytest.mark.parametrize(
+    "target", ["mean", "quantile(0.2)", "residual_entropy(6)", "restricted_mean(7)", "mean_residual_life(2)"]
+)
 def test_a_targets_derivatives_follow_a_threshold(target):
     from entrofit.parsing.targets import read_target
 
     family = ef.model("shifted(weibull)").core
-    wanted, law = read_target(family, target), ef.model("shifted(weibull)").at(shape=2.5, scale=2, threshold=5).core
+    wanted, law = (
+        read_target(family, target),
+        ef.model("shifted(weibull)").at(shape=2.5, scale=2, threshold=5).core,
+    )
     steps = 1e-4 * np.eye(3)
     ahead, behind = (wanted(type(law)(family, law.us + side * steps, derivatives=2)) for side in (1, -1))
     found = wanted(type(law)(family, law.us, derivatives=2))
@@ -108,9 +115,13 @@ def test_separated_mixtures_reach_the_maximum_near_the_truth(seed):
         first, second = (stats.weibull_min.logpdf(times, np.exp(v[i]), 0, np.exp(v[i + 1])) for i in (0, 2))
         return np.logaddexp(first + special.log_expit(v[4]), second + special.log_expit(-v[4])).sum()
 
-    best = polished(loglik, np.array([np.log(shapes[0]), logs[0], np.log(shapes[1]), logs[1], special.logit(weight)]))
+    best = polished(
+        loglik, np.array([np.log(shapes[0]), logs[0], np.log(shapes[1]), logs[1], special.logit(weight)])
+    )
     domains = {"p": "unit"} | dict.fromkeys(("k1", "s1", "k2", "s2"), "positive")
-    fit, typed = (ef.fit(model, times) for model in (MIXTURE, ef.define_model("typed", domains, survival=TYPED)))
+    fit, typed = (
+        ef.fit(model, times) for model in (MIXTURE, ef.define_model("typed", domains, survival=TYPED))
+    )
     assert (fit.loglik, typed.loglik) == pytest.approx((loglik(best),) * 2, abs=1e-5)
     assert list(fit.params.values()) == pytest.approx([*np.exp(best[:4]), special.expit(best[4])], rel=2e-3)
 
@@ -120,7 +131,10 @@ def test_draws_and_resamples_keep_the_parts_in_order():
     fit = ef.fit(MIXTURE, times)
     prior = dict.fromkeys(fit.params, "gamma(4, 2)") | {"weight": "uniform(0, 1)"}
     posterior = fit.posterior(prior, "mcmc", draws=1000, thin=50)
-    first, second = (posterior.draws(f"part{i}.scale") * np.log(2) ** (1 / posterior.draws(f"part{i}.shape")) for i in (1, 2))
+    first, second = (
+        posterior.draws(f"part{i}.scale") * np.log(2) ** (1 / posterior.draws(f"part{i}.shape"))
+        for i in (1, 2)
+    )
     assert (first <= second).all()
     gap = "part2.scale * log(2)^(1/part2.shape) - part1.scale * log(2)^(1/part1.shape)"
     assert fit.estimate(gap, "bootstrap", 0.98, resamples=200).lower >= 0
@@ -166,5 +180,16 @@ def test_a_study_of_a_cure_model_covers():
 def test_compare_takes_composites_and_keeps_its_usual_list():
     times = 10 + weibull_times(3, 60)
     rows = ef.compare(times, ["exponential", "shifted(weibull)"]).rows
-    assert [(row["model"], row["warning"] is None) for row in rows] == [("shifted(weibull)", False), ("exponential", True)]
+    assert [(row["model"], row["warning"] is None) for row in rows] == [
+        ("shifted(weibull)", False),
+        ("exponential", True),
+    ]
     assert len(ef.compare(times).rows) == 30
+
+
+def test_random_censoring_ends_the_watch_on_cured_units():
+    sample = ef.samplers.random(
+        ef.model("cure(weibull)").at(shape=1, scale=2, cured=0.25), 20_000, 0.2, seed=1
+    )
+    assert sample.n_failures / sample.n == pytest.approx(0.75 * 0.8, abs=0.012)
+    assert sample.survival_curve().at([2, 6]) == pytest.approx(0.25 + 0.75 * np.exp([-1, -3]), abs=0.015)

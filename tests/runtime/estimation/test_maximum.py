@@ -8,6 +8,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import entrofit as ef
+from entrofit.display.summaries import describe_support
 from entrofit.parsing.parameters import read_parameters
 from entrofit.runtime.errors import NoMaximumError
 from entrofit.runtime.estimation.fits import Fits
@@ -182,6 +183,8 @@ def test_the_manual_lists_every_family_as_its_spec_has_it():
 
 
 def table_row(model):
-    support = "" if model.support == (0, INF) else " on ({:g}, {:g})".format(*model.support)
+    module = model.core.kernels.module
+    support, mark = describe_support(module), "" if getattr(module, "COMPARED", True) else " \\*"
+    support = "" if support == "(0, inf)" else f" on {support}"
     scipy = f"`{model.scipy}`" if model.scipy else "none"
-    return f"| `{model.name}` | {', '.join(model.parameters)} | `{model.formula}`{support} | {scipy} |"
+    return f"| `{model.name}`{mark} | {', '.join(model.parameters)} | `{model.formula}`{support} | {scipy} |"

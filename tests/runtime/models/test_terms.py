@@ -17,7 +17,7 @@ from entrofit.runtime.samples.sorting import Standardisation, sort_rows
 
 def term(name, sample, places):
     family = ef.model(name).core
-    rows = sample_rows(sample, family.support)
+    rows = sample_rows(sample, family)
     how = Standardisation(*family.support)
     return Term(family, sort_rows(rows, np.array([0, len(rows.lower)]), how), places)
 
