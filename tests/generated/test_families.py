@@ -27,6 +27,8 @@ from entrofit.runtime.targets import entropies
 LEVELS = (-69.0, -5.0, -0.4, 1.5, 4.2)
 # The oracle has no support that moves. tests/derive/test_singularities.py has those families.
 BUNDLED = [name for name in ef.models() if ef.model(name).core.standard is None]
+# At the usual values its hazard is all but constant, and no sample could tell its two parts apart.
+CHOSEN = {"gompertz_makeham": (-3.0, 0.5, -2.0)}
 KNOWN = {
     "prentice": {"cdf": "gamma_p(1/Q^2, exp(Q*(log(x) - mu)/sigma)/Q^2)"},
     "student_t": {"cdf": "betainc(df/2, df/2, (1 + (x - mu)/sqrt((x - mu)^2 + df*scale^2))/2)"},
@@ -41,6 +43,7 @@ class Case:
         self.model = from_text(text) if text else ef.model(name)
         self.oracle, self.seed = Oracle(self.model.spec, **known), zlib.crc32(name.encode())
         self.u = tuple(np.random.default_rng(self.seed).uniform(0.2, 1.0, len(self.model.parameters)))
+        self.u = CHOSEN.get(name, self.u)
         self.params = dict(zip(self.model.parameters, map(float, self.oracle.params(self.u)), strict=True))
         self.law = self.model.at(**self.params)
         self.on_line = self.model.support[0] == -math.inf
@@ -289,8 +292,7 @@ def test_recovery_from_censored_data_at_any_scale(case):
     errors = np.array([natural.params[name] - value for name, value in case.params.items()])
     truth = ef.fit(case.model, ef.Sample.intervals(lower, upper), fixed=case.params)
     assert 0 < 2 * (natural.loglik - truth.loglik) < special.chdtri(len(errors), 1e-4)
-    if natural.warning is None:
-        assert errors @ np.linalg.solve(natural.cov, errors) < special.chdtri(len(errors), 1e-4)
+    assert errors @ np.linalg.solve(natural.cov, errors) < special.chdtri(len(errors), 1e-4)
     entropy, low = natural.estimate("shannon"), case.model.support[0]
     for scale in (1e-6, 1e3, 1e9) if case.model.core.scales else ():
         ends = [x * scale if case.on_line else low + (x - low) * scale for x in (lower, upper)]
