@@ -87,11 +87,13 @@ def integrands(builder: KernelBuilder, forms: Forms, support: Support, shown: Eq
         outputs, formulas = [integrand, integrand * forms.log_pdf], [_INTEGRAND, shown["log f(x)"]]
         builder.add(f"{INTEGRAND_SUMS}_{order}", summary, formulas, "sum", outputs, order, _CONSTANTS)
     if forms.log_integrand is not None:
-        name = "f(x)" if forms.integrates == "pdf" else "h(x)"
-        builder.add(
-            "rate", f"The log of {name} dx/dt at each row.", [shown[name]], "map", [forms.log_integrand]
-        )
-        summary = f"The weighted sum of {name} dx/dt, over exp(peak)."
-        rate = sp.exp(forms.log_integrand - _PEAK, evaluate=False)
-        for order in range(4):
-            builder.add(f"rate_{order}", summary, [shown[name]], "sum", [rate], order, [_PEAK])
+        rates(builder, forms.log_integrand, "f(x)" if forms.integrates == "pdf" else "h(x)", shown)
+
+
+def rates(builder: KernelBuilder, log_rate: sp.Expr, name: str, shown: Equations) -> None:
+    """What the runtime integrates for a tail that has no closed form."""
+    builder.add("rate", f"The log of {name} dx/dt at each row.", [shown[name]], "map", [log_rate])
+    summary = f"The weighted sum of {name} dx/dt, over exp(peak)."
+    rate = sp.exp(log_rate - _PEAK, evaluate=False)
+    for order in range(4):
+        builder.add(f"rate_{order}", summary, [shown[name]], "sum", [rate], order, [_PEAK])

@@ -48,6 +48,7 @@ def model_context(derivation: Derivation) -> dict[str, object]:
     for index, log_pdf in enumerate(derivation.causes.values()):
         view, own = replace(builder, prefix=CAUSE.format(index)), replace(forms, log_pdf=log_pdf)
         row_kernels.cause(view, own, shown)
+        integral_kernels.rates(view, log_pdf + forms.log_jacobian, "f(x)", shown)
         integral_kernels.information(view, own, support, shown)
     orderings = list(_orderings(derivation, builder))
     return {"kernels": builder.kernels, "orderings": orderings, "unbounded": derivation.is_unbounded}

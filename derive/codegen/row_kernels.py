@@ -11,7 +11,7 @@ from ...runtime.formats import LOG_CUMULATIVE_HAZARD
 from ..expressions import functions as fn
 from ..expressions.probes import Probes
 from ..expressions.support import Support, T
-from ..symbolic.forms import LOG_HAZARD, Forms
+from ..symbolic.forms import LOG_HAZARD, MASS, OFFSET, Forms
 from ..symbolic.grouping import distribute, regroup
 from ..symbolic.placing import following, on_the_envelope, own_place, within
 from ..symbolic.stable import Stabiliser
@@ -20,7 +20,7 @@ from .captions import Equations, equation
 from .kernel import KernelBuilder, Slope, at_upper, least
 from .program import ALONG_ROW
 
-_RESOLUTION = sp.Rational(3, 10**14)
+_RESOLUTION, _INTEGRAL_RESOLUTION = sp.Rational(3, 10**14), sp.Rational(1, 10**10)
 
 
 def _log_interval(lower: sp.Expr) -> sp.Expr:
@@ -56,11 +56,16 @@ def likelihood(
 
 
 def cause(builder: KernelBuilder, forms: Forms, shown: Equations) -> None:
-    """Here f is the density of a failure from one cause."""
-    for order in (0, 2, 3):
-        summary = "The weighted sum of log f(x) over the failures from this cause."
-        builder.add(f"exact_{order}", summary, [shown["log f(x)"]], "sum", [forms.log_pdf], order)
-    builder.add("log_pdf", "The same at each row.", [shown["log f(x)"]], "map", [forms.log_pdf])
+    """Here f is the density of a failure from one cause, and F is its integral, which the runtime takes."""
+    log_cdf, density = OFFSET + sp.log(MASS), [shown["log f(x)"]]
+    gap = at_upper(log_cdf) - log_cdf
+    between = at_upper(log_cdf) + fn.LogGumbelCdf(sp.log(fn.Select(gap - _INTEGRAL_RESOLUTION, gap, -1)))
+    for kind, expr in {"exact": forms.log_pdf, "left": log_cdf, "interval": between}.items():
+        summary = f"The weighted sum of the log-likelihood of {kind} rows that failed from this cause."
+        for order in (0, 2, 3):
+            builder.add(f"{kind}_{order}", summary, density, "sum", [expr], order)
+    builder.add("log_pdf", "The log density of such a failure at each row.", density, "map", [forms.log_pdf])
+    builder.add("log_cdf", "The log probability of one before each row.", density, "map", [log_cdf])
 
 
 def distribution(builder: KernelBuilder, own: Forms, support: Support | None, shown: Equations) -> None:

@@ -31,13 +31,7 @@ def cause_numbers(family: Family, sample: Lifetimes, method: str) -> Ints:
             f"The sample has failures from {cause!r}, and the model's causes are {', '.join(labels)}. "
             f"Add {_plain(cause, 'cause_')} = FAMILY to the model, or leave an unknown cause blank."
         )
-    numbers = np.array([known[_plain(cause)] for cause in given.tolist()], np.int64)[back]
-    if ((numbers != UNKNOWN) & (sample.lower != sample.upper)).any():
-        raise DataError(
-            "A known cause needs an exact time of failure, and some rows have an interval. "
-            "Leave their cause blank, which keeps them as failures from any cause."
-        )
-    return np.asarray(numbers)
+    return np.asarray(np.array([known[_plain(cause)] for cause in given.tolist()], np.int64)[back])
 
 
 def _plain(label: str, stem: str = "") -> str:
@@ -64,12 +58,10 @@ def cause_terms(family: Family, rows: Rows, numbers: Ints, offsets: Ints, how: S
 
 
 def masked_share(sample: Lifetimes) -> float:
-    """The share of exact failures whose cause is not known."""
-    if sample.causes is None or not sample.n_failures:
+    """The share of failures whose cause is not known."""
+    if sample.causes is None or not (has_failed := sample.upper < np.inf).any():
         return 0.0
-    return float(
-        sample.counts[(sample.lower == sample.upper) & (sample.causes == "")].sum() / sample.n_failures
-    )
+    return float(np.average(sample.causes[has_failed] == "", weights=sample.counts[has_failed]))
 
 
 @np.errstate(all="ignore")
@@ -77,9 +69,14 @@ def draw_causes(law: Laws, block: Rows, rng: np.random.Generator, masked: float 
     """For a simulated block, if the law has causes. A share of them may be `masked`."""
     if law.family.causes is None:
         return None
-    logs: Floats = np.array(
-        [law.of(cause).values("log_pdf", block.lower) for cause in law.family.causes.values()]
-    )
+    logs: Floats = np.array([_log_chances(law.of(cause), block) for cause in law.family.causes.values()])
     numbers = (np.fmax(logs, -np.inf) + rng.gumbel(size=logs.shape)).argmax(axis=0)
-    is_known = (block.lower == block.upper) & np.isfinite(block.lower) & (rng.random(numbers.shape) >= masked)
-    return np.where(is_known, numbers, UNKNOWN)
+    return np.where((block.upper < np.inf) & (rng.random(numbers.shape) >= masked), numbers, UNKNOWN)
+
+
+def _log_chances(cause: Laws, block: Rows) -> Floats:
+    logs = cause.values("log_pdf", block.lower)
+    if (between := (block.lower != block.upper) & (block.upper < np.inf)).any():
+        before, by = (np.exp(cause.values("log_cdf", ends[between])) for ends in (block.lower, block.upper))
+        logs[between] = np.log(by - np.nan_to_num(before))
+    return logs

@@ -32,7 +32,7 @@ def outcome_of(index):
         _, outcome, words = judge(
             2 * FURTHER + index * _SAMPLES + attempt, Composite(generator, [family]), ["fit"]
         )
-        if "tell apart" in words:
+        if "redundant parameter" in words:
             return "redundant", words
         if outcome != RIGHTLY:
             return outcome, words

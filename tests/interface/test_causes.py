@@ -3,11 +3,12 @@
 import io
 import json
 import pickle
+from collections import Counter
 
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from scipy import stats
+from scipy import integrate, stats
 
 import entrofit as ef
 from entrofit.cli import main
@@ -45,6 +46,35 @@ def test_masked_causes_and_delayed_entry():
     assert found == pytest.approx(np.log(hazards[CAUSES != ""]).sum() + survival.sum())
 
 
+def test_causes_found_at_inspections():
+    upper = np.where(CAUSES == "", np.inf, np.ceil(TIMES / 3.25) * 3.25)
+    lower = np.where(CAUSES == "", 13, upper - 3.25)
+    sample = ef.Sample.intervals(lower, upper).with_causes(CAUSES)
+
+    def loglik(shape, scale, rate):
+        wear, shock = stats.weibull_min(shape, scale=scale), stats.expon(scale=1 / rate)
+        rates = {
+            "Wear out": lambda t: wear.pdf(t) * shock.sf(t),
+            "shock": lambda t: shock.pdf(t) * wear.sf(t),
+        }
+        return sum(
+            count
+            * np.log(integrate.quad(rates[cause], a, a + 3.25)[0] if cause else wear.sf(a) * shock.sf(a))
+            for (a, cause), count in Counter(zip(lower, CAUSES, strict=True)).items()
+        )
+
+    fit = ef.fit(MODEL, sample)
+    best = np.array(list(fit.params.values()))
+    assert fit.loglik == pytest.approx(loglik(*best), abs=1e-9)
+    for step in np.linalg.cholesky(fit.cov).T / 100:
+        falls = [fit.loglik - loglik(*(best + side * step)) for side in (-1, 1)]
+        assert falls == pytest.approx([5e-5] * 2, rel=0.01)
+    resampled = ef.fit(MODEL, sample, fixed={"wear_out.shape": 4}).estimate(
+        "shock.rate", "bootstrap", resamples=500
+    )
+    assert (resampled.upper - resampled.lower) / 3.92 == pytest.approx(resampled.stderr, rel=0.15)
+
+
 def test_samplers_and_bootstraps_draw_causes():
     sample = ef.samplers.type2(ef.model(MODEL).at(**TRUTH), 6000, 5000, seed=0)
     assert ef.fit(MODEL, sample).params == pytest.approx(TRUTH, rel=0.06)
@@ -75,7 +105,6 @@ def test_layouts(text):
     [
         (ef.Sample([1, 2, 3]), "--cause COLUMN"),
         (ef.Sample([1, 2, 3]).with_causes(["shock", "rust", None]), "Add rust = FAMILY"),
-        (ef.Sample.intervals([1, 2], [1, 3]).with_causes(["shock", "shock"]), "exact time"),
     ],
 )
 def test_refusals(sample, cause):
