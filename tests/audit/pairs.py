@@ -6,8 +6,8 @@ any fit was wrong.
 
 import argparse
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
 from itertools import product
+from multiprocessing import Pool
 
 import numpy as np
 from composites import Composite
@@ -46,8 +46,8 @@ if __name__ == "__main__":
     parser.add_argument("--workers", type=int, help="by default, one for each core")
     options, counts = parser.parse_args(), Counter()
     chosen = np.random.default_rng(0).permutation(len(PAIRS))[options.first :][: options.count].tolist()
-    with ProcessPoolExecutor(options.workers, max_tasks_per_child=20) as pool:
-        for outcome, words in pool.map(outcome_of, chosen):
+    with Pool(options.workers, maxtasksperchild=20) as pool:
+        for outcome, words in pool.imap(outcome_of, chosen):
             counts[outcome] += 1
             if outcome != RIGHT:
                 print(f"{outcome}: {words}", flush=True)
