@@ -101,9 +101,9 @@ class Fit(Result):
     @property
     def warning(self) -> str | None:
         """Says if this is an interior maximum, or one at which the usual theory fails."""
-        interior = (
-            "this is the best interior maximum, as the likelihood of such a model may have no upper bound"
-        )
+        interior = "this is the best interior maximum"
+        if self._fits.likelihood.has_spikes:
+            interior += ", as the likelihood of such a model may have no upper bound"
         return joined(interior if self.maximum == "interior" else None, self._irregularity)
 
     @property
@@ -223,7 +223,7 @@ class Fit(Result):
         warning = f"{found.failed} of {found.resamples} resamples gave no estimate" if found.failed else None
         kind = None if np.isnan(found.value[0]) else interval
         if not found.problems.first:
-            warning = joined(self._irregularity, warning, about_failures(wanted))
+            warning = joined(self._irregularity, found.warning, warning, about_failures(wanted))
         return single_estimate(
             found, kind, level, side, target=wanted.name, method=self.method, warning=warning
         )

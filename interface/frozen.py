@@ -397,6 +397,9 @@ class FrozenLaw:
 
     def _map(self, kernel: str, times: Floats, below: float, above: float) -> Floats:
         t = self.core.to_line(times.ravel())
+        if self.core.family.failures is not None and kernel != "log_pdf":
+            log_share = self.core.results("log_failing_0").item()
+            above = log_share if kernel == "log_cdf" else np.log(-np.expm1(log_share))
         values, inside = np.where(t < 0, below, np.where(t > 0, above, np.nan)), np.isfinite(t)
         found = self.core.values(kernel, t[inside])
         # Only overflow far out in a tail gives NaN or +inf at a finite time.

@@ -125,7 +125,7 @@ def _check_parts(generator: GeneratorSpec, parts: tuple[ModelSpec, ...]) -> None
         if part.defective:
             raise SpecError(
                 f"some units of {part.name} never fail, and a generator on such a law is not supported. "
-                f"Apply cure last, as in cure({generator.name}(...))."
+                "Apply cure once, and last."
             )
         if isinstance(part, CompositeSpec) and part.causes and not generator.defective:
             raise SpecError(f"{part.name} has labelled causes, so only cure can be applied to it.")

@@ -21,7 +21,7 @@ PROBABILITY = sp.Symbol("p", positive=True)
 
 Rename = Callable[[str], str]
 
-_PLAIN_FIELDS = ("support", "where", "defective", *FORMS)
+_PLAIN_FIELDS = ("support", "where", "defective", "unbounded", *FORMS)
 _FIELDS = ("name", "title", "source", "scipy", "compared", "parameters", "quantile", "priors", *_PLAIN_FIELDS)
 
 
@@ -43,6 +43,8 @@ class ModelSpec:
     """Whether survival may level off above 0."""
     compared: bool = True
     """Whether `compare` takes it by default, if it is bundled."""
+    unbounded: bool = False
+    """Whether its likelihood is declared to have no bound."""
 
     @property
     def defined_by(self) -> str:
@@ -75,6 +77,7 @@ def read_model(text: str, rename: Rename = str) -> ModelSpec:
         priors=read_named_priors(table, own),
         defective=toml.flag(table, "defective", False),
         compared=toml.flag(table, "compared", True),
+        unbounded=toml.flag(table, "unbounded", False),
     )
 
 

@@ -38,7 +38,8 @@ class Law:
         """Whether a likelihood may grow without bound, as an end or a part closes in on one failure."""
         is_mixed = len(self.parts) > 1 and not self.causes
         return (
-            self.spec.support.moves
+            self.spec.unbounded
+            or self.spec.support.moves
             or is_mixed
             or is_mixture(self.spec)
             or any(p.is_unbounded for p in self.parts)

@@ -39,6 +39,7 @@ SPEC = (
     "pdf = \"(1 + ((x - mu)/scale)**2/df)**(-(df + 1)/2) / (scale * sqrt(df) * beta(1/"
     "2, df/2))\"\n"
     "support = [-inf, inf]\n"
+    "unbounded = true # as df and the scale go to 0 at any one time\n"
     "compared = false\n"
     "\n"
     "[parameters]\n"
@@ -58,6 +59,8 @@ SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,), (2,))
 INTEGRATES = "pdf"
+# A likelihood may grow without bound, so a fit looks for the best interior maximum.
+UNBOUNDED = True
 # Whether the density may have several peaks, as a mixture's does.
 SEVERAL_PEAKS = False
 # The kinds of row whose likelihood is p^m exp(-T p) in a parameter p.

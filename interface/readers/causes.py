@@ -7,10 +7,12 @@ import numpy as np
 
 from entrofit.readers import codes
 from entrofit.readers.codes import FAILED, RIGHT
+from entrofit.readers.options import spelled
 from entrofit.readers.roles import find
 from entrofit.readers.spare import refuse_formula
 from entrofit.readers.table import MAX_LEVELS, Column, Table
 from entrofit.runtime.arrays import Floats, Labels
+from entrofit.runtime.errors import DataError
 
 _NO_CAUSE = ("", "0", "-", "none", "na", "n/a", "nan")
 _NOT_KNOWN = ("?", "unknown", "masked")
@@ -36,6 +38,18 @@ def read_causes(table: Table, name: object) -> Causes:
     ]
     shown = meanings if len(meanings) <= MAX_LEVELS else {}
     return Causes(column, np.array(labels, np.str_)[back], np.array(list(meanings.values()))[back], shown)
+
+
+def refuse_doubtful_code(table: Table, causes: Causes) -> None:
+    """Where nothing else marks a survivor, S or C may do so, or may be a cause."""
+    name, levels = causes.column.name, list(causes.meanings)
+    for code in (level for letter in "sc" for level in levels if level.lower() == letter):
+        if RIGHT not in causes.meanings.values():
+            raise DataError(
+                f"{table.source}: {code!r} in {name!r} may be a cause, or may mark a survivor. "
+                f"If it marks one, pass {spelled('censored', f'{name}={code}')}. "
+                f"If every unit failed, pass {spelled('failed', f'{name}=' + ','.join(levels))}."
+            )
 
 
 def _means_none(level: str) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from entrofit.readers import codes, date_columns, headings, status
 from entrofit.readers.ages import Ages, ages
 from entrofit.readers.assignment import assign
-from entrofit.readers.causes import read_causes
+from entrofit.readers.causes import read_causes, refuse_doubtful_code
 from entrofit.readers.censoring import Censoring, censoring, refuse_unknown_side
 from entrofit.readers.codes import FAILED, INTERVAL, LEFT, RIGHT
 from entrofit.readers.doubts import doubts
@@ -53,6 +53,7 @@ class Observations:
             self._apply(found)
         self._cause_is_status = not found and self._values.keys() <= {"time", "count", "entry"}
         if self._causes and self._cause_is_status:
+            refuse_doubtful_code(table, self._causes)
             self._status = self._causes.statuses
         self._check_counts()
         self._check_summary()

@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from entrofit.runtime.bayes import credible
+from entrofit.runtime.bayes.labels import check_labels
 from entrofit.runtime.bayes.losses import Loss
 from entrofit.runtime.bayes.marginal import Marginal
 from entrofit.runtime.bayes.priors import Prior
@@ -29,6 +30,7 @@ class Posterior(ABC):
 
     def __init__(self, fits: Fits, prior: Prior) -> None:
         """`fits` are by maximum likelihood, and need have found no maximum."""
+        check_labels(fits, prior)
         self.fits, self.likelihood, self.prior = fits, fits.likelihood, prior
         self.refusals: dict[int, EntrofitError] = {}
 

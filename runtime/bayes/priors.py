@@ -76,6 +76,15 @@ class Prior:
         """The parameters that it confines to a part of their domain."""
         return {i: own.bounds for i, own in self.independent.items() if own.bounds != BOUNDS["real"]}
 
+    def log_density(self, laws: Laws) -> Floats:
+        """Up to a constant."""
+        values = laws.unconstrained_values()
+        total = laws.column(0.0) if self.derived is None else self.derived(laws)
+        for i, own in self.independent.items():
+            is_inside = (own.bounds[0] <= values[:, i]) & (values[:, i] <= own.bounds[1])
+            total = total + np.where(is_inside, own.log_density(values[:, i]), -np.inf)
+        return total if self.joint is None else total + run_each(self.joint, values, laws.column(0.0))[:, 0]
+
     def score(self, laws: Laws) -> Floats:
         """The log density's gradient in u, within its bounds. A derived part's is by central differences."""
         coordinates, score = replace(laws, derivatives=2).unconstrained(), np.zeros(laws.us.shape)

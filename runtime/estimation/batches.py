@@ -47,3 +47,5 @@ class EstimateBatch:
     resamples: int | None = None
     failed: int | None = None
     """How many of a bootstrap's resamples gave no estimate."""
+    warning: str | None = None
+    """A reservation about a single fit's interval."""

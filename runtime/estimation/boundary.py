@@ -1,4 +1,4 @@
-"""Maxima on a boundary: a parameter at an end that its domain includes, or a support that ends on a failure.
+"""Maxima on a boundary: a parameter at an end that its domain includes, or a support that ends on a row.
 
 The parameter is held there and the others are fitted. Its row of the covariance is then zero.
 """
@@ -11,12 +11,12 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.estimation.maxima import Maxima
-from entrofit.runtime.estimation.newton import CONVERGED
+from entrofit.runtime.estimation.newton import CONVERGED, DRIFTED
 from entrofit.runtime.families.edges import contact
 from entrofit.runtime.families.family import Family
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.models.likelihood import Likelihood
-from entrofit.runtime.models.walls import Wall, against, spread_of, walls_of
+from entrofit.runtime.models.walls import Wall, against, nearest_kink, spread_of, walls_of
 from entrofit.runtime.numerics.scales import EDGE
 
 # A support ends this far beyond the failure, so that rounding cannot leave it out.
@@ -44,7 +44,7 @@ def boundary_maximum(
 
 
 def _boundaries(one: Likelihood, found: Maxima) -> Iterator[tuple[Floats, list[int], Floats]]:
-    """A start on each, the parameters that it holds, and for each of those a move a little way inside."""
+    """A start on each, the parameters that it holds, and small moves away, none of which may gain."""
     parameters, start = one.parameters, found.us[0].copy()
     start[parameters.free] = 0.0
     axes = np.eye(len(start))
@@ -62,6 +62,11 @@ def _boundaries(one: Likelihood, found: Maxima) -> Iterator[tuple[Floats, list[i
             )
         moved = [wall.parameter for wall in chosen]
         yield us[0], moved, (us[1] - us[0]) * axes[moved]
+    for wall in walls_of(one) if found.status[0] == DRIFTED else ():
+        if kink := nearest_kink(one, wall, found.us[0]):
+            gaps = np.array([-_MARGIN * (1 + abs(kink.place)), -1e-7 * spread_of(one), 1e-7 * spread_of(one)])
+            us = against(Laws(one.family, found.us.repeat(3, axis=0)), kink, gaps)
+            yield us[0], [kink.parameter], (us[1:] - us[0]) * axes[kink.parameter]
 
 
 def has_cliff(one: Likelihood) -> bool:

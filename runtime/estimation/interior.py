@@ -22,7 +22,7 @@ from entrofit.runtime.samples.sorting import CERTAIN, EXACT, RIGHT, WEIGHT, T
 # How far outside the data an end of the support starts, as shares of their range. The last start is for
 # a peak close to the first failure, and it is no bad sign if it runs off to the spike there.
 _GAPS = np.array([0.1, 0.7, 0.005])
-_FEW_STEPS, _SHORT, _LONG = 6, 40, 400
+_FEW_STEPS, _SHORT, _STAGES, _GAIN = 6, 40, 10, 1e-3
 _STARTS_PER_PARAMETER = 4
 # A hump of the density is spurious if it holds fewer units than this, and is this much narrower than the law.
 _FEW_UNITS, _NARROW = 7.0, 0.2
@@ -52,11 +52,9 @@ def interior_maximum(one: Likelihood, start: Floats, is_near: bool) -> Maxima:
     if len(one.parameters.free) and (one.family.several_peaks or not is_settled):
         found = found.joined(climbs(one, _scattered(one, centres, 0), _SHORT))
     if not _peaks(found) and (found.status == DRIFTED).any():
-        found = found.joined(
-            climbs(
-                one, np.vstack([found.us[found.status == DRIFTED][:6], _scattered(one, centres, 1)]), _LONG
-            )
-        )
+        starts = found.us[found.status == DRIFTED][:6]
+        starts = np.vstack([starts, _scattered(one, centres, 1)]) if one.family.several_peaks else starts[:3]
+        found = found.joined(_while_they_gain(one, starts))
     if not _peaks(found):
         return found.row(int(np.where(found.status == UNDEFINED, -np.inf, found.loglik).argmax()))
     peaks = _peaks(found)
@@ -68,9 +66,22 @@ def interior_maximum(one: Likelihood, start: Floats, is_near: bool) -> Maxima:
     return best if (ordered == best.us).all() else climbs(one, ordered, _SHORT)
 
 
+def _while_they_gain(one: Likelihood, starts: Floats) -> Maxima:
+    """Long climbs. One that creeps towards a limit of the family is given up, as its steps may be costly."""
+    found = latest = climbs(one, starts, _SHORT)
+    is_gaining = latest.status == DRIFTED
+    for _ in range(_STAGES - 1):
+        before, latest = latest.loglik[is_gaining], climbs(one, latest.us[is_gaining], _SHORT)
+        found, is_gaining = (
+            found.joined(latest),
+            (latest.status == DRIFTED) & (latest.loglik > before + _GAIN),
+        )
+    return found
+
+
 def _inside(one: Likelihood, start: Floats) -> Floats:
     """Starts whose supports hold the data."""
-    walls = walls_of(one)
+    walls = walls_of(one, True)
     us = np.repeat(start[None], len(_GAPS) if walls else 1, axis=0)
     for wall in walls:
         us = against(Laws(one.family, us), wall, _GAPS * spread_of(one))
@@ -90,7 +101,7 @@ def _scattered(one: Likelihood, centres: Floats, round_: int) -> Floats:
     us = np.resize(centres, noise.shape)
     is_mixed = family.several_peaks and family.standard is None
     rough = climbs(one, centres[:1], _FEW_STEPS).us if is_mixed else us
-    held = [wall.parameter for wall in walls_of(one)]
+    held = [wall.parameter for wall in walls_of(one, True)]
     moving = [i for i in free if i not in held]
     us[:, moving] = (rough + noise)[:, moving]
     if not is_mixed:
@@ -108,8 +119,11 @@ def _scattered(one: Likelihood, centres: Floats, round_: int) -> Floats:
 
 
 @np.errstate(all="ignore")
-def is_spurious(one: Likelihood, u: Floats) -> bool:
-    """Whether the law at u spends a narrow hump of its density on a few failures that happen to lie close."""
+def is_spurious(one: Likelihood, u: Floats, even_apart: bool = False) -> bool:
+    """Whether the law at u spends a narrow hump of its density on a few failures that happen to lie close.
+
+    A hump that stands apart from all other failures is no accident among them, and counts only if asked.
+    """
     first, exact, last = one.starts[0, 0, [EXACT, RIGHT, CERTAIN]]
     order = np.argsort(one.columns[T, first:exact])
     ts, counts = one.columns[T, first:exact][order], one.columns[WEIGHT, first:last]
@@ -120,6 +134,5 @@ def is_spurious(one: Likelihood, u: Floats) -> bool:
     places = np.array([ts, ts - reach, ts + reach])
     here, before, after = np.exp(law.values(LOG_INTEGRAND, places, 0.0, 1.0, 0.0, 0.0))
     beside = np.maximum(before, after)
-    # A hump that stands apart from all other failures is no accident among them.
-    is_on_hump = (here > 2.5 * beside) & (2 * reach * beside * n > 0.1)
+    is_on_hump = (here > 2.5 * beside) & (even_apart | (2 * reach * beside * n > 0.1))
     return bool(0 < counts[: exact - first][order][is_on_hump].sum() < _FEW_UNITS)

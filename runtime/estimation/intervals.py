@@ -61,7 +61,7 @@ class Frequentist:
             found.lower, found.upper = kept_ends(*both, side, target.bounds)
             return found
         if interval == "profile":
-            ends = profile_interval(fits, target, level)
+            ends, found.warning = profile_interval(fits, target, level)
             problem = "the target could not be computed in the likelihood region"
         elif np.isnan(found.stderr.item()):
             ends = np.full(2, np.nan)
@@ -89,7 +89,13 @@ class Frequentist:
             raise EntrofitError(
                 'The expected information is that of a complete sample. Use information="observed".'
             )
-        return expected_covariances(self._fits.laws(), self._fits.likelihood.parameters.free, n)
+        found = expected_covariances(self._fits.laws(), self._fits.likelihood.parameters.free, n)
+        if self._n is None and self._fits.likelihood.family.standard and np.isnan(found).any():
+            raise EntrofitError(
+                "The expected information is infinite, as the density is too steep where its support ends. "
+                'Use information="observed".'
+            )
+        return found
 
     def _bootstrap(self, resamples: int, seed: Seed) -> Bootstrap:
         """The last one is kept, so that further targets and intervals share its fits."""

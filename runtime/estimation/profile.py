@@ -20,17 +20,22 @@ from entrofit.runtime.models.plain import sample_likelihood
 from entrofit.runtime.numerics.scales import constrain
 from entrofit.runtime.targets.target import Target
 
+_CUT_SHORT = (
+    "the likelihood region runs into a spike of the likelihood and was cut off there, so the interval may be "
+    "too short"
+)
 
-def profile_interval(fit: Fits, target: Target, level: float) -> Floats:
-    """The extremes of the target over the likelihood region, its limits included."""
+
+def profile_interval(fit: Fits, target: Target, level: float) -> tuple[Floats, str | None]:
+    """The extremes of the target over the likelihood region, its limits included, and any reservation."""
     radius = NormalDist().inv_cdf((1 + level) / 2)
     region = Region(fit, radius)
     if fit.jet(target).gradient.any() and (least := region.plain_range(target)) is not None:
         path = _Path(fit, target)
         ends = np.array([path.end(side, radius) for side in (-1, 1)])
         if ends[0] <= least[0] and least[1] <= ends[1]:
-            return ends
-    return constrain(region.extremes(target), target.bounds)
+            return ends, None
+    return constrain(region.extremes(target), target.bounds), _CUT_SHORT if region.meets_a_spike else None
 
 
 def profile_loglik(fit: Fits, held: Mapping[str, Floats]) -> Floats:

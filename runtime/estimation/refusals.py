@@ -10,6 +10,7 @@ from entrofit.runtime.estimation.redundancy import redundant
 from entrofit.runtime.families.edges import end_places
 from entrofit.runtime.families.units import rescaled
 from entrofit.runtime.families.validity import valid_range
+from entrofit.runtime.kernels.jets import Jet
 from entrofit.runtime.models.likelihood import Likelihood
 from entrofit.runtime.samples.lifetimes import Lifetimes
 from entrofit.runtime.samples.sorting import CERTAIN, T
@@ -17,6 +18,7 @@ from entrofit.runtime.samples.sorting import CERTAIN, T
 _CURE = "Fix a parameter, choose a simpler model, or use a posterior with a proper prior."
 # The logarithms of a parameter that overflows, and of one whose likelihood may have lost half its digits.
 _OVERFLOWING, _HUGE = 690, 15
+_NEARBY = 2.0
 
 
 def no_maximum(likelihood: Likelihood, status: int, u: Floats, method: str) -> NoMaximumError:
@@ -50,6 +52,8 @@ def no_maximum(likelihood: Likelihood, status: int, u: Floats, method: str) -> N
         )
     if sample and (cause := _degeneracy(sample, likelihood.family.support[0])):
         return NoMaximumError(f"{subject} has no finite maximum: {cause}. {_CURE}")
+    if names := _without_effect(likelihood):
+        return NoMaximumError(f"{subject} does not depend on {names} for these data. Fix {names}.")
     if likelihood.family.unbounded:
         return NoMaximumError(_no_interior_maximum(likelihood, u, method))
     drift, furthest = _drift(likelihood, u), abs(u[likelihood.parameters.free]).max()
@@ -58,6 +62,15 @@ def no_maximum(likelihood: Likelihood, status: int, u: Floats, method: str) -> N
             f"{subject} has no finite maximum that floating point can reach: the times differ by so "
             f"little of their size that it still rises as {drift}. "
             "Subtract a common origin from the times, or choose a model with a location parameter."
+        )
+    if abs(u - likelihood.start()[0]).max() < _NEARBY:
+        laws = likelihood.laws(u[None])
+        at = ", ".join(
+            f"{n} = {laws.parameter(n).value.item():.4g}" for n in likelihood.parameters.free_names
+        )
+        return NoMaximumError(
+            f"{subject} has no regular maximum: the search stopped at {at}, where it is flat or its formula "
+            f"breaks down. {_CURE}"
         )
     reach = " that floating point can reach" if furthest > _OVERFLOWING else ""
     return NoMaximumError(
@@ -69,17 +82,30 @@ def _no_interior_maximum(likelihood: Likelihood, u: Floats, method: str) -> str:
     places = end_places(likelihood.laws(u[None]))[0][0] if likelihood.family.standard else np.full(2, np.inf)
     times = likelihood.columns[T, : likelihood.starts[0, 0, CERTAIN]]
     if (abs(times - places[:, None]) < 1e-4 * np.ptp(times)).any():
-        cause = "it grows without bound as the support's end closes in on the nearest failure"
+        cause = "it keeps rising as the support's end closes in on the nearest failure"
     else:
         cause = f"it keeps rising, or stays flat, as {_drift(likelihood, u)}"
     if method == "mps":
         return (
             f"The product of spacings of {likelihood.family.name} has no interior maximum: {cause}. {_CURE}"
         )
+    if not likelihood.has_spikes:
+        return f"The likelihood of {likelihood.family.name} has no interior maximum: {cause}. {_CURE}"
     return (
         f"The likelihood of {likelihood.family.name} has no interior maximum: {cause}. "
         f'The product of spacings is bounded, so try method="mps" (--method mps). '
         + _CURE.replace("Fix", "Or fix")
+    )
+
+
+def _without_effect(likelihood: Likelihood) -> str:
+    """The parameters that cancel from the likelihood, as a cured share does under right truncation."""
+    u = likelihood.start()
+    u[:, likelihood.parameters.free] += 0.3
+    curvatures = abs(Jet.unpack(likelihood.jets(u, 2), u.shape[1]).hessian[0]).max(axis=1)
+    names = likelihood.parameters.names
+    return ", ".join(
+        names[i] for i in likelihood.parameters.free if curvatures[i] < 1e-11 and 1 < curvatures.max() < 1e6
     )
 
 

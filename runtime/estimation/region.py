@@ -2,6 +2,9 @@
 
 Each coordinate's profile is followed outwards while it stays in the region. From each of its points the
 boundary is found on both sides, and the best of those places are improved by constrained optimisation.
+
+Where the likelihood is unbounded, the region stops short of its spikes: it holds no law whose density is
+infinite at an end that moves, and none with a spurious hump.
 """
 
 from collections.abc import Iterator
@@ -11,7 +14,9 @@ import numpy as np
 
 from entrofit.runtime.arrays import Flags, Floats, Ints
 from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.estimation.interior import is_spurious
 from entrofit.runtime.estimation.newton import buffer_for, climb
+from entrofit.runtime.families.edges import contact
 from entrofit.runtime.families.ordering import in_order
 from entrofit.runtime.families.validity import is_distribution
 from entrofit.runtime.kernels.jets import Jet
@@ -41,6 +46,14 @@ class Region:
         self._free, self._top = fit.likelihood.parameters.free, fit.maximum.item()
         self._covariance, self._cut = fit.covariances[0], self._top - radius**2 / 2
         self._is_regular = not (fit.likelihood.family.unbounded or fit.on_boundary.any())
+        one, self.meets_a_spike = self._likelihood, False
+        self._shuns_poles = (
+            one.has_spikes and one.family.standard is not None and not self._has_pole(fit.us)[0]
+        )
+        self._is_cliff = self._shuns_poles and self._has_pole(fit.us, 0.01)[0]
+        self._shuns_humps = (
+            one.has_spikes and one.family.several_peaks and not is_spurious(one, self._u, True)
+        )
         for i in np.flatnonzero(fit.on_boundary[0]).tolist():
             self._step_inside(i)
 
@@ -94,10 +107,13 @@ class Region:
         ]
         points = [self._beside(ridge, target) for ridge in ridges]
         values = [self._values(target, each.reshape(-1, len(self._u))).reshape(3, -1) for each in points]
-        ends = []
+        # Where a part of a mixture has no weight its parameters run away, and small rises are no trend.
+        ends, least = [], 0.5 if self._shuns_humps else 1e-5
         for side in (-1.0, 1.0):
             signed = [np.fmax(side * each, -np.inf) for each in values]
-            best = max(_limit(ridge, each.max(axis=0)) for ridge, each in zip(ridges, signed, strict=True))
+            best = max(
+                _limit(ridge, each.max(axis=0), least) for ridge, each in zip(ridges, signed, strict=True)
+            )
             tops = [
                 (s.max(), p.reshape(-1, len(self._u))[s.argmax()])
                 for s, p in zip(signed, points, strict=True)
@@ -113,7 +129,15 @@ class Region:
         usable = (logliks < self._top + 1e-3) & is_distribution(self._likelihood.laws(us))
         if orderings := self._likelihood.parameters.orderings:
             usable &= (in_order(self._likelihood.laws(us), orderings) == us).all(axis=1)
+        if self._shuns_poles:
+            usable &= ~self._has_pole(us)
+        if self._shuns_humps:
+            for i in np.flatnonzero(usable & (logliks > self._cut - _NOISE)):
+                usable[i] = not is_spurious(self._likelihood, us[i], True)
         return np.where(usable, logliks, -np.inf)
+
+    def _has_pole(self, us: Floats, margin: float = -1e-6) -> Flags:
+        return np.asarray(contact(self._likelihood.laws(us), self._free).min(axis=1) < 1 + margin)
 
     def _are_inside(self, us: Floats) -> Flags:
         """A point counts only if the log-likelihood there survives a change in its last digits."""
@@ -159,6 +183,11 @@ class Region:
                 step = min(2 * step, first + distances[-1] / 4)
             else:
                 step /= 3
+        if self._likelihood.has_spikes and self._loglik(u[None])[0] == -np.inf:
+            is_spike = (self._shuns_poles and self._has_pole(u[None])[0]) or (
+                self._shuns_humps and is_spurious(self._likelihood, u, True)
+            )
+            self.meets_a_spike |= bool(is_spike and self._likelihood.jets(u[None], 0).item() > self._cut)
         # Its other coordinates may be the ones that run away.
         reach = np.maximum.accumulate(abs(np.array(us) - peak).max(axis=1))
         # A profile that ends well above the cut has only gone beyond what floating point can follow.
@@ -203,6 +232,9 @@ class Region:
             u, best = found, best + gain
             if not 1e-8 * (1 + abs(best)) < gain < np.inf:
                 break
+        self.meets_a_spike |= bool(
+            self._shuns_poles and self._has_pole(u[None], 0.01)[0] and not self._is_cliff
+        )
         return best
 
     def _optimum_near(self, target: Target, side: float, u: Floats) -> Floats:
@@ -255,14 +287,14 @@ def _roots(hessians: Floats, us: Floats) -> Floats:
     return np.asarray(axes * np.minimum(1 / np.sqrt(abs(curvatures)), longest)[:, None])
 
 
-def _limit(ridge: _Ridge, values: Floats) -> float:
+def _limit(ridge: _Ridge, values: Floats, least_rise: float) -> float:
     """The greatest of the values along a ridge, or their limit if they still rise and it has no end."""
     known, best = values > -np.inf, float(values.max())
     if not ridge.is_open or best == np.inf or not known.any() or ridge.distances[known][-1] < _OPEN:
         return best
     distances = ridge.distances[known]
     earlier, later = np.diff(np.interp(distances[-1] / np.array([4, 2, 1]), distances, values[known]))
-    if not later > 1e-5 or not earlier > 0:
+    if not later > least_rise or not earlier > 0:
         return best
     # The rise over each doubling of the distance is taken to shrink as it last did (Aitken's extrapolation).
     return max(best, values[known][-1] + later**2 / (earlier - later)) if later < 0.85 * earlier else np.inf

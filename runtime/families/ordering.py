@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
@@ -39,6 +39,20 @@ def in_order(laws: Laws, orderings: Sequence[Ordering]) -> Floats:
         for row in np.flatnonzero((sources != np.arange(len(parts))).any(axis=1)):
             us[row] = _permuted(us[row], parts, ordering.weights, sources[row])
     return us
+
+
+def exchanges(u: Floats, orderings: Sequence[Ordering]) -> Floats:
+    """u, and then the same with each two parts of a kind exchanged.
+
+    With more than two parts the weights stay, since no usual prior treats theirs alike.
+    """
+    found = [u]
+    for ordering in orderings:
+        for pair in (pair for alike in _kinds(ordering) for pair in combinations(alike, 2)):
+            sources = np.arange(len(ordering.parts))
+            sources[list(pair)] = pair[::-1]
+            found.append(_permuted(u, ordering.parts, ordering.weights * (len(sources) == 2), sources))
+    return np.array(found)
 
 
 def _permuted(u: Floats, parts: Sequence[Part], weights: tuple[int, ...], sources: Ints) -> Floats:

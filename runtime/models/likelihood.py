@@ -18,7 +18,7 @@ from entrofit.runtime.kernels.jets import jet_size, packing
 from entrofit.runtime.models.parameters import Parameters
 from entrofit.runtime.models.sums import Sums, log_likelihoods
 from entrofit.runtime.samples.lifetimes import Lifetimes
-from entrofit.runtime.samples.sorting import INTERVAL, UPPER, WEIGHT, SortedRows, T
+from entrofit.runtime.samples.sorting import EXACT, INTERVAL, UPPER, WEIGHT, SortedRows, T
 
 _IDENTITY: Ints = np.empty((1, 0), np.int64)
 
@@ -64,6 +64,11 @@ class Likelihood:
     def family(self) -> Family:
         """The family whose laws targets and priors describe, which is the first term's."""
         return self.terms[0].family
+
+    @property
+    def has_spikes(self) -> bool:
+        """Whether it may grow without bound. A product of probabilities cannot."""
+        return self.family.unbounded and bool(self.kinds >> EXACT & 1)
 
     @property
     def units(self) -> Units:

@@ -21,8 +21,8 @@ class Wall(NamedTuple):
     """The t of the row that the end may not pass."""
 
 
-def walls_of(one: Likelihood) -> list[Wall]:
-    """For a batch of one."""
+def walls_of(one: Likelihood, even_shared: bool = False) -> list[Wall]:
+    """For a batch of one. If asked, an end that several parameters move is given to one of them."""
     if one.family.standard is None:
         return []
     starts, columns = one.starts[0, 0], one.columns
@@ -30,10 +30,21 @@ def walls_of(one: Likelihood) -> list[Wall]:
     failed_by = (columns[T, exact], columns[T, left], columns[UPPER, between])
     alive_at = (columns[T, exact], columns[T, right], columns[T, between])
     walls = []
-    for end, parameter in _owners(one.family, tuple(one.parameters.free.tolist())):
+    for end, parameter in _owners(one.family, tuple(one.parameters.free.tolist()), even_shared):
         times = np.concatenate(alive_at if end else failed_by)
         walls += [Wall(end, parameter, float(times.max() if end else times.min()))] if len(times) else []
     return walls
+
+
+def nearest_kink(one: Likelihood, wall: Wall, u: Floats) -> Wall | None:
+    """The likelihood has a kink where the end passes an end of a censored row. This is the one nearest to u."""
+    starts, columns = one.starts[0, 0], one.columns
+    between = slice(starts[INTERVAL], starts[CERTAIN])
+    places = np.append(columns[T, starts[RIGHT] : starts[CERTAIN]], columns[UPPER, between])
+    places = places[places > wall.place if wall.end else places < wall.place]
+    if not len(places):
+        return None
+    return wall._replace(place=places[abs(places - end_places(one.laws(u[None]))[0][0, wall.end]).argmin()])
 
 
 def spread_of(one: Likelihood) -> float:
@@ -57,13 +68,19 @@ def against(laws: Laws, wall: Wall, gaps: Floats | float) -> Floats:
 
 
 @lru_cache(64)
-def _owners(family: Family, free: tuple[int, ...]) -> list[tuple[int, int]]:
+def _owners(family: Family, free: tuple[int, ...], even_shared: bool) -> list[tuple[int, int]]:
     """Each end that is finite and moves with just one free parameter, and that parameter."""
     us = np.random.default_rng(0).uniform(-1, 1, (16, len(family.parameters)))
     places, gradients = end_places(Laws(family, us))
     movers = [[i for i in free if gradients[:, end, i].any()] for end in (0, 1)]
-    return [
+    if even_shared:
+        movers = [
+            ([i for i in movers[end] if i not in movers[1 - end]] or movers[end])[-1:] for end in (0, 1)
+        ]
+    owners = [
         (end, found[0])
         for end, found in enumerate(movers)
         if len(found) == 1 and np.isfinite(places[:, end]).all()
     ]
+    # One that moves both ends must be set first.
+    return sorted(owners, key=lambda owner: not gradients[:, 1 - owner[0], owner[1]].any())

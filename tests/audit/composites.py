@@ -51,7 +51,16 @@ def positive(law):
 
 
 def beta_tails(a, b, log_z, log_rest):
-    return log(special.betainc(a, b, exp(log_z))), log(special.betainc(b, a, exp(log_rest)))
+    """Each comes from the smaller of z and 1 - z, and from its first term where that would underflow."""
+
+    def from_one_end(a, b, log_z):
+        first = a * log_z - log(a) - special.betaln(a, b)
+        near = np.where(log_z < -600, first, log(special.betainc(a, b, exp(log_z))))
+        far = np.where(log_z < -600, log1mexp(first), log(special.betaincc(a, b, exp(log_z))))
+        return [np.where(tail > -np.inf, tail, np.nan) for tail in (near, far)]
+
+    pairs = zip(from_one_end(a, b, log_z), from_one_end(b, a, log_rest)[::-1], strict=True)
+    return tuple(np.where(log_z < log_rest, *pair) for pair in pairs)
 
 
 def beta(a, b):
@@ -177,7 +186,12 @@ def generated(formula, law, us, width):
     def found(t):
         return formula(*law.tails(t), *us)
 
-    return bisected(lambda t: law.log_pdf(t) + found(t)[0], lambda t: found(t)[1:], law, width)
+    def log_pdf(t):
+        """It has no value where huge terms have cancelled."""
+        own, factor = law.log_pdf(t), found(t)[0]
+        return np.where(abs(own) < 1e6 * (1 + abs(own + factor)), own + factor, np.nan)
+
+    return bisected(log_pdf, lambda t: found(t)[1:], law, width)
 
 
 def bisected(log_pdf, tails, like, width):

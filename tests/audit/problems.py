@@ -164,7 +164,9 @@ def _further_truth(model, reference, rng):
         own = _truth(
             ef.model(part.name), rng, 1.6, log_unit + (last > reference.sizes[0]) * rng.uniform(0, 2)
         )
-        u[last - len(own) : last] = own
+        u[last - len(own) : last] = (
+            own if part.name in LAWS else _further_truth(ef.model(part.name), part, rng)
+        )
     if reference.generator == "shifted":
         u[-1] *= 3 * reference.parts[0].target("quantile", 0.5, u[:-1])
     return np.append(u[:-1], u[-1] - 0.4) if reference.generator == "cure" else u

@@ -129,3 +129,13 @@ def test_from_the_command_line(tmp_path):
     ]
     found = json.loads(CliRunner().invoke(main, arguments, catch_exceptions=False).stdout)
     assert found["params"]["shock.rate"] == pytest.approx((CAUSES == "shock").sum() / TIMES.sum())
+
+
+def test_a_letter_that_may_be_a_cause_or_a_survivor():
+    def read(**options):
+        return ef.read_sample(io.StringIO("time,mode\n5,A\n7,S\n9,B\n"), cause="mode", **options)
+
+    with pytest.raises(ef.DataError, match=r'censored="mode=S".*failed="mode=A,B,S"'):
+        read()
+    assert read(censored="mode=S").causes.tolist() == ["A", "", "B"]
+    assert read(failed="mode=A,B,S").causes.tolist() == ["A", "S", "B"]

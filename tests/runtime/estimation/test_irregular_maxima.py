@@ -193,3 +193,56 @@ def test_random_censoring_ends_the_watch_on_cured_units():
     )
     assert sample.n_failures / sample.n == pytest.approx(0.75 * 0.8, abs=0.012)
     assert sample.survival_curve().at([2, 6]) == pytest.approx(0.25 + 0.75 * np.exp([-1, -3]), abs=0.015)
+
+
+def test_a_threshold_on_a_time_of_inspection():
+    lower, counts = np.arange(10.0, 60, 10), np.array([30, 10, 8, 6, 6])
+    fit = ef.fit("shifted(exponential)", ef.Sample.intervals(lower, lower + 10, counts))
+    # From a threshold of 10, the number of whole intervals that a unit lasts is geometric.
+    rate = np.log1p(1 / np.average(np.arange(5), weights=counts)) / 10
+    assert (fit.maximum, fit.params) == ("boundary", pytest.approx({"rate": rate, "threshold": 10}))
+
+
+def test_an_end_that_two_parameters_move():
+    domains = {"p": "positive", "q": "positive", "a": "real", "w": "positive"}
+    pdf = "(x - a)^(p - 1) * (a + w - x)^(q - 1) / (beta(p, q) * w^(p + q - 1))"
+    times = stats.beta(3, 4, 10, 5).rvs(200, random_state=1)
+    fit = ef.fit(ef.define_model("beta4", domains, pdf=pdf, support=["a", "a + w"]), times)
+    assert list(fit.params.values()) == pytest.approx(stats.beta.fit(times), rel=1e-4)
+
+
+def test_a_profile_interval_stops_short_of_a_spike():
+    fit = ef.fit("generalized_pareto", stats.genpareto(-0.2, scale=2).rvs(15, random_state=3))
+    shape = fit.estimate("shape", "profile")
+    assert shape.lower == pytest.approx(-1, abs=0.01)
+    assert "cut off" in shape.warning
+
+
+def test_a_mixtures_profile_interval_is_near_the_binomial_one():
+    rng = np.random.default_rng(6)
+    times = np.where(rng.random(80) < 0.3, 20 * rng.weibull(2, 80), 100 * rng.weibull(3, 80))
+    fit = ef.fit(MIXTURE, ef.Sample.right_censored(np.minimum(times, 70), failed=times < 70))
+    found = fit.estimate("survival(40)", "profile")
+    binomial = stats.binomtest(int((times > 40).sum()), 80).proportion_ci(method="wilson")
+    assert (found.lower, found.upper) == pytest.approx(binomial, abs=0.01)
+
+
+@pytest.mark.parametrize("method", ["mcmc", "lindley"])
+def test_a_prior_with_the_parts_in_another_order_is_refused(method):
+    times = np.concatenate([weibull_times(3, 40), 10 * weibull_times(3, 40)])
+    prior = dict.fromkeys(["part1.shape", "part2.shape"], "gamma(3, 1)") | {"weight": "flat"}
+    with pytest.raises(ef.EntrofitError, match="Exchange the parts' priors"):
+        ef.posterior(
+            MIXTURE, times, prior | {"part1.scale": "gamma(20, 1)", "part2.scale": "gamma(20, 10)"}, method
+        )
+
+
+def test_refusals_name_what_is_missing():
+    with pytest.raises(ef.NoMaximumError, match="does not depend on cured"):
+        ef.fit("cure(weibull)", ef.Sample(weibull_times(2, 50)).truncated(right=100))
+    with pytest.raises(ef.EntrofitError, match="expected information is infinite"):
+        ef.fit("pareto", 1 + weibull_times(2, 50)).estimate("shape", information="expected")
+
+
+def test_cured_units_survive_for_ever():
+    assert ef.model("cure(weibull)").at(shape=1, scale=1, cured=0.4).sf(np.inf) == pytest.approx(0.4)
