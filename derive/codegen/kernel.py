@@ -6,7 +6,7 @@ from typing import Literal
 
 import sympy as sp
 
-from ..expressions.functions import Select
+from ..expressions.functions import Expit, Select
 from ..expressions.parameter import Parameter
 from ..expressions.support import T
 from ..symbolic.forms import MASS, OFFSET, SIDE
@@ -131,9 +131,21 @@ class Slope(sp.Function):
 def _lower(program: Program, expr: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     slopes = sorted(expr.atoms(Slope), key=lambda slope: slope.args[1])
     lowered = {
-        s: program.derivative(program.lower(s.args[0].xreplace(values)), int(s.args[1])) for s in slopes
+        s: program.derivative(program.lower(_at(s.args[0], values)), int(s.args[1])) for s in slopes
     }
-    return program.lower(expr.xreplace({**values, **lowered}))
+    return program.lower(_at(expr, {**values, **lowered}))
+
+
+def _at(expr: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """A parameter's distance from the top of its interval, such as 1 - p, keeps its digits."""
+    distances = {}
+    for total in expr.atoms(sp.Add):
+        if len(total.free_symbols) == 1 and total.free_symbols <= values.keys():
+            constant, rest = total.xreplace(values).as_coeff_Add()
+            factor, share = rest.as_coeff_Mul()
+            if isinstance(share, Expit) and constant + factor == 0:
+                distances[total] = constant * Expit(-share.args[0])
+    return expr.xreplace({**values, **distances})
 
 
 def _digits(index: Sequence[int]) -> str:

@@ -37,7 +37,7 @@ def walls_of(one: Likelihood, even_shared: bool = False) -> list[Wall]:
 
 
 def nearest_kink(one: Likelihood, wall: Wall, u: Floats) -> Wall | None:
-    """The likelihood has a kink where the end passes an end of a censored row. This is the one nearest to u."""
+    """The likelihood has a kink where the end passes an end of a censored row. This is that nearest u."""
     starts, columns = one.starts[0, 0], one.columns
     between = slice(starts[INTERVAL], starts[CERTAIN])
     places = np.append(columns[T, starts[RIGHT] : starts[CERTAIN]], columns[UPPER, between])

@@ -10,6 +10,7 @@ from problems import constrained
 from scipy import stats
 
 import entrofit as ef
+from entrofit.runtime.families.laws import Laws
 
 TIMES = 3 * stats.exponweib(2, 1.5).ppf((np.arange(40) + 0.5) / 40)
 PARTS = {
@@ -115,3 +116,9 @@ def test_claims_on_such_families_are_judged(tmp_path, model, right, wrong):
     claims = "".join(f'[[claim]]\nlabel = "{p}"\ntruth = "mean"\nprinted = "{p}"\n' for p in (right, wrong))
     (path := tmp_path / "claims.toml").write_text(f'model = "{model}"\n{claims}')
     assert [result.verdict == "refuted" for result in ef.verify(path).results] == [False, True]
+
+
+def test_a_parameter_keeps_its_distance_from_the_top_of_its_interval():
+    family = ef.model("cure(exponential)").core
+    law = Laws(family, np.array([[0.0, 40.0]]))
+    assert law.values("log_pdf", np.zeros(1)) == pytest.approx([-41.0], abs=1e-12)
