@@ -51,13 +51,13 @@ def positive(law):
 
 
 def beta_tails(a, b, log_z, log_rest):
-    """Each comes from the smaller of z and 1 - z, and from its first term where that would underflow."""
+    """Each comes from the smaller of z and 1 - z, and from its first term where that is tiny."""
 
     def from_one_end(a, b, log_z):
         first = a * log_z - log(a) - special.betaln(a, b)
-        near = np.where(log_z < -600, first, log(special.betainc(a, b, exp(log_z))))
-        far = np.where(log_z < -600, log1mexp(first), log(special.betaincc(a, b, exp(log_z))))
-        return [np.where(tail > -np.inf, tail, np.nan) for tail in (near, far)]
+        near = np.where(log_z < -45, first, log(special.betainc(a, b, exp(log_z))))
+        far = np.where(log_z < -45, log1mexp(first), log(special.betaincc(a, b, exp(log_z))))
+        return [np.where(np.maximum(a, b) < 1e8, tail, np.nan) for tail in (near, far)]
 
     pairs = zip(from_one_end(a, b, log_z), from_one_end(b, a, log_rest)[::-1], strict=True)
     return tuple(np.where(log_z < log_rest, *pair) for pair in pairs)
@@ -159,7 +159,7 @@ def topp_leone(g, s, a):
 FORMULAS = {
     "alpha_power": tilted,
     "beta": lambda g, s, a, b: (
-        expm1(a) * g + expm1(b) * s - special.betaln(exp(a), exp(b)),
+        np.where(np.maximum(a, b) < 18, expm1(a) * g + expm1(b) * s - special.betaln(exp(a), exp(b)), np.nan),
         *beta_tails(exp(a), exp(b), g, s),
     ),
     "cure": lambda g, s, u: (-softplus(u), g - softplus(u), logaddexp(-softplus(-u), s - softplus(u))),
