@@ -130,9 +130,7 @@ class Slope(sp.Function):
 
 def _lower(program: Program, expr: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     slopes = sorted(expr.atoms(Slope), key=lambda slope: slope.args[1])
-    lowered = {
-        s: program.derivative(program.lower(_at(s.args[0], values)), int(s.args[1])) for s in slopes
-    }
+    lowered = {s: program.derivative(program.lower(_at(s.args[0], values)), int(s.args[1])) for s in slopes}
     return program.lower(_at(expr, {**values, **lowered}))
 
 

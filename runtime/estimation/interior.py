@@ -48,8 +48,9 @@ def interior_maximum(one: Likelihood, start: Floats, is_near: bool) -> Maxima:
     """One climb: that to the best maximum, or the highest if none reached a maximum."""
     centres = _inside(one, start)
     found = climbs(one, np.vstack([start, centres]) if is_near else centres, _SHORT)
-    is_settled = (found.status[is_near:][:2] == CONVERGED).all() and len(_peaks(found)) == 1
-    if len(one.parameters.free) and (one.family.several_peaks or not is_settled):
+    is_settled = (found.status[is_near:][:2] == CONVERGED).sum() == 2 and len(_peaks(found)) == 1
+    is_simple = len(one.parameters.free) <= 3 and not (one.family.several_peaks or one.parameters.closed_ends)
+    if len(one.parameters.free) and not (is_simple and is_settled):
         found = found.joined(climbs(one, _scattered(one, centres, 0), _SHORT))
     if not _peaks(found) and (found.status == DRIFTED).any():
         starts = found.us[found.status == DRIFTED][:6]

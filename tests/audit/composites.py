@@ -239,6 +239,34 @@ def changed(generator, law, us):
     }[generator]()
 
 
+def carried(generator, part, law, us):
+    """A change of variable on a baseline that is not on the half line. Here t is the time itself."""
+    back, forth, log_slope, order = {
+        "inverse": (np.reciprocal, np.reciprocal, lambda x: -2 * log(x), -1),
+        "power": (
+            lambda x: x ** exp(us[0]),
+            lambda y: y ** exp(-us[0]),
+            lambda x: us[0] + expm1(us[0]) * log(x),
+            1,
+        ),
+        "shifted": (lambda x: x - us[0], lambda y: y + us[0], lambda x: 0.0, 1),
+        "unit": (lambda x: -log(x), lambda y: exp(-y), lambda x: -log(x), -1),
+    }[generator]
+
+    def place(x):
+        return part.place(back(x if generator == "shifted" else np.maximum(x, 0.0)))
+
+    def log_pdf(x):
+        return np.fmax(law.log_pdf(place(x)) - part.log_slope(place(x)) + log_slope(x), -np.inf)
+
+    def tails(x):
+        t = place(x)
+        ends = np.where(t < 0, -np.inf, 0.0), np.where(t < 0, 0.0, -np.inf)
+        return [np.where(np.isinf(t), *pair) for pair in zip(ends, law.tails(t), strict=True)][::order]
+
+    return Standard(log_pdf, tails, lambda w: forth(part.time(law.quantile(w if order > 0 else flip(w)))))
+
+
 class Further(Reference):
     def law(self, us):
         return FURTHER_LAWS[self.name](*np.moveaxis(np.asarray(us, float)[..., None], -2, 0))
@@ -253,7 +281,13 @@ class Composite(Reference):
         self.generator, self.parts = generator, list(map(baseline, parts))
         self.sizes = np.cumsum([len(ef.model(name).parameters) for name in parts])
         support = {"unit": (0, 1), "shifted": (-np.inf, np.inf)}.get(generator, self.parts[0].support)
-        super().__init__(f"{generator}({', '.join(parts)})", support)
+        self.is_carried = generator in ("inverse", "power", "shifted", "unit") and self.parts[0].support != (
+            0,
+            np.inf,
+        )
+        super().__init__(
+            f"{generator}({', '.join(parts)})", (-np.inf, np.inf) if self.is_carried else support
+        )
 
     def _split(self, us):
         *own, rest = np.split(np.asarray(us, float), self.sizes, axis=-1)
@@ -268,6 +302,8 @@ class Composite(Reference):
         width = exp(own[0][..., 1:2]) if self.parts[0].support[0] < 0 else 1.0
         if len(laws) > 1:
             return combined(self.generator, *laws, rest, width)
+        if self.is_carried:
+            return carried(self.generator, self.parts[0], laws[0], rest)
         if self.generator == "cure":
             law = generated(FORMULAS["cure"], laws[0], rest, width)
             share = lambda w: below(w) + softplus(rest[0])  # noqa: E731
