@@ -11,6 +11,7 @@ from ..expressions.probes import Probes
 from ..expressions.support import ImageSupport, Support, T, V
 from ..specs.generator import G1, G2, S1, S2, GeneratorSpec
 from .forms import LOG_HAZARD, MASS, Forms, closed_forms, numerical_forms
+from .grouping import regroup
 from .stable import Stabiliser
 
 DENSITIES = sp.symbols("_g1 _g2", positive=True)
@@ -36,7 +37,7 @@ def through_formula(outer: Forms, baseline: Forms) -> Forms:
     if outer.integrates:
         if baseline.integrates:
             raise SpecError(_NESTED)
-        return numerical_forms("pdf", log_pdf, baseline.log_jacobian)
+        return numerical_forms("pdf", regroup(log_pdf), baseline.log_jacobian)
     quantile = None
     if outer.quantile is not None and baseline.quantile is not None:
         quantile = baseline.quantile.xreplace({LOG_HAZARD: outer.quantile})

@@ -52,8 +52,8 @@ def no_maximum(likelihood: Likelihood, status: int, u: Floats, method: str) -> N
         )
     if sample and (cause := _degeneracy(sample, likelihood.family.support[0])):
         return NoMaximumError(f"{subject} has no finite maximum: {cause}. {_CURE}")
-    if names := _without_effect(likelihood):
-        return NoMaximumError(f"{subject} does not depend on {names} for these data. Fix {names}.")
+    if idle := _without_effect(likelihood):
+        return NoMaximumError(f"{subject} does not depend on {idle} for these data. Fix {idle}.")
     if likelihood.family.unbounded:
         return NoMaximumError(_no_interior_maximum(likelihood, u, method))
     drift, furthest = _drift(likelihood, u), abs(u[likelihood.parameters.free]).max()

@@ -55,7 +55,7 @@ def spread_of(one: Likelihood) -> float:
 @np.errstate(all="ignore")
 def against(laws: Laws, wall: Wall, gaps: Floats | float) -> Floats:
     """The laws' coordinates, with the end moved to that far outside the wall. It is by Newton's method."""
-    us, wanted = laws.us.copy(), wall.place + gaps * (1 if wall.end else -1)
+    us, wanted = laws.us.copy(), wall.place + np.asarray(gaps) * (1 if wall.end else -1)
     for _ in range(60):
         places, gradients = end_places(Laws(laws.family, us))
         miss = wanted - places[:, wall.end]
