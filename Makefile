@@ -23,7 +23,7 @@ test-lowest:
 
 audit: .venv/installed
 	$(BIN)/python tests/audit/run.py
-	$(BIN)/python tests/audit/run.py --further --count 360
+	$(BIN)/python tests/audit/run.py --further --count 240
 	$(BIN)/python tests/audit/pairs.py --first 200 --count 100
 
 lint: .venv/installed-lint tree

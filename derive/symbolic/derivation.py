@@ -13,7 +13,7 @@ from .conjugacy import gamma_forms
 from .defects import Failures, derive_failures
 from .entropy import PowerIntegral, power_integral
 from .forms import Forms, derive_forms
-from .grouping import regroup
+from .grouping import for_extreme_powers, regroup
 from .moments import Moments, closed_moments
 from .symmetry import Symmetry, find_symmetry, inherited_symmetry
 from .validity import density_sign
@@ -50,7 +50,10 @@ class Law:
         """The forms, with their sums in the order that keeps most digits."""
         if isinstance(self.spec, CompositeSpec) and self.several_peaks:
             return self.forms
-        return from_the_larger_term(replace(self.forms, log_pdf=regroup(self.forms.log_pdf)))
+        log_pdf = regroup(self.forms.log_pdf)
+        if self.parts:
+            log_pdf = for_extreme_powers(log_pdf)
+        return from_the_larger_term(replace(self.forms, log_pdf=log_pdf))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -30,6 +30,32 @@ def _merged(function: sp.Expr, coefficients: list[sp.Expr]) -> sp.Expr:
     return sp.Add(*(c * function for c in (coefficients if total.is_Add else [total])))
 
 
+def for_extreme_powers(log_pdf: sp.Expr) -> sp.Expr:
+    """Keeps the digits of a power such as G^(a - 1) where a is tiny or huge, as it is near a family's limit.
+
+    Rounding a - 1 would change a in the density and not in its constant, and so pass for a gain.
+    """
+    plain, weighted = [], []
+    for term in sp.Add.make_args(log_pdf):
+        coefficient, function = term.as_independent(T, as_Add=False)
+        number, rest = coefficient.as_coeff_Add()
+        if function == 1 or rest == 0:
+            (weighted if function == 1 else plain).append(term)
+        else:
+            plain.append(number * function)
+            weighted.append(rest * _one_softplus(function))
+    return sp.Add(fn.Bracket(sp.Add(*plain)), *weighted) if weighted and any(plain) else log_pdf
+
+
+def _one_softplus(expr: sp.Expr) -> sp.Expr:
+    """w - softplus(w) is -softplus(-w), which does not cancel."""
+    for function in expr.atoms(fn.Softplus):
+        for sign in (1, -1):
+            if sp.expand_mul(expr - sign * (function - function.args[0])) == 0:
+                return sign * fn.Softplus(-function.args[0], evaluate=False)
+    return expr
+
+
 def distribute(expr: sp.Expr) -> list[sp.Expr]:
     """The terms of an expression, with products multiplied out. Powers and arguments stay whole."""
     if expr.is_Add:

@@ -184,7 +184,8 @@ FORMULAS = {
 
 def generated(formula, law, us, width):
     def found(t):
-        return formula(*law.tails(t), *us)
+        g, s = law.tails(t)
+        return formula(np.where(s < -1, log1mexp(s), g), np.where(g < -1, log1mexp(g), s), *us)
 
     def log_pdf(t):
         """It has no value where huge terms have cancelled."""

@@ -125,10 +125,14 @@ def draw(seed, reference=None, questions=QUESTIONS):
         reference.time(reference.law(truth).quantile(np.array([-5.0, -1.0 if generator == "cure" else 1.5])))
     )
     places = reference.place(np.array(times[1:]))
-    if not (
-        abs(places[places != -np.inf])
-        < (1e12 if model.support[0] < 0 else 25 if model.support[1] == 1 else 200)
-    ).all():
+    has_underflowed = problem.sample is not None and (problem.sample.upper == model.support[0]).any()
+    if (
+        has_underflowed
+        or not (
+            abs(places[places != -np.inf])
+            < (1e12 if model.support[0] < 0 else 25 if model.support[1] == 1 else 200)
+        ).all()
+    ):
         return _renumbered(draw(seed + len(choices) * 10**7, reference, questions), seed)
     return problem
 

@@ -122,3 +122,8 @@ def test_a_parameter_keeps_its_distance_from_the_top_of_its_interval():
     family = ef.model("cure(exponential)").core
     law = Laws(family, np.array([[0.0, 40.0]]))
     assert law.values("log_pdf", np.zeros(1)) == pytest.approx([-41.0], abs=1e-12)
+
+
+def test_a_huge_power_of_a_probability_near_one_keeps_its_digits():
+    law = ef.model("exponentiated(logistic)").at(mu=-50, scale=1, a=np.exp(50))
+    assert law.logpdf([-1, 0.5]) == pytest.approx(stats.gumbel_r.logpdf([-1, 0.5]), abs=1e-12)
