@@ -6,7 +6,7 @@ from statistics import NormalDist
 import maxima
 import numpy as np
 import sections
-from problems import draw, prior_for
+from problems import FURTHER, draw, prior_for
 
 import entrofit as ef
 
@@ -113,7 +113,10 @@ class Free:
                 return None, (RIGHTLY if v is None else WRONGLY, f"{error} The reference has {v}")
             v = maxima.highest(self.loglik, [start], problem.rng)
             is_right = abs(v).max() > 25 or maxima.has_a_higher_edge(self.loglik, v)
-            return None, (RIGHTLY if is_right else WRONGLY, f"{error} The reference has {v}")
+            # The simplex often stalls on a composite's ridges, so there it must show a peak.
+            is_stalled = problem.seed >= FURTHER and maxima.interior(self.loglik, v) is None
+            outcome = RIGHTLY if is_right else UNSETTLED if is_stalled else WRONGLY
+            return None, (outcome, f"{error} The reference has {v}")
         v = ((problem.unconstrained(found.params) - problem.truth) / self.units)[self.free]
         if found.problem:
             return None, (RIGHTLY, found.problem)

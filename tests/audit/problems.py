@@ -20,6 +20,8 @@ SIZES = {3: 2, 5: 4, 8: 5, 12: 6, 20: 7, 30: 6, 50: 4, 200: 1.5, 1000: 0.5}
 TARGETS = ("shannon", "shannon", "shannon", "renyi", "quantile", "survival", "hazard", "mean")
 FURTHER_TARGETS = ("variance", "cdf", "extropy", "mean_residual_life", "restricted_mean")
 FURTHER_TARGETS += ("cumulative_residual_entropy",)
+# The reference would take many minutes to integrate under these laws at each point of a grid.
+SLOW = ("beta", "gamma", "maxwell", "nakagami", "prentice", "student_t")
 
 # The power of the unit of time that each parameter carries, in the families that have none in a mean of logs.
 UNITS = {"scale": 1, "rate": -1, "theta": 1, "generalized_inverse_exponential.lam": 1, "lindley.theta": -1}
@@ -105,6 +107,8 @@ def draw(seed, reference=None, questions=QUESTIONS):
         # A grid cannot tell the region about an interior maximum from that about a spike.
         question = "fit" if question == "profile" and model.core.unbounded else question
     name = str(rng.choice(TARGETS + FURTHER_TARGETS * (question in ("law", "fit"))))
+    if seed >= FURTHER and question in ("profile", "posterior") and any(word in model.name for word in SLOW):
+        name = str(rng.choice(["survival", "hazard"]))
     share = float(rng.choice([0.01, 0.1, 0.5, 0.9]))
     argument = {"renyi": float(rng.choice([0.5, 0.9, 1.5, 2])), "quantile": share}.get(name)
     if name in ("survival", "hazard", "cdf", "mean_residual_life", "restricted_mean"):

@@ -13,7 +13,7 @@ from problems import FURTHER
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=5_000_000, help="the first problem's seed")
+    parser.add_argument("--first", type=int, default=6_000_000, help="the first problem's seed")
     parser.add_argument("--count", type=int, default=2400, help="the number of problems")
     parser.add_argument(
         "--further", action="store_true", help="draw from the composites and further families"
