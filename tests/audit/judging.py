@@ -233,6 +233,8 @@ def _beside_grid(estimate, free, grid):
                 _share_below(values, weights, end + side * (1e-9 * abs(end) + 1e-300)) for side in (-1, 1)
             )
             doubt = abs(_share_below(values[coarse], weights[coarse] / weights[coarse].sum(), end) - least)
+            if len(values) > 200:  # a fine grid can also count its nodes, which a bent ridge does not mislead
+                doubt = max(doubt, abs(weights[values < end].sum() - least))
             tolerance = (0.008 if estimate.method == "mcmc" else 0.002) + (doubt if doubt < 0.01 else np.nan)
             got = np.clip(share, least, most) + 0 * end
             findings.append(compared("the share below an end", got, share, tolerance))
