@@ -107,6 +107,7 @@ def _composed(
         quantile=None,
         priors={},
         defective=generator.defective,
+        unbounded=generator.unbounded,
         generators=generators,
         parts=parts,
         causes=causes,

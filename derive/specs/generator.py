@@ -17,7 +17,7 @@ from .model import ModelSpec, Rename
 G, S, G1, S1, G2, S2 = TAILS = sp.symbols("_G _S _G1 _S1 _G2 _S2", positive=True)
 
 _FORMS = ("cdf", "survival", "variable")
-_FIELDS = ("name", "title", "source", "defective", "parameters", *_FORMS)
+_FIELDS = ("name", "title", "source", "defective", "unbounded", "parameters", *_FORMS)
 _VARIABLES = {symbol.name.strip("_"): symbol for symbol in TAILS}
 
 
@@ -30,6 +30,7 @@ class GeneratorSpec:
     forms: Mapping[str, sp.Expr]
     """A `variable` is a function of V, which is the baseline's lifetime."""
     defective: bool
+    unbounded: bool
 
     @property
     def kind(self) -> str:
@@ -72,7 +73,8 @@ def read_generator(text: str, rename: Rename = str) -> GeneratorSpec:
     for unused in (key for key, symbol in symbols.items() if not forms[fields[0]].has(symbol)):
         raise SpecError(f"parameters.{unused}: the {fields[0]} does not use it. Remove it.")
     title, source = toml.string(table, "title", name.replace("_", " ")), toml.string(table, "source", "")
-    spec = GeneratorSpec(name, title, source, parameters, forms, toml.flag(table, "defective", False))
+    flags = (toml.flag(table, field, False) for field in ("defective", "unbounded"))
+    spec = GeneratorSpec(name, title, source, parameters, forms, *flags)
     if spec.kind == "combination" and (len(forms) < 2 or sp.Tuple(*forms.values()).has(G, S)):
         raise SpecError("A generator of two parts gives both its cdf and its survival, in G1, S1, G2 and S2.")
     return spec

@@ -15,6 +15,7 @@ from .entropy import PowerIntegral, power_integral
 from .forms import Forms, derive_forms
 from .grouping import for_extreme_powers, regroup
 from .moments import Moments, closed_moments
+from .stirling import with_a_stable_constant
 from .symmetry import Symmetry, find_symmetry, inherited_symmetry
 from .validity import density_sign
 
@@ -50,10 +51,14 @@ class Law:
         """The forms, with their sums in the order that keeps most digits."""
         if isinstance(self.spec, CompositeSpec) and self.several_peaks:
             return self.forms
-        log_pdf = regroup(self.forms.log_pdf)
+        forms = replace(self.forms, log_pdf=regroup(self.forms.log_pdf))
         if self.parts:
-            log_pdf = for_extreme_powers(log_pdf)
-        return from_the_larger_term(replace(self.forms, log_pdf=log_pdf))
+            forms = replace(forms, log_pdf=for_extreme_powers(forms.log_pdf))
+        if forms.integrates == "pdf":
+            log_pdf = with_a_stable_constant(forms.log_pdf, {p.symbol for p in self.spec.parameters})
+            if log_pdf != forms.log_pdf:
+                forms = replace(forms, log_pdf=log_pdf, log_integrand=log_pdf + forms.log_jacobian)
+        return from_the_larger_term(forms)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -35,7 +35,8 @@ def for_extreme_powers(log_pdf: sp.Expr) -> sp.Expr:
 
     Rounding a - 1 would change a in the density and not in its constant, and so pass for a gain.
     """
-    plain, weighted = [], []
+    plain: list[sp.Expr] = []
+    weighted: list[sp.Expr] = []
     for term in sp.Add.make_args(log_pdf):
         coefficient, function = term.as_independent(T, as_Add=False)
         number, rest = coefficient.as_coeff_Add()

@@ -7,6 +7,7 @@ terms of Stirling's formula and a small remainder, and each logarithm is measure
 import sympy as sp
 
 from ..expressions import functions as fn
+from ..expressions.support import T
 from .laws import tidy
 
 
@@ -31,6 +32,14 @@ def without_large_terms(expr: sp.Expr, parameters: set[sp.Symbol], scale: sp.Sym
     total = expr.xreplace(split | {sp.log(a): log for a, log in logs.items() if a.is_Symbol})
     total = sp.expand(total.xreplace(measured).xreplace(small), power_exp=False, log=False)
     return total.xreplace({logs[longest]: sp.log(longest)} | {name: part for part, name in small.items()})
+
+
+def with_a_stable_constant(log_pdf: sp.Expr, parameters: set[sp.Symbol]) -> sp.Expr:
+    """For a density that is divided by a beta function."""
+    constant = sp.Add(
+        *(term for term in sp.Add.make_args(log_pdf) if term.has(sp.loggamma) and not term.has(T))
+    )
+    return log_pdf - constant + without_large_terms(constant, parameters, sp.S.One)
 
 
 def _split(function: sp.Expr, log: sp.Symbol) -> sp.Expr:

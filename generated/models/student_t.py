@@ -19,10 +19,10 @@ from entrofit.runtime.numerics import (
     clamp,
     exp,
     log,
-    log_gamma,
+    log1p,
     log_gumbel_cdf,
-    polygamma,
     select,
+    stirling_remainder,
 )
 
 FORMAT = 1
@@ -115,14 +115,15 @@ def exact_0(theta, ts, uppers, weights, n, out):
     u2 = theta[2]
     df_ = exp(u0)
     c1 = 0.5 + 0.5 * df_
-    c2 = exp(-(u0 + 2.0 * u2))
-    c3 = log_gamma(0.5 * df_) + u2 + 0.5 * u0 + 0.5723649429247001 - log_gamma(c1)
+    c2 = log1p(exp(-u0))
+    c3 = exp(-(u0 + 2.0 * u2))
+    c4 = 0.5 + stirling_remainder(0, 0.5 * df_) + u2 + 0.5 * c2 + 0.5 * u0 + 0.5723649429247001 - stirling_remainder(0, c1) - 0.5 * log(c1) - 0.5 * (df_ * c2)
     value = 0.0
     for i in range(n):
         t = ts[i]
         v0 = t - u1
         w = weights[i]
-        value = accumulate(value, w, -(c1 * log(1.0 + c2 * (v0 * v0)) + c3))
+        value = accumulate(value, w, -(c1 * log(1.0 + c3 * (v0 * v0)) + c4))
     out[0] = value
 
 
@@ -139,27 +140,37 @@ def exact_2(theta, ts, uppers, weights, n, out):
     u2 = theta[2]
     df_ = exp(u0)
     c1 = 0.5 + 0.5 * df_
-    c2 = exp(-(u0 + 2.0 * u2))
-    c3 = log_gamma(0.5 * df_) + u2 + 0.5 * u0 + 0.5723649429247001 - log_gamma(c1)
-    c4 = df_ * polygamma(0, 0.5 * df_)
-    c5 = df_ * polygamma(0, c1)
-    c6 = 0.5 + 0.5 * c4 - 0.5 * c5
-    c7 = df_ * (df_ * polygamma(1, 0.5 * df_))
-    c8 = c5 + 0.5 * (df_ * (df_ * polygamma(1, c1)))
-    c9 = 0.5 * (c4 + 0.5 * c7) - 0.5 * c8
+    c2 = exp(-u0)
+    c3 = log1p(c2)
+    c4 = exp(-(u0 + 2.0 * u2))
+    c5 = df_ * c3
+    c6 = 0.5 + stirling_remainder(0, 0.5 * df_) + u2 + 0.5 * c3 + 0.5 * u0 + 0.5723649429247001 - stirling_remainder(0, c1) - 0.5 * log(c1) - 0.5 * c5
+    c7 = df_ * stirling_remainder(1, 0.5 * df_)
+    c8 = 1.0 / (1.0 + c2)
+    c9 = c2 * c8
+    c10 = df_ * stirling_remainder(1, c1)
+    c11 = 1.0 / c1
+    c12 = df_ * c11
+    c13 = df_ * c9
+    c14 = c5 - c13
+    c15 = 0.5 * c9 + 0.5 * c10 + 0.5 * c14 + 0.25 * c12 - 0.5 - 0.5 * c7
+    c16 = c9 - c2 * (c8 * c9)
+    c17 = df_ * (df_ * stirling_remainder(2, c1))
+    c18 = df_ * stirling_remainder(2, 0.5 * df_)
+    c19 = 0.5 * (c10 + 0.5 * c17) + 0.5 * (c14 - (c13 - df_ * c16)) + 0.25 * (c11 * (df_ - 0.5 * (df_ * c12))) - 0.5 * c16 - 0.5 * (c7 + 0.5 * (df_ * c18))
     value = d0 = d1 = d2 = d00 = d01 = 0.0
     d02 = d11 = d12 = d22 = 0.0
     for i in range(n):
         t = ts[i]
         v0 = t - u1
-        v1 = c2 * (v0 * v0)
+        v1 = c4 * (v0 * v0)
         v2 = 1.0 + v1
         v3 = log(v2)
         v4 = 1.0 / v2
         v5 = v1 * v4
         v6 = df_ * v3
         v7 = c1 * v5
-        v8 = c2 * v0
+        v8 = c4 * v0
         v9 = v4 * v8
         v10 = df_ * v5
         v11 = v1 * v5
@@ -168,14 +179,14 @@ def exact_2(theta, ts, uppers, weights, n, out):
         v14 = c1 * (v4 * (2.0 * v1 - 2.0 * v11))
         v15 = c1 * (v4 * (2.0 * v8 - 2.0 * (v1 * v9)))
         w = weights[i]
-        value = accumulate(value, w, -(c1 * v3 + c3))
-        d0 = accumulate(d0, w, -((0.5 * v6 - v7) + c6))
+        value = accumulate(value, w, -(c1 * v3 + c6))
+        d0 = accumulate(d0, w, -((0.5 * v6 - v7) - c15))
         d1 = accumulate(d1, w, 2.0 * (c1 * v9))
         d2 = accumulate(d2, w, 2.0 * v7 - 1.0)
-        d00 = accumulate(d00, w, -(v12 + c9))
+        d00 = accumulate(d00, w, -(v12 - c19))
         d01 = accumulate(d01, w, df_ * v9 - v13)
         d02 = accumulate(d02, w, v10 - v14)
-        d11 = accumulate(d11, w, -2.0 * (c1 * (v4 * (c2 - 2.0 * (v8 * v9)))))
+        d11 = accumulate(d11, w, -2.0 * (c1 * (v4 * (c4 - 2.0 * (v8 * v9)))))
         d12 = accumulate(d12, w, -2.0 * v15)
         d22 = accumulate(d22, w, -2.0 * v14)
     out[0] = value
@@ -203,22 +214,42 @@ def exact_3(theta, ts, uppers, weights, n, out):
     u2 = theta[2]
     df_ = exp(u0)
     c1 = 0.5 + 0.5 * df_
-    c2 = exp(-(u0 + 2.0 * u2))
-    c3 = log_gamma(0.5 * df_) + u2 + 0.5 * u0 + 0.5723649429247001 - log_gamma(c1)
-    c4 = df_ * polygamma(0, 0.5 * df_)
-    c5 = df_ * polygamma(0, c1)
-    c6 = 0.5 + 0.5 * c4 - 0.5 * c5
-    c7 = df_ * polygamma(1, 0.5 * df_)
-    c8 = df_ * c7
-    c9 = c4 + 0.5 * c8
-    c10 = df_ * polygamma(1, c1)
-    c11 = df_ * c10
-    c12 = c5 + 0.5 * c11
-    c13 = 0.5 * c9 - 0.5 * c12
-    c14 = df_ * (df_ * polygamma(2, 0.5 * df_))
-    c15 = c9 + 0.5 * (c8 + df_ * (c7 + 0.5 * c14))
-    c16 = c10 + 0.5 * (df_ * (df_ * polygamma(2, c1)))
-    c17 = 0.5 * c15 - 0.5 * (c12 + 0.5 * (c11 + df_ * c16))
+    c2 = exp(-u0)
+    c3 = log1p(c2)
+    c4 = exp(-(u0 + 2.0 * u2))
+    c5 = df_ * c3
+    c6 = 0.5 + stirling_remainder(0, 0.5 * df_) + u2 + 0.5 * c3 + 0.5 * u0 + 0.5723649429247001 - stirling_remainder(0, c1) - 0.5 * log(c1) - 0.5 * c5
+    c7 = df_ * stirling_remainder(1, 0.5 * df_)
+    c8 = 1.0 / (1.0 + c2)
+    c9 = c2 * c8
+    c10 = df_ * stirling_remainder(1, c1)
+    c11 = 1.0 / c1
+    c12 = df_ * c11
+    c13 = df_ * c9
+    c14 = c5 - c13
+    c15 = 0.5 * c9 + 0.5 * c10 + 0.5 * c14 + 0.25 * c12 - 0.5 - 0.5 * c7
+    c16 = c2 * (c8 * c9)
+    c17 = c9 - c16
+    c18 = df_ * stirling_remainder(2, c1)
+    c19 = df_ * c18
+    c20 = c10 + 0.5 * c19
+    c21 = df_ * c17
+    c22 = c13 - c21
+    c23 = c14 - c22
+    c24 = df_ * stirling_remainder(2, 0.5 * df_)
+    c25 = df_ * c24
+    c26 = c7 + 0.5 * c25
+    c27 = df_ * c12
+    c28 = c11 * (df_ - 0.5 * c27)
+    c29 = 0.5 * c20 + 0.5 * c23 + 0.25 * c28 - 0.5 * c17 - 0.5 * c26
+    c30 = df_ * (df_ * stirling_remainder(3, c1))
+    c31 = c20 + 0.5 * (c19 + df_ * (c18 + 0.5 * c30))
+    c32 = c17 - (c16 - c2 * (c8 * (c16 - c17)))
+    c33 = df_ * stirling_remainder(3, 0.5 * df_)
+    c34 = c25 + df_ * (c24 + 0.5 * (df_ * c33))
+    c35 = df_ * c28
+    c36 = 0.5 * c35 - (df_ - 0.5 * (c27 + c35))
+    c37 = 0.5 * c31 + 0.5 * c32 + 0.5 * (c23 - (c22 - (c21 - df_ * c32))) - 0.5 * (c26 + 0.5 * c34) - 0.25 * (c11 * c36)
     value = d0 = d1 = d2 = d00 = d01 = 0.0
     d02 = d11 = d12 = d22 = d000 = d001 = 0.0
     d002 = d011 = d012 = d022 = d111 = d112 = 0.0
@@ -226,27 +257,27 @@ def exact_3(theta, ts, uppers, weights, n, out):
     for i in range(n):
         t = ts[i]
         v0 = t - u1
-        v1 = c2 * (v0 * v0)
+        v1 = c4 * (v0 * v0)
         v2 = 1.0 + v1
         v3 = log(v2)
         v4 = 1.0 / v2
         v5 = v1 * v4
         v6 = df_ * v3
         v7 = c1 * v5
-        v8 = c2 * v0
+        v8 = c4 * v0
         v9 = v4 * v8
         v10 = df_ * v5
         v11 = v6 - v10
         v12 = v1 * v5
         v13 = v4 * (v1 - v12)
-        v14 = (0.5 * v11 - (0.5 * v10 - c1 * v13)) + c13
+        v14 = (0.5 * v11 - (0.5 * v10 - c1 * v13)) - c29
         v15 = df_ * v9
         v16 = v5 * v8
         v17 = v4 * (2.0 * v8 - 2.0 * v16)
         v18 = v4 * (2.0 * v1 - 2.0 * v12)
         v19 = c1 * v18
         v20 = v8 * v9
-        v21 = v4 * (c2 - 2.0 * v20)
+        v21 = v4 * (c4 - 2.0 * v20)
         v22 = v1 * v9
         v23 = v4 * (2.0 * v8 - 2.0 * v22)
         v24 = df_ * v13
@@ -264,19 +295,19 @@ def exact_3(theta, ts, uppers, weights, n, out):
         v36 = c1 * (v4 * (2.0 * v26 - (2.0 * v1 - v35)))
         v37 = 0.5 * (2.0 * v10 - v33) - (v36 + 0.5 * v33)
         v38 = v8 * v17
-        v39 = 2.0 * v38 - (2.0 * c2 - 2.0 * (c2 * v5 + v38))
+        v39 = 2.0 * v38 - (2.0 * c4 - 2.0 * (c4 * v5 + v38))
         v40 = 4.0 * v8 - 2.0 * (v8 * v18 + 2.0 * v16)
         v41 = df_ * v23 + c1 * (v4 * (2.0 * v30 - v40))
         v42 = v4 * (2.0 * v34 - (4.0 * v1 - 2.0 * v35))
         v43 = c1 * v42
         v44 = v8 * v21
-        v45 = v4 * (2.0 * v44 + 2.0 * (c2 * v9 + v44))
-        v46 = 2.0 * c2 - 2.0 * (v8 * v23 + 2.0 * v20)
+        v45 = v4 * (2.0 * v44 + 2.0 * (c4 * v9 + v44))
+        v46 = 2.0 * c4 - 2.0 * (v8 * v23 + 2.0 * v20)
         v47 = v1 * v23
         v48 = 2.0 * v47 - (4.0 * v8 - 2.0 * (v47 + 2.0 * v22))
         w = weights[i]
-        value = accumulate(value, w, -(c1 * v3 + c3))
-        d0 = accumulate(d0, w, -((0.5 * v6 - v7) + c6))
+        value = accumulate(value, w, -(c1 * v3 + c6))
+        d0 = accumulate(d0, w, -((0.5 * v6 - v7) - c15))
         d1 = accumulate(d1, w, 2.0 * (c1 * v9))
         d2 = accumulate(d2, w, 2.0 * v7 - 1.0)
         d00 = accumulate(d00, w, -v14)
@@ -285,7 +316,7 @@ def exact_3(theta, ts, uppers, weights, n, out):
         d11 = accumulate(d11, w, -2.0 * (c1 * v21))
         d12 = accumulate(d12, w, -2.0 * (c1 * v23))
         d22 = accumulate(d22, w, -2.0 * v19)
-        d000 = accumulate(d000, w, -(v28 + c17))
+        d000 = accumulate(d000, w, -(v28 - c37))
         d001 = accumulate(d001, w, v32)
         d002 = accumulate(d002, w, v37)
         d011 = accumulate(d011, w, -(df_ * v21 + c1 * (v4 * v39)))
@@ -2048,12 +2079,13 @@ def log_pdf(theta, ts, uppers, weights, n, out):
     u2 = theta[2]
     df_ = exp(u0)
     c1 = 0.5 + 0.5 * df_
-    c2 = exp(-(u0 + 2.0 * u2))
-    c3 = log_gamma(0.5 * df_) + u2 + 0.5 * u0 + 0.5723649429247001 - log_gamma(c1)
+    c2 = log1p(exp(-u0))
+    c3 = exp(-(u0 + 2.0 * u2))
+    c4 = 0.5 + stirling_remainder(0, 0.5 * df_) + u2 + 0.5 * c2 + 0.5 * u0 + 0.5723649429247001 - stirling_remainder(0, c1) - 0.5 * log(c1) - 0.5 * (df_ * c2)
     for i in range(n):
         t = ts[i]
         v0 = t - u1
-        out[i] = -(c1 * log(1.0 + c2 * (v0 * v0)) + c3)
+        out[i] = -(c1 * log(1.0 + c3 * (v0 * v0)) + c4)
 
 
 def log_survival(theta, ts, uppers, weights, n, out):
@@ -2188,7 +2220,7 @@ def information_0(theta, ts, uppers, weights, n, out):
         log f(x) = (-df/2 - 1/2)*log(1 + (-mu + x)^2/(df*scale^2)) - log(df)/2 - log(scale) -
             loggamma(df/2) + loggamma(df/2 + 1/2) - log(pi)/2
 
-    Operations per row: 30.
+    Operations per row: 31.
     """
     u0 = theta[0]
     u1 = theta[1]
@@ -2196,26 +2228,32 @@ def information_0(theta, ts, uppers, weights, n, out):
     peak = theta[3]
     df_ = exp(u0)
     c1 = 0.5 + 0.5 * df_
-    c2 = exp(-(u0 + 2.0 * u2))
-    c3 = 0.5 + 0.5 * (df_ * polygamma(0, 0.5 * df_)) - 0.5 * (df_ * polygamma(0, c1))
-    c4 = peak + log_gamma(0.5 * df_) - log_gamma(c1)
-    c5 = u2 + 0.5 * u0
+    c2 = exp(-u0)
+    c3 = log1p(c2)
+    c4 = exp(-(u0 + 2.0 * u2))
+    c5 = df_ * c3
+    c6 = df_ * stirling_remainder(1, 0.5 * df_)
+    c7 = c2 * (1.0 / (1.0 + c2))
+    c8 = 0.5 * c7 + 0.5 * (df_ * stirling_remainder(1, c1)) + 0.5 * (c5 - df_ * c7) + 0.25 * (df_ * (1.0 / c1)) - 0.5 - 0.5 * c6
+    c9 = 0.5 + peak + stirling_remainder(0, 0.5 * df_) + 0.5 * c3 - stirling_remainder(0, c1) - 0.5 * c5
+    c10 = u2 + 0.5 * u0
+    c11 = exp(0.5 * log(c1))
     value_of0 = value_of1 = value_of2 = value_of3 = value_of4 = value_of5 = 0.0
     for i in range(n):
         t = ts[i]
         v0 = t - u1
-        v1 = c2 * (v0 * v0)
+        v1 = c4 * (v0 * v0)
         v2 = 1.0 + v1
         v3 = log(v2)
         v4 = 1.0 / v2
         v5 = c1 * (v1 * v4)
-        v6 = (0.5 * (df_ * v3) - v5) + c3
-        v7 = exp(-((c1 * v3 + c4) + c5))
-        v8 = c1 * (v4 * (c2 * v0))
+        v6 = (0.5 * (df_ * v3) - v5) - c8
+        v7 = exp(-((c1 * v3 + c9) + c10)) * c11
+        v8 = c1 * (v4 * (c4 * v0))
         v9 = v6 * v7
         v10 = 2.0 * v5 - 1.0
         w = weights[i]
-        value_of0 = accumulate(value_of0, w, 0.5641895835477563 * (v7 * (v6 * v6)))
+        value_of0 = accumulate(value_of0, w, 0.5641895835477563 * ((v6 * v6) * v7))
         value_of1 = accumulate(value_of1, w, -1.1283791670955126 * (v8 * v9))
         value_of2 = accumulate(value_of2, w, -0.5641895835477563 * (v9 * v10))
         value_of3 = accumulate(value_of3, w, 2.256758334191025 * (v7 * (v8 * v8)))
@@ -2246,12 +2284,13 @@ def tilt(theta, ts, uppers, weights, n, out):
     centre = theta[6]
     df_ = exp(u0)
     c1 = 0.5 + 0.5 * df_
-    c2 = exp(-(u0 + 2.0 * u2))
-    c3 = log_gamma(0.5 * df_) + u2 + 0.5 * u0 + 0.5723649429247001 - log_gamma(c1)
+    c2 = log1p(exp(-u0))
+    c3 = exp(-(u0 + 2.0 * u2))
+    c4 = 0.5 + stirling_remainder(0, 0.5 * df_) + u2 + 0.5 * c2 + 0.5 * u0 + 0.5723649429247001 - stirling_remainder(0, c1) - 0.5 * log(c1) - 0.5 * (df_ * c2)
     for i in range(n):
         t = ts[i]
         v0 = t - u1
-        v1 = (c1 * log(1.0 + c2 * (v0 * v0)) + c3) * order
+        v1 = (c1 * log(1.0 + c3 * (v0 * v0)) + c4) * order
         v2 = centre - t
         v3 = moment * log(select(-v2 > 0, -v2, v2))
         out[i] = -(v1 - select(moment > 0, v3, 0.0))
@@ -2275,13 +2314,14 @@ def tilted_0(theta, ts, uppers, weights, n, out):
     centre = theta[6]
     df_ = exp(u0)
     c1 = 0.5 + 0.5 * df_
-    c2 = exp(-(u0 + 2.0 * u2))
-    c3 = log_gamma(0.5 * df_) + u2 + 0.5 * u0 + 0.5723649429247001 - log_gamma(c1)
+    c2 = log1p(exp(-u0))
+    c3 = exp(-(u0 + 2.0 * u2))
+    c4 = 0.5 + stirling_remainder(0, 0.5 * df_) + u2 + 0.5 * c2 + 0.5 * u0 + 0.5723649429247001 - stirling_remainder(0, c1) - 0.5 * log(c1) - 0.5 * (df_ * c2)
     value_of0 = value_of1 = 0.0
     for i in range(n):
         t = ts[i]
         v0 = t - u1
-        v1 = c1 * log(1.0 + c2 * (v0 * v0)) + c3
+        v1 = c1 * log(1.0 + c3 * (v0 * v0)) + c4
         v2 = centre - t
         v3 = moment * log(select(-v2 > 0, -v2, v2))
         v4 = peak + v1 * order - select(moment > 0, v3, 0.0)
@@ -2311,14 +2351,24 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     centre = theta[6]
     df_ = exp(u0)
     c1 = 0.5 + 0.5 * df_
-    c2 = exp(-(u0 + 2.0 * u2))
-    c3 = log_gamma(0.5 * df_) + u2 + 0.5 * u0 + 0.5723649429247001 - log_gamma(c1)
-    c4 = df_ * polygamma(0, 0.5 * df_)
-    c5 = df_ * polygamma(0, c1)
-    c6 = 0.5 + 0.5 * c4 - 0.5 * c5
-    c7 = df_ * (df_ * polygamma(1, 0.5 * df_))
-    c8 = c5 + 0.5 * (df_ * (df_ * polygamma(1, c1)))
-    c9 = 0.5 * (c4 + 0.5 * c7) - 0.5 * c8
+    c2 = exp(-u0)
+    c3 = log1p(c2)
+    c4 = exp(-(u0 + 2.0 * u2))
+    c5 = df_ * c3
+    c6 = 0.5 + stirling_remainder(0, 0.5 * df_) + u2 + 0.5 * c3 + 0.5 * u0 + 0.5723649429247001 - stirling_remainder(0, c1) - 0.5 * log(c1) - 0.5 * c5
+    c7 = df_ * stirling_remainder(1, 0.5 * df_)
+    c8 = 1.0 / (1.0 + c2)
+    c9 = c2 * c8
+    c10 = df_ * stirling_remainder(1, c1)
+    c11 = 1.0 / c1
+    c12 = df_ * c11
+    c13 = df_ * c9
+    c14 = c5 - c13
+    c15 = 0.5 * c9 + 0.5 * c10 + 0.5 * c14 + 0.25 * c12 - 0.5 - 0.5 * c7
+    c16 = c9 - c2 * (c8 * c9)
+    c17 = df_ * (df_ * stirling_remainder(2, c1))
+    c18 = df_ * stirling_remainder(2, 0.5 * df_)
+    c19 = 0.5 * (c10 + 0.5 * c17) + 0.5 * (c14 - (c13 - df_ * c16)) + 0.25 * (c11 * (df_ - 0.5 * (df_ * c12))) - 0.5 * c16 - 0.5 * (c7 + 0.5 * (df_ * c18))
     value_of0 = d0_of0 = d1_of0 = d2_of0 = d00_of0 = d01_of0 = 0.0
     d02_of0 = d11_of0 = d12_of0 = d22_of0 = value_of1 = d0_of1 = 0.0
     d1_of1 = d2_of1 = d00_of1 = d01_of1 = d02_of1 = d11_of1 = 0.0
@@ -2326,10 +2376,10 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     for i in range(n):
         t = ts[i]
         v0 = t - u1
-        v1 = c2 * (v0 * v0)
+        v1 = c4 * (v0 * v0)
         v2 = 1.0 + v1
         v3 = log(v2)
-        v4 = c1 * v3 + c3
+        v4 = c1 * v3 + c6
         v5 = centre - t
         v6 = moment * log(select(-v5 > 0, -v5, v5))
         v7 = peak + v4 * order - select(moment > 0, v6, 0.0)
@@ -2338,10 +2388,10 @@ def tilted_2(theta, ts, uppers, weights, n, out):
         v10 = v1 * v9
         v11 = df_ * v3
         v12 = c1 * v10
-        v13 = (0.5 * v11 - v12) + c6
+        v13 = (0.5 * v11 - v12) - c15
         v14 = v13 * order
         v15 = v8 * v14
-        v16 = c2 * v0
+        v16 = c4 * v0
         v17 = v9 * v16
         v18 = c1 * v17
         v19 = v18 * order
@@ -2352,7 +2402,7 @@ def tilted_2(theta, ts, uppers, weights, n, out):
         v24 = df_ * v10
         v25 = v1 * v10
         v26 = 0.5 * (v11 - v24) - (0.5 * v24 - c1 * (v9 * (v1 - v25)))
-        v27 = v26 + c9
+        v27 = v26 - c19
         v28 = v8 * (v27 * order) - v14 * v15
         v29 = c1 * (v9 * (2.0 * v16 - 2.0 * (v10 * v16)))
         v30 = df_ * v17 - v29
@@ -2360,7 +2410,7 @@ def tilted_2(theta, ts, uppers, weights, n, out):
         v32 = c1 * (v9 * (2.0 * v1 - 2.0 * v25))
         v33 = v24 - v32
         v34 = v14 * v23 - v8 * (v33 * order)
-        v35 = c1 * (v9 * (c2 - 2.0 * (v16 * v17)))
+        v35 = c1 * (v9 * (c4 - 2.0 * (v16 * v17)))
         v36 = v8 * (v35 * order) - 2.0 * (v19 * v20)
         v37 = c1 * (v9 * (2.0 * v16 - 2.0 * (v1 * v17)))
         v38 = v19 * v23 - v8 * (v37 * order)
@@ -2429,12 +2479,13 @@ def rate(theta, ts, uppers, weights, n, out):
     u2 = theta[2]
     df_ = exp(u0)
     c1 = 0.5 + 0.5 * df_
-    c2 = exp(-(u0 + 2.0 * u2))
-    c3 = log_gamma(0.5 * df_) + u2 + 0.5 * u0 + 0.5723649429247001 - log_gamma(c1)
+    c2 = log1p(exp(-u0))
+    c3 = exp(-(u0 + 2.0 * u2))
+    c4 = 0.5 + stirling_remainder(0, 0.5 * df_) + u2 + 0.5 * c2 + 0.5 * u0 + 0.5723649429247001 - stirling_remainder(0, c1) - 0.5 * log(c1) - 0.5 * (df_ * c2)
     for i in range(n):
         t = ts[i]
         v0 = t - u1
-        out[i] = -(c1 * log(1.0 + c2 * (v0 * v0)) + c3)
+        out[i] = -(c1 * log(1.0 + c3 * (v0 * v0)) + c4)
 
 
 def rate_0(theta, ts, uppers, weights, n, out):
@@ -2443,23 +2494,25 @@ def rate_0(theta, ts, uppers, weights, n, out):
         f(x) = (1 + (-mu + x)^2/(df*scale^2))^(-df/2 - 1/2)*gamma(df/2 +
             1/2)/(sqrt(pi)*sqrt(df)*scale*gamma(df/2))
 
-    Operations per row: 8.
+    Operations per row: 9.
     """
     u0 = theta[0]
     u1 = theta[1]
     u2 = theta[2]
     peak = theta[3]
     df_ = exp(u0)
-    c1 = 0.5 + 0.5 * df_
-    c2 = exp(-(u0 + 2.0 * u2))
-    c3 = peak + log_gamma(0.5 * df_) + u2 + 0.5 * u0 - log_gamma(c1)
+    c1 = log1p(exp(-u0))
+    c2 = 0.5 + 0.5 * df_
+    c3 = exp(-(u0 + 2.0 * u2))
+    c4 = 0.5 + peak + stirling_remainder(0, 0.5 * df_) + u2 + 0.5 * c1 + 0.5 * u0 - stirling_remainder(0, c2) - 0.5 * (df_ * c1)
+    c5 = exp(0.5 * log(c2))
     value = 0.0
     for i in range(n):
         t = ts[i]
         v0 = t - u1
-        v1 = exp(-(c1 * log(1.0 + c2 * (v0 * v0)) + c3))
+        v1 = exp(-(c2 * log(1.0 + c3 * (v0 * v0)) + c4))
         w = weights[i]
-        value = accumulate(value, w, 0.5641895835477563 * v1)
+        value = accumulate(value, w, 0.5641895835477563 * (c5 * v1))
     out[0] = value
 
 
@@ -2469,32 +2522,40 @@ def rate_1(theta, ts, uppers, weights, n, out):
         f(x) = (1 + (-mu + x)^2/(df*scale^2))^(-df/2 - 1/2)*gamma(df/2 +
             1/2)/(sqrt(pi)*sqrt(df)*scale*gamma(df/2))
 
-    With derivatives in u to order 1. Operations per row: 21.
+    With derivatives in u to order 1. Operations per row: 27.
     """
     u0 = theta[0]
     u1 = theta[1]
     u2 = theta[2]
     peak = theta[3]
     df_ = exp(u0)
-    c1 = 0.5 + 0.5 * df_
-    c2 = exp(-(u0 + 2.0 * u2))
-    c3 = peak + log_gamma(0.5 * df_) + u2 + 0.5 * u0 - log_gamma(c1)
-    c4 = 0.5 + 0.5 * (df_ * polygamma(0, 0.5 * df_)) - 0.5 * (df_ * polygamma(0, c1))
+    c1 = exp(-u0)
+    c2 = log1p(c1)
+    c3 = 0.5 + 0.5 * df_
+    c4 = exp(-(u0 + 2.0 * u2))
+    c5 = df_ * c2
+    c6 = 0.5 + peak + stirling_remainder(0, 0.5 * df_) + u2 + 0.5 * c2 + 0.5 * u0 - stirling_remainder(0, c3) - 0.5 * c5
+    c7 = exp(0.5 * log(c3))
+    c8 = c7 * (df_ * (1.0 / c3))
+    c9 = df_ * stirling_remainder(1, 0.5 * df_)
+    c10 = c1 * (1.0 / (1.0 + c1))
+    c11 = 0.5 * c10 + 0.5 * (df_ * stirling_remainder(1, c3)) + 0.5 * (c5 - df_ * c10) - 0.5 - 0.5 * c9
     value = d0 = d1 = d2 = 0.0
     for i in range(n):
         t = ts[i]
         v0 = t - u1
-        v1 = c2 * (v0 * v0)
+        v1 = c4 * (v0 * v0)
         v2 = 1.0 + v1
         v3 = log(v2)
-        v4 = exp(-(c1 * v3 + c3))
+        v4 = exp(-(c3 * v3 + c6))
         v5 = 1.0 / v2
-        v6 = c1 * (v1 * v5)
+        v6 = c3 * (v1 * v5)
+        v7 = c7 * (v4 * ((0.5 * (df_ * v3) - v6) - c11))
         w = weights[i]
-        value = accumulate(value, w, 0.5641895835477563 * v4)
-        d0 = accumulate(d0, w, -0.5641895835477563 * (v4 * ((0.5 * (df_ * v3) - v6) + c4)))
-        d1 = accumulate(d1, w, 1.1283791670955126 * (v4 * (c1 * (v5 * (c2 * v0)))))
-        d2 = accumulate(d2, w, 0.5641895835477563 * (v4 * (2.0 * v6 - 1.0)))
+        value = accumulate(value, w, 0.5641895835477563 * (c7 * v4))
+        d0 = accumulate(d0, w, -0.5641895835477563 * (v7 - 0.25 * (v4 * c8)))
+        d1 = accumulate(d1, w, 1.1283791670955126 * (c7 * (v4 * (c3 * (v5 * (c4 * v0))))))
+        d2 = accumulate(d2, w, 0.5641895835477563 * (c7 * (v4 * (2.0 * v6 - 1.0))))
     out[0] = value
     out[1] = d0
     out[2] = d1
@@ -2507,62 +2568,78 @@ def rate_2(theta, ts, uppers, weights, n, out):
         f(x) = (1 + (-mu + x)^2/(df*scale^2))^(-df/2 - 1/2)*gamma(df/2 +
             1/2)/(sqrt(pi)*sqrt(df)*scale*gamma(df/2))
 
-    With derivatives in u to order 2. Operations per row: 66.
+    With derivatives in u to order 2. Operations per row: 87.
     """
     u0 = theta[0]
     u1 = theta[1]
     u2 = theta[2]
     peak = theta[3]
     df_ = exp(u0)
-    c1 = 0.5 + 0.5 * df_
-    c2 = exp(-(u0 + 2.0 * u2))
-    c3 = peak + log_gamma(0.5 * df_) + u2 + 0.5 * u0 - log_gamma(c1)
-    c4 = df_ * polygamma(0, 0.5 * df_)
-    c5 = df_ * polygamma(0, c1)
-    c6 = 0.5 + 0.5 * c4 - 0.5 * c5
-    c7 = df_ * (df_ * polygamma(1, 0.5 * df_))
-    c8 = c5 + 0.5 * (df_ * (df_ * polygamma(1, c1)))
-    c9 = 0.5 * (c4 + 0.5 * c7) - 0.5 * c8
+    c1 = exp(-u0)
+    c2 = log1p(c1)
+    c3 = 0.5 + 0.5 * df_
+    c4 = exp(-(u0 + 2.0 * u2))
+    c5 = df_ * c2
+    c6 = 0.5 + peak + stirling_remainder(0, 0.5 * df_) + u2 + 0.5 * c2 + 0.5 * u0 - stirling_remainder(0, c3) - 0.5 * c5
+    c7 = exp(0.5 * log(c3))
+    c8 = 1.0 / c3
+    c9 = df_ * c8
+    c10 = c7 * c9
+    c11 = df_ * stirling_remainder(1, 0.5 * df_)
+    c12 = 1.0 / (1.0 + c1)
+    c13 = c1 * c12
+    c14 = df_ * stirling_remainder(1, c3)
+    c15 = df_ * c13
+    c16 = c5 - c15
+    c17 = 0.5 * c13 + 0.5 * c14 + 0.5 * c16 - 0.5 - 0.5 * c11
+    c18 = c13 - c1 * (c12 * c13)
+    c19 = df_ * (df_ * stirling_remainder(2, c3))
+    c20 = df_ * stirling_remainder(2, 0.5 * df_)
+    c21 = 0.5 * c18 + 0.5 * (c11 + 0.5 * (df_ * c20)) - 0.5 * (c14 + 0.5 * c19) - 0.5 * (c16 - (c15 - df_ * c18))
+    c22 = c7 * (c8 * (df_ - 0.5 * (df_ * c9))) + 0.25 * (c9 * c10)
     value = d0 = d1 = d2 = d00 = d01 = 0.0
     d02 = d11 = d12 = d22 = 0.0
     for i in range(n):
         t = ts[i]
         v0 = t - u1
-        v1 = c2 * (v0 * v0)
+        v1 = c4 * (v0 * v0)
         v2 = 1.0 + v1
         v3 = log(v2)
-        v4 = exp(-(c1 * v3 + c3))
+        v4 = exp(-(c3 * v3 + c6))
         v5 = 1.0 / v2
         v6 = v1 * v5
         v7 = df_ * v3
-        v8 = c1 * v6
-        v9 = (0.5 * v7 - v8) + c6
+        v8 = c3 * v6
+        v9 = (0.5 * v7 - v8) - c17
         v10 = v4 * v9
-        v11 = c2 * v0
+        v11 = c4 * v0
         v12 = v5 * v11
-        v13 = c1 * v12
+        v13 = c3 * v12
         v14 = v4 * v13
         v15 = 2.0 * v8 - 1.0
         v16 = v4 * v15
         v17 = df_ * v6
         v18 = v1 * v6
-        v19 = 0.5 * (v7 - v17) - (0.5 * v17 - c1 * (v5 * (v1 - v18)))
-        v20 = c1 * (v5 * (2.0 * v11 - 2.0 * (v6 * v11)))
-        v21 = v4 * (df_ * v12 - v20) - 2.0 * (v9 * v14)
-        v22 = c1 * (v5 * (2.0 * v1 - 2.0 * v18))
-        v23 = v4 * (c1 * (v5 * (c2 - 2.0 * (v11 * v12))))
-        v24 = c1 * (v5 * (2.0 * v11 - 2.0 * (v1 * v12)))
+        v19 = 0.5 * (v7 - v17) - (0.5 * v17 - c3 * (v5 * (v1 - v18)))
+        v20 = c10 * v10
+        v21 = c7 * (v4 * (v19 + c21) - v9 * v10) + 0.25 * v20
+        v22 = c3 * (v5 * (2.0 * v11 - 2.0 * (v6 * v11)))
+        v23 = v4 * (df_ * v12 - v22) - 2.0 * (v9 * v14)
+        v24 = c3 * (v5 * (2.0 * v1 - 2.0 * v18))
+        v25 = c7 * (v9 * v16 - v4 * (v17 - v24)) - 0.25 * (c10 * v16)
+        v26 = v4 * (c3 * (v5 * (c4 - 2.0 * (v11 * v12))))
+        v27 = c3 * (v5 * (2.0 * v11 - 2.0 * (v1 * v12)))
         w = weights[i]
-        value = accumulate(value, w, 0.5641895835477563 * v4)
-        d0 = accumulate(d0, w, -0.5641895835477563 * v10)
-        d1 = accumulate(d1, w, 1.1283791670955126 * v14)
-        d2 = accumulate(d2, w, 0.5641895835477563 * v16)
-        d00 = accumulate(d00, w, -0.5641895835477563 * (v4 * (v19 + c9) - v9 * v10))
-        d01 = accumulate(d01, w, 0.5641895835477563 * v21)
-        d02 = accumulate(d02, w, -0.5641895835477563 * (v9 * v16 - v4 * (v17 - v22)))
-        d11 = accumulate(d11, w, -1.1283791670955126 * (v23 - 2.0 * (v13 * v14)))
-        d12 = accumulate(d12, w, 1.1283791670955126 * (v13 * v16 - v4 * v24))
-        d22 = accumulate(d22, w, 0.5641895835477563 * (v15 * v16 - 2.0 * (v4 * v22)))
+        value = accumulate(value, w, 0.5641895835477563 * (c7 * v4))
+        d0 = accumulate(d0, w, -0.5641895835477563 * (c7 * v10 - 0.25 * (v4 * c10)))
+        d1 = accumulate(d1, w, 1.1283791670955126 * (c7 * v14))
+        d2 = accumulate(d2, w, 0.5641895835477563 * (c7 * v16))
+        d00 = accumulate(d00, w, -0.5641895835477563 * (v21 + 0.25 * (v20 - v4 * c22)))
+        d01 = accumulate(d01, w, 0.5641895835477563 * (c7 * v23 + 0.5 * (c10 * v14)))
+        d02 = accumulate(d02, w, -0.5641895835477563 * v25)
+        d11 = accumulate(d11, w, -1.1283791670955126 * (c7 * (v26 - 2.0 * (v13 * v14))))
+        d12 = accumulate(d12, w, 1.1283791670955126 * (c7 * (v13 * v16 - v4 * v27)))
+        d22 = accumulate(d22, w, 0.5641895835477563 * (c7 * (v15 * v16 - 2.0 * (v4 * v24))))
     out[0] = value
     out[1] = d0
     out[2] = d1
@@ -2581,30 +2658,55 @@ def rate_3(theta, ts, uppers, weights, n, out):
         f(x) = (1 + (-mu + x)^2/(df*scale^2))^(-df/2 - 1/2)*gamma(df/2 +
             1/2)/(sqrt(pi)*sqrt(df)*scale*gamma(df/2))
 
-    With derivatives in u to order 3. Operations per row: 205.
+    With derivatives in u to order 3. Operations per row: 261.
     """
     u0 = theta[0]
     u1 = theta[1]
     u2 = theta[2]
     peak = theta[3]
     df_ = exp(u0)
-    c1 = 0.5 + 0.5 * df_
-    c2 = exp(-(u0 + 2.0 * u2))
-    c3 = peak + log_gamma(0.5 * df_) + u2 + 0.5 * u0 - log_gamma(c1)
-    c4 = df_ * polygamma(0, 0.5 * df_)
-    c5 = df_ * polygamma(0, c1)
-    c6 = 0.5 + 0.5 * c4 - 0.5 * c5
-    c7 = df_ * polygamma(1, 0.5 * df_)
-    c8 = df_ * c7
-    c9 = c4 + 0.5 * c8
-    c10 = df_ * polygamma(1, c1)
-    c11 = df_ * c10
-    c12 = c5 + 0.5 * c11
-    c13 = 0.5 * c9 - 0.5 * c12
-    c14 = df_ * (df_ * polygamma(2, 0.5 * df_))
-    c15 = c9 + 0.5 * (c8 + df_ * (c7 + 0.5 * c14))
-    c16 = c10 + 0.5 * (df_ * (df_ * polygamma(2, c1)))
-    c17 = 0.5 * c15 - 0.5 * (c12 + 0.5 * (c11 + df_ * c16))
+    c1 = exp(-u0)
+    c2 = log1p(c1)
+    c3 = 0.5 + 0.5 * df_
+    c4 = exp(-(u0 + 2.0 * u2))
+    c5 = df_ * c2
+    c6 = 0.5 + peak + stirling_remainder(0, 0.5 * df_) + u2 + 0.5 * c2 + 0.5 * u0 - stirling_remainder(0, c3) - 0.5 * c5
+    c7 = exp(0.5 * log(c3))
+    c8 = 1.0 / c3
+    c9 = df_ * c8
+    c10 = c7 * c9
+    c11 = df_ * stirling_remainder(1, 0.5 * df_)
+    c12 = 1.0 / (1.0 + c1)
+    c13 = c1 * c12
+    c14 = df_ * stirling_remainder(1, c3)
+    c15 = df_ * c13
+    c16 = c5 - c15
+    c17 = 0.5 * c13 + 0.5 * c14 + 0.5 * c16 - 0.5 - 0.5 * c11
+    c18 = c1 * (c12 * c13)
+    c19 = c13 - c18
+    c20 = df_ * stirling_remainder(2, c3)
+    c21 = df_ * c20
+    c22 = c14 + 0.5 * c21
+    c23 = df_ * c19
+    c24 = c15 - c23
+    c25 = c16 - c24
+    c26 = df_ * stirling_remainder(2, 0.5 * df_)
+    c27 = df_ * c26
+    c28 = c11 + 0.5 * c27
+    c29 = 0.5 * c19 + 0.5 * c28 - 0.5 * c22 - 0.5 * c25
+    c30 = df_ * c9
+    c31 = c8 * (df_ - 0.5 * c30)
+    c32 = c7 * c31 + 0.25 * (c9 * c10)
+    c33 = c19 - (c18 - c1 * (c12 * (c18 - c19)))
+    c34 = df_ * stirling_remainder(3, 0.5 * df_)
+    c35 = c27 + df_ * (c26 + 0.5 * (df_ * c34))
+    c36 = df_ * (df_ * stirling_remainder(3, c3))
+    c37 = c22 + 0.5 * (c21 + df_ * (c20 + 0.5 * c36))
+    c38 = 0.5 * c33 + 0.5 * c37 + 0.5 * (c25 - (c24 - (c23 - df_ * c33))) - 0.5 * (c28 + 0.5 * c35)
+    c39 = df_ * c31
+    c40 = 0.5 * c39 - (df_ - 0.5 * (c30 + c39))
+    c41 = c10 * c31
+    c42 = (c7 * (c8 * c40) - 0.25 * c41) - 0.25 * (c41 + c9 * c32)
     value = d0 = d1 = d2 = d00 = d01 = 0.0
     d02 = d11 = d12 = d22 = d000 = d001 = 0.0
     d002 = d011 = d012 = d022 = d111 = d112 = 0.0
@@ -2612,19 +2714,19 @@ def rate_3(theta, ts, uppers, weights, n, out):
     for i in range(n):
         t = ts[i]
         v0 = t - u1
-        v1 = c2 * (v0 * v0)
+        v1 = c4 * (v0 * v0)
         v2 = 1.0 + v1
         v3 = log(v2)
-        v4 = exp(-(c1 * v3 + c3))
+        v4 = exp(-(c3 * v3 + c6))
         v5 = 1.0 / v2
         v6 = v1 * v5
         v7 = df_ * v3
-        v8 = c1 * v6
-        v9 = (0.5 * v7 - v8) + c6
+        v8 = c3 * v6
+        v9 = (0.5 * v7 - v8) - c17
         v10 = v4 * v9
-        v11 = c2 * v0
+        v11 = c4 * v0
         v12 = v5 * v11
-        v13 = c1 * v12
+        v13 = c3 * v12
         v14 = v4 * v13
         v15 = 2.0 * v8 - 1.0
         v16 = v4 * v15
@@ -2632,89 +2734,100 @@ def rate_3(theta, ts, uppers, weights, n, out):
         v18 = v7 - v17
         v19 = v1 * v6
         v20 = v5 * (v1 - v19)
-        v21 = (0.5 * v18 - (0.5 * v17 - c1 * v20)) + c13
+        v21 = (0.5 * v18 - (0.5 * v17 - c3 * v20)) + c29
         v22 = v4 * v21 - v9 * v10
-        v23 = df_ * v12
-        v24 = v6 * v11
-        v25 = v5 * (2.0 * v11 - 2.0 * v24)
-        v26 = v23 - c1 * v25
-        v27 = v4 * v26 - 2.0 * (v9 * v14)
-        v28 = v5 * (2.0 * v1 - 2.0 * v19)
-        v29 = c1 * v28
-        v30 = v17 - v29
-        v31 = v9 * v16 - v4 * v30
-        v32 = v11 * v12
-        v33 = v5 * (c2 - 2.0 * v32)
-        v34 = c1 * v33
-        v35 = v4 * v34 - 2.0 * (v13 * v14)
-        v36 = v1 * v12
-        v37 = v5 * (2.0 * v11 - 2.0 * v36)
-        v38 = c1 * v37
-        v39 = v13 * v16 - v4 * v38
-        v40 = v15 * v16 - 2.0 * (v4 * v29)
-        v41 = df_ * v20
-        v42 = v17 - v41
-        v43 = v1 * v20
-        v44 = c1 * (v5 * (v43 - (v1 - (v19 + v43))))
-        v45 = 0.5 * (v18 - v42) - (0.5 * v42 - (v44 + 0.5 * v41))
-        v46 = v10 * v21
-        v47 = (v4 * (v45 + c17) - v46) - (v46 + v9 * v22)
-        v48 = df_ * v25
-        v49 = v1 * v25
-        v50 = (2.0 * v11 - (v49 + 2.0 * v24)) - 2.0 * (v11 * v20)
-        v51 = 0.5 * (2.0 * v23 - v48) - (0.5 * v48 - c1 * (v5 * v50))
-        v52 = (v4 * v51 - 2.0 * (v14 * v21)) - (v9 * v27 + v10 * v26)
-        v53 = df_ * v28
-        v54 = v1 * v28
-        v55 = v54 + 2.0 * v19
-        v56 = c1 * (v5 * (2.0 * v43 - (2.0 * v1 - v55)))
-        v57 = 0.5 * (2.0 * v17 - v53) - (v56 + 0.5 * v53)
-        v58 = (v16 * v21 - v4 * v57) - (v9 * v31 - v10 * v30)
-        v59 = v11 * v25
-        v60 = 2.0 * v59 - (2.0 * c2 - 2.0 * (c2 * v6 + v59))
-        v61 = v14 * v26
-        v62 = v4 * (df_ * v33 + c1 * (v5 * v60)) - 2.0 * v61
-        v63 = 4.0 * v11 - 2.0 * (v11 * v28 + 2.0 * v24)
-        v64 = df_ * v37 + c1 * (v5 * (2.0 * v49 - v63))
-        v65 = (v16 * v26 - v4 * v64) - 2.0 * (v9 * v39 - v14 * v30)
-        v66 = v16 * v30
-        v67 = v5 * (2.0 * v54 - (4.0 * v1 - 2.0 * v55))
-        v68 = c1 * v67
-        v69 = (v9 * v40 - v66) - (v66 - v4 * (v53 + v68))
-        v70 = v11 * v33
-        v71 = v5 * (2.0 * v70 + 2.0 * (c2 * v12 + v70))
-        v72 = v14 * v34
-        v73 = (v4 * (c1 * v71) + 2.0 * v72) + 2.0 * (v72 + v13 * v35)
-        v74 = 2.0 * c2 - 2.0 * (v11 * v37 + 2.0 * v32)
-        v75 = v4 * (c1 * (v5 * (v74 - 2.0 * (v1 * v33))))
-        v76 = (v16 * v34 - v75) - 2.0 * (v13 * v39 - v14 * v38)
-        v77 = v16 * v38
-        v78 = v1 * v37
-        v79 = 2.0 * v78 - (4.0 * v11 - 2.0 * (v78 + 2.0 * v36))
-        v80 = (v13 * v40 - v77) - (v77 + v4 * (c1 * (v5 * v79)))
-        v81 = v16 * v29
-        v82 = (v15 * v40 - 2.0 * v81) - 2.0 * (v81 + v4 * v68)
+        v23 = c10 * v10
+        v24 = (c7 * v22 + 0.25 * v23) + 0.25 * (v23 - v4 * c32)
+        v25 = df_ * v12
+        v26 = v6 * v11
+        v27 = v5 * (2.0 * v11 - 2.0 * v26)
+        v28 = v25 - c3 * v27
+        v29 = v4 * v28 - 2.0 * (v9 * v14)
+        v30 = v5 * (2.0 * v1 - 2.0 * v19)
+        v31 = c3 * v30
+        v32 = v17 - v31
+        v33 = v9 * v16 - v4 * v32
+        v34 = v11 * v12
+        v35 = v5 * (c4 - 2.0 * v34)
+        v36 = c3 * v35
+        v37 = v4 * v36 - 2.0 * (v13 * v14)
+        v38 = v1 * v12
+        v39 = v5 * (2.0 * v11 - 2.0 * v38)
+        v40 = c3 * v39
+        v41 = v13 * v16 - v4 * v40
+        v42 = v15 * v16 - 2.0 * (v4 * v31)
+        v43 = df_ * v20
+        v44 = v17 - v43
+        v45 = v1 * v20
+        v46 = c3 * (v5 * (v45 - (v1 - (v19 + v45))))
+        v47 = 0.5 * (v18 - v44) - (0.5 * v44 - (v46 + 0.5 * v43))
+        v48 = v10 * v21
+        v49 = (v4 * (v47 - c38) - v48) - (v48 + v9 * v22)
+        v50 = c10 * v22
+        v51 = v10 * c32
+        v52 = v50 + v51
+        v53 = ((c7 * v49 + 0.25 * v50) + 0.25 * v52) + 0.25 * (v52 + (v51 + v4 * c42))
+        v54 = df_ * v27
+        v55 = v1 * v27
+        v56 = (2.0 * v11 - (v55 + 2.0 * v26)) - 2.0 * (v11 * v20)
+        v57 = 0.5 * (2.0 * v25 - v54) - (0.5 * v54 - c3 * (v5 * v56))
+        v58 = (v4 * v57 - 2.0 * (v14 * v21)) - (v9 * v29 + v10 * v28)
+        v59 = c10 * v29
+        v60 = (c7 * v58 + 0.25 * v59) + 0.25 * (v59 + 2.0 * (v14 * c32))
+        v61 = df_ * v30
+        v62 = v1 * v30
+        v63 = v62 + 2.0 * v19
+        v64 = c3 * (v5 * (2.0 * v45 - (2.0 * v1 - v63)))
+        v65 = 0.5 * (2.0 * v17 - v61) - (v64 + 0.5 * v61)
+        v66 = (v16 * v21 - v4 * v65) - (v9 * v33 - v10 * v32)
+        v67 = c10 * v33
+        v68 = (c7 * v66 + 0.25 * v67) + 0.25 * (v67 - v16 * c32)
+        v69 = v11 * v27
+        v70 = 2.0 * v69 - (2.0 * c4 - 2.0 * (c4 * v6 + v69))
+        v71 = v14 * v28
+        v72 = v4 * (df_ * v35 + c3 * (v5 * v70)) - 2.0 * v71
+        v73 = c7 * (v72 - 2.0 * (v71 + v9 * v37)) + 0.5 * (c10 * v37)
+        v74 = 4.0 * v11 - 2.0 * (v11 * v30 + 2.0 * v26)
+        v75 = df_ * v39 + c3 * (v5 * (2.0 * v55 - v74))
+        v76 = (v16 * v28 - v4 * v75) - 2.0 * (v9 * v41 - v14 * v32)
+        v77 = v16 * v32
+        v78 = v5 * (2.0 * v62 - (4.0 * v1 - 2.0 * v63))
+        v79 = c3 * v78
+        v80 = (v9 * v42 - v77) - (v77 - v4 * (v61 + v79))
+        v81 = v11 * v35
+        v82 = v5 * (2.0 * v81 + 2.0 * (c4 * v12 + v81))
+        v83 = v14 * v36
+        v84 = (v4 * (c3 * v82) + 2.0 * v83) + 2.0 * (v83 + v13 * v37)
+        v85 = 2.0 * c4 - 2.0 * (v11 * v39 + 2.0 * v34)
+        v86 = v4 * (c3 * (v5 * (v85 - 2.0 * (v1 * v35))))
+        v87 = (v16 * v36 - v86) - 2.0 * (v13 * v41 - v14 * v40)
+        v88 = v16 * v40
+        v89 = v1 * v39
+        v90 = 2.0 * v89 - (4.0 * v11 - 2.0 * (v89 + 2.0 * v38))
+        v91 = (v13 * v42 - v88) - (v88 + v4 * (c3 * (v5 * v90)))
+        v92 = v16 * v31
+        v93 = (v15 * v42 - 2.0 * v92) - 2.0 * (v92 + v4 * v79)
         w = weights[i]
-        value = accumulate(value, w, 0.5641895835477563 * v4)
-        d0 = accumulate(d0, w, -0.5641895835477563 * v10)
-        d1 = accumulate(d1, w, 1.1283791670955126 * v14)
-        d2 = accumulate(d2, w, 0.5641895835477563 * v16)
-        d00 = accumulate(d00, w, -0.5641895835477563 * v22)
-        d01 = accumulate(d01, w, 0.5641895835477563 * v27)
-        d02 = accumulate(d02, w, -0.5641895835477563 * v31)
-        d11 = accumulate(d11, w, -1.1283791670955126 * v35)
-        d12 = accumulate(d12, w, 1.1283791670955126 * v39)
-        d22 = accumulate(d22, w, 0.5641895835477563 * v40)
-        d000 = accumulate(d000, w, -0.5641895835477563 * v47)
-        d001 = accumulate(d001, w, 0.5641895835477563 * v52)
-        d002 = accumulate(d002, w, -0.5641895835477563 * v58)
-        d011 = accumulate(d011, w, -0.5641895835477563 * (v62 - 2.0 * (v61 + v9 * v35)))
-        d012 = accumulate(d012, w, 0.5641895835477563 * v65)
-        d022 = accumulate(d022, w, -0.5641895835477563 * v69)
-        d111 = accumulate(d111, w, -1.1283791670955126 * v73)
-        d112 = accumulate(d112, w, -1.1283791670955126 * v76)
-        d122 = accumulate(d122, w, 1.1283791670955126 * v80)
-        d222 = accumulate(d222, w, 0.5641895835477563 * v82)
+        value = accumulate(value, w, 0.5641895835477563 * (c7 * v4))
+        d0 = accumulate(d0, w, -0.5641895835477563 * (c7 * v10 - 0.25 * (v4 * c10)))
+        d1 = accumulate(d1, w, 1.1283791670955126 * (c7 * v14))
+        d2 = accumulate(d2, w, 0.5641895835477563 * (c7 * v16))
+        d00 = accumulate(d00, w, -0.5641895835477563 * v24)
+        d01 = accumulate(d01, w, 0.5641895835477563 * (c7 * v29 + 0.5 * (c10 * v14)))
+        d02 = accumulate(d02, w, -0.5641895835477563 * (c7 * v33 - 0.25 * (c10 * v16)))
+        d11 = accumulate(d11, w, -1.1283791670955126 * (c7 * v37))
+        d12 = accumulate(d12, w, 1.1283791670955126 * (c7 * v41))
+        d22 = accumulate(d22, w, 0.5641895835477563 * (c7 * v42))
+        d000 = accumulate(d000, w, -0.5641895835477563 * v53)
+        d001 = accumulate(d001, w, 0.5641895835477563 * v60)
+        d002 = accumulate(d002, w, -0.5641895835477563 * v68)
+        d011 = accumulate(d011, w, -0.5641895835477563 * v73)
+        d012 = accumulate(d012, w, 0.5641895835477563 * (c7 * v76 + 0.5 * (c10 * v41)))
+        d022 = accumulate(d022, w, -0.5641895835477563 * (c7 * v80 - 0.25 * (c10 * v42)))
+        d111 = accumulate(d111, w, -1.1283791670955126 * (c7 * v84))
+        d112 = accumulate(d112, w, -1.1283791670955126 * (c7 * v87))
+        d122 = accumulate(d122, w, 1.1283791670955126 * (c7 * v91))
+        d222 = accumulate(d222, w, 0.5641895835477563 * (c7 * v93))
     out[0] = value
     out[1] = d0
     out[2] = d1

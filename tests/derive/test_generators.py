@@ -127,3 +127,8 @@ def test_a_parameter_keeps_its_distance_from_the_top_of_its_interval():
 def test_a_huge_power_of_a_probability_near_one_keeps_its_digits():
     law = ef.model("exponentiated(logistic)").at(mu=-50, scale=1, a=np.exp(50))
     assert law.logpdf([-1, 0.5]) == pytest.approx(stats.gumbel_r.logpdf([-1, 0.5]), abs=1e-12)
+
+
+def test_a_beta_function_of_a_huge_shape_keeps_its_digits():
+    law = ef.model("beta").at(a=2.5, b=1e16)
+    assert law.logpdf(3e-16) == pytest.approx(stats.gamma(2.5, scale=1e-16).logpdf(3e-16), abs=1e-10)
