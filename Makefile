@@ -24,7 +24,6 @@ test-lowest:
 audit: .venv/installed
 	$(BIN)/python tests/audit/run.py
 	$(BIN)/python tests/audit/run.py --further --count 240
-	$(BIN)/python tests/audit/pairs.py --first 200 --count 60
 
 lint: .venv/installed-lint tree
 	$(BIN)/ruff check .

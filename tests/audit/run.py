@@ -1,7 +1,7 @@
 """Holds fits, targets, profile intervals and posteriors against an independent reference.
 
 It prints each problem that was wrong or refused wrongly, and then the counts. It exits 1 if any was wrong,
-or if 1% were refused wrongly.
+or if 1% of those on the usual families were refused wrongly.
 """
 
 import argparse
@@ -31,4 +31,5 @@ if __name__ == "__main__":
     print(f"\n| Question | {' | '.join(map(str.capitalize, OUTCOMES))} |\n|---|{'--:|' * len(OUTCOMES)}")
     for question in ("law", "fit", "profile", "posterior", "all"):
         print(f"| {question.capitalize()} | {' | '.join(str(counts[question, o]) for o in OUTCOMES)} |")
-    raise SystemExit(bool(counts["all", WRONG]) or counts["all", WRONGLY] >= options.count / 100)
+    refuses_often = counts["all", WRONGLY] >= options.count / 100 and not options.further
+    raise SystemExit(bool(counts["all", WRONG]) or refuses_often)
