@@ -55,6 +55,7 @@ def law(problem):
     got = ef.fit(problem.model, [distribution.ppf(0.3)], fixed=params).estimate(problem.spelling, None).value
     shares = np.array([1e-3, 0.3, 0.35 if "cured" in params else 0.99])
     times = np.array([problem.reference.target("quantile", share, problem.truth) for share in shares])
+    shares, times = shares[times != 0], times[times != 0]  # a time that has underflowed has lost its share
     is_sharp = abs(problem.reference.target("cdf", times[1] * (1 + 1e-15), problem.truth) - 0.3) > 1e-9
     return worst(
         compared("the target", got, wanted, 1e-6 * scale_of(problem, wanted)),
