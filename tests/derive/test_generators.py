@@ -82,7 +82,7 @@ def test_a_redundant_parameter_is_named_and_fixing_it_cures_the_fit():
         ("mixture(weibull, normal)", "supports differ"),
         ("competing(a = weibull, weibull)", "its own label"),
         ("inverse(normal)", "never negative"),
-        ("exponentiated(cure(weibull))", "Apply cure last"),
+        ("exponentiated(cure(weibull))", "Apply cure once, and last"),
     ],
 )
 def test_what_cannot_be_composed_is_refused_by_name(spelling, cause):
