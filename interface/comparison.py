@@ -121,15 +121,7 @@ def compare(
     """
     data, resamples = as_sample(sample), whole_number(resamples, "resamples", 0, 10_000_000)
     generator(seed)
-    usual = (name for name in families.models() if getattr(bundled_module("models", name), "COMPARED", True))
-    given = (
-        usual
-        if models is None
-        else families.models()
-        if isinstance(models, str) and models == "all"
-        else models
-    )
-    chosen = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    chosen = _chosen(models)
     if not chosen:
         raise EntrofitError("There is no model to compare. Name some, or pass None for the usual ones.")
     found = [families.model(entry) for entry in chosen]
@@ -149,6 +141,16 @@ def compare(
     for row in rows:
         row["delta_aic"] = row["aic"] - rows[0]["aic"]
     return Comparison(data, rows, fits)
+
+
+def _chosen(models: Iterable[families.ModelLike] | families.ModelLike | None) -> list[families.ModelLike]:
+    if models is None:
+        return [
+            name for name in families.models() if getattr(bundled_module("models", name), "COMPARED", True)
+        ]
+    if isinstance(models, str):
+        return list(families.models()) if models == "all" else [models]
+    return list(models) if isinstance(models, Iterable) else [models]
 
 
 def _row(model: Model, sample: Sample, resamples: int, seed: int) -> tuple[Row, Fit | None]:

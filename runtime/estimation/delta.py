@@ -18,7 +18,7 @@ def delta_method(fits: Fits, target: Target, covariances: Floats) -> EstimateBat
     if (lost := ~np.isfinite(jet.value + stderr)).any():
         problems.add(np.isinf(jet.value), f"at the fitted parameters {target.fault(np.inf)}")
         problems.add(lost, f"at the fitted parameters {target.fault(np.nan)}")
-    if fits.likelihood.parameters.closed_ends or fits.likelihood.family.standard:
+    if fits.likelihood.has_boundaries:
         stderr[(stderr == 0) & fits.on_boundary.any(axis=1)] = np.nan  # it rests on the boundary alone
     return EstimateBatch(
         np.where(problems.flags, np.nan, jet.value), np.where(problems.flags, np.nan, stderr), problems

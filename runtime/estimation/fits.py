@@ -81,9 +81,8 @@ class Fits:
         return sample_likelihood(likelihood.family, likelihood.parameters, likelihood.sample)
 
     def natural(self) -> NaturalEstimates:
-        parameters = self.likelihood.parameters
-        found = parameters.natural(self.us, self.covariances, self.likelihood.summaries)
-        if parameters.closed_ends or self.likelihood.family.standard:
+        found = self.likelihood.parameters.natural(self.us, self.covariances, self.likelihood.summaries)
+        if self.likelihood.has_boundaries:
             found.stderr[self.on_boundary] = np.nan
         return found
 

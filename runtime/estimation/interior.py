@@ -56,9 +56,8 @@ def interior_maximum(one: Likelihood, start: Floats, is_near: bool) -> Maxima:
         starts = found.us[found.status == DRIFTED][:6]
         starts = np.vstack([starts, _scattered(one, centres, 1)]) if one.family.several_peaks else starts[:3]
         found = found.joined(_while_they_gain(one, starts))
-    if not _peaks(found):
+    if not (peaks := _peaks(found)):
         return found.row(int(np.where(found.status == UNDEFINED, -np.inf, found.loglik).argmax()))
-    peaks = _peaks(found)
     if one.family.several_peaks and len(peaks) > 1:
         rivals = (i for i in peaks if found.loglik[i] > found.loglik[peaks[0]] - _BY_CHANCE)
         peaks = [next((i for i in rivals if not is_spurious(one, found.us[i])), peaks[0])]
@@ -72,6 +71,8 @@ def _while_they_gain(one: Likelihood, starts: Floats) -> Maxima:
     found = latest = climbs(one, starts, _SHORT)
     is_gaining = latest.status == DRIFTED
     for _ in range(_STAGES - 1):
+        if not is_gaining.any():
+            break
         before, latest = latest.loglik[is_gaining], climbs(one, latest.us[is_gaining], _SHORT)
         found, is_gaining = (
             found.joined(latest),

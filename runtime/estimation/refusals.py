@@ -85,17 +85,11 @@ def _no_interior_maximum(likelihood: Likelihood, u: Floats, method: str) -> str:
         cause = "it keeps rising as the support's end closes in on the nearest failure"
     else:
         cause = f"it keeps rising, or stays flat, as {_drift(likelihood, u)}"
-    if method == "mps":
-        return (
-            f"The product of spacings of {likelihood.family.name} has no interior maximum: {cause}. {_CURE}"
-        )
-    if not likelihood.has_spikes:
-        return f"The likelihood of {likelihood.family.name} has no interior maximum: {cause}. {_CURE}"
-    return (
-        f"The likelihood of {likelihood.family.name} has no interior maximum: {cause}. "
-        f'The product of spacings is bounded, so try method="mps" (--method mps). '
-        + _CURE.replace("Fix", "Or fix")
-    )
+    objective, cure = "product of spacings" if method == "mps" else "likelihood", _CURE
+    if method != "mps" and likelihood.has_spikes:
+        cure = 'The product of spacings is bounded, so try method="mps" (--method mps). '
+        cure += _CURE.replace("Fix", "Or fix")
+    return f"The {objective} of {likelihood.family.name} has no interior maximum: {cause}. {cure}"
 
 
 def _without_effect(likelihood: Likelihood) -> str:

@@ -71,6 +71,11 @@ class Likelihood:
         return self.family.unbounded and bool(self.kinds >> EXACT & 1)
 
     @property
+    def has_boundaries(self) -> bool:
+        """Whether a maximum may lie at a closed end of a domain, or where the support ends on a row."""
+        return bool(self.parameters.closed_ends) or self.family.standard is not None
+
+    @property
     def units(self) -> Units:
         return self._units or Units(self.summaries["origin"].copy(), self.summaries["log_unit"].copy())
 
