@@ -16,6 +16,7 @@ from ..specs.generator import G1, G2, S1, S2, GeneratorSpec
 from ..symbolic.derivation import Derivation, Law
 from ..symbolic.forms import Forms
 from ..symbolic.placing import on_the_envelope
+from ..symbolic.symmetry import LOG_FACTOR
 from . import integral_kernels, row_kernels
 from .captions import family_equations
 from .kernel import KernelBuilder
@@ -51,7 +52,13 @@ def model_context(derivation: Derivation) -> dict[str, object]:
         integral_kernels.rates(view, log_pdf + forms.log_jacobian, "f(x)", shown)
         integral_kernels.information(view, own, support, shown)
     orderings = list(_orderings(derivation, builder))
-    return {"kernels": builder.kernels, "orderings": orderings, "unbounded": derivation.is_unbounded}
+    row_kernels.moves(builder, derivation.symmetry.coordinates, derivation.proportional)
+    return {
+        "kernels": builder.kernels,
+        "orderings": orderings,
+        "unbounded": derivation.is_unbounded,
+        "hazard_scales": sp.Tuple(*derivation.proportional).has(LOG_FACTOR),
+    }
 
 
 def _standard(builder: KernelBuilder, support: Support) -> KernelBuilder:

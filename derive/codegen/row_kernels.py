@@ -4,18 +4,20 @@ Where one takes a support that moves, its rows are on the line of the envelope. 
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import sympy as sp
 
 from ...runtime.formats import LOG_CUMULATIVE_HAZARD
 from ..expressions import functions as fn
+from ..expressions.parameter import Parameter
 from ..expressions.probes import Probes
 from ..expressions.support import Support, T
 from ..symbolic.forms import LOG_HAZARD, MASS, OFFSET, Forms
 from ..symbolic.grouping import distribute, regroup
 from ..symbolic.placing import following, on_the_envelope, own_place, within
 from ..symbolic.stable import Stabiliser
-from ..symbolic.symmetry import LOG_UNIT, ORIGIN
+from ..symbolic.symmetry import LOG_FACTOR, LOG_UNIT, ORIGIN, unconstrained
 from .captions import Equations, equation
 from .kernel import KernelBuilder, Slope, at_upper, least
 from .program import ALONG_ROW
@@ -132,6 +134,18 @@ def coordinates(builder: KernelBuilder, moved: tuple[sp.Expr, ...]) -> None:
     summary = "The unconstrained parameters of origin + exp(log_unit) * x, from those of x."
     shown = [equation(f"new u{i}", coordinate) for i, coordinate in enumerate(moved)]
     builder.add("coordinates", summary, shown, "once", moved, 2, (ORIGIN, LOG_UNIT))
+
+
+def moves(builder: KernelBuilder, rescaled: tuple[sp.Expr, ...], proportional: tuple[sp.Expr, ...]) -> None:
+    """As `coordinates`, with a factor on the hazard too. Its log and the log unit are two more variables."""
+    *us, log_unit, log_factor = unconstrained(len(rescaled) + 2)
+    moved = [u.xreplace(dict(zip(us, proportional, strict=True))) for u in rescaled]
+    shown = [equation(f"new u{i}", coordinate) for i, coordinate in enumerate(moved)]
+    outputs = [u.xreplace({LOG_UNIT: log_unit, LOG_FACTOR: log_factor}) for u in moved]
+    variables = [*builder.parameters, *(Parameter(s.name, "real") for s in (LOG_UNIT, LOG_FACTOR))]
+    summary = "The parameters in other units and with a proportional hazard, whose logs are the last two u's."
+    for order in (2, 3):
+        replace(builder, parameters=variables).add(f"moved_{order}", summary, shown, "once", outputs, order, [ORIGIN])
 
 
 def density_sign(builder: KernelBuilder, signs: Sequence[sp.Expr], shown: Equations) -> None:

@@ -20,6 +20,9 @@ from .generator import GeneratorSpec, read_generator
 from .model import MAX_PARAMETERS, ModelSpec, Rename, read_model
 from .spelling import spell
 
+# These stretch a lifetime and multiply a hazard, as covariates may do to any law.
+_ON_ANY_LAW = ("scaled", "lehmann")
+
 
 @dataclass(frozen=True, kw_only=True)
 class CompositeSpec(ModelSpec):
@@ -106,7 +109,7 @@ def _composed(
         formula=_definition(generator, parts),
         quantile=None,
         priors={},
-        defective=generator.defective,
+        defective=generator.defective or parts[0].defective,
         unbounded=generator.unbounded,
         generators=generators,
         parts=parts,
@@ -122,7 +125,7 @@ def _composed(
 
 
 def _check_parts(generator: GeneratorSpec, parts: tuple[ModelSpec, ...]) -> None:
-    for part in parts:
+    for part in parts if generator.name not in _ON_ANY_LAW else ():
         if part.defective:
             raise SpecError(
                 f"some units of {part.name} never fail, and a generator on such a law is not supported. "

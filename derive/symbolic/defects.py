@@ -55,6 +55,13 @@ def derive_failures(spec: ModelSpec, forms: Forms, probes: Probes) -> Failures |
     )
 
 
+def failures_through(outer: Forms, baseline: Failures, forms: Forms) -> Failures:
+    """Of a generator's formula on such a law. `outer` is what it makes of the standard exponential."""
+    log_share = outer.log_cdf.xreplace({T: fn.OtherTail(sp.log(-baseline.log_share))})
+    own = numerical_forms("pdf", forms.log_pdf - log_share, forms.log_jacobian)
+    return Failures(sp.exp(log_share), log_share, own)
+
+
 def _limit(expr: sp.Expr, points: list[Point]) -> sp.Expr | None:
     """As T grows, if one formula gives it at all the points. Each part's own limit is seen numerically."""
     far = [{**point, T: _FAR} for point in points[:6]]

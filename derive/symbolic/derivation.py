@@ -10,13 +10,13 @@ from ..specs.model import ModelSpec
 from . import generators
 from .components import from_the_larger_term, is_mixture, may_have_several_peaks
 from .conjugacy import gamma_forms
-from .defects import Failures, derive_failures
+from .defects import Failures, derive_failures, failures_through
 from .entropy import PowerIntegral, power_integral
 from .forms import Forms, derive_forms
 from .grouping import for_extreme_powers, regroup
 from .moments import Moments, closed_moments
 from .stirling import with_a_stable_constant
-from .symmetry import Symmetry, find_symmetry, inherited_symmetry
+from .symmetry import Symmetry, find_proportional, find_symmetry, inherited_symmetry, unconstrained
 from .validity import density_sign
 
 
@@ -68,6 +68,8 @@ class Derivation(Law):
     power_integral: PowerIntegral | None
     moments: Moments | None
     symmetry: Symmetry
+    proportional: tuple[sp.Expr, ...]
+    """The unconstrained parameters of a proportional hazard, if the family has them."""
     gamma_forms: dict[str, tuple[str, ...]]
 
 
@@ -81,6 +83,7 @@ def derive_model(spec: ModelSpec) -> Derivation:
         power_integral=power_integral(proper, probes) if is_simple else None,
         moments=closed_moments(proper, spec.support, probes) if is_simple else None,
         symmetry=_symmetry(law),
+        proportional=_proportional(law),
         gamma_forms={} if law.causes else gamma_forms(law.forms, fixed, probes),
     )
 
@@ -102,13 +105,20 @@ def _composite(spec: CompositeSpec, parts: tuple[Law, ...], probes: Probes) -> L
     base = baseline.kernel_forms if baseline.several_peaks else baseline.forms
     if spec.image is not None:
         forms = generators.through_variable(base, spec.image, spec.support, probes)
-        signs = tuple(map(generators.carrier(spec.image, spec.support, probes), signs))
-        return Law(spec, forms, baseline.several_peaks, signs, None, parts)
+        carried = generators.carrier(spec.image, spec.support, probes)
+        signs = tuple(map(carried, signs))
+        causes = {label: carried(term - base.log_pdf) + forms.log_pdf for label, term in baseline.causes.items()}
+        if (failures := baseline.failures) is not None:
+            own = generators.through_variable(failures.forms, spec.image, spec.support, probes)
+            failures = failures._replace(forms=own)
+        return Law(spec, forms, baseline.several_peaks, signs, failures, parts, causes)
     outer = derive_law(spec.generators[0].on_the_exponential())
     forms, failures = generators.through_formula(outer.forms, base), outer.failures
     signs += tuple(generators.at_baseline(sign, base) for sign in outer.density_signs)
     if failures is not None:
         failures = failures._replace(forms=generators.through_formula(failures.forms, base))
+    elif baseline.failures is not None:
+        failures = failures_through(outer.forms, baseline.failures, forms)
     causes = {label: term + forms.log_pdf - base.log_pdf for label, term in baseline.causes.items()}
     return Law(spec, forms, baseline.several_peaks, signs, failures, parts, causes)
 
@@ -120,3 +130,12 @@ def _symmetry(law: Law) -> Symmetry:
     forms = law.forms
     log_rate = forms.log_integrand if forms.integrates else forms.log_pdf + forms.log_jacobian
     return find_symmetry(log_rate, forms.log_jacobian, spec.parameters, spec.support)
+
+
+def _proportional(law: Law) -> tuple[sp.Expr, ...]:
+    spec, forms = law.spec, law.forms
+    if forms.integrates and (forms.integrates == "pdf" or law.parts):
+        return unconstrained(len(spec.parameters))
+    closed = forms.log_pdf + forms.log_jacobian - forms.log_survival
+    log_hazard = forms.log_integrand if forms.integrates else closed
+    return find_proportional(log_hazard, forms.log_jacobian, spec.parameters, spec.support)

@@ -1,11 +1,13 @@
-"""How a family's parameters follow a change of units, or of origin on the real line.
+"""How a family's parameters follow a change of units, of origin on the real line, or of the hazard's size.
 
 With this the runtime fits standardised times, so that every data set looks the same to Newton's
-method whatever its units. The rule is found numerically and then checked to 25 digits.
+method whatever its units, and lets covariates stretch a lifetime or multiply a hazard. Each rule is found
+numerically and then checked to 25 digits.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 import sympy as sp
@@ -15,7 +17,7 @@ from ..expressions.parameter import Parameter
 from ..expressions.probes import parameter_points
 from ..expressions.support import Support, T
 
-ORIGIN, LOG_UNIT = sp.symbols("_origin _log_unit", real=True)
+ORIGIN, LOG_UNIT, LOG_FACTOR = sp.symbols("_origin _log_unit _log_factor", real=True)
 
 _STEP = sp.Symbol("_step", real=True)
 _PLACES = (-1.4, -1.0, -0.6, -0.2, 0.1, 0.4, 0.7, 1.0)
@@ -57,10 +59,7 @@ def find_symmetry(
     envelope = support.envelope
     if envelope.kind == "interval":
         return Symmetry(unconstrained(len(parameters)))
-    if support.moves:
-        log_rate = (log_rate - log_jacobian).xreplace({T: support.place(envelope.position)})
-        log_rate += sp.log(envelope.jacobian)
-    finder = _Finder(log_rate, parameters, support)
+    finder = _Finder(log_rate, log_jacobian, parameters, support)
     shifted = finder.flow(T + _STEP)
     if envelope.kind == "half_line":
         return Symmetry(tuple(u.subs(_STEP, LOG_UNIT) for u in shifted))
@@ -68,6 +67,14 @@ def find_symmetry(
         u: v.subs(_STEP, LOG_UNIT) for u, v in zip(finder.us, finder.flow(T * sp.exp(_STEP)), strict=True)
     }
     return Symmetry(tuple(u.xreplace(scaled).subs(_STEP, ORIGIN) for u in shifted))
+
+
+def find_proportional(
+    log_hazard: sp.Expr, log_jacobian: sp.Expr, parameters: Sequence[Parameter], support: Support
+) -> tuple[sp.Expr, ...]:
+    """The unconstrained parameters whose hazard is exp(LOG_FACTOR) times as large, or else the same ones."""
+    finder = _Finder(log_hazard, log_jacobian, parameters, support)
+    return tuple(u.subs(_STEP, LOG_FACTOR) for u in finder.undoing(finder.log_rate - _STEP))
 
 
 def inherited_symmetry(parts: Sequence[Symmetry], count: int) -> Symmetry:
@@ -82,7 +89,12 @@ def inherited_symmetry(parts: Sequence[Symmetry], count: int) -> Symmetry:
 
 
 class _Finder:
-    def __init__(self, log_rate: sp.Expr, parameters: Sequence[Parameter], support: Support) -> None:
+    def __init__(
+        self, log_rate: sp.Expr, log_jacobian: sp.Expr, parameters: Sequence[Parameter], support: Support
+    ) -> None:
+        if support.moves:
+            log_rate = (log_rate - log_jacobian).xreplace({T: support.place(support.envelope.position)})
+            log_rate += sp.log(support.envelope.jacobian)
         self.us = unconstrained(len(parameters))
         values = constrained(parameters)
         self.log_rate = log_rate.xreplace(values)
@@ -100,9 +112,13 @@ class _Finder:
 
     def flow(self, moved: sp.Expr) -> tuple[sp.Expr, ...]:
         """The parameters of `moved` as a function of the step, or the same ones if there are none."""
-        image = self.log_rate.subs(T, moved) + sp.log(moved.diff(T))
-        velocities = np.array([self._velocity(image, point) for point in self.points])
-        if not np.isfinite(velocities).all():
+        return self.undoing(self.log_rate.subs(T, moved) + sp.log(moved.diff(T)))
+
+    def undoing(self, image: sp.Expr) -> tuple[sp.Expr, ...]:
+        """The parameters at which `image`, which holds the step, is the log rate again."""
+        found = (self._velocity(image, point) for point in self.points)
+        velocities = np.array(list(takewhile(lambda velocity: np.isfinite(velocity).all(), found)))
+        if len(velocities) < len(self.points):
             return self.us
         design = np.array([[float(evaluate(term, point)) for term in self.basis] for point in self.points])
         weights = np.linalg.lstsq(design, velocities)[0].T
@@ -114,13 +130,15 @@ class _Finder:
         return flows if all(agree(evaluate(difference, point), 0) for point in tests) else self.us
 
     def _velocity(self, image: sp.Expr, point: Point) -> Sequence[float]:
-        """The change in the parameters that undoes a small step."""
+        """The change in the parameters that undoes a small step. It is NaN if none does."""
         slopes = np.array(
             [_slopes(image, {**place, _STEP: 0}, (_STEP, *self.us)) for place in self._places(point)]
         )
         if not np.isfinite(slopes).all():
             return [np.nan] * len(self.us)
-        return list(np.linalg.lstsq(slopes[:, 1:], -slopes[:, 0])[0])
+        velocity = np.linalg.lstsq(slopes[:, 1:], -slopes[:, 0])[0]
+        is_undone = abs(slopes[:, 0] + slopes[:, 1:] @ velocity).max() <= 1e-4 * abs(slopes[:, 0]).max()
+        return list(velocity if is_undone else velocity * np.nan)
 
     def _integrate(self, u: sp.Symbol, weights: Sequence[float]) -> sp.Expr:
         exact = (sp.Rational(weight).limit_denominator(12) for weight in weights)

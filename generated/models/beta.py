@@ -56,6 +56,8 @@ SHIFTS = False
 SCALES = False
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,))
+# Whether it is closed under a factor on the hazard.
+HAZARD_SCALES = False
 INTEGRATES = "pdf"
 # Whether the density may have several peaks, as a mixture's does.
 SEVERAL_PEAKS = False
@@ -95,6 +97,8 @@ KERNELS = {
     "rate_1": ("sum", 3, None),
     "rate_2": ("sum", 6, None),
     "rate_3": ("sum", 10, None),
+    "moved_2": ("once", 30, None),
+    "moved_3": ("once", 70, None),
 }
 
 
@@ -2088,3 +2092,39 @@ def rate_3(theta, ts, uppers, weights, n, out):
     out[7] = d001
     out[8] = d011
     out[9] = d111
+
+
+def moved_2(theta, ts, uppers, weights, n, out):
+    """The parameters in other units and with a proportional hazard, whose logs are the last two u's.
+
+        new u0 = u0
+        new u1 = u1
+
+    With derivatives in u to order 2. Operations: 0.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    for i in range(30):
+        out[i] = 0.0
+    out[0] = u0  # value_of0
+    out[1] = 1.0  # d0_of0
+    out[15] = u1  # value_of1
+    out[17] = 1.0  # d1_of1
+
+
+def moved_3(theta, ts, uppers, weights, n, out):
+    """The parameters in other units and with a proportional hazard, whose logs are the last two u's.
+
+        new u0 = u0
+        new u1 = u1
+
+    With derivatives in u to order 3. Operations: 0.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    for i in range(70):
+        out[i] = 0.0
+    out[0] = u0  # value_of0
+    out[1] = 1.0  # d0_of0
+    out[35] = u1  # value_of1
+    out[37] = 1.0  # d1_of1

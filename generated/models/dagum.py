@@ -59,6 +59,8 @@ SHIFTS = False
 SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,), (2,))
+# Whether it is closed under a factor on the hazard.
+HAZARD_SCALES = False
 INTEGRATES = None
 # Whether the density may have several peaks, as a mixture's does.
 SEVERAL_PEAKS = False
@@ -106,6 +108,8 @@ KERNELS = {
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 20, None),
+    "moved_2": ("once", 63, None),
+    "moved_3": ("once", 168, None),
 }
 
 
@@ -1529,36 +1533,14 @@ def coordinates(theta, ts, uppers, weights, n, out):
     u1 = theta[1]
     u2 = theta[2]
     log_unit = theta[4]
+    for i in range(30):
+        out[i] = 0.0
     out[0] = u0  # value_of0
     out[1] = 1.0  # d0_of0
-    out[2] = 0.0  # d1_of0
-    out[3] = 0.0  # d2_of0
-    out[4] = 0.0  # d00_of0
-    out[5] = 0.0  # d01_of0
-    out[6] = 0.0  # d02_of0
-    out[7] = 0.0  # d11_of0
-    out[8] = 0.0  # d12_of0
-    out[9] = 0.0  # d22_of0
     out[10] = u1  # value_of1
-    out[11] = 0.0  # d0_of1
     out[12] = 1.0  # d1_of1
-    out[13] = 0.0  # d2_of1
-    out[14] = 0.0  # d00_of1
-    out[15] = 0.0  # d01_of1
-    out[16] = 0.0  # d02_of1
-    out[17] = 0.0  # d11_of1
-    out[18] = 0.0  # d12_of1
-    out[19] = 0.0  # d22_of1
     out[20] = log_unit + u2  # value_of2
-    out[21] = 0.0  # d0_of2
-    out[22] = 0.0  # d1_of2
     out[23] = 1.0  # d2_of2
-    out[24] = 0.0  # d00_of2
-    out[25] = 0.0  # d01_of2
-    out[26] = 0.0  # d02_of2
-    out[27] = 0.0  # d11_of2
-    out[28] = 0.0  # d12_of2
-    out[29] = 0.0  # d22_of2
 
 
 def information_0(theta, ts, uppers, weights, n, out):
@@ -2266,3 +2248,51 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[17] = d11_of1
     out[18] = d12_of1
     out[19] = d22_of1
+
+
+def moved_2(theta, ts, uppers, weights, n, out):
+    """The parameters in other units and with a proportional hazard, whose logs are the last two u's.
+
+        new u0 = u0
+        new u1 = u1
+        new u2 = log_unit + u2
+
+    With derivatives in u to order 2. Operations: 1.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    u2 = theta[2]
+    u3 = theta[3]
+    for i in range(63):
+        out[i] = 0.0
+    out[0] = u0  # value_of0
+    out[1] = 1.0  # d0_of0
+    out[21] = u1  # value_of1
+    out[23] = 1.0  # d1_of1
+    out[42] = u2 + u3  # value_of2
+    out[45] = 1.0  # d2_of2
+    out[46] = 1.0  # d3_of2
+
+
+def moved_3(theta, ts, uppers, weights, n, out):
+    """The parameters in other units and with a proportional hazard, whose logs are the last two u's.
+
+        new u0 = u0
+        new u1 = u1
+        new u2 = log_unit + u2
+
+    With derivatives in u to order 3. Operations: 1.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    u2 = theta[2]
+    u3 = theta[3]
+    for i in range(168):
+        out[i] = 0.0
+    out[0] = u0  # value_of0
+    out[1] = 1.0  # d0_of0
+    out[56] = u1  # value_of1
+    out[58] = 1.0  # d1_of1
+    out[112] = u2 + u3  # value_of2
+    out[115] = 1.0  # d2_of2
+    out[116] = 1.0  # d3_of2

@@ -60,6 +60,8 @@ SHIFTS = False
 SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,))
+# Whether it is closed under a factor on the hazard.
+HAZARD_SCALES = True
 INTEGRATES = None
 # A likelihood may grow without bound, so a fit looks for the best interior maximum.
 UNBOUNDED = True
@@ -129,6 +131,8 @@ KERNELS = {
     "standard_tilt": ("map", 1, None),
     "standard_tilted_0": ("sum", 2, None),
     "standard_tilted_2": ("sum", 12, None),
+    "moved_2": ("once", 30, None),
+    "moved_3": ("once", 70, None),
 }
 
 
@@ -2996,3 +3000,59 @@ def standard_tilted_2(theta, ts, uppers, weights, n, out):
     out[9] = d00_of1
     out[10] = d01_of1
     out[11] = d11_of1
+
+
+def moved_2(theta, ts, uppers, weights, n, out):
+    """The parameters in other units and with a proportional hazard, whose logs are the last two u's.
+
+        new u0 = u0*exp(-log_factor)
+        new u1 = -log_factor + log_unit + u1
+
+    With derivatives in u to order 2. Operations: 4.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    u2 = theta[2]
+    u3 = theta[3]
+    c0 = exp(-u3)
+    c1 = c0 * u0
+    for i in range(30):
+        out[i] = 0.0
+    out[0] = c1  # value_of0
+    out[1] = c0  # d0_of0
+    out[4] = -c1  # d3_of0
+    out[8] = -c0  # d03_of0
+    out[14] = c1  # d33_of0
+    out[15] = u1 + u2 - u3  # value_of1
+    out[17] = 1.0  # d1_of1
+    out[18] = 1.0  # d2_of1
+    out[19] = -1.0  # d3_of1
+
+
+def moved_3(theta, ts, uppers, weights, n, out):
+    """The parameters in other units and with a proportional hazard, whose logs are the last two u's.
+
+        new u0 = u0*exp(-log_factor)
+        new u1 = -log_factor + log_unit + u1
+
+    With derivatives in u to order 3. Operations: 4.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    u2 = theta[2]
+    u3 = theta[3]
+    c0 = exp(-u3)
+    c1 = c0 * u0
+    for i in range(70):
+        out[i] = 0.0
+    out[0] = c1  # value_of0
+    out[1] = c0  # d0_of0
+    out[4] = -c1  # d3_of0
+    out[8] = -c0  # d03_of0
+    out[14] = c1  # d33_of0
+    out[24] = c0  # d033_of0
+    out[34] = -c1  # d333_of0
+    out[35] = u1 + u2 - u3  # value_of1
+    out[37] = 1.0  # d1_of1
+    out[38] = 1.0  # d2_of1
+    out[39] = -1.0  # d3_of1

@@ -47,6 +47,8 @@ SHIFTS = False
 SCALES = False
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,),)
+# Whether it is closed under a factor on the hazard.
+HAZARD_SCALES = False
 INTEGRATES = None
 # Whether the density may have several peaks, as a mixture's does.
 SEVERAL_PEAKS = False
@@ -81,6 +83,8 @@ KERNELS = {
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 6, None),
+    "moved_2": ("once", 10, None),
+    "moved_3": ("once", 20, None),
 }
 
 
@@ -945,3 +949,37 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[3] = value_of1
     out[4] = d0_of1
     out[5] = d00_of1
+
+
+def moved_2(theta, ts, uppers, weights, n, out):
+    """The parameters in other units and with a proportional hazard, whose logs are the last two u's.
+
+        new u0 = u0
+
+    With derivatives in u to order 2. Operations: 0.
+    """
+    u0 = theta[0]
+    out[0] = u0  # value
+    out[1] = 1.0  # d0
+    out[2] = 0.0  # d1
+    out[3] = 0.0  # d2
+    out[4] = 0.0  # d00
+    out[5] = 0.0  # d01
+    out[6] = 0.0  # d02
+    out[7] = 0.0  # d11
+    out[8] = 0.0  # d12
+    out[9] = 0.0  # d22
+
+
+def moved_3(theta, ts, uppers, weights, n, out):
+    """The parameters in other units and with a proportional hazard, whose logs are the last two u's.
+
+        new u0 = u0
+
+    With derivatives in u to order 3. Operations: 0.
+    """
+    u0 = theta[0]
+    for i in range(20):
+        out[i] = 0.0
+    out[0] = u0  # value
+    out[1] = 1.0  # d0

@@ -51,6 +51,8 @@ SHIFTS = False
 SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,))
+# Whether it is closed under a factor on the hazard.
+HAZARD_SCALES = False
 INTEGRATES = None
 # Whether the density may have several peaks, as a mixture's does.
 SEVERAL_PEAKS = False
@@ -97,6 +99,8 @@ KERNELS = {
     "tilt": ("map", 1, None),
     "tilted_0": ("sum", 2, None),
     "tilted_2": ("sum", 12, None),
+    "moved_2": ("once", 30, None),
+    "moved_3": ("once", 70, None),
 }
 
 
@@ -1427,3 +1431,43 @@ def tilted_2(theta, ts, uppers, weights, n, out):
     out[9] = d00_of1
     out[10] = d01_of1
     out[11] = d11_of1
+
+
+def moved_2(theta, ts, uppers, weights, n, out):
+    """The parameters in other units and with a proportional hazard, whose logs are the last two u's.
+
+        new u0 = log_unit + u0
+        new u1 = u1
+
+    With derivatives in u to order 2. Operations: 1.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    u2 = theta[2]
+    for i in range(30):
+        out[i] = 0.0
+    out[0] = u0 + u2  # value_of0
+    out[1] = 1.0  # d0_of0
+    out[3] = 1.0  # d2_of0
+    out[15] = u1  # value_of1
+    out[17] = 1.0  # d1_of1
+
+
+def moved_3(theta, ts, uppers, weights, n, out):
+    """The parameters in other units and with a proportional hazard, whose logs are the last two u's.
+
+        new u0 = log_unit + u0
+        new u1 = u1
+
+    With derivatives in u to order 3. Operations: 1.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    u2 = theta[2]
+    for i in range(70):
+        out[i] = 0.0
+    out[0] = u0 + u2  # value_of0
+    out[1] = 1.0  # d0_of0
+    out[3] = 1.0  # d2_of0
+    out[35] = u1  # value_of1
+    out[37] = 1.0  # d1_of1

@@ -61,6 +61,8 @@ SHIFTS = False
 SCALES = True
 # Under such a change, the parameters on which each one's new value depends.
 FOLLOWS = ((0,), (1,))
+# Whether it is closed under a factor on the hazard.
+HAZARD_SCALES = True
 INTEGRATES = None
 # A likelihood may grow without bound, so a fit looks for the best interior maximum.
 UNBOUNDED = True
@@ -131,6 +133,8 @@ KERNELS = {
     "standard_tilt": ("map", 1, None),
     "standard_tilted_0": ("sum", 2, None),
     "standard_tilted_2": ("sum", 12, None),
+    "moved_2": ("once", 30, None),
+    "moved_3": ("once", 70, None),
 }
 
 
@@ -1870,3 +1874,47 @@ def standard_tilted_2(theta, ts, uppers, weights, n, out):
     out[9] = d00_of1
     out[10] = d01_of1
     out[11] = d11_of1
+
+
+def moved_2(theta, ts, uppers, weights, n, out):
+    """The parameters in other units and with a proportional hazard, whose logs are the last two u's.
+
+        new u0 = log_factor + u0
+        new u1 = log_unit + u1
+
+    With derivatives in u to order 2. Operations: 2.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    u2 = theta[2]
+    u3 = theta[3]
+    for i in range(30):
+        out[i] = 0.0
+    out[0] = u0 + u3  # value_of0
+    out[1] = 1.0  # d0_of0
+    out[4] = 1.0  # d3_of0
+    out[15] = u1 + u2  # value_of1
+    out[17] = 1.0  # d1_of1
+    out[18] = 1.0  # d2_of1
+
+
+def moved_3(theta, ts, uppers, weights, n, out):
+    """The parameters in other units and with a proportional hazard, whose logs are the last two u's.
+
+        new u0 = log_factor + u0
+        new u1 = log_unit + u1
+
+    With derivatives in u to order 3. Operations: 2.
+    """
+    u0 = theta[0]
+    u1 = theta[1]
+    u2 = theta[2]
+    u3 = theta[3]
+    for i in range(70):
+        out[i] = 0.0
+    out[0] = u0 + u3  # value_of0
+    out[1] = 1.0  # d0_of0
+    out[4] = 1.0  # d3_of0
+    out[35] = u1 + u2  # value_of1
+    out[37] = 1.0  # d1_of1
+    out[38] = 1.0  # d2_of1

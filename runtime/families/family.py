@@ -64,6 +64,8 @@ class Family:
     """If the support moves: the same laws, with kernels whose t stretches the support itself."""
     failures: "Family | None" = None
     """If some units never fail: the laws of those that do."""
+    hazard_scales: bool = False
+    """Whether it is closed under a factor on the hazard."""
     causes: Mapping[str, "Family"] | None = None
     """By label. Each one's density is that of a failure from that cause."""
 
@@ -92,6 +94,7 @@ def _family(kernels: Kernels) -> Family:
         priors={name: NamedPrior(*prior) for name, prior in module.PRIORS.items()},
         on_line=module.SUPPORT[0] == -math.inf,
         unbounded=getattr(module, "UNBOUNDED", False),
+        hazard_scales=getattr(module, "HAZARD_SCALES", False),
         orderings=tuple(
             Ordering(tuple(Part(*part) for part in parts), weights)
             for parts, weights in getattr(module, "ORDERINGS", ())

@@ -15,7 +15,7 @@ from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.numerics.jit import compiled, expanded
 
 # Where a family's tails have no closed form, the routine at TAILS integrates them and then calls the
-# kernel. Only that routine reads the later fields.
+# kernel. Only that routine reads the later fields. Other routines wrap a kernel in the same way.
 ADDRESS, RESULTS, TAILS, PER_ROW, COUNT, ENDS, JET, SLOT, GUIDE, INTEGRAND, IS_DENSITY, ON_LINE = range(12)
 # The kernel that gives the t of a support which moves, from that of a row.
 PLACE, RECORD_SIZE = 12, 13
@@ -41,7 +41,19 @@ def _call(typing_context: Any, address: Any, arguments: Any) -> Any:
     return types.void(types.int64, arguments), emit
 
 
+def _pointing_to(kind: Any) -> Any:
+    def convert(typing_context: Any, address: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return builder.inttoptr(values[0], context.get_value_type(signature.return_type))
+
+        return types.CPointer(kind)(types.int64), emit
+
+    return intrinsic(convert)
+
+
 call: Any = intrinsic(_call)
+# A pointer from an address in a record, for `numba.carray`.
+floats_at, ints_at = _pointing_to(types.float64), _pointing_to(types.int64)
 
 
 @expanded
