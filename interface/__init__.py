@@ -14,6 +14,7 @@ from entrofit.runtime.errors import (
     DataError,
     DataWarning,
     EntrofitError,
+    ExtrapolationWarning,
     ImproperPosteriorError,
     NoMaximumError,
     SpecError,
@@ -36,10 +37,12 @@ if TYPE_CHECKING:
     from entrofit.posteriors import Posterior
     from entrofit.readers import read_groups, read_sample
     from entrofit.reading import Reading
+    from entrofit.regression import RegressionFit
     from entrofit.samples.curves import SurvivalCurve
     from entrofit.samples.sample import Sample
     from entrofit.sheets import formulas, symbolic
     from entrofit.studies import StudyResult, simulate
+    from entrofit.term_tests import TermTests
     from entrofit.verdicts import Report
     from entrofit.verification import verify
 
@@ -53,6 +56,7 @@ __all__ = [
     "EntrofitError",
     "Estimate",
     "Estimates",
+    "ExtrapolationWarning",
     "Fit",
     "FitTable",
     "GoodnessOfFit",
@@ -61,6 +65,7 @@ __all__ = [
     "NoMaximumError",
     "Posterior",
     "Reading",
+    "RegressionFit",
     "Report",
     "Sample",
     "SpecError",
@@ -68,6 +73,7 @@ __all__ = [
     "StudyError",
     "StudyResult",
     "SurvivalCurve",
+    "TermTests",
     "compare",
     "compose",
     "define_model",
@@ -122,6 +128,8 @@ _HOMES = {
     "symbolic": "sheets",
     "StudyResult": "studies",
     "simulate": "studies",
+    "RegressionFit": "regression",
+    "TermTests": "term_tests",
     "Report": "verdicts",
     "verify": "verification",
 }

@@ -4,20 +4,26 @@ import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
 
 from entrofit.display import estimate_tables
 from entrofit.display.blocks import Block, Note, Row
-from entrofit.display.summaries import chain_blocks, describe_sample, fit_blocks, goodness_blocks
-from entrofit.display.views import FitView
+from entrofit.display.summaries import chain_blocks, describe_sample, fit_blocks, goodness_blocks, term_blocks
+from entrofit.display.views import FitView, RegressionView
 from entrofit.distributions import Model, describe_model
-from entrofit.estimates import Estimate
+from entrofit.estimates import Estimate, flat_rows
 from entrofit.goodness import GoodnessOfFit
+from entrofit.likelihoods import likelihood_of
+from entrofit.parsing.estimands import read_estimands
+from entrofit.parsing.parameters import free_names
 from entrofit.reading import Reading, plain_reading
 from entrofit.results import Result
 from entrofit.runtime.bayes import credible
 from entrofit.runtime.errors import ConvergenceWarning, EntrofitError, NoMaximumError, unknown
 from entrofit.runtime.estimation import intervals
+from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.models.likelihood import Likelihood
 from entrofit.runtime.models.objectives import METHODS as FITS
 from entrofit.runtime.seeds import Seed
 from entrofit.samples.sample import Sample
@@ -39,7 +45,9 @@ class Fitted(FitView, Protocol):
         information: str = ...,
         resamples: int = ...,
         seed: Seed = ...,
-    ) -> Estimate: ...
+        at: Any = ...,
+        versus: Any = ...,
+    ) -> Any: ...
     def goodness_of_fit(self, resamples: int, seed: Seed) -> GoodnessOfFit: ...
     def to_dict(self) -> dict[str, Any]: ...
 
@@ -58,6 +66,9 @@ class Request:
     resamples: int = 2000
     seed: int = 0
     goodness: bool = False
+    covariates: Sequence[str] = ()
+    at: object = None
+    versus: object = None
     chain_options: Mapping[str, int] = field(default_factory=dict)
     ask_prior: str = '--prior jeffreys or --prior "shape=gamma(1,1)"'
     ask_method: str = "--method {}"
@@ -73,6 +84,27 @@ class Analysis(Result):
     posteriors: Sequence["Posterior"]
     estimates: Sequence[Estimate]
     goodness: GoodnessOfFit | None
+    request: Request
+
+    @cached_property
+    def fitted(self) -> Row | None:
+        """The fit as plain values. A regression has its tests, and its intervals are at the level asked for."""
+        if not isinstance(self.fit, RegressionView):
+            return self.fit.to_dict() if self.fit else None
+        found, level = self.fit.to_dict(), self.request.level
+        ends = {e.target: {"lower": e.lower, "upper": e.upper} for e in self.fit.summary("delta", level)}
+        rows = [row | ends.get(row["parameter"], {}) for row in found["coefficients"]]
+        return found | {"coefficients": rows, "level": level, "term_tests": self.fit.term_tests().to_dict()}
+
+    def model_blocks(self) -> list[Block]:
+        blocks: list[Block] = [f"prior: {posterior.prior}" for posterior in self.posteriors[:1]]
+        blocks += fit_blocks(self.fitted) if self.fitted else []
+        return blocks + (
+            term_blocks(self.fitted["term_tests"]) if self.fitted and "term_tests" in self.fitted else []
+        )
+
+    def plain_estimates(self) -> list[Row]:
+        return [estimate.to_dict() for estimate in self.estimates]
 
     def to_dict(self) -> dict[str, Any]:
         missing = dict.fromkeys(self.model.parameters, math.nan)
@@ -81,7 +113,13 @@ class Analysis(Result):
         found |= {key: getattr(self.fit, key, missing) for key in ("params", "stderr")}
         found |= {key: getattr(self.fit, key, math.nan) for key in ("loglik", "aic", "bic")}
         found |= {key: getattr(self.fit, key, None) for key in ("maximum", "warning")}
-        found["estimates"] = self._rows()
+        found |= {"covariates": list(self.request.covariates)} if self.request.covariates else {}
+        found |= {
+            key: self.fitted[key]
+            for key in ("coefficients", "term_tests")
+            if self.fitted and key in self.fitted
+        }
+        found["estimates"] = self.plain_estimates()
         for posterior in self.posteriors:
             if posterior.diagnostics is not None:
                 found["diagnostics"] = posterior.diagnostics.to_dict()
@@ -91,7 +129,12 @@ class Analysis(Result):
         return self.sample.reading
 
     def _rows(self) -> list[Row]:
-        return [estimate.to_dict() for estimate in self.estimates]
+        return flat_rows(self._for_a_table())
+
+    def _for_a_table(self) -> list[Estimate]:
+        """A regression's begins with its coefficients."""
+        first = self.fit.summary("delta", self.request.level) if isinstance(self.fit, RegressionView) else []
+        return [*(e for e in first if e not in self.estimates), *self.estimates]
 
     def checks(self) -> list[Block]:
         chains = [
@@ -101,19 +144,27 @@ class Analysis(Result):
 
     def blocks(self) -> list[Block]:
         """With every problem and warning at the end."""
-        blocks: list[Block] = [describe_model(self.model), describe_sample(self.sample)]
-        blocks += [f"prior: {posterior.prior}" for posterior in self.posteriors[:1]]
-        blocks += fit_blocks(self.fit.to_dict()) if self.fit else []
-        blocks += [*estimate_tables.grids(self._rows()), *self.checks(), *estimate_tables.notes(self._rows())]
+        blocks: list[Block] = [
+            describe_model(self.model),
+            *self.request.covariates,
+            describe_sample(self.sample),
+        ]
+        rows = self.plain_estimates()
+        blocks += [
+            *self.model_blocks(),
+            *estimate_tables.grids(rows),
+            *self.checks(),
+            *estimate_tables.notes(rows),
+        ]
         return sorted(blocks, key=lambda block: isinstance(block, Note))
 
     def _blocks(self) -> list[Block]:
         return self.blocks()
 
     def _paper_blocks(self) -> list[Block]:
-        lead = [f"{self.model.title} fitted to {describe_sample(self.sample)}"]
+        lead = [f"{self.model.title} fitted to {describe_sample(self.sample)}", *self.request.covariates]
         lead += [f"Prior: {posterior.prior}" for posterior in self.posteriors[:1]]
-        return [*lead, *estimate_tables.together(self._rows())]
+        return [*lead, *estimate_tables.together([e.to_dict() for e in self._for_a_table()])]
 
 
 def analyse(model: Model, sample: Sample, request: Request, fit_by: Callable[[str], Fitted]) -> Analysis:
@@ -155,20 +206,40 @@ class _Analyst:
         if self.credible and not any(posterior.exact for posterior in posteriors):
             cure = request.ask_method.format("quadrature")
             raise EntrofitError(f"A credible interval needs an exact posterior. Add {cure}.")
-        for target in request.targets or ["shannon"]:
+        for target, place in self._wanted():
             estimates += [
-                self._classical(method, fit, target, kind)
+                self._classical(method, fit, target, place, kind)
                 for method, fit in fits.items()
                 for kind in self.confidence
             ]
             for posterior in posteriors:
                 estimates += [
-                    e for loss in request.losses or ["squared"] for e in self._bayes(posterior, target, loss)
+                    e
+                    for loss in request.losses or ["squared"]
+                    for e in self._bayes(posterior, target, place, loss)
                 ]
         first = next(iter(fits.values()))
         fit = None if isinstance(first, NoMaximumError) else first
         goodness = fit.goodness_of_fit(request.resamples, request.seed) if fit and request.goodness else None
-        return Analysis(self.model, self.sample, fit, posteriors, estimates, goodness)
+        return Analysis(self.model, self.sample, fit, posteriors, estimates, goodness, request)
+
+    @cached_property
+    def _unsolved(self) -> Likelihood:
+        return likelihood_of(self.model, self.sample, self.request.fixed, self.request.covariates)
+
+    def _wanted(self) -> list[tuple[str, dict[str, Any]]]:
+        """Each target with each of its settings. A regression with none has its coefficients as targets."""
+        request, usual = self.request, ["shannon"]
+        if not request.covariates and request.at is None and request.versus is None:
+            return [(target, {}) for target in request.targets or usual]
+        if request.at is None and request.versus is None:
+            is_asked = request.prior is not None or self.confidence != ["delta"]
+            usual = free_names(self._unsolved) if is_asked else []
+        return [
+            (target, {"at": each.at, "versus": each.versus})
+            for target in request.targets or usual
+            for each in read_estimands(self._unsolved, target, request.at, request.versus)[0]
+        ]
 
     def _fit(self, fit_by: Callable[[str], Fitted], method: str) -> Fitted | NoMaximumError:
         try:
@@ -179,28 +250,30 @@ class _Analyst:
             return error
 
     def _posterior(self, method: str = "") -> "Posterior":
-        from entrofit.posteriors import Posterior, unsolved_fits
+        from entrofit.posteriors import Posterior
         from entrofit.runtime.bayes.methods import default_method
 
         request = self.request
         given, method = (
             method or None,
-            method or default_method(len(self.model.parameters) - len(request.fixed or {})),
+            method or default_method(len(self._unsolved.parameters.free)),
         )
         if method not in self.posteriors:
             options: dict[str, Any] = (
                 {**request.chain_options, "seed": request.seed} if method == "mcmc" else {}
             )
-            fits = unsolved_fits(self.model, self.sample, request.fixed)
+            fits = Fits(self._unsolved)
             self.posteriors[method] = Posterior(self.model, self.sample, fits, request.prior, given, options)
         return self.posteriors[method]
 
-    def _classical(self, method: str, fit: Fitted | NoMaximumError, target: str, kind: str) -> Estimate:
+    def _classical(
+        self, method: str, fit: Fitted | NoMaximumError, target: str, place: dict[str, Any], kind: str
+    ) -> Estimate:
         if isinstance(fit, NoMaximumError):
-            return Estimate(target, method, problem="the likelihood has no finite maximum")
+            return Estimate(target, method, problem="the likelihood has no finite maximum", **place)
         request = self.request
         information = request.information if kind == "delta" else "observed"
-        return fit.estimate(
+        found: Estimate = fit.estimate(
             target,
             kind,
             request.level,
@@ -208,16 +281,18 @@ class _Analyst:
             information=information,
             resamples=request.resamples,
             seed=request.seed,
+            **place,
         )
+        return found
 
-    def _bayes(self, posterior: "Posterior", target: str, loss: str) -> list[Estimate]:
+    def _bayes(self, posterior: "Posterior", target: str, place: dict[str, Any], loss: str) -> list[Estimate]:
         if posterior.exact:
             return [
-                posterior.estimate(target, loss, kind, self.request.level, side=self.request.side)
+                posterior.estimate(target, loss, kind, self.request.level, side=self.request.side, **place)
                 for kind in self.credible or ["auto"]
             ]
         from entrofit.posteriors import beside_exact
 
-        estimate = posterior.estimate(target, loss)
+        estimate = posterior.estimate(target, loss, **place)
         cure = self.request.ask_method
-        return [beside_exact(estimate, lambda: self._posterior().estimate(target, loss, None), cure)]
+        return [beside_exact(estimate, lambda: self._posterior().estimate(target, loss, None, **place), cure)]

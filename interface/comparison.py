@@ -1,7 +1,8 @@
 """Ranks families on one sample."""
 
 import math
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,12 +11,16 @@ from entrofit.display.blocks import Block, Row
 from entrofit.display.fit_tables import comparison_blocks
 from entrofit.display.summaries import describe_sample
 from entrofit.distributions import Model
-from entrofit.estimates import about_failures, joined
-from entrofit.estimation import SampleLike, as_sample, fit
+from entrofit.estimates import Estimate, OneSetting, about_failures, joined
+from entrofit.estimation import SampleLike, as_sample
 from entrofit.fits import Fit
+from entrofit.parsing.actions import ACTIONS
 from entrofit.parsing.bundled import bundled_module
+from entrofit.parsing.designs import Coding
 from entrofit.parsing.targets import read_target
+from entrofit.parsing.terms import read_formulas
 from entrofit.reading import Reading, plain_reading
+from entrofit.regression import fit_model
 from entrofit.results import Result
 from entrofit.runtime.arguments import whole_number
 from entrofit.runtime.errors import EntrofitError
@@ -77,7 +82,8 @@ class Comparison(Result):
         return [dict(row) for row in self.rows]
 
     def _blocks(self) -> list[Block]:
-        return [describe_sample(self.sample), *comparison_blocks(self.rows)]
+        formulas = getattr(next(iter(self.fits.values()), None), "covariates", ())
+        return [*formulas, describe_sample(self.sample), *comparison_blocks(self.rows)]
 
     def __repr__(self) -> str:
         best = [f"{row['model']} {row['aic']:.2f}" for row in self.rows[:3] if not math.isnan(row["aic"])]
@@ -92,6 +98,8 @@ def compare(
     resamples: int = 0,
     seed: int = 0,
     progress: Callable[[int, int], None] | None = None,
+    covariates: str | Sequence[str] | None = None,
+    at: OneSetting | None = None,
 ) -> Comparison:
     """Fit several families to one sample, and rank them by AIC.
 
@@ -108,6 +116,11 @@ def compare(
         Seeds that bootstrap.
     progress : callable, optional
         It is called with the number of families done and their total.
+    covariates : str or list of str, optional
+        Formulas for every family, as in `entrofit.fit`. Those for `time` or `hazard` suit any family. With one
+        for a parameter, the usual families are only those that have it.
+    at : mapping, optional
+        The setting at which to give each entropy. Without one a regression has none.
 
     Returns
     -------
@@ -119,12 +132,20 @@ def compare(
     >>> [row["model"] for row in compare([9, 10, 11, 13], ["exponential", "weibull"]).rows]
     ['weibull', 'exponential']
     """
-    data, resamples = as_sample(sample), whole_number(resamples, "resamples", 0, 10_000_000)
+    data, resamples = as_sample(sample, covariates), whole_number(resamples, "resamples", 0, 10_000_000)
     generator(seed)
     chosen = _chosen(models)
     if not chosen:
         raise EntrofitError("There is no model to compare. Name some, or pass None for the usual ones.")
     found = [families.model(entry) for entry in chosen]
+    if formulas := read_formulas(covariates or []):
+        lefts = {formula.left for formula in formulas} - set(ACTIONS)
+        suited = [model for model in found if lefts <= set(model.parameters)]
+        found = suited if suited and (models is None or models == "all") else found
+        # A fault in the terms is no one family's, and stops the comparison.
+        Coding((suited or found)[0].core, formulas, data.covariates, len(data.lower)).matrix()
+    elif at is not None:
+        raise EntrofitError("at is for a model with covariates. Give covariates too, or leave it out.")
     if len({model.core.causes is None for model in found}) > 1:
         raise EntrofitError(
             "Some of these models explain the causes and others do not, so their AICs cannot be compared."
@@ -133,8 +154,8 @@ def compare(
     fits: dict[str, Fit] = {}
     for done, model in enumerate(found):
         if progress is not None:
-            progress(done, len(chosen))
-        row, result = _row(model, data, resamples, seed)
+            progress(done, len(found))
+        row, result = _row(model, data, resamples, seed, covariates, at)
         rows.append(row)
         fits |= {} if result is None else {model.name: result}
     rows.sort(key=lambda row: math.inf if math.isnan(row["aic"]) else row["aic"])
@@ -153,14 +174,23 @@ def _chosen(models: Iterable[families.ModelLike] | families.ModelLike | None) ->
     return list(models) if isinstance(models, Iterable) else [models]
 
 
-def _row(model: Model, sample: Sample, resamples: int, seed: int) -> tuple[Row, Fit | None]:
+def _row(
+    model: Model, sample: Sample, resamples: int, seed: int, covariates: object, at: OneSetting | None
+) -> tuple[Row, Fit | None]:
     row: Row = {"model": model.name, **dict.fromkeys(_COLUMNS, math.nan), "parameters": len(model.parameters)}
     try:
-        result = fit(model, sample)
+        result = fit_model(model, sample, None, covariates, "mle")
     except EntrofitError as error:
         return row | {"problem": str(error), "warning": None}, None
-    entropy, goodness = result.estimate("shannon", interval=None), result.goodness_of_fit(resamples, seed)
+    entropy = (
+        Estimate("shannon", "mle") if covariates and at is None else result.estimate("shannon", None, at=at)
+    )
+    goodness, outside = (
+        result.goodness_of_fit(resamples, seed),
+        re.search("this is an extrapolation[^;]*", entropy.warning or ""),
+    )
     row |= {
+        "parameters": len(result.params),
         "loglik": result.loglik,
         "aic": result.aic,
         "bic": result.bic,
@@ -176,5 +206,7 @@ def _row(model: Model, sample: Sample, resamples: int, seed: int) -> tuple[Row, 
         row |= {name: test.statistic, f"{name}_p": test.p_value}
     return row | {
         "problem": entropy.problem or goodness.problem,
-        "warning": joined(result.warning, about_failures(read_target(model.core, "shannon"))),
+        "warning": joined(
+            result.warning, outside and outside[0], about_failures(read_target(model.core, "shannon"))
+        ),
     }, result

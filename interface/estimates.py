@@ -1,17 +1,22 @@
 """An estimate of one target, and a table of them."""
 
 import math
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from entrofit.display import estimate_tables
 from entrofit.display.blocks import Block, Row
+from entrofit.parsing.estimands import Estimand
 from entrofit.results import Result
 from entrofit.runtime.estimation.batches import EstimateBatch
 from entrofit.runtime.targets.target import Target
 from entrofit.stored import public
 
 Several = list[str] | tuple[str, ...]
+OneSetting = Mapping[str, float | str]
+
+_SETTINGS = ("at", "versus")
 
 
 @public
@@ -55,6 +60,8 @@ class Estimate(Result):
         `value` less `exact`, in posterior standard deviations.
     side : {"both", "lower", "upper"}
         Whether the interval is two-sided, or which bound it is.
+    at, versus : dict or None
+        Under covariates, the setting at which it is, and any with which that is compared.
 
     Examples
     --------
@@ -80,6 +87,8 @@ class Estimate(Result):
     exact: float = math.nan
     distance: float = math.nan
     side: str = "both"
+    at: dict[str, float | str] | None = field(default=None, hash=False)
+    versus: dict[str, float | str] | None = field(default=None, hash=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Give the estimate as plain values.
@@ -87,15 +96,21 @@ class Estimate(Result):
         Returns
         -------
         dict
-            Each attribute, by name.
+            Each attribute, by name. It has "at" and "versus" only where there are such settings. A frame has
+            a column for each of their covariates instead, such as "at_celsius".
         """
-        return asdict(self)
+        return {
+            key: value for key, value in asdict(self).items() if value is not None or key not in _SETTINGS
+        }
+
+    def _rows(self) -> list[Row]:
+        return flat_rows([self])
 
     def _blocks(self) -> list[Block]:
-        return estimate_tables.by_target(self._rows())
+        return estimate_tables.by_target([self.to_dict()])
 
     def _paper_blocks(self) -> list[Block]:
-        return estimate_tables.together(self._rows())
+        return estimate_tables.together([self.to_dict()])
 
     def __repr__(self) -> str:
         parts = [f"{self.value:.5g}"]
@@ -107,7 +122,7 @@ class Estimate(Result):
             parts.append(f"{100 * self.level:g}% {self.interval} ({self.lower:.5g}, {self.upper:.5g})")
         how = f"{self.method} under {self.loss}" if self.loss else self.method
         notes = "".join(f"; {note}" for note in (self.problem, self.warning) if note)
-        return f"<Estimate of {self.target} by {how}: {', '.join(parts)}{notes}>"
+        return f"<Estimate of {estimate_tables.subject(self.to_dict())} by {how}: {', '.join(parts)}{notes}>"
 
 
 @public
@@ -132,26 +147,41 @@ class Estimates(Result, list[Estimate]):
         dict
             The key "estimates" has a dict for each.
         """
-        return {"estimates": self._rows()}
+        return {"estimates": [estimate.to_dict() for estimate in self]}
 
     def _rows(self) -> list[Row]:
-        return [estimate.to_dict() for estimate in self]
+        return flat_rows(self)
 
     def _blocks(self) -> list[Block]:
+        rows = self.to_dict()["estimates"]
         has_one_each = 1 < len(self) == len({estimate.target for estimate in self})
-        return (estimate_tables.together if has_one_each else estimate_tables.by_target)(self._rows())
+        return (estimate_tables.together if has_one_each else estimate_tables.by_target)(rows)
 
     def _paper_blocks(self) -> list[Block]:
-        return estimate_tables.together(self._rows())
+        return estimate_tables.together(self.to_dict()["estimates"])
 
     def __repr__(self) -> str:
         return "[" + ",\n ".join(map(repr, self)) + "]"
 
 
 def single_estimate(
-    found: EstimateBatch, interval: str | None, level: float, side: str, **labels: Any
+    found: EstimateBatch,
+    estimand: Estimand,
+    interval: str | None,
+    level: float,
+    side: str,
+    warning: str | None,
+    **labels: Any,
 ) -> Estimate:
-    """From a batch of one. `labels` are the target, the method and any loss or warning."""
+    """From a batch of one. `labels` are the method and any loss."""
+    if not found.problems.first:
+        warning = joined(estimand.warning, warning, about_failures(estimand.target))
+    labels |= {
+        "target": estimand.target.name,
+        "at": estimand.at,
+        "versus": estimand.versus,
+        "warning": warning,
+    }
     if interval and found.lower is not None and found.upper is not None:
         labels |= {
             "lower": found.lower.item(),
@@ -169,6 +199,19 @@ def single_estimate(
         failed=found.failed,
         **labels,
     )
+
+
+def flat_rows(estimates: Sequence[Estimate]) -> list[Row]:
+    """With the same keys in every row, and one for each covariate of a setting."""
+    rows = [estimate.to_dict() for estimate in estimates]
+    settings = [
+        {f"{key}_{name}": v for key in _SETTINGS for name, v in row.pop(key, {}).items()} for row in rows
+    ]
+    blank = dict.fromkeys(key for setting in settings for key in setting)
+    return [
+        {"target": row["target"], **blank, **setting, **row}
+        for row, setting in zip(rows, settings, strict=True)
+    ]
 
 
 def joined(*warnings: str | None) -> str | None:

@@ -2,15 +2,18 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 from numpy.typing import ArrayLike
 
 from entrofit import families
-from entrofit.fits import Fit, fit_sample
+from entrofit.fits import Fit
+from entrofit.likelihoods import likelihood_of
+from entrofit.regression import RegressionFit, fit_model
 from entrofit.runtime.errors import DataError
+from entrofit.runtime.estimation.fits import Fits
 from entrofit.samples.sample import Sample
 
 if TYPE_CHECKING:
@@ -19,12 +22,31 @@ if TYPE_CHECKING:
 SampleLike = Sample | ArrayLike | os.PathLike[str]
 
 
+@overload
+def fit(
+    model: families.ModelLike,
+    sample: SampleLike,
+    *,
+    fixed: Mapping[str, float] | None = ...,
+    method: str = ...,
+    covariates: str | Sequence[str],
+) -> RegressionFit: ...
+@overload
+def fit(
+    model: families.ModelLike,
+    sample: SampleLike,
+    *,
+    fixed: Mapping[str, float] | None = ...,
+    method: str = ...,
+    covariates: None = ...,
+) -> Fit: ...
 def fit(
     model: families.ModelLike,
     sample: SampleLike,
     *,
     fixed: Mapping[str, float] | None = None,
     method: str = "mle",
+    covariates: str | Sequence[str] | None = None,
 ) -> Fit:
     """Fit a family to a sample. No starting values are needed.
 
@@ -38,11 +60,15 @@ def fit(
         Parameters to hold, with their values.
     method : {"mle", "mps"}
         Maximum likelihood, or maximum product of spacings.
+    covariates : str or list of str, optional
+        Formulas such as "scale ~ arrhenius(celsius) + lot". On the left is a parameter, `time` for accelerated
+        failure time, or `hazard` for proportional hazards. A `Sample` must have kept the columns that they name.
 
     Returns
     -------
     Fit
-        The estimates, their covariance, and the means to estimate any function of them.
+        The estimates, their covariance, and the means to estimate any function of them. With covariates it is
+        a `RegressionFit`.
 
     Raises
     ------
@@ -56,7 +82,7 @@ def fit(
     >>> round(fit("weibull", [3, 5, 8, 13], fixed={"shape": 1}).params["scale"], 6)
     7.25
     """
-    return fit_sample(families.model(model), as_sample(sample), fixed, method)
+    return fit_model(families.model(model), as_sample(sample, covariates), fixed, covariates, method)
 
 
 def posterior(
@@ -66,6 +92,7 @@ def posterior(
     method: str | None = None,
     *,
     fixed: Mapping[str, float] | None = None,
+    covariates: str | Sequence[str] | None = None,
     **options: Any,
 ) -> "Posterior":
     """Find the posterior of a family's parameters.
@@ -84,9 +111,12 @@ def posterior(
         three free parameters, and MCMC above that or where no grid can hold the posterior.
     fixed : mapping, optional
         Parameters to hold, with their values.
+    covariates : str or list of str, optional
+        Formulas, as for `entrofit.fit`. In a prior, a formula's left side stands for all its coefficients.
     **options
         Quadrature takes `tolerance`. MCMC takes `chains` (4), `draws` (2,500 a chain), `burn_in` (2,000),
-        `thin` (the number of free parameters, squared) and `seed` (0).
+        `thin` (the number of free parameters, squared) and `seed` (0). Under covariates it is Hamiltonian
+        Monte Carlo, and `thin` is 1.
 
     Returns
     -------
@@ -108,13 +138,15 @@ def posterior(
     >>> round(posterior("weibull", [3, 5, 8, 13], "jeffreys").estimate("shannon").value, 3)
     2.786
     """
-    from entrofit.posteriors import Posterior, unsolved_fits
+    from entrofit.posteriors import Posterior
 
-    chosen, data = families.model(model), as_sample(sample)
-    return Posterior(chosen, data, unsolved_fits(chosen, data, fixed), prior, method, options)
+    chosen, data = families.model(model), as_sample(sample, covariates)
+    return Posterior(
+        chosen, data, Fits(likelihood_of(chosen, data, fixed, covariates)), prior, method, options
+    )
 
 
-def as_sample(data: SampleLike) -> Sample:
+def as_sample(data: SampleLike, covariates: str | Sequence[str] | None = None) -> Sample:
     if isinstance(data, Sample):
         return data
     if (
@@ -126,7 +158,7 @@ def as_sample(data: SampleLike) -> Sample:
         from entrofit.readers import read_sample
 
         with options_belong_to("read_sample"):
-            return read_sample(data)  # type: ignore[arg-type]
+            return read_sample(data, covariates=covariates)  # type: ignore[arg-type]
     return Sample(data)
 
 

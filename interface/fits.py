@@ -12,25 +12,24 @@ from numpy.typing import ArrayLike
 from entrofit.display.blocks import Block, Row
 from entrofit.display.summaries import describe_sample, fit_blocks
 from entrofit.distributions import Distribution, Model, describe_model, restore_law, store_law
-from entrofit.estimates import Estimate, Estimates, Several, about_failures, joined, single_estimate
+from entrofit.estimates import Estimate, Estimates, OneSetting, Several, joined, single_estimate
 from entrofit.goodness import GoodnessOfFit, Statistic
+from entrofit.likelihoods import formulas_of, likelihood_of
 from entrofit.parsing.arrays import Values, as_array
-from entrofit.parsing.parameters import by_name, read_parameters, read_values
+from entrofit.parsing.estimands import Estimand, read_estimands
+from entrofit.parsing.parameters import by_name, fixed_values, free_names, named_by, read_values
 from entrofit.parsing.spelling import number
-from entrofit.parsing.targets import read_target
 from entrofit.reading import Reading, plain_reading
 from entrofit.results import Result
 from entrofit.runtime.arguments import whole_number
 from entrofit.runtime.arrays import Floats
-from entrofit.runtime.errors import EntrofitError, unknown
+from entrofit.runtime.errors import EntrofitError
 from entrofit.runtime.estimation.bootstrap import MAX_RESAMPLES
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.estimation.goodness import bootstrap_distances, ljung_box
 from entrofit.runtime.estimation.intervals import Frequentist
 from entrofit.runtime.estimation.profile import profile_loglik
 from entrofit.runtime.estimation.regularity import irregularities
-from entrofit.runtime.models.objectives import METHODS
-from entrofit.runtime.models.plain import sample_likelihood
 from entrofit.runtime.seeds import Seed, generator
 from entrofit.samples.sample import Sample
 from entrofit.stored import Fields, public
@@ -74,12 +73,12 @@ class Fit(Result):
     @property
     def fixed(self) -> dict[str, float]:
         """The parameters that were held, with their values."""
-        return dict(self._parameters.fixed)
+        return fixed_values(self._fits.likelihood)
 
     @property
     def params(self) -> dict[str, float]:
         """The estimates by name, fixed parameters included."""
-        return self._by_name(self._natural.values) | self._parameters.fixed
+        return self._by_name(self._natural.values) | self.fixed
 
     @property
     def stderr(self) -> dict[str, float]:
@@ -90,12 +89,15 @@ class Fit(Result):
     def problem(self) -> str | None:
         """Why a parameter is NaN. Targets such as the entropy are not affected."""
         lost = [name for name, value in self.params.items() if math.isnan(value)]
-        return out_of_range(", ".join(lost)) if lost else None
+        cure = ", or subtract a typical value within each term" * (self._fits.likelihood.settings is not None)
+        return out_of_range(", ".join(lost)) + cure if lost else None
 
     @property
     def maximum(self) -> str:
         """The kind of maximum: "global", "interior" if the likelihood may be unbounded, or "boundary"."""
-        is_interior = self.model.core.unbounded and self.method == "mle" and len(self._parameters.free)
+        is_interior = (
+            self._fits.likelihood.family.unbounded and self.method == "mle" and len(self._parameters.free)
+        )
         return "boundary" if self._fits.on_boundary.any() else "interior" if is_interior else "global"
 
     @property
@@ -108,15 +110,19 @@ class Fit(Result):
 
     @property
     def cov(self) -> Floats:
-        """The estimates' covariance, in the model's order. A fixed parameter's row and column are 0."""
-        stderr = self._natural.stderr[0]
+        """The estimates' covariance, in the order of `params`. A fixed parameter's row and column are 0."""
+        places = list(self._places.values())
+        stderr, correlation = (
+            self._natural.stderr[0, places],
+            self._natural.correlation[0][np.ix_(places, places)],
+        )
         with np.errstate(all="ignore"):
-            return np.asarray(self._natural.correlation[0] * stderr[:, None] * stderr)
+            return np.asarray(correlation * stderr[:, None] * stderr)
 
     @property
     def observed_information(self) -> Floats:
         """Minus the Hessian of the log-likelihood, or of the log spacings, in the free parameters."""
-        free = self._parameters.free
+        free = [self._places[name] for name in free_names(self._fits.likelihood)]
         stderr, correlation = self._natural.stderr[0, free], self._natural.correlation[0][np.ix_(free, free)]
         if self.maximum == "boundary":
             raise EntrofitError(
@@ -141,7 +147,7 @@ class Fit(Result):
         return Distribution(self.model, self._fits.laws(), self.params)
 
     @overload
-    def estimate(
+    def estimate(  # type: ignore[overload-overlap]
         self,
         target: str = ...,
         interval: str | None = ...,
@@ -151,11 +157,13 @@ class Fit(Result):
         information: str = ...,
         resamples: int = ...,
         seed: Seed = ...,
+        at: OneSetting | None = ...,
+        versus: OneSetting | None = ...,
     ) -> Estimate: ...
     @overload
     def estimate(
         self,
-        target: Several,
+        target: str | Several = ...,
         interval: str | None = ...,
         level: float = ...,
         *,
@@ -163,6 +171,8 @@ class Fit(Result):
         information: str = ...,
         resamples: int = ...,
         seed: Seed = ...,
+        at: object = ...,
+        versus: object = ...,
     ) -> Estimates: ...
     def estimate(
         self,
@@ -174,6 +184,8 @@ class Fit(Result):
         information: str = "observed",
         resamples: int = 2000,
         seed: Seed = 0,
+        at: object = None,
+        versus: object = None,
     ) -> Estimate | Estimates:
         """Estimate a function of the parameters, with its standard error and a confidence interval.
 
@@ -198,11 +210,16 @@ class Fit(Result):
             The size of a bootstrap.
         seed : int or numpy.random.Generator or None
             Seeds a bootstrap. Further calls with the same whole number share its resamples.
+        at : mapping or data frame, optional
+            Under covariates, the value of each. A frame, or a mapping of lists, has a setting in each row.
+        versus : mapping or data frame, optional
+            A second setting, which takes what it does not say from `at`. The estimate is then the target at the
+            first less that at the second, and "stress_strength" is the chance that the first outlives the second.
 
         Returns
         -------
         Estimate or Estimates
-            A list of targets gives a list. A number that does not exist is NaN, and its `problem` says why.
+            Several targets or settings give a list. A number that does not exist is NaN, and its `problem` says why.
 
         Examples
         --------
@@ -210,23 +227,11 @@ class Fit(Result):
         >>> ef.fit("weibull", [3, 5, 8, 13]).estimate("quantile(0.5)", interval="profile")
         <Estimate of quantile(0.5) by mle: 6.8985, stderr 1.97, 95% profile (2.9625, 12.368)>
         """
-        options: dict[str, Any] = {
-            "side": side,
-            "information": information,
-            "resamples": resamples,
-            "seed": seed,
-        }
-        if isinstance(target, list | tuple):
-            return Estimates(self.estimate(each, interval, level, **options) for each in target)
-        wanted, level = read_target(self.model.core, target), number(level, "The level", "unit")
-        found = self._frequentist.estimate(wanted, interval, level, **options)
-        warning = f"{found.failed} of {found.resamples} resamples gave no estimate" if found.failed else None
-        kind = None if np.isnan(found.value[0]) else interval
-        if not found.problems.first:
-            warning = joined(self._irregularity, found.warning, warning, about_failures(wanted))
-        return single_estimate(
-            found, kind, level, side, target=wanted.name, method=self.method, warning=warning
-        )
+        estimands, is_table = read_estimands(self._fits.likelihood, target, at, versus)
+        level = number(level, "The level", "unit")
+        options: dict[str, Any] = {"information": information, "resamples": resamples, "seed": seed}
+        found = [self._estimate(each, interval, level, side, options) for each in estimands]
+        return Estimates(found) if is_table else found[0]
 
     def summary(self, interval: str | None = "delta", level: float = 0.95) -> Estimates:
         """Estimate each free parameter, the mean, the median and Shannon's entropy.
@@ -271,7 +276,8 @@ class Fit(Result):
         >>> ef.fit("weibull", [3, 5, 8, 13]).profile_loglik(shape=[1, 2]).round(3)
         array([-11.924, -10.679])
         """
-        named = by_name(self.model.core, values)
+        known = named_by(self._fits.likelihood)
+        named = by_name(known, values)
         try:
             columns = np.broadcast_arrays(*map(as_array, named.values()))
         except ValueError as error:
@@ -281,7 +287,7 @@ class Fit(Result):
         if not columns or not columns[0].size:
             raise EntrofitError(f"Give a value to hold, as in profile_loglik({self.model.parameters[0]}=2).")
         for extreme in (np.min, np.max):
-            read_values(self.model.core, {name: extreme(c) for name, c in zip(named, columns, strict=True)})
+            read_values(known, {name: extreme(c) for name, c in zip(named, columns, strict=True)})
         held = {name: column.ravel() for name, column in zip(named, columns, strict=True)}
         return profile_loglik(self._fits, held).reshape(columns[0].shape)[()]
 
@@ -298,12 +304,18 @@ class Fit(Result):
         Fit
             The fixed parameters stay fixed. It is this very fit if the method is its own.
         """
-        return self if method == self.method else fit_sample(self.model, self.sample, self.fixed, method)
+        if method == self.method:
+            return self
+        likelihood = likelihood_of(
+            self.model, self.sample, self.fixed, formulas_of(self._fits.likelihood), method
+        )
+        return Fit(self.model, self.sample, Fits(likelihood, method).require())
 
     def goodness_of_fit(self, resamples: int = 2000, seed: Seed = 0, lags: int = 1) -> GoodnessOfFit:
         """Test the fit against the sample's own distribution, and the sample for independence.
 
-        The sample must be complete or right censored, without truncation.
+        The sample must be complete or right censored, without truncation. Under covariates the tests are of the
+        Cox-Snell residuals.
 
         Parameters
         ----------
@@ -336,7 +348,7 @@ class Fit(Result):
             ks,
             ad,
             cvm,
-            Statistic(*ljung_box(self.sample, lags)),
+            Statistic(*ljung_box(self._in_series(), lags)),
             count,
             found.failed,
             found.problem,
@@ -375,7 +387,7 @@ class Fit(Result):
     def report(
         self,
         path: str | os.PathLike[str],
-        targets: str | Sequence[str] = "shannon",
+        targets: str | Sequence[str] = (),
         *,
         intervals: str | Sequence[str] = (),
         level: float = 0.95,
@@ -386,6 +398,8 @@ class Fit(Result):
         goodness: bool = False,
         resamples: int = 2000,
         seed: int = 0,
+        at: object = None,
+        versus: object = None,
     ) -> None:
         """Write one web page with estimates, plots and any warnings, as `entrofit fit --report` does.
 
@@ -394,7 +408,7 @@ class Fit(Result):
         path : str or path
             Where to write the page. Its name ends in .html.
         targets : str or sequence of str
-            What to estimate, as for `estimate`.
+            What to estimate, as for `estimate`. By default it is "shannon".
         intervals : str or sequence of str, optional
             Kinds of confidence or credible interval. By default they are "delta" and "equal_tailed".
         level : float
@@ -413,6 +427,8 @@ class Fit(Result):
             The size of any bootstrap.
         seed : int
             Seeds the bootstrap and MCMC.
+        at, versus : mapping or data frame, optional
+            Under covariates, the settings at which to estimate, as for `estimate`. The plots show the first.
 
         Returns
         -------
@@ -428,7 +444,9 @@ class Fit(Result):
 
         lists = {"targets": targets, "intervals": intervals, "losses": losses, "methods": methods}
         single = {"level": level, "prior": prior, "goodness": goodness, "resamples": resamples, "seed": seed}
-        write_report(self, self.sample, self.method, path, lists, single | {"side": side})
+        write_report(
+            self, self.sample, self.method, path, lists, single | {"side": side, "at": at, "versus": versus}
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Give the fit as plain values.
@@ -460,8 +478,24 @@ class Fit(Result):
             "cov": self.cov.tolist(),
         }
 
+    def _estimate(
+        self, estimand: Estimand, interval: str | None, level: float, side: str, options: dict[str, Any]
+    ) -> Estimate:
+        found = self._frequentist.estimate(estimand.target, interval, level, side=side, **options)
+        warning = f"{found.failed} of {found.resamples} resamples gave no estimate" if found.failed else None
+        kind = None if np.isnan(found.value[0]) else interval
+        if not found.problems.first:
+            warning = joined(self._irregularity, found.warning, warning)
+        return single_estimate(found, estimand, kind, level, side, warning, method=self.method)
+
     def _by_name(self, row: Floats) -> dict[str, float]:
-        return {name: row.item(i) for i, name in enumerate(self.model.parameters)}
+        return {name: row.item(i) for name, i in self._places.items()}
+
+    @property
+    def _places(self) -> dict[str, int]:
+        """Of each name among the likelihood's parameters, in the order in which they are shown."""
+        names = self._parameters.names
+        return {name: names.index(name) for name in named_by(self._fits.likelihood).parameters}
 
     @cached_property
     def _irregularity(self) -> str | None:
@@ -470,6 +504,10 @@ class Fit(Result):
     @cached_property
     def _frequentist(self) -> Frequentist:
         return Frequentist(self._fits)
+
+    def _in_series(self) -> Sample:
+        """What should show no serial correlation."""
+        return self.sample
 
     def _how_read(self) -> Reading | None:
         return self.sample.reading
@@ -485,12 +523,15 @@ class Fit(Result):
 
     def _store(self) -> Fields:
         fields = {name: getattr(self, name) for name in ("model", "sample", "method", "fixed", "loglik")}
+        fields["covariates"] = formulas_of(self._fits.likelihood)
         return fields | store_law(self._fits.laws()) | {"covariance": self._fits.covariances[0].tolist()}
 
     def _restore(self, fields: Fields) -> None:
         model, sample, method = fields["model"], fields["sample"], fields["method"]
-        law, parameters = restore_law(model, fields), read_parameters(model.core, fields["fixed"])
-        likelihood = sample_likelihood(model.core, parameters, sample, method, law.units)
+        law = restore_law(model, fields)
+        likelihood = likelihood_of(
+            model, sample, fields["fixed"], fields.get("covariates"), method, law.units
+        )
         fits = Fits.known(likelihood, method, law.us, np.array([fields["covariance"]]))
         Fit.__init__(self, model, sample, fits)
         self.loglik = fields["loglik"]
@@ -498,14 +539,7 @@ class Fit(Result):
     def __repr__(self) -> str:
         params = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())
         kind = f"; {self.maximum} maximum" * (self.maximum != "global")
-        return f"<Fit of {self.model.name} to {self.n} units: {params}; loglik={self.loglik:.6g}{kind}>"
-
-
-def fit_sample(model: Model, sample: Sample, fixed: Mapping[str, float] | None, method: object) -> Fit:
-    if not isinstance(method, str) or method not in METHODS:
-        raise EntrofitError(unknown("method of fitting", method, METHODS))
-    likelihood = sample_likelihood(model.core, read_parameters(model.core, fixed), sample, method)
-    return Fit(model, sample, Fits(likelihood, method).require())
+        return f"<{type(self).__name__} of {self.model.name} to {self.n} units: {params}; loglik={self.loglik:.6g}{kind}>"
 
 
 def out_of_range(name: str) -> str:

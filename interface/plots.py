@@ -3,14 +3,17 @@
 from entrofit.display.fit_plots import density, hazard, probability, survival
 from entrofit.display.likelihood_plots import likelihood
 from entrofit.display.posterior_plots import autocorrelation, posterior, trace
+from entrofit.display.regression_plots import life_stress, residuals
 
 __all__ = [
     "autocorrelation",
     "density",
     "hazard",
+    "life_stress",
     "likelihood",
     "posterior",
     "probability",
+    "residuals",
     "survival",
     "trace",
 ]

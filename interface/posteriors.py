@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from dataclasses import replace
-from functools import cached_property, update_wrapper
+from functools import cached_property, partial, update_wrapper
 from typing import Any, TypeVar, cast, overload
 
 import numpy as np
@@ -15,23 +15,24 @@ from entrofit.display import estimate_tables
 from entrofit.display.blocks import Block, Row
 from entrofit.display.summaries import chain_blocks, describe_sample
 from entrofit.distributions import Model, describe_model
-from entrofit.estimates import Estimate, Estimates, Several, about_failures, joined, single_estimate
+from entrofit.estimates import Estimate, Estimates, OneSetting, Several, joined, single_estimate
+from entrofit.likelihoods import formulas_of, likelihood_of
+from entrofit.parsing.estimands import Estimand, read_estimand, read_estimands
 from entrofit.parsing.losses import read_loss
-from entrofit.parsing.parameters import read_parameters
+from entrofit.parsing.parameters import fixed_values, free_names
 from entrofit.parsing.priors import read_prior
 from entrofit.parsing.spelling import number
-from entrofit.parsing.targets import read_target
 from entrofit.reading import Reading, plain_reading
 from entrofit.results import Result
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.bayes.conjugate import Conjugate
 from entrofit.runtime.bayes.grid import NoGridError
+from entrofit.runtime.bayes.losses import Loss
 from entrofit.runtime.bayes.mcmc import Mcmc
 from entrofit.runtime.bayes.methods import default_method, posterior_method
 from entrofit.runtime.errors import ConvergenceWarning, EntrofitError
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.estimation.sides import two_sided_level
-from entrofit.runtime.models.plain import sample_likelihood
 from entrofit.samples.sample import Sample
 from entrofit.stored import Fields, public
 
@@ -103,7 +104,7 @@ class Posterior(Result):
             warnings.warn(self.diagnostics.problem, ConvergenceWarning, stacklevel=3)
 
     @overload
-    def estimate(
+    def estimate(  # type: ignore[overload-overlap]
         self,
         target: str = ...,
         loss: str = ...,
@@ -112,17 +113,21 @@ class Posterior(Result):
         *,
         side: str = ...,
         check: bool = ...,
+        at: OneSetting | None = ...,
+        versus: OneSetting | None = ...,
     ) -> Estimate: ...
     @overload
     def estimate(
         self,
-        target: Several,
+        target: str | Several = ...,
         loss: str = ...,
         interval: str | None = ...,
         level: float = ...,
         *,
         side: str = ...,
         check: bool = ...,
+        at: object = ...,
+        versus: object = ...,
     ) -> Estimates: ...
     def estimate(
         self,
@@ -133,6 +138,8 @@ class Posterior(Result):
         *,
         side: str = "both",
         check: bool = False,
+        at: object = None,
+        versus: object = None,
     ) -> Estimate | Estimates:
         """Give the Bayes estimate of a function of the parameters, with a credible interval.
 
@@ -152,11 +159,16 @@ class Posterior(Result):
         check : bool
             Whether to hold an approximation against the exact value. That fills in the estimate's `exact`
             and `distance`, and gives it a `warning` past 0.1 posterior standard deviations.
+        at : mapping or data frame, optional
+            Under covariates, the value of each. A frame, or a mapping of lists, has a setting in each row.
+        versus : mapping or data frame, optional
+            A second setting, which takes what it does not say from `at`. The estimate is then the target at the
+            first less that at the second, and "stress_strength" is the chance that the first outlives the second.
 
         Returns
         -------
         Estimate or Estimates
-            A list of targets gives a list. An exact method's `stderr` is the posterior standard deviation,
+            Several targets or settings give a list. An exact method's `stderr` is the posterior standard deviation,
             and an approximation's is right only to first order. A number that does not exist is NaN, and its
             `problem` says why.
 
@@ -168,26 +180,16 @@ class Posterior(Result):
         >>> round(found.value, 4), round(found.exact, 4)
         (0.3611, 0.3571)
         """
-        if isinstance(target, list | tuple):
-            return Estimates(
-                self.estimate(each, loss, interval, level, side=side, check=check) for each in target
-            )
-        two_sided_level(number(level, "The level", "unit"), side)
-        wanted, rule = read_target(self.model.core, target), read_loss(loss)
-        kind, level = self.core.interval_kind(interval), number(level, "The level", "unit")
-        with np.errstate(all="ignore"):
-            found = self.core.estimate(self.core.marginal(wanted), rule, kind, level, side)
-            warning = (
-                None
-                if found.problems.first
-                else self.core.warning or _caution(found.stderr.item(), found.error) or self._fallback
-            )
-        warning = None if found.problems.first else joined(warning, about_failures(wanted))
-        labels = {"target": wanted.name, "method": self.method, "loss": rule.name, "warning": warning}
-        estimate = single_estimate(found, kind, level, side, **labels)
+        two_sided_level(level := number(level, "The level", "unit"), side)
+        estimands, is_table = read_estimands(self.core.likelihood, target, at, versus)
+        rule, kind = read_loss(loss), self.core.interval_kind(interval)
+        found = [self._estimate(each, rule, kind, level, side) for each in estimands]
         if check and not self.exact:
-            return beside_exact(estimate, lambda: self._exact.estimate(target, loss, None))
-        return estimate
+            found = [
+                beside_exact(each, partial(self._exact_estimate, estimand, rule))
+                for each, estimand in zip(found, estimands, strict=True)
+            ]
+        return Estimates(found) if is_table else found[0]
 
     def by(self, method: str | None = None, **options: Any) -> "Posterior":
         """Find the same posterior by another method.
@@ -213,13 +215,15 @@ class Posterior(Result):
         return Posterior(self.model, self.sample, self.core.fits, self._given_prior, method, options)
 
     @_needs_chains
-    def draws(self, target: str) -> Floats:
+    def draws(self, target: str, *, at: OneSetting | None = None, versus: OneSetting | None = None) -> Floats:
         """Give the Markov chains' draws of a parameter or another target.
 
         Parameters
         ----------
         target : str
             As for `estimate`.
+        at, versus : mapping, optional
+            Under covariates, one setting or two, as for `estimate`.
 
         Returns
         -------
@@ -237,7 +241,7 @@ class Posterior(Result):
         >>> ef.posterior("exponential", [1, 2, 5], "gamma(1, 2)", "mcmc").draws("shannon").shape
         (4, 2500)
         """
-        return cast(Mcmc, self.core).draws(read_target(self.model.core, target))
+        return cast(Mcmc, self.core).draws(read_estimand(self.core.likelihood, target, at, versus).target)
 
     @_needs_chains
     def to_arviz(self, *targets: str) -> Any:
@@ -263,7 +267,7 @@ class Posterior(Result):
             import arviz
         except ImportError:
             raise EntrofitError('This needs ArviZ. Install it with: pip install ".[arviz]"') from None
-        names = (*self._parameters.free_names, *targets)
+        names = (*free_names(self.core.likelihood), *targets)
         draws = {str(name).replace("/", "÷"): self.draws(name) for name in names}
         if arviz.__version__.startswith("0."):
             return arviz.from_dict(posterior=draws)
@@ -276,17 +280,22 @@ class Posterior(Result):
         -------
         dict
             The sample's "reading" and the family's name as "model", with "n", "method", "prior", "fixed" and
-            "diagnostics". The key "estimates" has each free parameter's posterior mean.
+            "diagnostics". The key "estimates" has each free parameter's posterior mean. A regression has
+            its formulas as "covariates".
         """
-        return plain_reading(self.sample.reading) | {
-            "model": self.model.name,
-            "n": self.sample.n,
-            "method": self.method,
-            "prior": self.prior,
-            "fixed": dict(self._parameters.fixed),
-            "estimates": self._rows(),
-            "diagnostics": self.diagnostics.to_dict() if self.diagnostics else None,
-        }
+        return (
+            plain_reading(self.sample.reading)
+            | {
+                "model": self.model.name,
+                "n": self.sample.n,
+                "method": self.method,
+                "prior": self.prior,
+                "fixed": fixed_values(self.core.likelihood),
+                "estimates": self._rows(),
+                "diagnostics": self.diagnostics.to_dict() if self.diagnostics else None,
+            }
+            | ({"covariates": list(formulas)} if (formulas := formulas_of(self.core.likelihood)) else {})
+        )
 
     def _compute(
         self,
@@ -297,10 +306,10 @@ class Posterior(Result):
         method: str | None,
         options: Mapping[str, Any],
     ) -> None:
-        self.model, self.sample, self._parameters = model, sample, fits.likelihood.parameters
+        self.model, self.sample = model, sample
         self._fallback: str | None = None
         kind = posterior_method(
-            default_method(len(self._parameters.free)) if method is None else method, options
+            default_method(len(fits.likelihood.parameters.free)) if method is None else method, options
         )
         options = _settled(options)
         self._given_prior = dict(prior) if isinstance(prior, Mapping) else prior
@@ -315,9 +324,31 @@ class Posterior(Result):
             self._fallback = "no grid could hold this posterior, so it was sampled by MCMC"
             return
         self.prior, self.method, self.exact = self.core.prior.name, kind.method, kind.exact
-        self.diagnostics = Diagnostics(*self.core.convergence) if isinstance(self.core, Mcmc) else None
+        found = (
+            self.core.convergence.in_order(free_names(fits.likelihood))
+            if isinstance(self.core, Mcmc)
+            else None
+        )
+        self.diagnostics = Diagnostics(*found) if found else None
         if isinstance(self.core, Conjugate):
             self.shape, self.rate = float(self.core.shape[0]), float(self.core.rate[0])
+
+    def _estimate(
+        self, estimand: Estimand, loss: Loss, kind: str | None, level: float, side: str
+    ) -> Estimate:
+        with np.errstate(all="ignore"):
+            found = self.core.estimate(self.core.marginal(estimand.target), loss, kind, level, side)
+            warning = (
+                None
+                if found.problems.first
+                else self.core.warning or _caution(found.stderr.item(), found.error) or self._fallback
+            )
+        return single_estimate(
+            found, estimand, kind, level, side, warning, method=self.method, loss=loss.name
+        )
+
+    def _exact_estimate(self, estimand: Estimand, loss: Loss) -> Estimate:
+        return self._exact._estimate(estimand, loss, None, 0.95, "both")  # noqa: SLF001
 
     @cached_property
     def _exact(self) -> "Posterior":
@@ -328,12 +359,13 @@ class Posterior(Result):
         return self.sample.reading
 
     def _rows(self) -> list[Row]:
-        return [self.estimate(name).to_dict() for name in self._parameters.free_names]
+        return [self.estimate(name).to_dict() for name in free_names(self.core.likelihood)]
 
     def _blocks(self) -> list[Block]:
         means = self._rows()
         return [
             describe_model(self.model),
+            *(formulas_of(self.core.likelihood) or ()),
             describe_sample(self.sample),
             f"prior: {self.prior}; posterior by {self.method}",
             estimate_tables.posterior_means(means),
@@ -343,18 +375,23 @@ class Posterior(Result):
 
     def _store(self) -> Fields:
         """Kernels' addresses mean nothing in another process, so the posterior is computed again there."""
-        given = {"fixed": self._parameters.fixed, "prior": self._given_prior, "options": self._options}
+        given = {
+            "fixed": fixed_values(self.core.likelihood),
+            "prior": self._given_prior,
+            "options": self._options,
+        }
         return {
             "model": self.model,
             "sample": self.sample,
             "method": self.method,
             "fallback": self._fallback,
+            "covariates": formulas_of(self.core.likelihood),
             **given,
         }
 
     def _restore(self, fields: Fields) -> None:
         model, sample = fields["model"], fields["sample"]
-        fits = unsolved_fits(model, sample, fields["fixed"])
+        fits = Fits(likelihood_of(model, sample, fields["fixed"], fields.get("covariates")))
         self._compute(model, sample, fits, fields["prior"], fields["method"], deepcopy(fields["options"]))
         self._fallback = fields.get("fallback")
 
@@ -362,11 +399,6 @@ class Posterior(Result):
         return (
             f"<Posterior of {self.model.name} on {self.sample.n} units by {self.method}; prior {self.prior}>"
         )
-
-
-def unsolved_fits(model: Model, sample: Sample, fixed: Mapping[str, float] | None) -> Fits:
-    """What a posterior starts from. It looks for the maximum only if its method needs one."""
-    return Fits(sample_likelihood(model.core, read_parameters(model.core, fixed), sample))
 
 
 def _settled(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -21,6 +21,7 @@ _ROLES = {
     "end": "the end date",
     "as_of": "the date on which a unit with no end date was still working",
     "cause": "the cause",
+    "covariate": "a covariate",
     "group": "the group",
 }
 _ORDERS = {"dmy": "day", "mdy": "month", "ymd": "year"}
@@ -81,6 +82,8 @@ class Reading(Stored):
         entry. Each is also a `DataWarning`.
     source : str
         What messages call the data, which for a file is its path.
+    dropped : int
+        How many rows were left out, as was asked, because a covariate had no value.
 
     Examples
     --------
@@ -96,6 +99,7 @@ class Reading(Stored):
     date_order: str | None
     doubts: tuple[str, ...]
     source: str = field(compare=False)
+    dropped: int = 0
 
     def to_dict(self) -> dict[str, Any]:
         """Give the reading as plain values.
@@ -103,7 +107,7 @@ class Reading(Stored):
         Returns
         -------
         dict
-            It has "columns", "set_aside", "unit", "as_of", "date_order" and "doubts".
+            It has "columns", "set_aside", "unit", "as_of", "date_order", "doubts" and "dropped".
         """
         return {
             "columns": [column.to_dict() for column in self.columns],
@@ -112,6 +116,7 @@ class Reading(Stored):
             "as_of": self.as_of,
             "date_order": self.date_order,
             "doubts": list(self.doubts),
+            "dropped": self.dropped,
         }
 
     def describe(self) -> str:
@@ -125,6 +130,7 @@ class Reading(Stored):
         used = _listed([column.describe() for column in self.columns])
         details = f", with {_listed(self._details())}" if self._details() else ""
         rest = f" Set aside {_listed([repr(name) for name in self.set_aside])}." if self.set_aside else ""
+        rest += f" Dropped {self.dropped} row(s) in which a covariate has no value." * bool(self.dropped)
         return " ".join([f"Read {used}{details}.{rest}", *self.doubts[:_MOST_SHOWN]])
 
     def _details(self) -> list[str]:

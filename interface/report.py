@@ -22,7 +22,8 @@ from entrofit.analysis import Analysis, Fitted, Request, analyse
 from entrofit.display import estimate_tables, summaries
 from entrofit.display.blocks import Block, Note
 from entrofit.display.html import for_html
-from entrofit.display.numbers import printable
+from entrofit.display.numbers import printable, setting_text
+from entrofit.display.views import RegressionView
 from entrofit.distributions import describe_model
 from entrofit.outputs import PAGES, check_output, write_output
 from entrofit.runtime.bayes import credible
@@ -31,6 +32,8 @@ from entrofit.samples.sample import Sample
 from entrofit.version import __version__
 
 Plot = tuple[str, Callable[..., Axes]]
+
+_MOST_ALIKE = 12
 
 
 @dataclass(frozen=True)
@@ -57,10 +60,14 @@ def write_report(
     check_output(Path(path), [source] if source else [], PAGES)
     given = {key: _names(key, value) for key, value in lists.items()} | dict(single)
     asked: dict[str, Any] = given | {"methods": [method, *given["methods"]], "fixed": fit.fixed}
+    asked["covariates"] = formulas = getattr(fit, "covariates", ())
     request = Request(**asked, ask_prior='prior="jeffreys"', ask_method='methods="{}"')
     usual = vars(Request())
-    changed = [f"{key}={value!r}" for key, value in given.items() if value not in ([], usual[key])]
-    call = f"fit = ef.fit({fit.model.name!r}, sample, fixed={fit.fixed!r}, method={method!r})\n"
+    changed = [
+        f"{key}={value!r}" for key, value in given.items() if repr(value) not in ("[]", repr(usual[key]))
+    ]
+    call = f"fit = ef.fit({fit.model.name!r}, sample, fixed={fit.fixed!r}, method={method!r}"
+    call += f", covariates={list(formulas)!r})\n" if formulas else ")\n"
     call += f"fit.report({', '.join([repr(os.path.basename(path)), *changed])})"
     name = os.path.basename(source) if os.path.isfile(source) else f"{sample.n} units"
     write_output(Path(path), report_page(analyse(fit.model, sample, request, fit.by), Origin(name, call)))
@@ -93,12 +100,10 @@ def report_page(analysis: Analysis, origin: Origin) -> str:
 
 def _sections(analysis: Analysis) -> dict[str, list[Block]]:
     """Problems and warnings come first, wherever they arose."""
-    model: list[Block] = [describe_model(analysis.model)]
-    model += [f"prior: {posterior.prior}" for posterior in analysis.posteriors[:1]]
-    model += summaries.fit_blocks(analysis.fit.to_dict()) if analysis.fit else []
+    model = [describe_model(analysis.model), *analysis.request.covariates, *analysis.model_blocks()]
     return {
         "Warnings": [block for block in analysis.blocks() if isinstance(block, Note)],
-        "Estimates": estimate_tables.grids(analysis.to_dict()["estimates"]),
+        "Estimates": estimate_tables.grids(analysis.plain_estimates()),
         "Data": _data(analysis.sample),
         "Model": [block for block in model if not isinstance(block, Note)],
         "Checks": [block for block in analysis.checks() if not isinstance(block, Note)],
@@ -135,19 +140,43 @@ def _pictures(analysis: Analysis) -> tuple[list[tuple[str, str]], list[str]]:
 
 def _plots(analysis: Analysis) -> Iterator[Plot]:
     level = next((e.level for e in analysis.estimates if e.level), 0.95)
-    if analysis.fit:
+    if isinstance(analysis.fit, RegressionView):
+        yield from _regression_plots(analysis.fit, [e.at for e in analysis.estimates if e.at][:1], level)
+    elif analysis.fit:
         yield from _fit_plots(analysis.fit, analysis.sample, level)
     loss = next((e.loss for e in analysis.estimates if e.loss), "squared")
     kind = next((e.interval for e in analysis.estimates if e.interval in credible.KINDS), credible.KINDS[0])
     best = sorted(analysis.posteriors, key=lambda posterior: not posterior.exact)[:1]
-    for target in dict.fromkeys(e.target for e in analysis.estimates):
+    subjects = {estimate_tables.subject(e.to_dict()): e for e in analysis.estimates}
+    for subject, e in list(subjects.items())[:_MOST_ALIKE]:
         for posterior in best:
-            draw = partial(plots.posterior, posterior, target, loss, interval=kind, level=level)
-            yield f"Posterior of {target}", draw
+            draw = partial(
+                plots.posterior,
+                posterior,
+                e.target,
+                loss,
+                interval=kind,
+                level=level,
+                at=e.at,
+                versus=e.versus,
+            )
+            yield f"Posterior of {subject}", draw
     for posterior in analysis.posteriors:
-        for name in posterior.diagnostics.ess if posterior.diagnostics else ():
+        for name in list(posterior.diagnostics.ess)[:_MOST_ALIKE] if posterior.diagnostics else ():
             yield f"Chains of {name}", partial(plots.trace, posterior, name)
             yield f"Autocorrelation of {name}", partial(plots.autocorrelation, posterior, name)
+
+
+def _regression_plots(fit: Any, settings: list[dict[str, Any]], level: float) -> Iterator[Plot]:
+    use = settings[0] if settings else None
+    yield "Probability plot", partial(plots.probability, fit, level=level, at=use)
+    for name in list(fit.columns)[:_MOST_ALIKE]:
+        yield f"Life against {name}", partial(plots.life_stress, fit, name, level=level, at=use)
+    yield "Cox-Snell residuals", partial(plots.residuals, fit)
+    yield "Survival", partial(plots.survival, fit, level=level)
+    if use:
+        yield f"Survival at {setting_text(use)}", partial(plots.survival, fit, level=level, at=use)
+        yield f"Hazard at {setting_text(use)}", partial(plots.hazard, fit, level=level, at=use)
 
 
 def _fit_plots(fit: Fitted, sample: Sample, level: float) -> Iterator[Plot]:

@@ -32,6 +32,10 @@ class DataWarning(UserWarning):
     """Data were accepted, but may not mean what they were taken to mean."""
 
 
+class ExtrapolationWarning(UserWarning):
+    """A law was asked for at covariates outside those of the data."""
+
+
 class ConvergenceWarning(UserWarning):
     """Markov chains have failed a diagnostic."""
 

@@ -145,7 +145,9 @@ def moves(builder: KernelBuilder, rescaled: tuple[sp.Expr, ...], proportional: t
     variables = [*builder.parameters, *(Parameter(s.name, "real") for s in (LOG_UNIT, LOG_FACTOR))]
     summary = "The parameters in other units and with a proportional hazard, whose logs are the last two u's."
     for order in (2, 3):
-        replace(builder, parameters=variables).add(f"moved_{order}", summary, shown, "once", outputs, order, [ORIGIN])
+        replace(builder, parameters=variables).add(
+            f"moved_{order}", summary, shown, "once", outputs, order, [ORIGIN]
+        )
 
 
 def density_sign(builder: KernelBuilder, signs: Sequence[sp.Expr], shown: Equations) -> None:

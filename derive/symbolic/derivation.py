@@ -107,7 +107,9 @@ def _composite(spec: CompositeSpec, parts: tuple[Law, ...], probes: Probes) -> L
         forms = generators.through_variable(base, spec.image, spec.support, probes)
         carried = generators.carrier(spec.image, spec.support, probes)
         signs = tuple(map(carried, signs))
-        causes = {label: carried(term - base.log_pdf) + forms.log_pdf for label, term in baseline.causes.items()}
+        causes = {
+            label: carried(term - base.log_pdf) + forms.log_pdf for label, term in baseline.causes.items()
+        }
         if (failures := baseline.failures) is not None:
             own = generators.through_variable(failures.forms, spec.image, spec.support, probes)
             failures = failures._replace(forms=own)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from entrofit.many import FitTable
 
 _ONE_SAMPLE_ONLY = """priors losses methods intervals side information goodness resamples seed chains draws
-    burn_in thin report"""
+    burn_in thin report covariates drop_missing at versus"""
 
 
 def fit_groups(

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from entrofit.cli.data import data_options, load_sample
+from entrofit.cli.data import data_options, load_sample, read_settings
 from entrofit.cli.outputs import TABLES, present, table_outputs, table_text
 from entrofit.cli.terminal import notices, progress_bar
 from entrofit.outputs import check_output
@@ -21,6 +21,7 @@ from entrofit.outputs import check_output
     metavar="NAME|SPEC",
     help="A family or a composite to include, or all for the whole catalogue. By default, the usual ones.",
 )
+@click.option("--at", multiple=True, metavar="NAME=VALUE", help="A covariate's value for the entropies.")
 @click.option("--resamples", type=int, default=0, help="Add bootstrap p-values from this many resamples.")
 @click.option("--seed", type=int, default=0, show_default=True, help="For the bootstrap.")
 @data_options
@@ -41,6 +42,7 @@ def compare(
     Examples:
       entrofit compare times.csv
       entrofit compare times.csv --model weibull --model gamma --resamples 1000
+      entrofit compare tests.csv --covariates "time ~ arrhenius(celsius)" --at celsius=50
     """
     from entrofit import comparison
 
@@ -53,6 +55,8 @@ def compare(
             "all" if list(models) == ["all"] else models or None,
             resamples=resamples,
             seed=seed,
+            covariates=options["covariates"] or None,
+            at=read_settings("--at", options["at"]),
             progress=advance,
         )
     present(result, as_json, ((path, table_text(result, path)) for path in outputs))

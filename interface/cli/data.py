@@ -1,11 +1,13 @@
 """The options that say how to read DATA, for every command that takes it."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
+from itertools import product
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from entrofit.runtime.errors import DataError
+from entrofit.runtime.errors import DataError, EntrofitError
 
 if TYPE_CHECKING:
     from entrofit.samples.sample import Sample
@@ -41,6 +43,15 @@ _OPTIONS = (
         for name, (metavar, text) in _READING.items()
     ),
     click.option(
+        "--covariates",
+        multiple=True,
+        metavar="FORMULA",
+        help='Terms for a parameter, time or hazard, as in "scale ~ log(volts) + lot". May be repeated.',
+    ),
+    click.option(
+        "--drop-missing", is_flag=True, help="Leave out the rows in which a covariate has no value."
+    ),
+    click.option(
         "--left-truncation", type=float, metavar="TIME", help="Units that failed before this were never seen."
     ),
     click.option(
@@ -55,8 +66,20 @@ def data_options(command: Command) -> Command:
     return command
 
 
+def read_settings(option: str, texts: Sequence[str]) -> list[dict[str, str]] | dict[str, str] | None:
+    """From NAME=VALUE pairs. A name that is given twice has both values, crossed with the others'."""
+    values: dict[str, list[str]] = {}
+    for pair in (pair for text in texts for pair in re.split(r",(?=[^,=]*=)", text)):
+        name, equals, value = (part.strip() for part in pair.partition("="))
+        if not equals:
+            raise EntrofitError(f"{option} takes NAME=VALUE, as in {option} celsius=50, not {pair!r}.")
+        values.setdefault(name.strip("`'\""), []).append(value)
+    rows = [dict(zip(values, row, strict=True)) for row in product(*values.values())]
+    return None if not values else rows[0] if len(rows) == 1 else rows
+
+
 def load_sample(data: str, options: dict[str, Any]) -> "Sample":
-    """Reads DATA, and removes the options that it used."""
+    """Reads DATA, and removes the options that only it uses."""
     from entrofit.readers import read_sample
 
     taken, window = _take(options)
@@ -78,7 +101,8 @@ def load_groups(data: str, by: str, options: dict[str, Any]) -> dict[str, "Sampl
 
 
 def _take(options: dict[str, Any]) -> tuple[dict[str, Any], Window]:
-    taken = {name: options.pop(name, None) for name in _READING}
+    taken = {name: options.pop(name, None) for name in (*_READING, "drop_missing")}
+    taken["covariates"] = options.get("covariates")
     return taken, (options.pop("left_truncation", None), options.pop("right_truncation", None))
 
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from entrofit.cli.by_group import fit_groups
-from entrofit.cli.data import data_options, load_sample
+from entrofit.cli.data import data_options, load_sample, read_settings
 from entrofit.cli.outputs import FILE, TABLES, present, table_outputs, table_text
 from entrofit.cli.terminal import assignments, notices
 from entrofit.outputs import PAGES, check_output
@@ -35,6 +35,18 @@ if TYPE_CHECKING:
     "targets",
     multiple=True,
     help="shannon (the default), renyi(r), a parameter, mean, survival(t), ...",
+)
+@click.option(
+    "--at",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="A covariate's value for the targets. A second value adds a row.",
+)
+@click.option(
+    "--versus",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="A second setting, for a difference or stress_strength.",
 )
 @click.option(
     "--prior",
@@ -94,7 +106,7 @@ def fit(
 ) -> None:
     """Fit a family to the lifetimes in DATA, and estimate its entropy.
 
-    --target, --prior, --loss, --method, --interval, --fixed and --output may be repeated.
+    --target, --prior, --loss, --method, --interval, --fixed, --covariates, --at and --output may be repeated.
 
     \b
     Examples:
@@ -102,6 +114,8 @@ def fit(
       entrofit fit times.csv --model weibull --interval profile --goodness
       entrofit fit times.csv --model weibull --prior jeffreys --interval hpd
       entrofit fit times.csv --model weibull --by site
+      entrofit fit tests.csv --model weibull --covariates "scale ~ arrhenius(celsius)" \\
+          --at celsius=50 --target "quantile(0.1)"
       entrofit fit times.csv --model weibull --report fit.html --output fit.tex
       entrofit fit times.csv --model weibull --target "renyi(1.5)" \\
           --prior "shape=gamma(1,1)" --prior "scale=gamma(0,0)" \\
@@ -109,8 +123,8 @@ def fit(
     """
     from entrofit import families
     from entrofit.analysis import Request, analyse
-    from entrofit.fits import fit_sample
     from entrofit.parsing.spelling import number
+    from entrofit.regression import fit_model
 
     for path in outputs:
         check_output(path, (data, model), TABLES)
@@ -127,10 +141,13 @@ def fit(
         for key in ("chains", "draws", "burn_in", "thin")
         if (value := options.pop(key)) is not None
     }
+    options |= {key: read_settings(f"--{key}", options[key]) for key in ("at", "versus")}
     request = Request(prior=_prior(priors), fixed=held, chain_options=chains, **options)
     with notices():
         family = families.model(model)
-        analysis = analyse(family, sample, request, partial(fit_sample, family, sample, held))
+        analysis = analyse(
+            family, sample, request, partial(fit_model, family, sample, held, request.covariates)
+        )
         present(analysis, as_json, _files(analysis, data, outputs, report))
 
 
@@ -155,7 +172,7 @@ def _report(analysis: "Analysis", data: str) -> str:
 
 
 def _prior(texts: Sequence[str]) -> str | dict[str, str] | None:
-    joint = [text for text in texts if not re.match(r"\s*\w+\s*=", text)]
+    joint = [text for text in texts if "=" not in text or re.match(r"[^=]*\bin\s*\(", text)]
     if joint and len(texts) > 1:
         raise EntrofitError(f"--prior {joint[0]} is for all the parameters, so it must be the only --prior.")
     return joint[0] if joint else assignments("--prior", texts, '"shape=gamma(1,1)"') or None

@@ -4,9 +4,20 @@ import math
 from collections.abc import Sequence
 
 from entrofit.display.blocks import Block, Grid, Note, Row
-from entrofit.display.numbers import decimal, span
+from entrofit.display.numbers import decimal, setting_text, span
 
 FIRST_ORDER = ("lindley", "tierney_kadane")
+
+
+def subject(estimate: Row) -> str:
+    """The target, with any settings of the covariates."""
+    return f"{estimate['target']} {_where(estimate)}".rstrip()
+
+
+def _where(estimate: Row) -> str:
+    at, versus = estimate.get("at") or {}, estimate.get("versus")
+    changed = {name: value for name, value in (versus or {}).items() if value != at[name]} or versus
+    return f"at {setting_text(at)}" * bool(at) + (f" versus {setting_text(changed)}" if changed else "")
 
 
 def by_target(estimates: Sequence[Row]) -> list[Block]:
@@ -16,17 +27,19 @@ def by_target(estimates: Sequence[Row]) -> list[Block]:
 def together(estimates: Sequence[Row]) -> list[Block]:
     """One grid for all the targets, as a paper sets them."""
     grid = _grid(estimates)
-    rows = [[e["target"], *row] for e, row in zip(estimates, grid.rows, strict=True)]
+    rows = [[subject(e), *row] for e, row in zip(estimates, grid.rows, strict=True)]
     return [Grid(["target", "method"], grid.numbers, rows), *_legend(estimates), *notes(estimates)]
 
 
 def grids(estimates: Sequence[Row]) -> list[Block]:
     """A grid for each target, which keeps them within 80 columns."""
-    targets = dict.fromkeys(e["target"] for e in estimates)
-    return [
-        *(_grid([e for e in estimates if e["target"] == target]) for target in targets),
-        *_legend(estimates),
-    ]
+    blocks: list[Block] = []
+    for target in dict.fromkeys(e["target"] for e in estimates):
+        own = [e for e in estimates if e["target"] == target]
+        places = set(map(_where, own))
+        blocks += [subject(own[0])] if len(places) == 1 and any(places) else []
+        blocks.append(_grid(own, len(places) > 1))
+    return [*blocks, *_legend(estimates)]
 
 
 def _legend(estimates: Sequence[Row]) -> list[Block]:
@@ -49,7 +62,9 @@ def notes(estimates: Sequence[Row]) -> list[Note]:
     for e in estimates:
         for kind in ("problem", "warning"):
             if e[kind]:
-                found.setdefault((kind, e[kind]), {})[_label(e, "target", "method", "loss")] = None
+                found.setdefault((kind, e[kind]), {})[
+                    ", ".join([subject(e), _label(e, "method", "loss")])
+                ] = None
     return [Note(f"{kind.title()} ({'; '.join(labels)}): {text}.") for (kind, text), labels in found.items()]
 
 
@@ -57,13 +72,14 @@ def _label(estimate: Row, *keys: str) -> str:
     return ", ".join(estimate[key] for key in keys if estimate[key])
 
 
-def _grid(estimates: Sequence[Row]) -> Grid:
+def _grid(estimates: Sequence[Row], is_placed: bool = False) -> Grid:
+    """With `is_placed`, each row names its settings."""
     levels = {e["level"] for e in estimates if e["level"]}
     interval = f"{100 * max(levels):g}% interval" if len(levels) == 1 else "interval"
     names_kinds = any(e["interval"] not in (None, "delta") for e in estimates)
     rows = [
         (
-            _label(e, "method", "loss"),
+            ", ".join(filter(None, [_where(e) * is_placed, _label(e, "method", "loss")])),
             decimal(e["value"]),
             decimal(e["stderr"]),
             span(e["lower"], e["upper"]) if e["interval"] else "",

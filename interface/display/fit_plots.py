@@ -1,22 +1,21 @@
 """A fitted law against time, and against its sample."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from matplotlib.axes import Axes
 
-from entrofit.display.axes import BLUE, INK, axes, finish, log_scale, plain
-from entrofit.display.views import FitView, checked
-from entrofit.runtime.arrays import Floats, Ints
-from entrofit.runtime.errors import EntrofitError
-from entrofit.runtime.samples.curves import Curve, empirical_survival
+from entrofit.display.axes import BLUE, INK, axes, finish, label_percents, log_scale, plain
+from entrofit.display.observed import MOST_MARKS, MOST_STEPS, Observed, plotting_positions, spread
+from entrofit.display.stratum_plots import curves_by_setting, probability_by_setting
+from entrofit.display.views import FitView, RegressionView, checked
+from entrofit.runtime.arrays import Floats
+from entrofit.runtime.samples.curves import Curve
 
-_MOST_STEPS, _MOST_MARKS = 2000, 200
 _PADDING = 1e-6  # keeps times off the ends of the support
-_PERCENTS = np.array([50, 10, 90, 1, 99, 0.1, 99.9, 0.01, 99.99, 25, 75, 5, 95, 2])
 
 
-def survival(fit: FitView, *, level: float | None = 0.95, data: bool = True, ax: Axes | None = None) -> Axes:
+def survival(
+    fit: FitView, *, level: float | None = 0.95, data: bool = True, at: object = None, ax: Axes | None = None
+) -> Axes:
     """Plot the fitted survival function over Kaplan and Meier's or Turnbull's estimate.
 
     Parameters
@@ -27,6 +26,8 @@ def survival(fit: FitView, *, level: float | None = 0.95, data: bool = True, ax:
         The confidence of the pointwise delta-method band, or None for no band.
     data : bool
         Whether to draw the sample's own curve.
+    at : mapping or data frame, optional
+        Under covariates, the settings to draw. By default they are the data's own, if those are few.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default it is a new figure.
 
@@ -41,7 +42,9 @@ def survival(fit: FitView, *, level: float | None = 0.95, data: bool = True, ax:
     >>> survival(ef.fit("weibull", [3, 5, 8, 13])).get_ylabel()
     'survival'
     """
-    times, observed = _times(fit), _Observed.of(fit) if data else None
+    if isinstance(fit, RegressionView):
+        return curves_by_setting(fit, "survival", at, level, data, ax)
+    times, observed = _times(checked(fit, at)), Observed.of(fit.sample, fit.distribution) if data else None
     ax = _draw_fit(ax, fit, times, fit.distribution.sf(times), _band(fit, "survival", times, level), level)
     if observed:
         _draw_steps(ax, observed, fit, times[0])
@@ -49,7 +52,9 @@ def survival(fit: FitView, *, level: float | None = 0.95, data: bool = True, ax:
     return finish(ax, "time", "survival")
 
 
-def probability(fit: FitView, *, level: float | None = 0.95, ax: Axes | None = None) -> Axes:
+def probability(
+    fit: FitView, *, level: float | None = 0.95, at: object = None, ax: Axes | None = None
+) -> Axes:
     """Plot the sample on the fitted law's probability paper, where the fit is a straight line.
 
     Parameters
@@ -58,6 +63,8 @@ def probability(fit: FitView, *, level: float | None = 0.95, ax: Axes | None = N
         The fit.
     level : float or None
         The confidence of the pointwise delta-method band, or None for no band.
+    at : mapping or data frame, optional
+        Under covariates, the use condition. It gets the band, and a line beside those of the data's own settings.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default it is a new figure.
 
@@ -66,7 +73,9 @@ def probability(fit: FitView, *, level: float | None = 0.95, ax: Axes | None = N
     matplotlib.axes.Axes
         The axes drawn on.
     """
-    times, failed = _plotting_positions(_Observed.of(checked(fit)))
+    if isinstance(fit, RegressionView):
+        return probability_by_setting(fit, at, level, ax)
+    times, failed = plotting_positions(Observed.of(checked(fit, at).sample, fit.distribution))
     law, logged = fit.distribution, fit.model.support[0] >= 0
     line = (np.geomspace if logged else np.linspace)(times[0], times[-1], 60)
     band = _band(fit, "survival", line, level)
@@ -77,12 +86,12 @@ def probability(fit: FitView, *, level: float | None = 0.95, ax: Axes | None = N
     if logged:
         log_scale(ax, "x", times[0], times[-1])
         ax.set_yscale("log")
-    _label_percents(ax, law.ppf(_PERCENTS / 100), ends, logged)
+    label_percents(ax, law, ends, logged)
     ax.grid(color="0.9", linewidth=0.6)
     return finish(ax, "time", "failed (%)", "upper left")
 
 
-def density(fit: FitView, *, data: bool = True, ax: Axes | None = None) -> Axes:
+def density(fit: FitView, *, data: bool = True, at: object = None, ax: Axes | None = None) -> Axes:
     """Plot the fitted density over a histogram that allows for censoring.
 
     Parameters
@@ -91,6 +100,8 @@ def density(fit: FitView, *, data: bool = True, ax: Axes | None = None) -> Axes:
         The fit. Fits drawn on the same axes take different colours.
     data : bool
         Whether to draw the histogram.
+    at : mapping or data frame, optional
+        Under covariates, the settings to draw. By default they are the data's own, if those are few.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default it is a new figure.
 
@@ -99,7 +110,9 @@ def density(fit: FitView, *, data: bool = True, ax: Axes | None = None) -> Axes:
     matplotlib.axes.Axes
         The axes drawn on.
     """
-    times, observed = _times(fit), _Observed.of(fit) if data else None
+    if isinstance(fit, RegressionView):
+        return curves_by_setting(fit, "density", at, None, data, ax)
+    times, observed = _times(checked(fit, at)), Observed.of(fit.sample, fit.distribution) if data else None
     ys, tallest = fit.distribution.pdf(times), 0.0
     ax = _draw_fit(ax, fit, times, ys, None, None)
     if observed and len(edges := _bin_edges(observed.curve, fit, times[0])) > 1:
@@ -115,7 +128,7 @@ def density(fit: FitView, *, data: bool = True, ax: Axes | None = None) -> Axes:
     return finish(ax, "time", "density")
 
 
-def hazard(fit: FitView, *, level: float | None = 0.95, ax: Axes | None = None) -> Axes:
+def hazard(fit: FitView, *, level: float | None = 0.95, at: object = None, ax: Axes | None = None) -> Axes:
     """Plot the fitted failure rate.
 
     Parameters
@@ -124,6 +137,8 @@ def hazard(fit: FitView, *, level: float | None = 0.95, ax: Axes | None = None) 
         The fit. Fits drawn on the same axes take different colours.
     level : float or None
         The confidence of the pointwise delta-method band, or None for no band.
+    at : mapping or data frame, optional
+        Under covariates, the settings to draw. By default they are the data's own, if those are few.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default it is a new figure.
 
@@ -132,7 +147,9 @@ def hazard(fit: FitView, *, level: float | None = 0.95, ax: Axes | None = None) 
     matplotlib.axes.Axes
         The axes drawn on.
     """
-    times = _times(fit)
+    if isinstance(fit, RegressionView):
+        return curves_by_setting(fit, "hazard", at, level, False, ax)
+    times = _times(checked(fit, at))
     ys, band = fit.distribution.hazard(times), _band(fit, "hazard", times, level)
     ax = _draw_fit(ax, fit, times, ys, band, level)
     top = _top(ys) if band is None else min(_top(band[1]), 2.5 * _top(ys))
@@ -140,30 +157,9 @@ def hazard(fit: FitView, *, level: float | None = 0.95, ax: Axes | None = None) 
     return finish(ax, "time", "hazard")
 
 
-@dataclass(frozen=True)
-class _Observed:
-    """A truncated sample says nothing outside its window, so its curve meets the fit at the window's ends."""
-
-    curve: Curve
-    top: float
-    bottom: float
-
-    @classmethod
-    def of(cls, fit: FitView) -> "_Observed":
-        curve = empirical_survival(fit.sample)
-        return cls(curve, *fit.distribution.sf(curve.window))
-
-    def scale(self, survival: Floats) -> Floats:
-        return self.bottom + (self.top - self.bottom) * survival
-
-    @property
-    def label(self) -> str:
-        return self.curve.method + ("" if (self.top, self.bottom) == (1, 0) else ", scaled for truncation")
-
-
 def _times(fit: FitView) -> Floats:
     """Inside the support and over the data, closer together where the law changes fast."""
-    seen, (low, high) = np.append(checked(fit).sample.lower, fit.sample.upper), fit.model.support
+    seen, (low, high) = np.append(fit.sample.lower, fit.sample.upper), fit.model.support
     first, last = seen[np.isfinite(seen)].min(), seen[np.isfinite(seen)].max()
     reach = (last - first) or abs(last) or 1.0
     start, end = max(low, first - reach * (0.1 if low == -np.inf else 0.5)), min(high, last + 0.05 * reach)
@@ -202,13 +198,9 @@ def _draw_fit(
     return ax
 
 
-def _spread(count: int, most: int) -> Ints:
-    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(np.int64))
-
-
-def _draw_steps(ax: Axes, observed: _Observed, fit: FitView, start: float) -> None:
+def _draw_steps(ax: Axes, observed: Observed, fit: FitView, start: float) -> None:
     curve, sample = observed.curve, fit.sample
-    shown = _spread(len(curve.ends), _MOST_STEPS)
+    shown = spread(len(curve.ends), MOST_STEPS)
     starts, ends = np.maximum(curve.starts[shown], start), curve.ends[shown]
     steps = observed.scale(np.append(1.0, curve.after[shown]))
     corners = np.r_[max(start, curve.window[0]), np.column_stack([starts, ends]).ravel(), curve.last]
@@ -218,35 +210,8 @@ def _draw_steps(ax: Axes, observed: _Observed, fit: FitView, start: float) -> No
         box = {"color": INK, "alpha": 0.12, "align": "edge", "label": label}
         ax.bar(starts[wide], drops, (ends - starts)[wide], steps[1:][wide], **box)  # type: ignore[arg-type]
     marks = np.unique(sample.lower[sample.upper == np.inf])
-    if 0 < len(marks) <= _MOST_MARKS and not wide.any():
+    if 0 < len(marks) <= MOST_MARKS and not wide.any():
         ax.plot(marks, observed.scale(curve.at(marks)), "|", color=INK, markersize=8, label="censored")
-
-
-def _plotting_positions(observed: _Observed) -> tuple[Floats, Floats]:
-    """The middle of the step at an exact failure, and its foot at the end of an interval."""
-    curve = observed.curve
-    middles = (np.append(1.0, curve.after)[:-1] + curve.after) / 2
-    failed = 1 - observed.scale(np.where(curve.starts == curve.ends, middles, curve.after))
-    usable = np.flatnonzero((failed > 0) & (failed < 1 - 1e-12))
-    if len(usable) < 2:
-        raise EntrofitError("A probability plot needs failures at two times or more. Use plots.survival.")
-    tails = np.union1d(usable[:_MOST_MARKS], usable[-_MOST_MARKS:])
-    shown = np.union1d(tails, usable[_spread(len(usable), _MOST_STEPS)])
-    return curve.ends[shown], failed[shown]
-
-
-def _label_percents(ax: Axes, ys: Floats, ends: Floats, logged: bool) -> None:
-    """Takes the percentages in their order of preference, wherever there is room."""
-    with np.errstate(all="ignore"):
-        places, (low, high) = (np.log(ys), np.log(ends)) if logged else (ys, ends)
-    padding, chosen = 0.06 * (high - low), list[int]()
-    for i, place in enumerate(places):
-        if low - padding <= place <= high + padding and all(abs(place - places[j]) > padding for j in chosen):
-            chosen.append(i)
-    ax.set_yticks(ys[chosen], [f"{percent:g}" for percent in _PERCENTS[chosen]])
-    ax.set_yticks([], minor=True)
-    limits = np.array([low - padding, high + padding])
-    ax.set_ylim(*(np.exp(limits) if logged else limits))
 
 
 def _bin_edges(curve: Curve, fit: FitView, start: float) -> Floats:

@@ -44,12 +44,12 @@ class _Surface:
 
     def __init__(self, fit: FitView, parameters: Sequence[str] | None) -> None:
         self.fit = fit = fit.by("mle")
-        free = [name for name in fit.model.parameters if name not in fit.fixed]
+        free = [name for name in fit.params if name not in fit.fixed]
         self.names = _chosen(free, parameters)
         self.profiled = len(free) > len(self.names)
         self.costly = self.profiled or len(fit.sample.lower) > _MANY_ROWS
-        places = [fit.model.parameters.index(name) for name in self.names]
-        self._bounds = [bounds_of(fit.model.domains[name]) for name in self.names]
+        places = [list(fit.params).index(name) for name in self.names]
+        self._bounds = [bounds_of(fit.model.domains.get(name, "real")) for name in self.names]
         self.best = [fit.params[name] for name in self.names]
         centre, slopes = np.array(
             [unconstrain(np.array(v), b) for v, b in zip(self.best, self._bounds, strict=True)]
@@ -110,7 +110,7 @@ def _contours(ax: Axes, surface: _Surface) -> Axes:
     ax.plot(*surface.best, "+", color=ORANGE, markersize=10, markeredgewidth=2, label="maximum")
     outline = np.vstack([np.asarray(path.vertices) for path in lines.get_paths()] + [[surface.best]])
     for side, name, values in zip("xy", surface.names, outline.T, strict=True):
-        _frame(ax, side, values, surface.fit.model.domains[name] == "positive")
+        _frame(ax, side, values, surface.fit.model.domains.get(name) == "positive")
     ax.legend(loc="upper center", ncols=5, frameon=False, fontsize="small", columnspacing=1, handlelength=1.2)
     return finish(ax, surface.names[0], surface.names[1], None)
 
@@ -121,7 +121,7 @@ def _curve(ax: Axes, surface: _Surface) -> Axes:
     ax.plot(xs, -falls, color=BLUE, linewidth=2)
     ax.axhline(-cut, color=INK, linestyle=":", linewidth=1, label="ends of the 95% interval")
     ax.plot(surface.best, [0], "+", color=ORANGE, markersize=10, markeredgewidth=2, label="maximum")
-    _frame(ax, "x", xs[falls < 2.5 * cut], surface.fit.model.domains[surface.names[0]] == "positive")
+    _frame(ax, "x", xs[falls < 2.5 * cut], surface.fit.model.domains.get(surface.names[0]) == "positive")
     ax.set_ylim(-2.5 * cut, 0.3)
     label = "profile " * surface.profiled + "log-likelihood, less its maximum"
     return finish(ax, surface.names[0], label, "lower center")

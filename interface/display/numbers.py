@@ -1,6 +1,7 @@
 """Numbers and names as text."""
 
 import math
+from collections.abc import Mapping
 
 from entrofit.derive.sheet.escape import escape_text
 
@@ -21,3 +22,8 @@ def span(lower: float, upper: float) -> str:
 def printable(text: str) -> str:
     """Without the control characters by which a spec's title could drive a terminal."""
     return escape_text(text)
+
+
+def setting_text(setting: Mapping[str, object]) -> str:
+    """The values of some covariates."""
+    return ", ".join(f"{name} = {f'{v:.8g}' if isinstance(v, float) else v}" for name, v in setting.items())

@@ -8,8 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from entrofit.display.axes import BLUE, GREEN, INK, ORANGE, PURPLE, axes, finish, plain
+from entrofit.display.estimate_tables import subject
 from entrofit.display.views import PosteriorView
-from entrofit.parsing.targets import read_target
+from entrofit.parsing.estimands import read_estimand
 from entrofit.runtime.arguments import whole_number
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.bayes.mcmc import Mcmc
@@ -29,6 +30,8 @@ def posterior(
     *,
     interval: str = "hpd",
     level: float = 0.95,
+    at: object = None,
+    versus: object = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Plot a target's exact posterior, with a credible interval and its Bayes, Lindley and ML estimates.
@@ -45,6 +48,8 @@ def posterior(
         The kind of credible interval.
     level : float
         The interval's posterior probability.
+    at, versus : mapping, optional
+        Under covariates, one setting or two, as for `Posterior.estimate`.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default it is a new figure.
 
@@ -58,7 +63,7 @@ def posterior(
     if not isinstance(interval, str) or interval not in _INTERVALS:
         raise EntrofitError(unknown("credible interval", interval, _INTERVALS))
     exact = posterior if posterior.core.exact else posterior.by()
-    estimate = exact.estimate(target, loss, interval, level)
+    estimate = exact.estimate(target, loss, interval, level, at=at, versus=versus)
     if not estimate.lower < estimate.upper:
         raise EntrofitError(
             f"{estimate.target} has no posterior density: {estimate.problem or 'it is constant'}."
@@ -70,12 +75,14 @@ def posterior(
             ax.axvline(mark, color=colour, linestyle=dashes, label=plain(f"{label} {mark:.5g}"))
     ax.set_ylim(bottom=0)
     emptier = "right" if estimate.lower + estimate.upper < sum(ax.get_xlim()) else "left"
-    return finish(ax, estimate.target, "posterior density", f"upper {emptier}")
+    return finish(ax, subject(estimate.to_dict()), "posterior density", f"upper {emptier}")
 
 
 def _draw_density(ax: Axes, exact: PosteriorView, target: str, estimate: Any) -> None:
     with np.errstate(all="ignore"):
-        quantiles = exact.core.marginal(_read(exact, target)).quantiles(_PROBABILITIES)[0]
+        quantiles = exact.core.marginal(_read(exact, target, estimate.at, estimate.versus)).quantiles(
+            _PROBABILITIES
+        )[0]
     finite, width = np.isfinite(quantiles), estimate.upper - estimate.lower
     quantiles, below = quantiles[finite], _PROBABILITIES[finite]
     low, high = (
@@ -95,19 +102,27 @@ def _draw_density(ax: Axes, exact: PosteriorView, target: str, estimate: Any) ->
 
 def _marks(given: PosteriorView, exact: Any, target: str, loss: str) -> Iterator[tuple[float, str, str, str]]:
     """Each estimate, with its label, its colour and its dashes."""
+    place = {"at": exact.at, "versus": exact.versus}
     yield exact.value, f"Bayes, {exact.loss}", INK, "-"
     if not given.core.exact and given.core.method != "lindley":
-        yield given.estimate(target, loss).value, "Tierney-Kadane", PURPLE, "-."
+        yield given.estimate(target, loss, **place).value, "Tierney-Kadane", PURPLE, "-."
     with suppress(EntrofitError):  # both need a maximum, which an exact posterior does not
-        yield given.core.fits.require().jet(_read(given, target)).value.item(), "ML", GREEN, ":"
-        yield given.by("lindley").estimate(target, loss).value, "Lindley", ORANGE, "--"
+        yield given.core.fits.require().jet(_read(given, target, **place)).value.item(), "ML", GREEN, ":"
+        yield given.by("lindley").estimate(target, loss, **place).value, "Lindley", ORANGE, "--"
 
 
-def _read(posterior: PosteriorView, target: str) -> Target:
-    return read_target(posterior.core.likelihood.family, target)
+def _read(posterior: PosteriorView, target: str, at: object, versus: object) -> Target:
+    return read_estimand(posterior.core.likelihood, target, at, versus).target
 
 
-def trace(posterior: PosteriorView, target: str = "shannon", *, ax: Axes | None = None) -> Axes:
+def trace(
+    posterior: PosteriorView,
+    target: str = "shannon",
+    *,
+    at: object = None,
+    versus: object = None,
+    ax: Axes | None = None,
+) -> Axes:
     """Plot each Markov chain's draws of a target, after burn-in.
 
     Parameters
@@ -116,6 +131,8 @@ def trace(posterior: PosteriorView, target: str = "shannon", *, ax: Axes | None 
         A posterior by MCMC.
     target : str
         What to show.
+    at, versus : mapping, optional
+        Under covariates, one setting or two, as for `Posterior.estimate`.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default it is a new figure.
 
@@ -124,7 +141,7 @@ def trace(posterior: PosteriorView, target: str = "shannon", *, ax: Axes | None 
     matplotlib.axes.Axes
         The axes drawn on.
     """
-    draws, ax = _draws(posterior, target), axes(ax)
+    draws, ax = _draws(posterior, target, at, versus), axes(ax)
     steps = np.arange(0, draws.shape[1], 1 + draws.shape[1] // _MOST_DRAWS)
     for i, chain in enumerate(draws):
         ax.plot(steps, chain[steps], color=_CHAINS[i % len(_CHAINS)], linewidth=0.4, alpha=0.6)
@@ -133,7 +150,13 @@ def trace(posterior: PosteriorView, target: str = "shannon", *, ax: Axes | None 
 
 
 def autocorrelation(
-    posterior: PosteriorView, target: str = "shannon", *, lags: int = 40, ax: Axes | None = None
+    posterior: PosteriorView,
+    target: str = "shannon",
+    *,
+    lags: int = 40,
+    at: object = None,
+    versus: object = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Plot each Markov chain's autocorrelation of a target.
 
@@ -145,6 +168,8 @@ def autocorrelation(
         What to show.
     lags : int
         The longest lag.
+    at, versus : mapping, optional
+        Under covariates, one setting or two, as for `Posterior.estimate`.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default it is a new figure.
 
@@ -153,7 +178,7 @@ def autocorrelation(
     matplotlib.axes.Axes
         The axes drawn on.
     """
-    draws = _draws(posterior, target)
+    draws = _draws(posterior, target, at, versus)
     lags = min(whole_number(lags, "lags", 1, 100_000), draws.shape[1] - 1)
     if not np.ptp(draws, axis=1).all():
         raise EntrofitError(f"{target} never changes in a chain, so it has no autocorrelation.")
@@ -170,10 +195,10 @@ def autocorrelation(
     )
 
 
-def _draws(posterior: PosteriorView, target: str) -> Floats:
+def _draws(posterior: PosteriorView, target: str, at: object, versus: object) -> Floats:
     if not isinstance(posterior, PosteriorView) or not isinstance(posterior.core, Mcmc):
         raise EntrofitError('This plot shows Markov chains. Make the posterior with method="mcmc".')
-    draws = posterior.core.draws(_read(posterior, target))
+    draws = posterior.core.draws(_read(posterior, target, at, versus))
     if not np.isfinite(draws).all():
         raise EntrofitError(f"{target} is not finite in some draws, so its chains cannot be shown.")
     return draws

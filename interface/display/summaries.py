@@ -6,7 +6,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from entrofit.display.blocks import Block, Grid, Note, Row
-from entrofit.display.numbers import decimal
+from entrofit.display.numbers import decimal, span
 
 if TYPE_CHECKING:
     from entrofit.runtime.samples.lifetimes import Lifetimes
@@ -65,11 +65,37 @@ def fit_blocks(fit: Row) -> list[Block]:
         for name, value in fit["params"].items()
     ]
     heading = "estimate" if fit["method"] == "mle" else f"{fit['method']} estimate"
+    grid = Grid(["parameter"], [heading, "std. error"], rows)
+    if "coefficients" in fit:
+        ends = (span(row["lower"], row["upper"]) for row in fit["coefficients"])
+        numbers = [*grid.numbers, f"{100 * fit.get('level', 0.95):g}% interval"]
+        grid = Grid(["coefficient"], numbers, [(*row, end) for row, end in zip(rows, ends, strict=True)])
     return [
         "log-likelihood {loglik:.4f}, AIC {aic:.4f}, BIC {bic:.4f}".format_map(fit),
-        Grid(["parameter"], [heading, "std. error"], rows),
+        grid,
         *problem_note(fit["problem"]),
         *(Note(f"Warning: {warning}.") for warning in [fit["warning"]] if warning),
+    ]
+
+
+def term_blocks(tests: Row) -> list[Block]:
+    rows = [
+        (
+            row["term"],
+            str(row["degrees_of_freedom"]),
+            decimal(row["statistic"]),
+            decimal(row["p_value"], 1e-4),
+        )
+        for row in tests["rows"]
+    ]
+    return [
+        *([Grid(["term"], ["df", "likelihood ratio", "p-value"], rows)] if rows else []),
+        *(
+            Note(f"Problem (the test of {row['term']}): {row['problem']}.")
+            for row in tests["rows"]
+            if row["problem"]
+        ),
+        *(Note(f"Warning (the tests of terms): {warning}.") for warning in [tests["warning"]] if warning),
     ]
 
 

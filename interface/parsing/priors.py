@@ -12,7 +12,10 @@ from entrofit.derive.specs.typography import plain
 from entrofit.parsing import spelling
 from entrofit.parsing.bundled import bundled_module, bundled_names
 from entrofit.parsing.cache import derived_module
-from entrofit.parsing.parameters import by_name
+from entrofit.parsing.designs import coding_of
+from entrofit.parsing.estimands import read_estimand
+from entrofit.parsing.names import aliased, aliases_of
+from entrofit.parsing.parameters import by_name, free_names, named_by
 from entrofit.parsing.targets import read_target
 from entrofit.parsing.writing import parameters_table, quoted
 from entrofit.runtime.arrays import Ints
@@ -20,7 +23,6 @@ from entrofit.runtime.bayes import objective
 from entrofit.runtime.bayes.priors import ParameterPrior, Prior
 from entrofit.runtime.errors import EntrofitError, unknown
 from entrofit.runtime.estimation.boundary import has_cliff
-from entrofit.runtime.families.family import Family
 from entrofit.runtime.kernels.loading import kernels_of
 from entrofit.runtime.models.likelihood import Likelihood
 from entrofit.runtime.numerics.scales import BOUNDS, Domain, bounds_of, unconstrain
@@ -31,7 +33,9 @@ _IN_COORDINATES = re.compile(r"(.+?)\bin\s*(\(.*\))\s*", re.DOTALL)
 
 @np.errstate(all="ignore")
 def read_prior(likelihood: Likelihood, prior: object) -> Prior:
-    found = _as_given(likelihood, prior)
+    found, tilt = _as_given(likelihood, prior), likelihood.parameters.tilt
+    if tilt.any() and found.derived is None:  # a derived one is in working coordinates already
+        found = replace(found, tilt=tilt)
     return (
         replace(found, derived=objective.where_valid(found.derived))
         if likelihood.family.may_be_invalid
@@ -43,21 +47,47 @@ def _as_given(likelihood: Likelihood, prior: object) -> Prior:
     if not len(likelihood.parameters.free):
         raise EntrofitError("Every parameter is fixed, so there is no posterior. Free at least one.")
     if isinstance(prior, Mapping):
-        return _per_parameter(likelihood, by_name(likelihood.family, prior))
+        return _per_parameter(likelihood, _for_each(likelihood, prior))
     if not isinstance(prior, str):
-        example = ", ".join(f'"{name}": "gamma(1, 1)"' for name in likelihood.parameters.free_names)
+        example = ", ".join(f'"{name}": "gamma(1, 1)"' for name in free_names(likelihood))
         raise EntrofitError(
             f'A prior is text such as "jeffreys", or a mapping such as {{{example}}}, not {prior!r}.'
         )
-    return _joint(likelihood, _tidied(prior, likelihood.family))
+    return _joint(likelihood, _tidied(prior, likelihood))
 
 
-def _tidied(text: object, family: Family) -> str:
-    return " ".join(plain(str(text), family.parameters).split())
+def _for_each(likelihood: Likelihood, priors: Mapping[str, object]) -> dict[str, object]:
+    """The left side of a formula stands for those of its coefficients that have no prior of their own."""
+    coding, free = coding_of(likelihood), free_names(likelihood)
+    groups = {
+        p.name: (p.intercept, *p.slopes) for p in (coding.predictors if coding else ()) if p.name in priors
+    }
+    shared = {name: priors[left] for left, names in groups.items() for name in names if name in free}
+    return shared | by_name(
+        named_by(likelihood), {key: text for key, text in priors.items() if key not in groups}
+    )
 
 
-def _uses_parameters(text: str, family: Family) -> bool:
-    return bool(set(re.findall(r"([^\W\d]\w*(?:\.[A-Za-z]\w*)*)\b(?!\s*\()", text)) & set(family.parameters))
+def _tidied(text: object, likelihood: Likelihood) -> str:
+    """With words in place of any coefficients whose names are not words."""
+    worded, aliases = aliased(str(text), likelihood.parameters.names)
+    return " ".join(plain(worded, tuple(aliases)).split())
+
+
+def _as_written(text: str, likelihood: Likelihood) -> str:
+    names = dict(zip(aliases_of(likelihood.parameters.names), likelihood.parameters.names, strict=True))
+    return re.sub(r"\w+", lambda word: names.get(word[0], word[0]), text)
+
+
+def _uses_parameters(text: str, likelihood: Likelihood) -> bool:
+    words = re.findall(r"([^\W\d]\w*(?:\.[A-Za-z]\w*)*)\b(?!\s*\()", text)
+    return not set(words).isdisjoint(aliases_of(likelihood.parameters.names))
+
+
+def _in_parameters(density: str, likelihood: Likelihood, over: list[str]) -> Ints:
+    words = dict(zip(likelihood.parameters.names, aliases_of(likelihood.parameters.names), strict=True))
+    domains = {words[name]: domain for name, domain in likelihood.parameters.domains.items()}
+    return _formula(density, domains, [words[name] for name in over])
 
 
 def _joint(likelihood: Likelihood, text: str) -> Prior:
@@ -66,6 +96,11 @@ def _joint(likelihood: Likelihood, text: str) -> Prior:
         raise EntrofitError(
             f"The prior {name} does not exist for {family.name}: its density does not vanish at an end that "
             "a parameter moves, so it has no Fisher information. Give each parameter a prior."
+        )
+    if coding_of(likelihood) and name in ("reference", "mdi", *family.priors):
+        raise EntrofitError(
+            f"The prior {name} is for a single law, and this model has covariates. Use jeffreys, flat, or a prior "
+            "for each coefficient, such as normal(0, 10)."
         )
     if name in family.priors:
         return replace(_named(likelihood, name, arguments), name=text)
@@ -90,14 +125,13 @@ def _joint(likelihood: Likelihood, text: str) -> Prior:
             if name == "jeffreys"
             else _mdi(likelihood)
         )
-    if name in bundled_names("priors") and not _uses_parameters(text, family):
+    if name in bundled_names("priors") and not _uses_parameters(text, likelihood):
         return _per_parameter(likelihood, dict.fromkeys(likelihood.parameters.free_names, text))
-    if not _uses_parameters(text, family) and re.search(r"[^\W\d]{2}", text):
+    if not _uses_parameters(text, likelihood) and re.search(r"[^\W\d]{2}", text):
         known = sorted({*_DERIVED, *family.priors, *bundled_names("priors")})
         raise EntrofitError(unknown("prior", name or text, known))
-    return Prior(
-        text, joint=_formula(text, family.domains, likelihood.parameters.free_names), is_formula=True
-    )
+    joint = _in_parameters(text, likelihood, likelihood.parameters.free_names)
+    return Prior(_as_written(text, likelihood), joint=joint, is_formula=True)
 
 
 def _formula(density: str, domains: Mapping[str, Domain], over: list[str]) -> Ints:
@@ -118,19 +152,20 @@ def _named(likelihood: Likelihood, name: str, arguments: list[str]) -> Prior:
         density = re.sub(rf"\b{constant}\b", f"({value!r})", density)
     if coordinates:
         return _in_coordinates(likelihood, name, density, coordinates)
-    family = likelihood.family
     return Prior(
-        name, joint=_formula(density, family.domains, likelihood.parameters.free_names), is_formula=True
+        name, joint=_in_parameters(density, likelihood, likelihood.parameters.free_names), is_formula=True
     )
 
 
 def _in_coordinates(likelihood: Likelihood, name: str, density: str, coordinates: Mapping[str, str]) -> Prior:
-    family, free = likelihood.family, likelihood.parameters.free
+    free = likelihood.parameters.free
     if len(coordinates) != len(free):
         raise EntrofitError(
             f"The prior {name} has {len(coordinates)} coordinate(s) for {len(free)} free parameter(s)."
         )
-    targets = [read_target(family, text) for text in coordinates.values()]
+    targets = [
+        read_estimand(likelihood, _as_written(text, likelihood)).target for text in coordinates.values()
+    ]
     domains = {bounds: domain for domain, bounds in BOUNDS.items()}
     targets = [
         target if target.bounds in domains else replace(target, bounds=BOUNDS["real"]) for target in targets
@@ -154,27 +189,31 @@ def _mdi(likelihood: Likelihood) -> Prior:
 
 
 def _per_parameter(likelihood: Likelihood, priors: Mapping[str, object]) -> Prior:
-    family, free = likelihood.family, likelihood.parameters.free_names
+    parameters, free = likelihood.parameters, free_names(likelihood)
     for name in priors:
         if name not in free:
             raise EntrofitError(
                 f"{name} is fixed, so it takes no prior. Remove the prior, or free the parameter."
             )
     if missing := [name for name in free if name not in priors]:
+        example = "normal(0, 10)" if coding_of(likelihood) else "gamma(1, 1)"
         raise EntrofitError(
-            f"There is no prior for {', '.join(missing)}. Each free parameter needs one, such as gamma(1, 1)."
+            f"There is no prior for {', '.join(missing)}. Each free parameter needs one, such as {example}."
         )
-    texts = {name: _tidied(priors[name], family) for name in free}
-    formulas = [name for name in free if _uses_parameters(texts[name], family)]
+    texts = {name: _tidied(priors[name], likelihood) for name in free}
+    formulas = [name for name in free if _uses_parameters(texts[name], likelihood)]
     independent = {
-        family.parameters.index(n): _parameter_prior(n, texts[n], family.domains[n])
+        parameters.names.index(n): _parameter_prior(n, texts[n], parameters.domains[n])
         for n in free
         if n not in formulas
     }
     density = " * ".join(f"({texts[name]})" for name in formulas)
-    joint = _formula(density, family.domains, formulas) if formulas else None
+    joint = _in_parameters(density, likelihood, formulas) if formulas else None
     return Prior(
-        ", ".join(f"{n} ~ {text}" for n, text in texts.items()), independent, joint, is_formula=bool(formulas)
+        ", ".join(f"{n} ~ {_as_written(text, likelihood)}" for n, text in texts.items()),
+        independent,
+        joint,
+        is_formula=bool(formulas),
     )
 
 

@@ -24,7 +24,7 @@ def read_target(family: Family, target: object) -> Target:
     text, names = plain(target, family.parameters), [*NAMED, *bundled_names("targets")]
     name, arguments = spelling.split(text) or ("", [])
     if name in family.parameters and not arguments:
-        return parameter_target(family, name)
+        return parameter_target(name, family.domains[name])
     if name in names:
         return _named(family, name, arguments)
     words = set(re.findall(r"[^\W\d]\w*(?:\.[A-Za-z]\w*)*", text))
@@ -37,6 +37,21 @@ def read_target(family: Family, target: object) -> Target:
     signatures = "".join(f"{name} = {json.dumps(_signature(family, name))}\n" for name in names)
     spec = f"target = {quoted(formula)}\n{parameters_table(family.domains)}\n[targets]\n{signatures}"
     return _formula(family, formula, spec, {})
+
+
+def law_names() -> list[str]:
+    """The words that make a formula one about a law."""
+    return [*NAMED, *bundled_names("targets"), *_INTEGRALS]
+
+
+def formula_in_targets(family: Family, name: str, formula: str, parts: Mapping[str, Target]) -> Target:
+    """The formula's words are the keys of `parts`."""
+    from entrofit.runtime.targets.formulas import formula_target
+
+    domains = {word: "positive" if part.bounds[0] >= 0 else "real" for word, part in parts.items()}
+    signatures = "".join(f'{word} = ["{domain}"]\n' for word, domain in domains.items())
+    module = derived_module("targets", f"target = {quoted(formula)}\n[targets]\n{signatures}")
+    return formula_target(family, name, module, {}, lambda word, _: parts[word])
 
 
 def _named(family: Family, name: str, arguments: Sequence[object]) -> Target:

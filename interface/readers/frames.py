@@ -1,6 +1,7 @@
 """From pandas and Polars frames, and from Python objects in general, to columns."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -24,13 +25,23 @@ def frame_table(frame: Any) -> Table:
     if hasattr(type(frame), "collect"):
         frame = frame.collect()
     pairs = frame.items() if hasattr(frame, "items") else ((name, frame[name]) for name in frame.columns)
-    columns = [
-        to_column(_heading(name), i, _vector(name, values)) for i, (name, values) in enumerate(pairs, 1)
-    ]
+    columns = [_column(name, i, values) for i, (name, values) in enumerate(pairs, 1)]
     sizes = {column.cells.size for column in columns}
     if len(sizes) != 1:
         raise DataError(f"{_SOURCE} needs at least one column, and all of one length.")
     return Table(_SOURCE, columns, np.arange(1, sizes.pop() + 1))
+
+
+def _column(name: object, position: int, values: Any) -> Column:
+    vector = _vector(name, values)
+    column = to_column(_heading(name), position, vector)
+    is_text = column.is_text and not any(map(_is_number, vector))
+    is_category = is_text or type(getattr(values, "dtype", None)).__name__ == "CategoricalDtype"
+    return replace(column, is_category=True) if is_category else column
+
+
+def _is_number(value: object) -> bool:
+    return not isinstance(value, str) and _is_real(value) and value == value
 
 
 def to_column(heading: str, position: int, values: Sequence[object] | np.ndarray[Any, Any]) -> Column:

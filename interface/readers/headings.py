@@ -1,8 +1,10 @@
 """What a column's heading says about it."""
 
 import re
-import unicodedata
 
+from entrofit.parsing.columns import folded as folded
+from entrofit.parsing.columns import same as same
+from entrofit.parsing.columns import words as words
 from entrofit.readers.units import measures_use
 
 UNITS = frozenset(
@@ -104,19 +106,6 @@ _OF_USE = re.compile(r"odometer|distance|zeit|dauer|laufleistung|temps|duree|tie
 _CONCENTRATION_UNIT = re.compile(r"\b(?:[mμunp]?(?:g|mol|bq|ci)|cfu|mpn|copies|iu) ?/ ?\w|\bpp[mbt]\b")
 _CONCENTRATION = re.compile(r"\b(?:conc(?!rete)|konz|result|residue|titer|titre|viral|[mun]g (?:l|kg|m3)\b)")
 _LIMIT = re.compile(r"(lod|loq|lloq|mdl|dl|rl|pql|(method)?(detection|reporting|quanti\w+)limit|limitof\w+)")
-_ASIDE = re.compile(r"[(\[{].*", re.DOTALL)
-
-
-def folded(text: str) -> str:
-    """Without case, accents or full-width forms."""
-    letters = unicodedata.normalize("NFKD", text[:200]).casefold()
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
-
-
-def words(heading: str) -> list[str]:
-    """The words of a heading, less any unit or legend in brackets."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", heading[:200])
-    return re.findall(r"[^\W_]+", _ASIDE.sub("", folded(spaced)) or folded(spaced))
 
 
 def role(heading: str) -> str | None:
@@ -250,7 +239,3 @@ def _core(heading: str) -> str:
 
 def _has(pattern: re.Pattern[str], heading: str) -> bool:
     return pattern.search("".join(words(heading))) is not None
-
-
-def same(heading: str, wanted: str) -> bool:
-    return folded(heading).split() == folded(wanted).split()

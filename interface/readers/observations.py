@@ -3,6 +3,7 @@
 import math
 import re
 import warnings
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from entrofit.readers.assignment import assign
 from entrofit.readers.causes import read_causes, refuse_doubtful_code
 from entrofit.readers.censoring import Censoring, censoring, refuse_unknown_side
 from entrofit.readers.codes import FAILED, INTERVAL, LEFT, RIGHT
+from entrofit.readers.covariates import named_columns, read_covariates
 from entrofit.readers.doubts import doubts
 from entrofit.readers.faults import Faults, in_table
 from entrofit.readers.intervals import with_status
@@ -22,7 +24,7 @@ from entrofit.reading import ColumnReading, Reading
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.errors import DataError, DataWarning
 from entrofit.runtime.samples.errors import EntryError
-from entrofit.samples.sample import Sample, read_as
+from entrofit.samples.sample import Sample, keeping, read_as
 
 _ROLE_OF_ARGUMENT = {"times": "time", "counts": "count", "left": "entry"}
 _COUNTS = ("count", "removed", "inspected", "failures")
@@ -43,9 +45,11 @@ class Observations:
         if not table.rows.size:
             raise DataError(f"{table.source} has a header but no data. Add one row per observation.")
         self._causes = None if (cause := options.get("cause")) is None else read_causes(table, cause)
-        if self._causes:
-            options = options | {"ignore": [*map(str, ignored(options)), str(cause)]}
-        self._table, self._roles, self._faults = table, assign(table, options), Faults(table)
+        self._table, self._faults = table, Faults(table)
+        self._covariates = read_covariates(table, options, self._faults)
+        taken = [*([str(cause)] if self._causes else []), *named_columns(options)]
+        options = options | {"ignore": [*map(str, ignored(options)), *taken]}
+        self._roles, self._drops = assign(table, options), bool(options.get("drop_missing"))
         self._read_values(options)
         self._meanings = {entry: status.meanings(table, entry) for entry in self._roles.statuses}
         self._status: Floats | None = None
@@ -62,12 +66,29 @@ class Observations:
             warnings.warn(f"{table.source}: {doubt}", DataWarning, stacklevel=3)
 
     def sample(self, rows: Ints | slice = slice(None)) -> Sample:
+        reading, is_missing = self._reading, self._covariates.is_missing[rows]
+        if self._drops and is_missing.any():
+            if is_missing.all():
+                raise DataError(
+                    f"{self._table.source}: every row lacks the value of some covariate. Fill them in."
+                )
+            rows, reading = (
+                np.arange(self._table.rows.size)[rows][~is_missing],
+                replace(reading, dropped=int(is_missing.sum())),
+            )
         self._faults.refuse(rows)
         values = {role: column[rows] for role, column in self._values.items()}
+        if (
+            self._covariates.values and "removed" in values
+        ):  # several tests together are no one progressive test
+            values.setdefault("count", np.ones(len(values["time"])))
         try:
-            sample = read_as(
-                _build(values, None if self._status is None else self._status[rows]), self._reading
-            )
+            sample = read_as(_build(values, None if self._status is None else self._status[rows]), reading)
+            if self._covariates.values:
+                kept = _sources(values) if values.keys() & {"count", "inspected"} else slice(None)
+                sample = keeping(
+                    sample, {c.name: cells[rows][kept] for c, cells in self._covariates.values.items()}
+                )
             if self._causes:
                 sample = sample.with_causes(self._causes.labels[rows][_sources(values)])
             return sample.truncated(left=values["entry"][_sources(values)]) if "entry" in values else sample
@@ -88,6 +109,7 @@ class Observations:
             uses.append(
                 (self._causes.column, "cause", self._causes.meanings if self._cause_is_status else {})
             )
+        uses += [(column, "covariate", {}) for column in self._covariates.values]
         uses += [(group, "group", {})] if group else []
         used = {column for column, _, _ in uses}
         return Reading(

@@ -41,6 +41,8 @@ class Options(TypedDict, total=False):
     start: str | int | None
     end: str | int | None
     cause: str | int | None
+    covariates: str | Sequence[str] | None
+    drop_missing: bool | None
     as_of: str | int | date | None
     unit: str | None
     date_order: str | None
@@ -61,6 +63,8 @@ def check(options: Mapping[str, object]) -> None:
     ]:
         if not isinstance(value, str | int) or isinstance(value, bool):
             raise DataError(f"{name} takes a column's heading or position, not a {type(value).__name__}.")
+    if not isinstance(options.get("drop_missing"), bool | None):
+        raise DataError(f"drop_missing is {options['drop_missing']!r}. Pass True or False.")
     for name, choices in (("decimal", (".", ",")), ("date_order", ORDERS)):
         value = options.get(name)
         if not (value is None or (isinstance(value, str) and value in choices)):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from entrofit.parsing.columns import matching
 from entrofit.readers import headings, kinds
 from entrofit.readers.status import Status
 from entrofit.readers.table import Column, Table
@@ -60,20 +61,13 @@ class Roles:
 def find(table: Table, name: object) -> Column:
     """The column with this heading, or with it less its unit, or at this position."""
     text = str(name)
-    for found in (
-        [c for c in table.columns if c.heading == text],
-        [c for c in table.columns if headings.same(c.heading, text)],
-        [c for c in table.columns if headings.words(c.heading) == headings.words(text) != []],
-        [c for c in table.columns if str(c.position) == text],
-    ):
-        if len(found) > 1:
-            places = " or ".join(str(column.position) for column in found[:20])
-            raise DataError(
-                f"{table.source}: the column {text!r} appears twice. Give its position, {places}."
-            )
-        if found:
-            return found[0]
-    raise DataError(f"{table.source}: {unknown('column', text, [c.name for c in table.columns[:50]])}")
+    found = [table.columns[i] for i in matching([c.heading for c in table.columns], text)]
+    if len(found := found or [c for c in table.columns if str(c.position) == text]) > 1:
+        places = " or ".join(str(column.position) for column in found[:20])
+        raise DataError(f"{table.source}: the column {text!r} appears twice. Give its position, {places}.")
+    if not found:
+        raise DataError(f"{table.source}: {unknown('column', text, [c.name for c in table.columns[:50]])}")
+    return found[0]
 
 
 def names(columns: Sequence[Column]) -> str:

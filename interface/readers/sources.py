@@ -7,6 +7,7 @@ from typing import IO, Any, Protocol, Unpack
 
 import numpy as np
 
+from entrofit.readers.covariates import named_columns
 from entrofit.readers.decoding import decode
 from entrofit.readers.delimited import parse_text
 from entrofit.readers.files import contents
@@ -72,6 +73,10 @@ def read_sample(path: Source, **options: Unpack[Options]) -> Sample:
     cause : str or int, optional
         The column with each failure's cause, for a model of competing risks. If no other column says which
         units failed, a blank, a 0 or a word such as "censored" there marks a survivor.
+    covariates : str or list of str, optional
+        The formulas of a regression, as in `entrofit.fit`. The sample keeps the columns that they name.
+    drop_missing : bool, optional
+        Whether to leave out the rows in which a covariate has no value. Otherwise they are refused.
     start, end : str or int, optional
         Columns of dates, in place of `time`. The lifetime is their difference.
     as_of : str or datetime.date, optional
@@ -115,6 +120,10 @@ def read_sample(path: Source, **options: Unpack[Options]) -> Sample:
     """
     check(options)
     if is_censored_data(path):
+        if named_columns(options):
+            raise DataError(
+                "CensoredData has no columns. Read it alone, and then use Sample.with_covariates."
+            )
         return from_censored_data(path)
     return Observations(_table(path, options), options).sample()
 
@@ -164,6 +173,7 @@ def _table(source: object, options: Options) -> Table:
     data, name = contents(source)
     wanted = [str(column).partition("=")[0] for column in (*named(options).values(), *ignored(options))]
     wanted += [str(options["cause"])] if options.get("cause") else []
+    wanted += named_columns(options)
     if isinstance(data, str):
         data, options = data.encode(errors="replace"), options | {"encoding": None}
     if is_workbook(data):

@@ -45,6 +45,8 @@ class Column:
     heading: str
     position: int
     cells: NDArray[Any]
+    is_category: bool = False
+    """Whether a frame stores it as text or as categories, even if they look like numbers."""
 
     @property
     def name(self) -> str:

@@ -3,12 +3,15 @@
 Good input costs one or two array passes. The position and the message are worked out on failure only.
 """
 
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from entrofit.parsing.categories import level_name
 from entrofit.runtime.arrays import Flags, Floats, Labels
 from entrofit.runtime.errors import DataError
-from entrofit.runtime.samples.errors import require, show
+from entrofit.runtime.samples.errors import EntryError, require, show
 from entrofit.runtime.samples.lifetimes import MAX_COUNT
 from entrofit.samples.conversion import as_floats, as_number, as_vector
 
@@ -154,4 +157,35 @@ def causes(given: ArrayLike, has_failed: Flags) -> Labels:
     found = np.zeros(len(has_failed), labels.dtype)
     found[has_failed] = labels[has_failed] if len(labels) == len(found) else labels
     found.setflags(write=False)
+    return found
+
+
+def covariates(given: Any, rows: int) -> dict[str, NDArray[Any]]:
+    """Private copies, each of numbers or of text."""
+    if not hasattr(given, "items") and not hasattr(type(given), "columns"):
+        raise DataError('Give the covariates by name, as in {"celsius": [150, 170]}, or as a data frame.')
+    pairs = given.items() if hasattr(given, "items") else ((name, given[name]) for name in given.columns)
+    return {str(name): _covariate(str(name), values, rows) for name, values in pairs}
+
+
+def _covariate(name: str, values: Any, rows: int) -> NDArray[Any]:
+    array = as_vector(name, values)
+    if len(array) != rows:
+        raise DataError(
+            f"The covariate {name} has {len(array)} values, and the sample has {rows} rows. Give one for each."
+        )
+    is_category = type(getattr(values, "dtype", None)).__name__ == "CategoricalDtype"
+    if (
+        is_category
+        or array.dtype.kind in "bT"
+        or (array.dtype.kind == "O" and any(isinstance(v, str | bool) for v in array))
+    ):
+        found = np.array([level_name(value) for value in array.tolist()], np.str_)
+        is_missing = (found == "") | np.array(
+            [v is None or repr(v) in ("nan", "<NA>") for v in array.tolist()]
+        )
+    else:
+        is_missing = ~np.isfinite(found := as_floats(name, array))
+    if is_missing.any():
+        raise EntryError(name, int(is_missing.argmax()), "has no usable value. Fill it in, or drop that row.")
     return found

@@ -1,11 +1,13 @@
 """A sample: lifetimes under any censoring scheme, reduced to counted intervals."""
 
 import warnings
+from collections.abc import Mapping
 from dataclasses import asdict
+from types import MappingProxyType
 from typing import Any, Self, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from entrofit import schemes
 from entrofit.display.blocks import Block, Row
@@ -57,7 +59,8 @@ class Sample(Lifetimes, Result):
     <Sample of 4 units (complete): 4 failed>
     """
 
-    __slots__ = ("_reading",)
+    __slots__ = ("_covariates", "_reading")
+    _covariates: Mapping[str, NDArray[Any]]
     _reading: Reading | None
 
     def __init__(self, times: ArrayLike, counts: ArrayLike | None = None) -> None:
@@ -76,6 +79,11 @@ class Sample(Lifetimes, Result):
     def reading(self) -> Reading | None:
         """Which columns were read as what, if the sample came from a file or a frame."""
         return getattr(self, "_reading", None)
+
+    @property
+    def covariates(self) -> Mapping[str, NDArray[Any]]:
+        """Each covariate's number or text in every row, by its column's name."""
+        return MappingProxyType(getattr(self, "_covariates", {}))
 
     @classmethod
     def right_censored(
@@ -363,10 +371,7 @@ class Sample(Lifetimes, Result):
         ends = (before[0] if left is None else left, before[1] if right is None else right)
         window = checks.window(self.lower, self.upper, *ends)
         bounded = any(np.isfinite(end).any() for end in window)
-        rows = Rows(self.lower, self.upper, self.weights)
-        return read_as(
-            from_rows(type(self), rows, self.scheme, window if bounded else None, self.causes), self.reading
-        )
+        return self._altered(window if bounded else None, self.causes)
 
     def with_causes(self, causes: ArrayLike) -> Self:
         """Record the cause of each row's failures, for a model of competing risks.
@@ -392,8 +397,33 @@ class Sample(Lifetimes, Result):
         >>> Sample.type2([3, 5], n=4).with_causes(["wear", "shock"]).causes.tolist()
         ['wear', 'shock', '']
         """
-        labels, rows = checks.causes(causes, self.upper < np.inf), Rows(self.lower, self.upper, self.weights)
-        return read_as(from_rows(type(self), rows, self.scheme, self.truncation, labels), self.reading)
+        return self._altered(self.truncation, checks.causes(causes, self.upper < np.inf))
+
+    def with_covariates(self, columns: Any) -> Self:
+        """Record each row's covariates, for a regression.
+
+        Parameters
+        ----------
+        columns : mapping or data frame
+            For each name, a number or a text for every row of the sample. They join any that it has already.
+
+        Returns
+        -------
+        Sample
+            A new sample, with the same rows.
+
+        Raises
+        ------
+        DataError
+            If a column does not match the rows in number, or lacks a value.
+
+        Examples
+        --------
+        >>> Sample([3, 5, 9]).with_covariates({"lot": ["A", "B", "A"]}).covariates["lot"].tolist()
+        ['A', 'B', 'A']
+        """
+        added = checks.covariates(columns, len(self.lower))
+        return keeping(self._altered(self.truncation, self.causes), {**self.covariates, **added})
 
     def survival_curve(self) -> SurvivalCurve:
         """Estimate the survival function with no model.
@@ -424,9 +454,24 @@ class Sample(Lifetimes, Result):
         -------
         dict
             It has "n", "scheme" and the lists "lower", "upper" and "count". Under truncation it also has
-            "entry" or "right_truncation". Those lists are the columns of its frame.
+            "entry" or "right_truncation". Those lists are the columns of its frame, with any
+            "covariates", which has a list for each.
         """
-        return {"n": self.n, "scheme": self.scheme.name} | self._columns()
+        return (
+            {"n": self.n, "scheme": self.scheme.name}
+            | self._columns()
+            | (
+                {"covariates": {name: column.tolist() for name, column in self.covariates.items()}}
+                if self.covariates
+                else {}
+            )
+        )
+
+    def _altered(self, truncation: Window | None, causes: Labels | None) -> Self:
+        sample = from_rows(
+            type(self), Rows(self.lower, self.upper, self.weights), self.scheme, truncation, causes
+        )
+        return keeping(read_as(sample, self.reading), self.covariates)
 
     @classmethod
     def _observed(cls, scheme: FixedRuleScheme, failures: Floats, n: int) -> Self:
@@ -450,6 +495,9 @@ class Sample(Lifetimes, Result):
 
     def _rows(self) -> list[Row]:
         columns = self._columns()
+        columns |= {
+            f"{name}_" if name in columns else name: c.tolist() for name, c in self.covariates.items()
+        }
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
     def _blocks(self) -> list[Block]:
@@ -467,6 +515,7 @@ class Sample(Lifetimes, Result):
             "settings": asdict(self.scheme),
             "reading": self.reading,
             "causes": self.causes,
+            "covariates": dict(self.covariates),
         }
 
     def _restore(self, fields: Fields) -> None:
@@ -477,7 +526,7 @@ class Sample(Lifetimes, Result):
             fields["truncation"],
             fields.get("causes"),
         )
-        self._reading = fields.get("reading")
+        keeping(read_as(self, fields.get("reading")), fields.get("covariates", {}))
 
     def __repr__(self) -> str:
         kinds = {
@@ -501,6 +550,10 @@ class Sample(Lifetimes, Result):
             and np.array_equal(self.weights, other.weights)
             and np.array_equal(np.asarray(self.causes), np.asarray(other.causes))
             and np.array_equal(self.truncation or (), other.truncation or ())
+            and self.covariates.keys() == other.covariates.keys()
+            and all(
+                np.array_equal(column, other.covariates[name]) for name, column in self.covariates.items()
+            )
         )
 
     def __hash__(self) -> int:
@@ -523,6 +576,14 @@ def from_rows(
 def read_as(sample: AnySample, reading: Reading | None) -> AnySample:
     """Gives a sample that has just been made the record of how it was read."""
     sample._reading = reading  # noqa: SLF001
+    return sample
+
+
+def keeping(sample: AnySample, covariates: Mapping[str, NDArray[Any]]) -> AnySample:
+    """Gives a sample that has just been made the ownership of covariates which are known to be valid."""
+    for column in covariates.values():
+        column.setflags(write=False)
+    sample._covariates = dict(covariates)  # noqa: SLF001
     return sample
 
 

@@ -52,6 +52,8 @@ def gamma_prior(likelihood: Likelihood, prior: Prior, kinds: int) -> tuple[float
     """The prior's shape and rate, if the posterior is gamma for these kinds of row."""
     family, free = likelihood.family, likelihood.parameters.free_names
     forms = family.gamma_forms
+    if likelihood.settings is not None:
+        raise EntrofitError("A model with covariates has no conjugate posterior. Use the default method.")
     if len(free) != 1 or (name := free[0]) not in forms:
         cure = f"Fix every parameter but {' or '.join(forms)}" if forms else 'Use method="quadrature"'
         raise EntrofitError(

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from entrofit.runtime.arrays import Floats
+from entrofit.runtime.bayes.hamiltonian import leap
 from entrofit.runtime.bayes.log_density import Coordinates, PriorKernels, log_posteriors
 from entrofit.runtime.bayes.metropolis import walk
 from entrofit.runtime.bayes.modes import Mode, find_bulk, find_mode, matches_normal
@@ -27,6 +28,8 @@ _SCATTERED = 1000
 _DOUBLES = ctypes.POINTER(ctypes.c_double)
 _KERNEL = ctypes.CFUNCTYPE(None, _DOUBLES, _DOUBLES, _DOUBLES, _DOUBLES, ctypes.c_int64, _DOUBLES)
 
+Steps = tuple[Floats, Floats, int]
+
 
 class Modes(NamedTuple):
     """The fields of a `Mode`, for each sample. The log density is NaN where there is no peak."""
@@ -41,7 +44,12 @@ class Density:
 
     def __init__(self, fits: Fits, prior: Prior) -> None:
         self.likelihood, self.prior, self._fits = fits.likelihood, prior, fits
-        self.size = len(self.likelihood.parameters.free)
+        self.size, self.is_regression = (
+            len(self.likelihood.parameters.free),
+            self.likelihood.settings is not None,
+        )
+        self.axes = self.size if fits.failed.any() else len(self.likelihood.parameters.axes)
+        """How many of the first coordinates may hide rival peaks or ridges. Slopes at a maximum do not."""
         self._sums, self._coordinates = self.likelihood.sums(0), _coordinates(self.likelihood, prior)
         self._kernels = _prior_kernels(prior, self.likelihood)
 
@@ -71,11 +79,21 @@ class Density:
         us[:, self._coordinates.free] = vs
         return us
 
-    def walker(self) -> Callable[[Floats, Floats, Floats, int], tuple[Floats, Floats, int]]:
-        """`metropolis.walk` on this density. It calls back into Python for a derived prior."""
+    def stepper(self) -> Callable[..., Steps]:
+        """`metropolis.walk` on this density, or for a regression `hamiltonian.leap`."""
+        if not self.is_regression:
+            return self._calling_back(walk)
+        with np.errstate(all="ignore"):
+            pull = self.prior.pull(self.likelihood.laws(self.working(self.mode.point[None])))[0]
+        return self._calling_back(
+            partial(leap, self.likelihood.sums(1), np.nan_to_num(pull, posinf=0, neginf=0))
+        )
+
+    def _calling_back(self, sampler: Callable[..., Steps]) -> Callable[..., Steps]:
+        """Compiled code calls back into Python for a derived prior."""
         derived, count = self.prior.derived, len(self.likelihood.parameters)
         if derived is None:
-            return partial(walk, self._sums, self._coordinates, self._kernels)
+            return partial(sampler, self._sums, self._coordinates, self._kernels)
         raised: list[BaseException] = []
 
         def evaluate(
@@ -88,11 +106,11 @@ class Density:
             except BaseException as error:  # it cannot cross compiled code, and is raised again below
                 raised.append(error)
 
-        def steps(v: Floats, moves: Floats, thresholds: Floats, thin: int) -> tuple[Floats, Floats, int]:
+        def steps(*arguments: object) -> Steps:
             callback, record = _KERNEL(evaluate), np.zeros(calls.RECORD_SIZE, np.int64)
             record[calls.ADDRESS] = ctypes.cast(callback, ctypes.c_void_p).value or 0
             kernels = self._kernels._replace(derived=record)
-            walked = walk(self._sums, self._coordinates, kernels, v, moves, thresholds, thin)
+            walked = sampler(self._sums, self._coordinates, kernels, *arguments)
             if raised:
                 raise raised[0]
             return walked
@@ -118,7 +136,9 @@ class Density:
         search = Peaks(self, [] if np.isnan(log_density) else [Mode(point, log_density, root)])
         search.climb(prior_starts(self.likelihood, self.prior, self.working(point[None])[0]))
         if self.likelihood.family.several_peaks:
-            search.climb(1.5 * np.random.default_rng(0).standard_normal((5 * self.size, self.size)))
+            starts = 1.5 * np.random.default_rng(0).standard_normal((5 * self.axes, self.size))
+            starts[:, self.axes :] = point[self.axes :]
+            search.climb(starts)
         if not search.heaviest_first():
             raise self.no_peak()
         if self.prior.is_formula:
@@ -189,13 +209,22 @@ def _coordinates(likelihood: Likelihood, prior: Prior) -> Coordinates:
     parameters, start, units = likelihood.parameters, likelihood.start()[:1], likelihood.units
     limits = _limits(likelihood, prior)
     # A squeeze must not undo an earlier one.
-    bounded = sorted(limits, key=lambda i: len(likelihood.family.follows[i]))
+    bounded = sorted(limits, key=parameters.depths.__getitem__) if limits else []
     bounds = np.empty((len(bounded), 3))
     for row, i in enumerate(bounded):
         (low, high), unit = limits[i], rescale_each(parameters.rescaling, start, units)[0, i, 1 + i]
         bounds[row] = low, high, min(unit, high - low) / 2
     places, origin, log_unit = np.array(bounded, np.int64), units.origin.item(), units.log_unit.item()
-    return Coordinates(start[0], parameters.free, places, bounds, parameters.rescaling, origin, log_unit)
+    return Coordinates(
+        start[0],
+        parameters.free,
+        places,
+        bounds,
+        parameters.rescaling,
+        parameters.unscaling,
+        origin,
+        log_unit,
+    )
 
 
 def _prior_kernels(prior: Prior, likelihood: Likelihood) -> PriorKernels:
@@ -205,4 +234,8 @@ def _prior_kernels(prior: Prior, likelihood: Likelihood) -> PriorKernels:
     constants = np.zeros((count, max((len(own.constants) for own in prior.independent.values()), default=0)))
     for i, own in prior.independent.items():
         records[i], constants[i, : len(own.constants)] = own.kernel, own.constants
-    return PriorKernels(records, constants, nothing if prior.joint is None else prior.joint, nothing, order)
+    joint, tilt = (
+        nothing if prior.joint is None else prior.joint,
+        np.zeros(count) if prior.tilt is None else prior.tilt,
+    )
+    return PriorKernels(records, constants, joint, nothing, order, tilt)

@@ -1,7 +1,7 @@
 """Whether Markov chains can be trusted. R-hat, effective sizes and standard errors are ArviZ's."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -21,6 +21,12 @@ class Convergence(NamedTuple):
     ess: Mapping[str, float]
     geweke: Mapping[str, float]
     problem: str | None
+
+    def in_order(self, names: Sequence[str]) -> "Convergence":
+        r_hat, ess, geweke = (
+            {name: each[name] for name in names} for each in (self.r_hat, self.ess, self.geweke)
+        )
+        return self._replace(r_hat=r_hat, ess=ess, geweke=geweke)
 
 
 def diagnose(draws: Mapping[str, Floats], acceptance: Floats, missed_a_peak: bool) -> Convergence:

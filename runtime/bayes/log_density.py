@@ -28,6 +28,7 @@ class Coordinates(NamedTuple):
     bounds: Floats
     """For each of those, the low end, the high end and the softness of the squeeze."""
     rescaling: Ints
+    unscaling: Ints
     origin: float
     log_unit: float
 
@@ -42,6 +43,7 @@ class PriorKernels(NamedTuple):
     derived: Ints
     order: Ints
     """These two take the working coordinates, and the others take those in the data's units."""
+    tilt: Floats
 
 
 class Work(NamedTuple):
@@ -51,6 +53,8 @@ class Work(NamedTuple):
     jets: Floats
     theta: Floats
     out: Floats
+    given: Floats
+    """Each bounded parameter before its squeeze."""
 
 
 @inline
@@ -60,7 +64,7 @@ def workspace(coordinates: Coordinates, prior: PriorKernels) -> Work:
         np.empty((count, coordinates.rescaling[RESULTS] // count)),
         count + 2 + prior.constants.shape[1],
     )
-    return Work(np.empty(count), jets, np.empty(size), np.empty(size))
+    return Work(np.empty(count), jets, np.empty(size), np.empty(size + 1), np.empty(count))
 
 
 @expanded
@@ -71,7 +75,7 @@ def _rescale(kernel: Ints, point: Floats, origin: float, log_unit: float, work: 
 
 
 @internal
-def _squeeze(value: float, low: float, high: float, softness: float) -> tuple[float, float]:
+def squeeze(value: float, low: float, high: float, softness: float) -> tuple[float, float]:
     """A value inside the bounds, which is the given one far from them, and the log of the map's slope."""
     above, below = (value - low) / softness, (high - value) / softness
     log_slope = -softplus(-above) - softplus(-below)
@@ -83,9 +87,9 @@ def _squeeze(value: float, low: float, high: float, softness: float) -> tuple[fl
 
 
 @expanded
-def _to_working(coordinates: Coordinates, v: Floats, u: Floats, work: Work) -> float:
+def to_working(coordinates: Coordinates, v: Floats, u: Floats, work: Work) -> float:
     """Fills u and `work.unconstrained`, and returns the log of the map's Jacobian."""
-    start, free, bounded, bounds, kernel, origin, log_unit = coordinates
+    start, free, bounded, bounds, kernel, inverse, origin, log_unit = coordinates
     point, log_jacobian = work.unconstrained, 0.0
     for i in range(len(u)):
         u[i] = start[i]
@@ -93,8 +97,9 @@ def _to_working(coordinates: Coordinates, v: Floats, u: Floats, work: Work) -> f
         u[free[i]] = v[i]
     for row, j in enumerate(bounded):
         _rescale(kernel, u, origin, log_unit, work)
-        point[j], log_slope = _squeeze(point[j], bounds[row, 0], bounds[row, 1], bounds[row, 2])
-        _rescale(kernel, point, -origin * math.exp(-log_unit), -log_unit, work)
+        work.given[row] = point[j]
+        point[j], log_slope = squeeze(point[j], bounds[row, 0], bounds[row, 1], bounds[row, 2])
+        _rescale(inverse, point, -origin * math.exp(-log_unit), -log_unit, work)
         u[j] = point[j]
         log_jacobian += log_slope
     _rescale(kernel, u, origin, log_unit, work)
@@ -106,8 +111,9 @@ def _log_posterior(
     sums: Sums, coordinates: Coordinates, prior: PriorKernels, v: Floats, u: Floats, work: Work
 ) -> float:
     """Up to a constant, or minus infinity where it overflows. Fills u."""
-    total, theta, out = _to_working(coordinates, v, u, work), work.theta, work.out
+    total, theta, out = to_working(coordinates, v, u, work), work.theta, work.out
     for j in range(len(u)):
+        total += prior.tilt[j] * u[j] if prior.tilt[j] else 0.0
         if prior.independent[j, ADDRESS]:
             theta[0] = work.unconstrained[j]
             for i in range(prior.constants.shape[1]):

@@ -65,7 +65,7 @@ class _Draws(Marginal):
 
 
 class Mcmc(Posterior):
-    """Random-walk Metropolis on all the free parameters together. `draws` is per chain, after thinning."""
+    """Random-walk Metropolis, or for a regression Hamiltonian Monte Carlo. `draws` is per chain, after thinning."""
 
     method = "mcmc"
     exact = True
@@ -87,11 +87,7 @@ class Mcmc(Posterior):
             whole_number(draws, "draws", 50, MAX_DRAWS // chains),
         )
         burn_in = whole_number(burn_in, "burn_in", 0, MAX_DRAWS // chains)
-        thin = (
-            len(self.likelihood.parameters.free) ** 2
-            if thin is None
-            else whole_number(thin, "thin", 1, 100_000)
-        )
+        thin = None if thin is None else whole_number(thin, "thin", 1, 100_000)
         self._density = Density(fits, prior)
         propriety.check(self._density)
         self._chains = run_chains(self._density, generator(seed), chains, draws, burn_in, thin)

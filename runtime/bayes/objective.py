@@ -11,10 +11,10 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.errors import EntrofitError
-from entrofit.runtime.families.information import information
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.families.units import OWN_UNITS
 from entrofit.runtime.families.validity import is_distribution
+from entrofit.runtime.models.information import information
 from entrofit.runtime.numerics.calls import run_each
 from entrofit.runtime.numerics.scales import unconstrain
 from entrofit.runtime.targets.target import Target

@@ -15,18 +15,24 @@ _CONFLICT = 8.0
 _NEGLIGIBLE = 30.0
 _SAME = 2.0  # in standard deviations
 _MOST_SURPRISES = 6
+# Of a regression's slopes, only so many with the greatest conflict are moved by themselves.
+_MOST_SLOPES = 2
 
 
 def prior_starts(likelihood: Likelihood, prior: Prior, u: Floats) -> Floats:
     """Where the prior conflicts with the point u: that point with some parameters at the prior's top."""
     point, free = likelihood.laws(u[None]).unconstrained_values()[0], likelihood.parameters.free
     tops = {i: own.top for i, own in prior.independent.items() if own.top is not None}
-    conflict = sum(
-        top[1] - prior.independent[i].log_density(point[i : i + 1]).item() for i, top in tops.items()
-    )
-    if conflict < _CONFLICT:
+    conflicts = {
+        i: top[1] - prior.independent[i].log_density(point[i : i + 1]).item() for i, top in tops.items()
+    }
+    if sum(conflicts.values()) < _CONFLICT:
         return np.empty((0, len(free)))
-    groups = [group for count in {1, 2, len(tops)} for group in combinations(tops, count)]
+    slopes = sorted((i for i in tops if i not in likelihood.parameters.axes), key=conflicts.__getitem__)
+    apart = [i for i in tops if i not in slopes[:-_MOST_SLOPES]]
+    groups = [
+        group for count in {1, 2, len(tops)} for group in combinations(apart if count < 3 else tops, count)
+    ]
     moved = np.array(
         [[tops[i][0] if i in group else value for i, value in enumerate(point)] for group in groups]
     )

@@ -63,6 +63,8 @@ class Prior:
     derived: Callable[[Laws], Floats] | None = None
     """A log density that needs more than one kernel, such as Jeffreys's."""
     is_formula: bool = False
+    tilt: Floats | None = None
+    """The gradient of the log Jacobian, where a regression's coordinates have one that is not constant."""
 
     @property
     def proper(self) -> bool:
@@ -80,6 +82,7 @@ class Prior:
         """Up to a constant."""
         values = laws.unconstrained_values()
         total = laws.column(0.0) if self.derived is None else self.derived(laws)
+        total = total if self.tilt is None else total + laws.us @ self.tilt
         for i, own in self.independent.items():
             is_inside = (own.bounds[0] <= values[:, i]) & (values[:, i] <= own.bounds[1])
             total = total + np.where(is_inside, own.log_density(values[:, i]), -np.inf)
@@ -93,7 +96,12 @@ class Prior:
         if self.joint is not None:
             joint = run_each(self.joint, laws.unconstrained_values(), laws.column(0.0))
             score += sum(joint[:, 1 + i, None] * jet.gradient for i, jet in enumerate(coordinates))
-        return score if self.derived is None else score + _central_differences(self.derived, laws)
+        return score + self.pull(laws)
+
+    def pull(self, laws: Laws) -> Floats:
+        """The part of the score that no kernel gives."""
+        found = np.zeros(laws.us.shape) if self.derived is None else _central_differences(self.derived, laws)
+        return found if self.tilt is None else found + self.tilt
 
 
 def _central_differences(function: Callable[[Laws], Floats], laws: Laws) -> Floats:

@@ -64,7 +64,7 @@ def check_ridges(density: Density) -> None:
     """Follows the conditional modes outwards along each coordinate, as a ridge may be narrow and curved."""
     if density.prior.proper:
         return
-    for axis in range(density.size):
+    for axis in range(density.axes):
         for side in (-1.0, 1.0):
             if not _dies_away(density, axis, side):
                 raise _improper(density, axis, side)

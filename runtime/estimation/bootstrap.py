@@ -9,8 +9,9 @@ from entrofit.runtime.estimation.delta import standard_error
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.models.causes import draw_causes, masked_share
 from entrofit.runtime.models.plain import block_likelihood
+from entrofit.runtime.models.regression import RegressionLaws
 from entrofit.runtime.numerics.scales import constrain, unconstrain
-from entrofit.runtime.samples.resampling import repeat_experiment
+from entrofit.runtime.samples.resampling import repeat_by_setting, repeat_experiment
 from entrofit.runtime.samples.rows import Rows
 from entrofit.runtime.targets.target import Target
 
@@ -26,15 +27,16 @@ def resample(
     """Blocks of samples from the fitted law, as `record` would write them down, each with its fits."""
     sample, parameters = fit.likelihood.sample, fit.likelihood.parameters
     assert sample is not None
-    design, sampler = repeat_experiment(sample, fit.laws())
+    if isinstance(laws := fit.laws(), RegressionLaws) and fit.likelihood.settings is not None:
+        design, sampler, settings = repeat_by_setting(sample, laws.observed(), fit.likelihood.settings)
+    else:
+        (design, sampler), settings = repeat_experiment(sample, laws), None
     size = max(1, _BLOCK_ROWS // design.width)
     for done in range(0, count, size):
         block = record(design.draw(sampler, rng, min(size, count - done)))
         causes = draw_causes(sampler.law, block, rng, masked_share(sample))
-        yield (
-            block,
-            Fits(block_likelihood(sampler, parameters, block, fit.us, fit.method, causes), fit.method),
-        )
+        likelihood = block_likelihood(sampler, parameters, block, fit.us, fit.method, causes, settings)
+        yield block, Fits(likelihood, fit.method)
 
 
 class Bootstrap:

@@ -71,15 +71,22 @@ def _boundaries(one: Likelihood, found: Maxima) -> Iterator[tuple[Floats, list[i
 
 def has_cliff(one: Likelihood) -> bool:
     """Whether a free parameter moves an end of the support at which the density is finite and positive."""
-    return bool(_cliffs(one, one.start()[0]))
+    start = one.start()[0]
+    return bool(_cliffs(one, start) or set(one.varying_ends) & set(ends_with_cliffs(one, start)))
 
 
 def _cliffs(one: Likelihood, start: Floats) -> list[Wall]:
+    cliffs = ends_with_cliffs(one, start)
+    return [wall for wall in walls_of(one) if wall.end in cliffs] if cliffs else []
+
+
+def ends_with_cliffs(one: Likelihood, start: Floats) -> list[int]:
+    """0 for the lower end of the support, and 1 for the upper."""
     if one.family.standard is None:
         return []
-    held = tuple((i, u) for i, u in enumerate(start.tolist()) if i not in one.parameters.free)
-    cliffs = _has_cliff(one.family, held)
-    return [wall for wall in walls_of(one) if cliffs[wall.end]] if any(cliffs) else []
+    own = enumerate(start[: len(one.family.parameters)].tolist())
+    cliffs = _has_cliff(one.family, tuple((i, u) for i, u in own if i not in one.parameters.free))
+    return [end for end in (0, 1) if cliffs[end]]
 
 
 @lru_cache(64)

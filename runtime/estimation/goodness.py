@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from entrofit.runtime.arrays import Floats
+from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.estimation.bootstrap import resample
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.families.laws import Laws
+from entrofit.runtime.models.regression import RegressionLaws
 from entrofit.runtime.samples.kaplan_meier import kaplan_meier
 from entrofit.runtime.samples.lifetimes import Lifetimes
 from entrofit.runtime.samples.rounding import Rounding, find_rounding
@@ -40,15 +41,16 @@ def bootstrap_distances(fit: Fits, resamples: int, rng: np.random.Generator) -> 
     if sample.truncation is not None or not ((lower == upper) | (upper == np.inf)).all():
         return None
     informative = (lower > -np.inf) | (upper < np.inf)
+    settings = None if fit.likelihood.settings is None else fit.likelihood.settings[informative]
     observed = _distances(
-        law, Rows(*(column[None, informative] for column in (lower, upper, sample.counts)))
+        law, Rows(*(c[None, informative] for c in (lower, upper, sample.counts))), settings
     )[0]
     larger, valid = np.zeros(3), 0
     moved = fit.likelihood.moved_ends
     rounding = _material_rounding(sample, law, moved) if resamples else None
     record = partial(_recorded, sample, law, rounding, moved)
     for block, fits in resample(fit, resamples, rng, record) if resamples else ():
-        found = _distances(fits.laws(), block)
+        found = _distances(fits.laws(), block, fits.likelihood.settings)
         usable = found[~fits.failed & ~np.isnan(found.sum(axis=1))]
         larger, valid = larger + (usable >= observed).sum(axis=0), valid + len(usable)
     trusted = resamples > 0 and 2 * valid >= resamples
@@ -61,6 +63,8 @@ def _material_rounding(sample: Lifetimes, law: Laws, moved: tuple[float, ...]) -
     """The rounding of the failure times, unless it is too fine to move a distance."""
     exact = (sample.lower == sample.upper) & ~np.isin(sample.lower, moved)
     times = sample.lower[exact]
+    if isinstance(law, RegressionLaws):
+        law = law.observed(law.coefficients.settings[exact])
     if (rounding := find_rounding(times, sample.counts[exact])) is None:
         return None
     ends = (law.to_line(times + side * rounding.widths(times) / 2) for side in (-1, 1))
@@ -87,10 +91,18 @@ def _recorded(
     return Rows(lower, np.where(exact, lower, block.upper), block.weights)
 
 
-def _distances(laws: Laws, block: Rows) -> Floats:
-    """The three statistics of each sample, between Kaplan-Meier and the fit up to the last observed time."""
-    estimate = kaplan_meier(block.lower, block.lower == block.upper, block.weights)
-    log_cdf, log_sf = (laws.values(name, estimate.times) for name in ("log_cdf", "log_survival"))
+def _distances(laws: Laws, block: Rows, settings: Ints | None) -> Floats:
+    """The three statistics of each sample, between Kaplan-Meier and the fit up to the last observed time.
+
+    Under covariates they are those of the Cox-Snell residuals, which have the standard exponential law.
+    """
+    if isinstance(laws, RegressionLaws) and settings is not None:
+        residuals = -laws.observed(settings).values("log_survival", block.lower)
+        estimate = kaplan_meier(residuals, block.lower == block.upper, block.weights)
+        log_cdf, log_sf = np.log(-np.expm1(-estimate.times)), -estimate.times
+    else:
+        estimate = kaplan_meier(block.lower, block.lower == block.upper, block.weights)
+        log_cdf, log_sf = (laws.values(name, estimate.times) for name in ("log_cdf", "log_survival"))
     survival = estimate.survival
     u, after, n = np.exp(log_cdf), 1 - survival, estimate.at_risk[:, 0]
     before = np.hstack([np.zeros((len(u), 1)), after[:, :-1]])

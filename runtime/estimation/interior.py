@@ -3,6 +3,7 @@
 Climbs start from laws that suit the data. One that runs off to a spike is stopped early, and does not count.
 """
 
+from copy import copy
 from functools import lru_cache
 
 import numpy as np
@@ -14,10 +15,11 @@ from entrofit.runtime.estimation.search import climb_to_peaks
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.families.ordering import in_order
 from entrofit.runtime.families.units import Units, rescaled
-from entrofit.runtime.formats import LOG_INTEGRAND
+from entrofit.runtime.formats import LOG_CUMULATIVE_HAZARD, LOG_INTEGRAND
 from entrofit.runtime.models.likelihood import Likelihood
+from entrofit.runtime.models.regression import RegressionLaws
 from entrofit.runtime.models.walls import against, spread_of, walls_of
-from entrofit.runtime.samples.sorting import CERTAIN, EXACT, RIGHT, WEIGHT, T
+from entrofit.runtime.samples.sorting import CERTAIN, EXACT, RIGHT, SETTING, WEIGHT, T
 
 # How far outside the data an end of the support starts, as shares of their range. The last start is for
 # a peak close to the first failure, and it is no bad sign if it runs off to the spike there.
@@ -49,7 +51,7 @@ def interior_maximum(one: Likelihood, start: Floats, is_near: bool) -> Maxima:
     centres = _inside(one, start)
     found = climbs(one, np.vstack([start, centres]) if is_near else centres, _SHORT)
     is_settled = (found.status[is_near:][:2] == CONVERGED).sum() == 2 and len(_peaks(found)) == 1
-    is_simple = len(one.parameters.free) <= 3 and not (one.family.several_peaks or one.parameters.closed_ends)
+    is_simple = len(one.parameters.axes) <= 3 and not (one.family.several_peaks or one.parameters.closed_ends)
     if len(one.parameters.free) and not (is_simple and is_settled):
         found = found.joined(climbs(one, _scattered(one, centres, 0), _SHORT))
     if not _peaks(found) and (found.status == DRIFTED).any():
@@ -87,7 +89,12 @@ def _inside(one: Likelihood, start: Floats) -> Floats:
     us = np.repeat(start[None], len(_GAPS) if walls else 1, axis=0)
     for wall in walls:
         us = against(Laws(one.family, us), wall, _GAPS * spread_of(one))
-    return us
+    if len(one.parameters.axes) == len(one.parameters.free) or one.family.several_peaks:
+        return us
+    # Pooled rows are widely spread, which draws a climb to the spike before the slopes can explain them.
+    rest = copy(one)
+    rest.parameters = one.parameters.holding({one.parameters.names[wall.parameter]: np.nan for wall in walls})
+    return climbs(rest, us, _SHORT).us if walls else us
 
 
 @lru_cache(64)
@@ -98,26 +105,37 @@ def _noise(count: int, round_: int) -> tuple[Floats, Floats]:
 
 def _scattered(one: Likelihood, centres: Floats, round_: int) -> Floats:
     """Each shape is near that of a rough fit, and each location is at one of the failures."""
-    family, free, count = one.family, one.parameters.free, centres.shape[1]
+    family, count = one.family, len(one.family.parameters)
     noise, shares = _noise(count, round_)
-    us = np.resize(centres, noise.shape)
+    us = np.resize(centres, (len(noise), centres.shape[1]))
     is_mixed = family.several_peaks and family.standard is None
     rough = climbs(one, centres[:1], _FEW_STEPS).us if is_mixed else us
     held = [wall.parameter for wall in walls_of(one, True)]
-    moving = [i for i in free if i not in held]
-    us[:, moving] = (rough + noise)[:, moving]
+    moving = [i for i in one.parameters.axes if i not in held]
+    us[:, moving], us[:, count:] = (rough[:, :count] + noise)[:, moving], rough[:, count:]
     if not is_mixed:
         return us
     first, exact, last = one.starts[0, 0, [EXACT, RIGHT, CERTAIN]]
-    times = np.sort(one.columns[T, first : exact if exact > first + 1 else last])
+    times = np.sort(_at_the_centre(one, rough[0], slice(first, exact if exact > first + 1 else last)))
     places = times[(shares * len(times)).astype(np.int64)]
     for i in moving:
-        centred, nothing = us.copy(), np.zeros(len(us))
+        centred, nothing = us[:, :count].copy(), np.zeros(len(us))
         centred[:, i] = 0.0
         move = Units(places[:, i].copy(), nothing) if family.on_line else Units(nothing, places[:, i].copy())
-        if (moved := rescaled(one.parameters.rescaling, centred, move)[:, i]).any():
+        if (moved := rescaled(family.kernels["coordinates"], centred, move)[:, i]).any():
             us[:, i] = moved
     return us
+
+
+@np.errstate(all="ignore")
+def _at_the_centre(one: Likelihood, u: Floats, rows: slice) -> Floats:
+    """The rows' places. Under covariates, those of the same ranks in the law at the covariates' mean."""
+    laws, ts = one.laws(u[None]), one.columns[T, rows]
+    if not isinstance(laws, RegressionLaws):
+        return ts
+    levels = laws.observed(one.columns[SETTING, rows].astype(np.int64)).values(LOG_CUMULATIVE_HAZARD, ts)
+    moved = Laws(one.family, u[None, : len(one.family.parameters)]).at_log_hazard(levels)
+    return np.where(np.isfinite(moved), moved, ts)
 
 
 @np.errstate(all="ignore")
@@ -127,11 +145,11 @@ def is_spurious(one: Likelihood, u: Floats, even_apart: bool = False) -> bool:
     A hump that stands apart from all other failures is no accident among them, and counts only if asked.
     """
     first, exact, last = one.starts[0, 0, [EXACT, RIGHT, CERTAIN]]
-    order = np.argsort(one.columns[T, first:exact])
-    ts, counts = one.columns[T, first:exact][order], one.columns[WEIGHT, first:last]
+    order = np.argsort(ts := _at_the_centre(one, u, slice(first, exact)))
+    ts, counts = ts[order], one.columns[WEIGHT, first:last]
     if len(ts) < 2 * _FEW_UNITS:
         return False
-    law, n = Laws(one.family, u[None]), counts[counts > 0].sum()
+    law, n = Laws(one.family, u[None, : len(one.family.parameters)]), counts[counts > 0].sum()
     reach = _NARROW * (ts[3 * len(ts) // 4] - ts[len(ts) // 4])
     places = np.array([ts, ts - reach, ts + reach])
     here, before, after = np.exp(law.values(LOG_INTEGRAND, places, 0.0, 1.0, 0.0, 0.0))

@@ -13,7 +13,7 @@ from entrofit.runtime.estimation.delta import delta_interval, delta_method
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.estimation.profile import profile_interval
 from entrofit.runtime.estimation.sides import kept_ends, two_sided_level
-from entrofit.runtime.families.information import expected_covariances
+from entrofit.runtime.models.information import expected_covariances
 from entrofit.runtime.seeds import Seed, generator
 from entrofit.runtime.targets.target import Target
 

@@ -2,8 +2,9 @@
 
 There are three stages, and each takes only the samples that those before it left open.
 
-1. Where the start is near the maximum, `polish.py` needs only a few passes over the rows.
-2. With one or two free parameters, `newton.py` climbs from the start.
+1. Where the start is near the maximum, `polish.py` needs only a few passes over the rows. A regression
+   skips this, as it has too many third derivatives.
+2. With one or two free parameters, not counting slopes, `newton.py` climbs from the start.
 3. `search.py` climbs from many starts.
 
 The first two settle only a sharp maximum, which has no rival worth looking for. A stage is compiled only
@@ -58,23 +59,24 @@ Outcome = tuple[Maxima, int, Floats | None]
 def maximise(likelihood: Likelihood, start: Floats | None = None, pilot: bool = True) -> Outcome:
     """`start` replaces the likelihood's own. The jets of a sample that was not polished are NaN."""
     us = likelihood.start() if start is None else start
-    free, (size, count) = likelihood.parameters.free, us.shape
+    free, axes, (size, count) = likelihood.parameters.free, len(likelihood.parameters.axes), us.shape
     maxima = Maxima(np.zeros(size, np.int64), np.empty(size), us, np.zeros((size, count, count)))
     jets, unsettled = None, size
     if likelihood.family.unbounded:
         unsettled = _interior(likelihood, maxima)
     elif likelihood.near is not None:
         maxima.status[:] = NEAR
-        unsettled, jets = _polish(likelihood, maxima, polish.LAST_STEP_FOR_THIRD)
-    elif pilot and likelihood.columns.shape[1] > _LARGE and _pilot(likelihood, maxima):
+        if axes == len(free):
+            unsettled, jets = _polish(likelihood, maxima, polish.LAST_STEP_FOR_THIRD)
+    elif pilot and likelihood.columns.shape[1] > _LARGE and _pilot(likelihood, maxima) and axes == len(free):
         unsettled, _ = _polish(likelihood, maxima, polish.LAST_STEP)
     if unsettled and not likelihood.family.unbounded:
         sums = likelihood.sums(2)
         buffer = buffer_for(count, len(free), sums.size)
-        unsettled = _climb_each(*sums, *maxima, free, buffer)
+        unsettled = _climb_each(*sums, *maxima, free, axes, buffer)
     if unsettled:
         if (maxima.status <= FAR).any():
-            _search_each(sums, maxima, free, buffer)
+            _search_each(sums, maxima, free, axes, buffer)
         unsettled = int(np.count_nonzero(maxima.status != CONVERGED))
     if likelihood.family.standard or (
         likelihood.parameters.closed_ends and (unsettled or likelihood.family.unbounded)
@@ -211,6 +213,7 @@ def _climb_each(
     us: Floats,
     covariances: Floats,
     free: Ints,
+    axes: int,
     buffer: Floats,
 ) -> int:
     """Takes the fields of `Sums` and `Maxima`, which Python passes faster than the records themselves."""
@@ -220,7 +223,7 @@ def _climb_each(
         one = Sums(kernels, columns, starts[i : i + 1], places, entries, size)
         if status[i] <= FAR:
             status[i] = _obstacle(starts[i], len(free)) or status[i]
-        if status[i] <= FAR and len(free) <= 2:
+        if status[i] <= FAR and axes <= 2:
             copy(us[i], work.point)
             converged = ascend(one, work.point, free, work.jet, work, MAX_STEPS) == CONVERGED
             if converged and is_sharp(work.jet, free, covariances[i], work):
@@ -231,9 +234,11 @@ def _climb_each(
 
 
 @compiled
-def _search_each(sums: Sums, maxima: Maxima, free: Ints, buffer: Floats) -> None:
+def _search_each(sums: Sums, maxima: Maxima, free: Ints, axes: int, buffer: Floats) -> None:
     for i in range(len(maxima.us)):
         if maxima.status[i] <= FAR:
             thorough = maxima.status[i] != UNRIVALLED
-            found = search(of_sample(sums, i), maxima.us[i], free, maxima.covariances[i], buffer, thorough)
+            found = search(
+                of_sample(sums, i), maxima.us[i], free, axes, maxima.covariances[i], buffer, thorough
+            )
             maxima.status[i], maxima.loglik[i] = found

@@ -16,7 +16,7 @@ from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.estimation.maximum import maximise
 from entrofit.runtime.estimation.region import Region
 from entrofit.runtime.kernels.jets import Jet
-from entrofit.runtime.models.plain import sample_likelihood
+from entrofit.runtime.models.covariates import with_fixed
 from entrofit.runtime.numerics.scales import constrain
 from entrofit.runtime.targets.target import Target
 
@@ -30,7 +30,8 @@ def profile_interval(fit: Fits, target: Target, level: float) -> tuple[Floats, s
     """The extremes of the target over the likelihood region, its limits included, and any reservation."""
     radius = NormalDist().inv_cdf((1 + level) / 2)
     region = Region(fit, radius)
-    if fit.jet(target).gradient.any() and (least := region.plain_range(target)) is not None:
+    gradient = fit.jet(target).gradient[0]
+    if gradient.any() and (least := region.plain_range(target, gradient)) is not None:
         path = _Path(fit, target)
         ends = np.array([path.end(side, radius) for side in (-1, 1)])
         if ends[0] <= least[0] and least[1] <= ends[1]:
@@ -40,11 +41,9 @@ def profile_interval(fit: Fits, target: Target, level: float) -> tuple[Floats, s
 
 def profile_loglik(fit: Fits, held: Mapping[str, Floats]) -> Floats:
     """At each of some parameters' values. These are ordinary fits, and are NaN where there is no maximum."""
-    family, sample = fit.likelihood.family, fit.likelihood.sample
-    assert sample is not None
-    parameters = fit.likelihood.parameters.holding({name: values[0] for name, values in held.items()})
     size = len(next(iter(held.values())))
-    likelihood = sample_likelihood(family, parameters, sample).select(np.zeros(size, np.int64))
+    likelihood = with_fixed(fit.likelihood, {name: values[0] for name, values in held.items()})
+    likelihood, parameters = likelihood.select(np.zeros(size, np.int64)), likelihood.parameters
     points = parameters.unconstrained(parameters.fixed).repeat(size, axis=0)
     for name, values in held.items():
         index = parameters.names.index(name)

@@ -1,11 +1,17 @@
-"""Finds parameters that no data could tell apart."""
+"""Finds parameters that no data could tell apart, and coefficients that a sample's own rows cannot."""
+
+from itertools import pairwise
 
 import numpy as np
 
+from entrofit.runtime.arrays import Floats
 from entrofit.runtime.families.edges import end_places
 from entrofit.runtime.families.family import Family
 from entrofit.runtime.families.laws import Laws
+from entrofit.runtime.families.units import rescale_each
 from entrofit.runtime.models.parameters import Parameters
+from entrofit.runtime.models.regression import Regression
+from entrofit.runtime.samples.sorting import CERTAIN
 
 _LEVELS = np.linspace(-4, 1.5, 40)
 
@@ -31,3 +37,40 @@ def redundant(family: Family, parameters: Parameters) -> list[str]:
         _, sizes, axes = np.linalg.svd(scores, full_matrices=False)
         found &= set(free[(abs(axes[sizes < 1e-10 * sizes[0]]) > 1e-5).any(axis=0)])
     return [parameters.names[i] for i in sorted(found)]
+
+
+@np.errstate(all="ignore")
+def inseparable(one: Regression) -> list[str]:
+    """The coefficients of a change that moves no row's term of the likelihood, at a point near the start."""
+    free, u, pieces = one.parameters.free, one.start(), []
+    u[0, free] += np.random.default_rng(0).uniform(-0.02, 0.02, len(free))
+    for term, kind in np.ndindex(len(one.terms), CERTAIN):
+        first, last = one.starts[0, term, kind : kind + 2]
+        for low, high in pairwise(np.unique(np.linspace(first, last, 20 * len(free)).astype(np.int64))):
+            pieces.append(np.zeros_like(one.starts[0]))
+            pieces[-1][term] = np.where(np.arange(one.starts.shape[2]) <= kind, low, high)
+    split = one.select(np.zeros(len(pieces), np.int64))
+    split.starts = np.array(pieces)
+    scores = split.jets(u.repeat(len(pieces), axis=0), 1)[:, 1 + free]
+    scores /= np.maximum(abs(scores).max(axis=1, keepdims=True), 1e-300)
+    if not np.isfinite(scores).all():
+        return []
+    _, sizes, axes = np.linalg.svd(np.vstack([scores, np.zeros((len(free), len(free)))]), full_matrices=False)
+    found = set[int]()
+    for axis in axes[sizes < 1e-10 * sizes[0]]:
+        move = np.zeros(u.shape[1])
+        move[free] = axis
+        found |= set(moved_coefficients(one, u[0], move))
+    return [one.parameters.names[i] for i in sorted(found)]
+
+
+def moved_coefficients(one: Regression, u: Floats, move: Floats) -> list[int]:
+    """Those that a move in the working coordinates changes by enough to matter, whatever their units."""
+    coefficients, count = one.parameters, one.parameters.count
+    slopes = rescale_each(coefficients.rescaling, u[None], one.units)[0, :, 1:]
+    own = np.append(
+        np.ones(count),
+        np.hypot.reduce(coefficients.basis.root, axis=0) * coefficients.basis.inverse.diagonal(),
+    )
+    changes = abs(slopes @ move * own / slopes.diagonal())
+    return [i for i in coefficients.free.tolist() if changes[i] > 0.02 * abs(move).max()]

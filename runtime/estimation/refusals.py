@@ -4,16 +4,18 @@ import numpy as np
 
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.errors import NoMaximumError
+from entrofit.runtime.estimation.boundary import ends_with_cliffs
 from entrofit.runtime.estimation.maximum import NO_DISTRIBUTION, NO_FAILURES, SPIKE_AT_AN_END
 from entrofit.runtime.estimation.newton import UNDEFINED
-from entrofit.runtime.estimation.redundancy import redundant
+from entrofit.runtime.estimation.redundancy import inseparable, moved_coefficients, redundant
 from entrofit.runtime.families.edges import end_places
 from entrofit.runtime.families.units import rescaled
 from entrofit.runtime.families.validity import valid_range
 from entrofit.runtime.kernels.jets import Jet
 from entrofit.runtime.models.likelihood import Likelihood
+from entrofit.runtime.models.regression import Regression, RegressionLaws
 from entrofit.runtime.samples.lifetimes import Lifetimes
-from entrofit.runtime.samples.sorting import CERTAIN, T
+from entrofit.runtime.samples.sorting import CERTAIN, SETTING, T
 
 _CURE = "Fix a parameter, choose a simpler model, or use a posterior with a proper prior."
 # The logarithms of a parameter that overflows, and of one whose likelihood may have lost half its digits.
@@ -29,7 +31,10 @@ def no_maximum(likelihood: Likelihood, status: int, u: Floats, method: str) -> N
             "The sample has no failures, so the likelihood has no finite maximum. "
             "Check which units are marked as censored, or use a posterior with a proper prior."
         )
-    if names := redundant(likelihood.family, likelihood.parameters):
+    if isinstance(likelihood, Regression):
+        if reason := _of_regression(likelihood, u):
+            return NoMaximumError(reason)
+    elif names := redundant(likelihood.family, likelihood.parameters):
         return NoMaximumError(
             f"{likelihood.family.name} has a redundant parameter: {', '.join(names)} can change together and "
             f"leave the law as it is, so no data can tell them apart. "
@@ -78,15 +83,31 @@ def no_maximum(likelihood: Likelihood, status: int, u: Floats, method: str) -> N
     )
 
 
+def _of_regression(likelihood: Regression, u: Floats) -> str | None:
+    if set(likelihood.varying_ends) & set(ends_with_cliffs(likelihood, u)):
+        return (
+            f"The covariates move an end of the support at which the density of {likelihood.family.name} jumps. "
+            "The likelihood is then highest at a corner, which is not supported. Put them on a parameter that "
+            "leaves that end alone, or use a posterior."
+        )
+    if names := inseparable(likelihood):
+        return (
+            f"These data cannot tell {', '.join(names)} apart, as those can change together and leave the "
+            "likelihood as it is. Remove a term, or fix one of them."
+        )
+    return None
+
+
 def _no_interior_maximum(likelihood: Likelihood, u: Floats, method: str) -> str:
-    places = end_places(likelihood.laws(u[None]))[0][0] if likelihood.family.standard else np.full(2, np.inf)
-    times = likelihood.columns[T, : likelihood.starts[0, 0, CERTAIN]]
-    if (abs(times - places[:, None]) < 1e-4 * np.ptp(times)).any():
+    laws, rows = likelihood.laws(u[None]), likelihood.columns[:, : likelihood.starts[0, 0, CERTAIN]]
+    laws = laws.observed(rows[SETTING].astype(np.int64)) if isinstance(laws, RegressionLaws) else laws
+    places = end_places(laws)[0] if likelihood.family.standard else np.full(2, np.inf)
+    if (abs(rows[T, :, None] - places) < 1e-4 * np.ptp(rows[T])).any():
         cause = "it keeps rising as the support's end closes in on the nearest failure"
     else:
         cause = f"it keeps rising, or stays flat, as {_drift(likelihood, u)}"
     objective, cure = "product of spacings" if method == "mps" else "likelihood", _CURE
-    if method != "mps" and likelihood.has_spikes:
+    if method != "mps" and likelihood.has_spikes and likelihood.settings is None:
         cure = 'The product of spacings is bounded, so try method="mps" (--method mps). '
         cure += _CURE.replace("Fix", "Or fix")
     return f"The {objective} of {likelihood.family.name} has no interior maximum: {cause}. {cure}"
@@ -127,8 +148,23 @@ def _drift(likelihood: Likelihood, u: Floats) -> str:
     parameters, start = likelihood.parameters, likelihood.start()[0]
     moves = abs(u - start)
     large = [i for i in parameters.free if moves[i] >= min(5.0, moves.max() / 2)]
+    if isinstance(likelihood, Regression):
+        move = _along_the_flat(likelihood, u, u - start)
+        start, large = u - move, moved_coefficients(likelihood, u, move)
     # A parameter that absorbs the unit of time can move against its working coordinate.
     before, after = rescaled(parameters.rescaling, np.stack([start, u]), likelihood.units)
     return " and ".join(
         f"{parameters.names[i]} tends to {parameters.bounds(i)[int(after[i] > before[i])]:g}" for i in large
+    )
+
+
+def _along_the_flat(likelihood: Likelihood, u: Floats, move: Floats) -> Floats:
+    """The part of a move in which the likelihood has no curvature, if there is one. The rest found its best."""
+    free, found = likelihood.parameters.free, np.zeros_like(move)
+    hessian = Jet.unpack(likelihood.jets(u[None], 2), len(u)).hessian[0][np.ix_(free, free)]
+    curvatures, axes = np.linalg.eigh(np.nan_to_num(hessian, posinf=0, neginf=0))
+    flat = axes[:, abs(curvatures) < 1e-4]
+    found[free] = flat @ (move[free] @ flat)
+    return (
+        found if abs(found).max() > 0.1 else np.where(abs(move) >= min(5.0, abs(move).max() / 2), move, 0.0)
     )

@@ -67,9 +67,9 @@ class Region:
             tried[:, i] = np.sign(self._u[i]) * np.arange(1, 61)
             self._u = tried[np.argmax(self._loglik(tried) > self._top - 0.01)]
 
-    def plain_range(self, target: Target) -> Floats | None:
+    def plain_range(self, target: Target, gradient: Floats) -> Floats | None:
         """A range that the extremes cover, if the region is nearly an ellipse and each has one branch."""
-        if (outline := self._outline()) is None:
+        if (outline := self._outline(gradient)) is None:
             return None
         directions, rays = outline
         values = target(self._likelihood.laws(np.vstack([self._u + 0.97 * rays, self._u + rays / 2]))).value
@@ -80,18 +80,29 @@ class Region:
                 return None
         return np.array([values.min(), values.max()])
 
-    def _outline(self) -> tuple[Floats, Floats] | None:
-        """Directions in standard errors, and the step in each from the maximum to the boundary."""
-        free, size = self._free, len(self._free)
+    def _outline(self, gradient: Floats) -> tuple[Floats, Floats] | None:
+        """Directions in standard errors, and the step in each from the maximum to the boundary.
+
+        A regression has too many, so it keeps to those that move the target or the family's own parameters.
+        """
+        free, axes = self._free, self._likelihood.parameters.axes
         if self._likelihood.family.several_peaks or not self._is_regular or self._covariance.trace() > 1:
             return None
+        root, size = np.linalg.cholesky(self._covariance[np.ix_(free, free)]), min(len(free), len(axes) + 1)
+        if size < len(free):
+            root = (
+                root
+                @ np.linalg.qr(
+                    np.vstack([gradient[free] @ root / abs(gradient).max(), root[: len(axes)]]).T
+                ).Q
+            )
         angles = np.linspace(0, 2 * np.pi, 24 if size > 1 else 2, endpoint=False)
         directions = np.column_stack([np.cos(angles), np.sin(angles)])[:, :size]
         if size > 2:
             directions = np.random.default_rng(0).standard_normal((50 * size, size))
         directions /= np.linalg.norm(directions, axis=1, keepdims=True)
         rays = np.zeros((len(directions), len(self._u)))
-        rays[:, free] = directions @ np.linalg.cholesky(self._covariance[np.ix_(free, free)]).T
+        rays[:, free] = directions @ root.T
         rays *= self._radius
         logliks = self._loglik((self._u + rays[:, None] * _RADII[:, None]).reshape(-1, len(self._u)))
         depths = np.sqrt(2 * np.maximum(self._top - logliks, 0)).reshape(len(rays), -1) / self._radius
@@ -160,10 +171,10 @@ class Region:
 
     def _peaks(self) -> Iterator[Floats]:
         """The maximum, and one point of each other part of the region that scattered climbs reach."""
-        found, rng = [self._u], np.random.default_rng(0)
-        for attempt in range(10 * len(self._free)):
+        found, rng, axes = [self._u], np.random.default_rng(0), self._likelihood.parameters.axes
+        for attempt in range(10 * len(axes)):
             start = self._u.copy()
-            start[self._free] += (2 + 2 * (attempt % 2)) * rng.standard_normal(len(self._free))
+            start[axes] += (2 + 2 * (attempt % 2)) * rng.standard_normal(len(axes))
             u = self._climbed(start, self._free)
             if not any(_is_alike(u - self._u, other - self._u) for other in found):
                 found += [u] * self._is_inside(u)

@@ -145,23 +145,24 @@ def _beats(loglik: float, best: float, wins_ties: bool) -> bool:
 
 @expanded
 def is_sharp(jet: Floats, free: Ints, covariance: Floats, work: Work) -> bool:
-    return len(free) <= 2 and _variance(jet, free, covariance, work) < SHARP_VARIANCE
+    return _variance(jet, free, covariance, work) < SHARP_VARIANCE
 
 
 @compiled
 def search(
-    sums: Sums, u: Floats, free: Ints, covariance: Floats, buffer: Floats, thorough: bool
+    sums: Sums, u: Floats, free: Ints, count: int, covariance: Floats, buffer: Floats, thorough: bool
 ) -> tuple[int, float]:
     """Moves u to the highest point found, and returns the outcome and the log-likelihood there.
 
     Unless `thorough`, any maximum near u is good enough.
 
     The climbs start from u; from the best point on its axes; from far out on both sides of each
-    parameter's profile, where suprema at the edge lie; and from points scattered around u.
+    parameter's profile, where suprema at the edge lie; and from points scattered around u. Those starts differ
+    in the first `count` free coordinates, which leaves out a regression's slopes.
     """
     keep_compact()
-    count, size = len(free), sums.size
-    work, rest = workspace(buffer, len(u), count, size), np.empty(max(count - 1, 0), np.int64)
+    axes, size = free[:count], sums.size
+    work, rest = workspace(buffer, len(u), len(free), size), np.empty(max(len(free) - 1, 0), np.int64)
     point, jet, best_jet, start, kept = (
         work.point,
         work.jet,
@@ -175,15 +176,20 @@ def search(
         on_profile = 0 <= attempt < 2 * count
         copy(u if on_profile and status == CONVERGED else start, point)
         if attempt == _FROM_AXES:
-            _scan_axes(sums, point, free, work)
+            _scan_axes(sums, point, axes if count else free, work)
         elif on_profile:
             _walk_profile(sums, point, free, attempt, rest, kept, work)
         elif attempt != _FROM_START:
-            _scatter(point, free, attempt)
+            _scatter(point, axes, attempt)
         outcome = ascend(sums, point, free, jet, work, MAX_STEPS)
         if outcome == UNDEFINED or not _beats(jet[0], best, outcome < status):
             continue
-        sharp = outcome == CONVERGED and attempt == _FROM_START and is_sharp(jet, free, covariance, work)
+        sharp = (
+            outcome == CONVERGED
+            and attempt == _FROM_START
+            and count <= 2
+            and is_sharp(jet, free, covariance, work)
+        )
         loglik = jet[0]
         if not (sharp or (outcome == CONVERGED and _is_peak(sums, point, free, jet, covariance, work))):
             # At absurd parameters cancellation can make a likelihood look as high as it likes.
@@ -193,6 +199,8 @@ def search(
             status, best = outcome, loglik
             copy(point, u)
             copy(jet, best_jet)
+            for i in free[count:] if outcome == CONVERGED else free[:0]:
+                start[i] = u[i]
         if sharp or (status == CONVERGED and attempt == _FROM_START and not thorough):
             break
     if status == CONVERGED:

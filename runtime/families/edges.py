@@ -31,6 +31,7 @@ def contact(laws: Laws, free: Ints) -> Floats:
 
     It is infinite at an end that no free parameter moves.
     """
+    size, laws, free = len(laws), laws.members(), free[free < len(laws.family.parameters)]
     places, gradients = end_places(laws)
     moves, standard = np.isfinite(places) & (gradients[:, :, free] != 0).any(axis=2), laws.standard
     powers = np.full(places.shape, np.inf)
@@ -39,4 +40,4 @@ def contact(laws: Laws, free: Ints) -> Floats:
             ts = np.column_stack([standard.at_log_hazard(laws.column(level)) for level in _FAR[side]])
             mass, density = (np.diff(standard.values(name, ts))[:, 0] for name in (tail, "log_pdf"))
             powers[:, side] = np.where(moves[:, side], mass / (mass - density), np.inf)
-    return powers
+    return np.asarray(powers.reshape(size, -1, 2).min(axis=1))

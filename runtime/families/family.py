@@ -32,6 +32,8 @@ class Ordering(NamedTuple):
     parts: tuple[Part, ...]
     weights: tuple[int, ...]
     """Each is a part's share of what those before it leave."""
+    slopes: tuple[int, ...] = ()
+    """Those of the weight of two parts, if it has covariates."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,16 +41,6 @@ def _whole(laws: Laws, free: Ints) -> Floats:
     return matrices
 
 
-def expected_covariances(laws: Laws, free: Ints, n: int) -> Floats:
-    """The inverse of the information in n observations on the free coordinates, and 0 for the rest."""
-    matrices, count = n * information(laws, free), laws.us.shape[1]
-    usable = np.linalg.det(np.nan_to_num(matrices, posinf=0, neginf=0)) > 0
-    inverses, covariances = np.full_like(matrices, np.nan), np.zeros((len(laws), count, count))
-    inverses[usable] = np.linalg.inv(matrices[usable])
-    covariances[:, free[:, None], free] = inverses
-    return covariances
-
-
 @lru_cache(64)
 def _scale_coordinate(family: Family) -> int | None:
     """The coordinate that a change of units shifts by a constant, if that is all that the change does."""

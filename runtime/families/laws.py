@@ -15,7 +15,7 @@ from entrofit.runtime.numerics.calls import run_each, run_map
 from entrofit.runtime.numerics.pieces import integrate_each_in_pieces
 from entrofit.runtime.numerics.quadrature import integrate_each
 from entrofit.runtime.numerics.roots import find_many_roots, find_roots
-from entrofit.runtime.numerics.scales import EDGE, Bounds, bounds_of
+from entrofit.runtime.numerics.scales import EDGE, Bounds, Domain, bounds_of
 
 # The place at which an integral ends. A jet may move with the parameters.
 End = Floats | float | Jet
@@ -95,11 +95,16 @@ class Laws:
     def unconstrained_values(self) -> Floats:
         return self.in_units(OWN_UNITS).us
 
+    def members(self) -> "Laws":
+        """The laws that a check must look at, in equal runs for each row of `us`. Covariates make them many."""
+        return self
+
+    def coordinate(self, name: str) -> tuple[Jet, Domain]:
+        """One unconstrained parameter, and the domain of the parameter itself."""
+        return self.unconstrained()[self.family.parameters.index(name)], self.family.domains[name]
+
     def parameter(self, name: str) -> Jet:
-        coordinate, domain = (
-            self.unconstrained()[self.family.parameters.index(name)],
-            self.family.domains[name],
-        )
+        coordinate, domain = self.coordinate(name)
         found = _constrained(coordinate, bounds_of(domain))
         if isinstance(domain, str):
             return found

@@ -38,6 +38,7 @@ def in_order(laws: Laws, orderings: Sequence[Ordering]) -> Floats:
             sources[:, alike] = np.array(alike)[medians[:, alike].argsort(axis=1, kind="stable")]
         for row in np.flatnonzero((sources != np.arange(len(parts))).any(axis=1)):
             us[row] = _permuted(us[row], parts, ordering.weights, sources[row])
+            us[row, list(ordering.slopes)] *= -1
     return us
 
 
@@ -52,6 +53,7 @@ def exchanges(u: Floats, orderings: Sequence[Ordering]) -> Floats:
             sources = np.arange(len(ordering.parts))
             sources[list(pair)] = pair[::-1]
             found.append(_permuted(u, ordering.parts, ordering.weights * (len(sources) == 2), sources))
+            found[-1][list(ordering.slopes)] *= -1
     return np.array(found)
 
 

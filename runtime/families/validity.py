@@ -19,6 +19,7 @@ def is_distribution(laws: Laws) -> Flags:
     """Whether each density is nowhere negative, and leaves no probability at an end of the support."""
     if not laws.family.may_be_invalid:
         return np.ones(len(laws), np.bool_)
+    size, laws = len(laws), laws.members()
     tails, laws = (("log_cdf", -1), ("log_survival", 1))[: 1 if laws.family.failures else 2], laws.standard
     places = _PLACES * (np.exp(abs(_PLACES) / 20) if laws.family.on_line else 1)
     signs = laws.values("density_sign", np.tile(places, (len(laws), 1)))
@@ -26,12 +27,13 @@ def is_distribution(laws: Laws) -> Flags:
     for tail, side in tails:
         near, far = laws.values(tail, np.tile([side * _FAR / 2, side * _FAR], (len(laws), 1))).T
         valid &= ~((far > np.log(_LEFT_OVER)) & (abs(far - near) < _LEFT_OVER))
-    return np.asarray(valid)
+    return np.asarray(valid.reshape(size, len(valid) // max(size, 1)).all(axis=1))
 
 
 def valid_range(law: Laws) -> str:
     """For one law that is no distribution: what a parameter would have to be, with the others as they are."""
-    law, family = law.in_units(OWN_UNITS), law.family
+    law, family = law.members().in_units(OWN_UNITS), law.family
+    law = replace(law, us=law.us[[is_distribution(law).argmin()]])
     for index, name in sorted(
         enumerate(family.parameters), key=lambda pair: family.domains[pair[1]] != "real"
     ):

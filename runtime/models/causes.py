@@ -1,15 +1,16 @@
 """Failures whose causes are known: a term of the likelihood for each cause, and one for all other rows."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.errors import DataError
 from entrofit.runtime.families.family import Family
 from entrofit.runtime.families.laws import Laws
-from entrofit.runtime.models.likelihood import Term
+from entrofit.runtime.families.sampling import for_block
 from entrofit.runtime.samples.lifetimes import Lifetimes
 from entrofit.runtime.samples.rows import Rows
-from entrofit.runtime.samples.sorting import Standardisation, sort_rows
 
 UNKNOWN = -1
 
@@ -41,18 +42,13 @@ def _plain(label: str, stem: str = "") -> str:
     return stem + name if name[:1].isdigit() else name
 
 
-def cause_terms(family: Family, rows: Rows, numbers: Ints, offsets: Ints, how: Standardisation) -> list[Term]:
+def cause_rows(family: Family, rows: Rows, numbers: Ints) -> list[tuple[Family, Rows]]:
     """Each sample's `numbers` are in a row. Any later rows of a sample are those that truncation adds."""
     padded = np.full((len(numbers), len(rows.lower) // len(numbers)), UNKNOWN)
     padded[:, : numbers.shape[1]] = numbers
     weights = rows.weights if rows.weights.size else np.ones(len(rows.lower))
     return [
-        Term(
-            law,
-            sort_rows(
-                Rows(rows.lower, rows.upper, weights * (padded.ravel() == i)).flattened(), offsets, how
-            ),
-        )
+        (law, Rows(rows.lower, rows.upper, weights * (padded.ravel() == i)).flattened())
         for i, law in enumerate([family, *(family.causes or {}).values()], UNKNOWN)
     ]
 
@@ -69,6 +65,7 @@ def draw_causes(law: Laws, block: Rows, rng: np.random.Generator, masked: float 
     """For a simulated block, if the law has causes. A share of them may be `masked`."""
     if law.family.causes is None:
         return None
+    law = for_block(law, block.lower.shape)
     logs: Floats = np.array([_log_chances(law.of(cause), block) for cause in law.family.causes.values()])
     numbers = (np.fmax(logs, -np.inf) + rng.gumbel(size=logs.shape)).argmax(axis=0)
     return np.where((block.upper < np.inf) & (rng.random(numbers.shape) >= masked), numbers, UNKNOWN)
@@ -77,6 +74,7 @@ def draw_causes(law: Laws, block: Rows, rng: np.random.Generator, masked: float 
 def _log_chances(cause: Laws, block: Rows) -> Floats:
     logs = cause.values("log_pdf", block.lower)
     if (between := (block.lower != block.upper) & (block.upper < np.inf)).any():
+        cause = cause if len(cause) == 1 else replace(cause, us=cause.us[between.ravel()])
         before, by = (np.exp(cause.values("log_cdf", ends[between])) for ends in (block.lower, block.upper))
         logs[between] = np.log(by - np.nan_to_num(before))
     return logs

@@ -24,13 +24,16 @@ def moved_inside(family: Family, parameters: Parameters, rows: Rows) -> tuple[Ro
 
 def piles_up(laws: Laws, moved: tuple[float, ...]) -> Flags:
     """Whether each law tells such a time from the end that it stands for."""
+    if not moved:
+        return np.zeros(len(laws), np.bool_)
+    size, laws = len(laws), laws.members()
     found = np.zeros(len(laws), np.bool_)
     for time in moved:
         t = laws.to_line(laws.column(time))
         side = 1.0 if laws.family.support[1] - time < time - laws.family.support[0] else -1.0
         near, far = laws.values("log_pdf", np.column_stack([t, t + 20 * side])).T
         found |= abs(far - near) > 1e-6
-    return found
+    return np.asarray(found.reshape(size, -1).any(axis=1))
 
 
 def _has_density_at(family: Family, parameters: Parameters, side: float) -> bool:

@@ -18,9 +18,9 @@ from entrofit.runtime.kernels.jets import jet_size, packing
 from entrofit.runtime.models.parameters import Parameters
 from entrofit.runtime.models.sums import Sums, log_likelihoods
 from entrofit.runtime.samples.lifetimes import Lifetimes
-from entrofit.runtime.samples.sorting import EXACT, INTERVAL, UPPER, WEIGHT, SortedRows, T
+from entrofit.runtime.samples.sorting import EXACT, INTERVAL, SETTING, UPPER, WEIGHT, SortedRows, T
 
-_IDENTITY: Ints = np.empty((1, 0), np.int64)
+IDENTITY: Ints = np.empty((1, 0), np.int64)
 
 
 class Term(NamedTuple):
@@ -45,8 +45,13 @@ class Likelihood:
         sample: Lifetimes | None = None,
         units: Units | None = None,
         near: Floats | None = None,
+        settings: Ints | None = None,
     ) -> None:
-        """Rows that were simulated on the line come with their `units`, and a point `near` every maximum."""
+        """Rows that were simulated on the line come with their `units`, and a point `near` every maximum.
+
+        Under covariates, `settings` has that of each row of a sample, in the order in which they were given.
+        """
+        self.settings = settings
         self.parameters, self.terms, self.sample, self.near, self._units = (
             parameters,
             terms,
@@ -76,6 +81,11 @@ class Likelihood:
         return bool(self.parameters.closed_ends) or self.family.standard is not None
 
     @property
+    def varying_ends(self) -> list[int]:
+        """The ends of the support that differ from row to row: 0 for the lower, and 1 for the upper."""
+        return []
+
+    @property
     def units(self) -> Units:
         return self._units or Units(self.summaries["origin"].copy(), self.summaries["log_unit"].copy())
 
@@ -98,7 +108,7 @@ class Likelihood:
         """For compiled code, with derivatives up to an order of 0, 2 or 3."""
         count, (family, rows, places) = len(self.parameters.names), self.terms[0]
         if places is None and len(self.terms) == 1:
-            kernels, maps = family.kernels.likelihood(rows.kinds, derivatives), (_IDENTITY, _IDENTITY)
+            kernels, maps = family.kernels.likelihood(rows.kinds, derivatives), (IDENTITY, IDENTITY)
         else:
             kernels = np.vstack([t.family.kernels.likelihood(t.rows.kinds, derivatives) for t in self.terms])
             maps = _maps(tuple(t.places or tuple(range(count)) for t in self.terms), count, derivatives)
@@ -123,6 +133,7 @@ class Likelihood:
 def _side_by_side(parts: Sequence[SortedRows]) -> SortedRows:
     kinds = int(np.bitwise_or.reduce([part.kinds for part in parts]))
     kept = [T, UPPER, WEIGHT] if kinds >> INTERVAL & 1 else [T, WEIGHT]
+    kept = [T, UPPER, SETTING, WEIGHT] if len(parts[0].columns) > 3 else kept
     shifts = np.cumsum([0, *(part.columns.shape[1] for part in parts[:-1])])
     summaries = parts[0].summaries.copy()
     summaries["log_jacobian"] = np.sum([part.summaries["log_jacobian"] for part in parts], axis=0)

@@ -22,13 +22,18 @@ def objective_rows(rows: Rows, window: Window | None, method: str, family: Famil
 
 
 def sample_rows(sample: Lifetimes, family: Family, method: str = "mle") -> Rows:
-    ends, support = sample.truncation, family.support
     if method == "mps":
         _check_spacings(sample)
-    elif ends is None:
+    elif sample.truncation is None:
         return Rows(sample.lower, sample.upper, sample.weights)
-    window = None if ends is None else (np.maximum(ends[0], support[0]), np.minimum(ends[1], support[1]))
-    return objective_rows(Rows(sample.lower, sample.upper, sample.counts), window, method, family)
+    return objective_rows(
+        Rows(sample.lower, sample.upper, sample.counts), sample_window(sample, family), method, family
+    )
+
+
+def sample_window(sample: Lifetimes, family: Family) -> Window | None:
+    ends, support = sample.truncation, family.support
+    return None if ends is None else (np.maximum(ends[0], support[0]), np.minimum(ends[1], support[1]))
 
 
 def _check_spacings(sample: Lifetimes) -> None:

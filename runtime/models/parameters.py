@@ -6,6 +6,7 @@ natural ones, which are the parameters as a spec names them, in the data's own u
 
 import math
 from collections.abc import Mapping, Sequence
+from copy import copy
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -42,13 +43,22 @@ class Parameters:
         follows: Sequence[tuple[int, ...]] | None = None,
         orderings: Sequence[Ordering] = (),
     ) -> None:
-        self.domains, self.names, self.fixed = domains, tuple(domains), dict(fixed or {})
-        self.free = np.array([i for i, name in enumerate(self.names) if name not in self.fixed], np.int64)
-        self.rescaling = no_rescaling(len(domains)) if rescaling is None else rescaling
-        self._follows = follows
+        self.domains, self.names, self._follows, self.orderings = (
+            domains,
+            tuple(domains),
+            follows,
+            list(orderings),
+        )
+        self.rescaling = self.unscaling = no_rescaling(len(domains)) if rescaling is None else rescaling
+        """The second takes the inverse units, and undoes the first."""
         self._ends = np.array(
             [(*bounds_of(domain), not isinstance(domain, str)) for domain in domains.values()]
         )
+        self._hold(dict(fixed or {}))
+
+    def _hold(self, fixed: dict[str, float]) -> None:
+        self.fixed, follows = fixed, self._follows
+        self.free = np.array([i for i, name in enumerate(self.names) if name not in fixed], np.int64)
         self.closed_ends = [
             (i, side)
             for i in self.free.tolist()
@@ -56,8 +66,8 @@ class Parameters:
             if self._ends[i, 2] and np.isfinite(self._ends[i, int(side > 0)])
         ]
         """Each free parameter that may lie at an end of its domain, with that end's sign."""
-        self.orderings = [ordering for ordering in orderings if self._can_permute(ordering)]
-        held = {self.names.index(name) for name in self.fixed}
+        self.orderings = [ordering for ordering in self.orderings if self._can_permute(ordering)]
+        held = {self.names.index(name) for name in fixed}
         self.can_standardise = follows is not None and all(j in held for i in held for j in follows[i])
         """Whether the fixed parameters stay fixed when the times are standardised."""
 
@@ -70,22 +80,39 @@ class Parameters:
             (part.kind, *(self.fixed.get(self.names[i]) for i in part.parameters)) for part in ordering.parts
         }
         kinds = {part.kind for part in ordering.parts}
-        return len(held) == len(kinds) and not any(self.names[i] in self.fixed for i in ordering.weights)
+        return len(held) == len(kinds) and not any(
+            self.names[i] in self.fixed for i in ordering.weights + ordering.slopes
+        )
 
     @property
     def free_names(self) -> list[str]:
         return [self.names[i] for i in self.free]
+
+    @property
+    def axes(self) -> Ints:
+        """The free coordinates in which a likelihood may have rival peaks, which are the family's own."""
+        return self.free
+
+    @property
+    def depths(self) -> list[int]:
+        """Numbers by which each unconstrained parameter comes after all the coordinates that it depends on."""
+        return [len(own) for own in self._follows or [()] * len(self)]
+
+    @property
+    def tilt(self) -> Floats:
+        """The gradient of the log Jacobian of the map from working coordinates, which is a constant."""
+        return np.zeros(len(self))
 
     def bounds(self, index: int) -> Bounds:
         return bounds_of(self.domains[self.names[index]])
 
     def holding(self, fixed: Mapping[str, float]) -> "Parameters":
         """The same parameters, with these fixed too."""
-        return (
-            Parameters(self.domains, {**self.fixed, **fixed}, self.rescaling, self._follows, self.orderings)
-            if fixed
-            else self
-        )
+        if not fixed:
+            return self
+        held = copy(self)
+        held._hold({**self.fixed, **fixed})  # noqa: SLF001
+        return held
 
     def unconstrained(self, values: Mapping[str, float]) -> Floats:
         """One row of unconstrained parameters, which is 0 where no value is given."""
@@ -101,7 +128,7 @@ class Parameters:
 
     def working(self, unconstrained: Floats, units: Units) -> Floats:
         """Rows of unconstrained parameters in the data's units, as working coordinates."""
-        return rescaled(self.rescaling, unconstrained, units.inverse())
+        return rescaled(self.unscaling, unconstrained, units.inverse())
 
     def start(self, unconstrained: Floats, units: Units) -> Floats:
         """Working coordinates that keep the fixed ones of each row, with the free ones at 0."""
@@ -149,10 +176,12 @@ def _to_natural(
         errors, moved = stderr[row], correlation[row]
         rescale(kernel, us[row], summaries[row].origin, summaries[row].log_unit, theta, jets)
         for i in range(count):
-            for j in range(count):
+            for b in range(count):
+                half = 0.0
                 for a in range(count):
-                    for b in range(count):
-                        moved[i, j] += jets[i, 1 + a] * covariances[row, a, b] * jets[j, 1 + b]
+                    half += jets[i, 1 + a] * covariances[row, a, b]
+                for j in range(count):
+                    moved[i, j] += half * jets[j, 1 + b]
             errors[i] = math.sqrt(moved[i, i])
         for i in range(count):
             for j in range(count):

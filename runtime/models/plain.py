@@ -8,17 +8,25 @@ import numpy as np
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.errors import DataError
 from entrofit.runtime.families.family import Family
-from entrofit.runtime.families.sampling import Sampler
+from entrofit.runtime.families.sampling import Sampler, Window
 from entrofit.runtime.families.units import Units
-from entrofit.runtime.models.causes import cause_numbers, cause_terms
+from entrofit.runtime.models.causes import cause_numbers, cause_rows
 from entrofit.runtime.models.ends import moved_inside
 from entrofit.runtime.models.likelihood import Likelihood, Term
 from entrofit.runtime.models.objectives import objective_rows, sample_rows
 from entrofit.runtime.models.parameters import Parameters
+from entrofit.runtime.models.regression import Regression
 from entrofit.runtime.numerics.scales import EDGE
 from entrofit.runtime.samples.lifetimes import Lifetimes
 from entrofit.runtime.samples.rows import UNWEIGHTED, Rows
-from entrofit.runtime.samples.sorting import ON_THE_LINE, OUTSIDE, Standardisation, first_outside, sort_rows
+from entrofit.runtime.samples.sorting import (
+    ON_THE_LINE,
+    OUTSIDE,
+    Standardisation,
+    first_outside,
+    sort_rows,
+    with_settings,
+)
 
 # A unit that never fails is recorded as still working at this place: on a log scale, and on the line.
 _FOR_EVER = (50.0, 1e20)
@@ -31,10 +39,8 @@ def sample_likelihood(
     rows = sample_rows(sample, family, method)
     likelihood = group_likelihood(family, parameters, rows, _offsets(len(rows.lower)), sample, units)
     if not likelihood.kinds >> OUTSIDE and family.causes is not None:
-        numbers, how = cause_numbers(family, sample, method)[None], _given(family, likelihood.units)
-        return Likelihood(
-            parameters, cause_terms(family, rows, numbers, _offsets(len(rows.lower)), how), sample
-        )
+        numbers, how = cause_numbers(family, sample, method)[None], in_given_units(family, likelihood.units)
+        return Likelihood(parameters, terms_of(family, rows, None, method, 1, how, numbers), sample)
     if not likelihood.kinds >> OUTSIDE:
         return likelihood
     moved, ends = moved_inside(family, parameters, Rows(sample.lower, sample.upper, sample.weights))
@@ -58,7 +64,11 @@ def group_likelihood(
     units: Units | None = None,
 ) -> Likelihood:
     """Of samples of any sizes, each in its own units. Group i has rows offsets[i] to offsets[i + 1]."""
-    how = _standardisation(family, parameters.can_standardise) if units is None else _given(family, units)
+    how = (
+        _standardisation(family, parameters.can_standardise)
+        if units is None
+        else in_given_units(family, units)
+    )
     arranged = sort_rows(rows, offsets, how)
     if not arranged.kinds >> OUTSIDE or sample is not None:
         return Likelihood(parameters, (Term(family, arranged),), sample)
@@ -73,7 +83,7 @@ def _offsets(rows: int) -> Ints:
     return np.array([0, rows])
 
 
-def _given(family: Family, units: Units) -> Standardisation:
+def in_given_units(family: Family, units: Units) -> Standardisation:
     return Standardisation(*family.support, origin=units.origin.item(), log_unit=units.log_unit.item())
 
 
@@ -89,6 +99,7 @@ def block_likelihood(
     near: Floats,
     method: str = "mle",
     causes: Ints | None = None,
+    settings: Ints | None = None,
 ) -> Likelihood:
     """Of a block that `sampler` drew, with times already on the line. `near` has fixed coordinates too."""
     family, near = sampler.law.family, near.copy()
@@ -96,13 +107,29 @@ def block_likelihood(
         near[:, i] = np.where(side * near[:, i] > EDGE / 2, 3.0 * side, near[:, i])
     if family.failures is not None:
         block = block._replace(lower=np.minimum(block.lower, _FOR_EVER[family.on_line]))
-    rows, size = objective_rows(block, sampler.window, method, family), len(block.lower)
-    offsets = np.arange(size + 1) * (len(rows.lower) // size)
-    if causes is None:
-        terms = [Term(family, sort_rows(rows, offsets, ON_THE_LINE))]
-    else:
-        terms = cause_terms(family, rows, causes, offsets, ON_THE_LINE)
-    return Likelihood(parameters, terms, units=sampler.law.units, near=near)
+    terms = terms_of(family, block, sampler.window, method, len(block.lower), ON_THE_LINE, causes, settings)
+    kind = Likelihood if settings is None else Regression
+    return kind(parameters, terms, units=sampler.law.units, near=near, settings=settings)
+
+
+def terms_of(
+    family: Family,
+    block: Rows,
+    window: Window | None,
+    method: str,
+    samples: int,
+    how: Standardisation,
+    causes: Ints | None,
+    settings: Ints | None = None,
+) -> list[Term]:
+    """For samples of one size. Under covariates each row has a setting, and a window of its own if any."""
+    rows = objective_rows(block, window, method, family)
+    offsets = np.arange(samples + 1) * (len(rows.lower) // samples)
+    parts = [(family, rows)] if causes is None else cause_rows(family, rows, causes)
+    if settings is None:
+        return [Term(law, sort_rows(own, offsets, how)) for law, own in parts]
+    settings = np.tile(settings, len(rows.lower) // len(settings))
+    return [Term(law, with_settings(own, offsets, how, settings)) for law, own in parts]
 
 
 def _outside(family: Family, sample: Lifetimes) -> DataError:

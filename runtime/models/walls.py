@@ -22,7 +22,7 @@ class Wall(NamedTuple):
 
 
 def walls_of(one: Likelihood, even_shared: bool = False) -> list[Wall]:
-    """For a batch of one. If asked, an end that several parameters move is given to one of them."""
+    """For a batch of one. If asked, there is one too for an end that several parameters or any covariates move."""
     if one.family.standard is None:
         return []
     starts, columns = one.starts[0, 0], one.columns
@@ -30,7 +30,9 @@ def walls_of(one: Likelihood, even_shared: bool = False) -> list[Wall]:
     failed_by = (columns[T, exact], columns[T, left], columns[UPPER, between])
     alive_at = (columns[T, exact], columns[T, right], columns[T, between])
     walls = []
-    for end, parameter in _owners(one.family, tuple(one.parameters.free.tolist()), even_shared):
+    for end, parameter in _owners(one.family, tuple(one.parameters.axes.tolist()), even_shared):
+        if end in one.varying_ends and not even_shared:
+            continue
         times = np.concatenate(alive_at if end else failed_by)
         walls += [Wall(end, parameter, float(times.max() if end else times.min()))] if len(times) else []
     return walls

@@ -1,18 +1,21 @@
 """The design that would repeat a sample's own experiment."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
-from entrofit.runtime.arrays import Flags, Floats
+from entrofit.runtime.arrays import Flags, Floats, Ints
 from entrofit.runtime.errors import EntrofitError
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.families.sampling import Sampler
 from entrofit.runtime.samples.kaplan_meier import kaplan_meier
 from entrofit.runtime.samples.lifetimes import Lifetimes
-from entrofit.runtime.samples.rows import Rows, censor, ones
+from entrofit.runtime.samples.rows import Rows, censor, join, ones
 from entrofit.runtime.samples.schemes import MAX_UNITS, Experiment, PlannedScheme
+
+_LEAST_STRATUM, _MOST_STRATA = 4, 200
 
 
 class Repeatable(Protocol):
@@ -26,11 +29,7 @@ class Repeatable(Protocol):
 
 def repeat_experiment(sample: Lifetimes, law: Laws) -> tuple[Repeatable, Sampler]:
     """The design, and a sampler with the sample's truncation."""
-    if sample.n > MAX_UNITS:
-        raise EntrofitError(
-            f"Resampling takes up to {MAX_UNITS:,} units. At this size the delta method is accurate."
-        )
-    counts, window = sample.counts.astype(np.int64), sample.truncation
+    counts, window = _whole_counts(sample), sample.truncation
     if window is not None and len(window[0]) > 1:
         window = np.repeat(window[0], counts), np.repeat(window[1], counts)
     elif isinstance(sample.scheme, PlannedScheme):
@@ -39,11 +38,60 @@ def repeat_experiment(sample: Lifetimes, law: Laws) -> tuple[Repeatable, Sampler
     return _inferred(lower, upper), Sampler(law, window)
 
 
-def _inferred(lower: Floats, upper: Floats) -> Repeatable:
+def repeat_by_setting(sample: Lifetimes, laws: Laws, settings: Ints) -> tuple[Repeatable, Sampler, Ints]:
+    """The same under covariates, from a law for each setting and the setting of each row. With each unit's.
+
+    A designed experiment often censors each of its few settings in its own way, so those are repeated apart.
+    """
+    rows = np.repeat(np.arange(len(settings)), _whole_counts(sample))
+    rows = rows[np.argsort(settings[rows], kind="stable")]
+    lower, upper, settings = (
+        laws.to_line(sample.lower[rows]),
+        laws.to_line(sample.upper[rows]),
+        settings[rows],
+    )
+
+    def sampler_of(units: Ints) -> Sampler:
+        own = settings[units] if sample.truncation or np.ptp(settings[units]) else settings[units[:1]]
+        ends = [np.broadcast_to(end, len(sample.lower))[rows[units]] for end in sample.truncation or ()]
+        return Sampler(replace(laws, us=laws.us[own]), (ends[0], ends[1]) if ends else None)
+
+    everyone = np.arange(len(rows))
+    is_designed = len(laws) <= min(len(rows) / _LEAST_STRATUM, _MOST_STRATA)
+    strata = np.split(everyone, np.flatnonzero(np.diff(settings)) + 1) if is_designed else [everyone]
+    is_timed = bool((lower == upper).any())
+    parts = [(_inferred(lower[units], upper[units], is_timed), sampler_of(units)) for units in strata]
+    return Strata(parts), sampler_of(everyone), settings
+
+
+@dataclass(frozen=True)
+class Strata:
+    """Experiments side by side, each with its own sampler."""
+
+    parts: Sequence[tuple[Repeatable, Sampler]]
+
+    @property
+    def width(self) -> int:
+        return sum(part.width for part, _ in self.parts)
+
+    def draw(self, sampler: Sampler, rng: np.random.Generator, count: int) -> Rows:
+        return join(*(part.draw(own, rng, count) for part, own in self.parts))
+
+
+def _whole_counts(sample: Lifetimes) -> Ints:
+    if sample.n > MAX_UNITS:
+        raise EntrofitError(
+            f"Resampling takes up to {MAX_UNITS:,} units. At this size the delta method is accurate."
+        )
+    return sample.counts.astype(np.int64)
+
+
+def _inferred(lower: Floats, upper: Floats, is_timed: bool = False) -> Repeatable:
+    """`is_timed` says that failures were timed exactly, even if there is none among these rows."""
     exact, right, left = lower == upper, upper == np.inf, lower == -np.inf
-    if exact.any() and (exact | right).all():
+    if (is_timed or exact.any()) and (exact | right).all():
         return _Conditional(lower, right, 1.0)
-    if exact.any() and (exact | left).all():
+    if (is_timed or exact.any()) and (exact | left).all():
         return _Conditional(upper, left, -1.0)
     ends = np.unique(np.concatenate([lower[~left], upper[~right]]))
     spanned = np.searchsorted(ends, upper) - np.searchsorted(ends, lower, "right")

@@ -13,8 +13,8 @@ from entrofit.runtime.samples.rows import Rows
 
 # The first four have kernels. A CERTAIN row says nothing, and an OUTSIDE one is outside the support.
 EXACT, RIGHT, LEFT, INTERVAL, CERTAIN, OUTSIDE, END = range(7)
-# The columns. UPPER is left out if there is no interval.
-T, UPPER, WEIGHT = 0, 1, -1
+# The columns. Without covariates SETTING is left out, and so is UPPER if there is no interval.
+T, UPPER, SETTING, WEIGHT = 0, 1, 2, -1
 
 _TYPICAL_ROWS = 512
 
@@ -58,6 +58,16 @@ def sort_rows(rows: Rows, offsets: Ints, how: Standardisation) -> SortedRows:
     if kinds >> INTERVAL & 1:
         _sort(*given, columns := np.empty((3, length)), starts, summaries, scratch)
     return SortedRows(columns, starts, kinds, summaries)
+
+
+def with_settings(rows: Rows, offsets: Ints, how: Standardisation, settings: Ints) -> SortedRows:
+    """The same with each row's setting of the covariates, which a second sorting carries as a weight."""
+    labels = (settings + 1.0) * (rows.weights != 0 if rows.weights.size else 1)
+    labels = sort_rows(rows._replace(weights=labels).flattened(), offsets, how).columns[WEIGHT] - 1
+    found = sort_rows(rows, offsets, how)
+    return found._replace(
+        columns=np.stack([found.columns[T], found.columns[UPPER], labels, found.columns[WEIGHT]])
+    )
 
 
 @expanded

@@ -56,16 +56,20 @@ def quantile(laws: Laws, p: float) -> Jet:
     t = _line_quantile(laws, p)
     if not laws.derivatives:
         return laws.from_line(laws.unpack(t[:, None]))
-    # The implicit function theorem, on P(t, u) = constant with P the log of the smaller tail.
-    tail = laws.jet("left" if p < 0.5 else "right", t=t)
+    return laws.from_line(place_of_quantile(laws, t, "left" if p < 0.5 else "right"))
+
+
+def place_of_quantile(laws: Laws, t: Floats, side: str) -> Jet:
+    """Of the quantile that lies at t: the implicit function theorem, on the log P of the tail on one side."""
+    tail = laws.jet(side, t=t)
     log_density = laws.results(LOG_INTEGRAND, 0.0, 1.0, 0.0, 0.0, t=t)[:, 0]
-    p_t = np.exp(log_density - tail.value) * (1 if p < 0.5 else -1)
+    p_t = np.exp(log_density - tail.value) * (1 if side == "left" else -1)
     gradient = -tail.gradient / p_t[:, None]
     p_tu = laws.jet("exact", t=t).gradient - tail.gradient  # this and the next are over p_t
     p_tt = laws.results("density_slope", t=t) - p_t[:, None]
     cross = outer(p_tu, gradient) + outer(gradient, p_tu) + outer(p_tt * gradient, gradient)
     place = Jet(t, gradient, -tail.hessian / p_t[:, None, None] - cross)
-    return laws.from_line(place.where(~np.isinf(t), place.constant(t)))
+    return place.where(~np.isinf(t), place.constant(t))
 
 
 def _about(laws: Laws, centre: Floats, moment: int) -> Jet:

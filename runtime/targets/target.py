@@ -10,7 +10,7 @@ from entrofit.runtime.errors import EntrofitError
 from entrofit.runtime.families.family import Family
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.kernels.jets import Jet
-from entrofit.runtime.numerics.scales import BOUNDS, Bounds, bounds_of
+from entrofit.runtime.numerics.scales import BOUNDS, Bounds, Domain, bounds_of
 from entrofit.runtime.targets import entropies, lifetimes
 
 _DIVERGES = "the integral of f^order diverges"
@@ -97,5 +97,5 @@ NAMED = {
 }
 
 
-def parameter_target(family: Family, name: str) -> Target:
-    return Target(name, lambda laws: laws.parameter(name), bounds_of(family.domains[name]))
+def parameter_target(name: str, domain: Domain) -> Target:
+    return Target(name, lambda laws: laws.parameter(name), bounds_of(domain))
