@@ -5,16 +5,24 @@ from typing import TYPE_CHECKING, Any
 
 from entrofit import families
 from entrofit.parsing import spelling
+from entrofit.parsing.actions import left_sides
 from entrofit.parsing.bundled import bundled_module, bundled_names
 from entrofit.parsing.files import read_text
 from entrofit.parsing.loss_spelling import SpelledLoss, split_loss
+from entrofit.parsing.terms import read_formulas
 from entrofit.runtime.errors import EntrofitError, SpecError, unknown
 
 if TYPE_CHECKING:
     from entrofit.derive.sheet.losses import ChosenLoss
 
 
-def formulas(model: families.ModelLike, format: str = "text", *, losses: str | Sequence[str] = "all") -> str:
+def formulas(
+    model: families.ModelLike,
+    format: str = "text",
+    *,
+    losses: str | Sequence[str] = "all",
+    covariates: str | Sequence[str] | None = None,
+) -> str:
     """Write out a family's likelihoods, entropies and Bayes rules, with their derivatives.
 
     Parameters
@@ -26,6 +34,9 @@ def formulas(model: families.ModelLike, format: str = "text", *, losses: str | S
     losses : str or sequence of str
         Those whose rules to show. They are spelled as for an estimate, but may leave out their constants.
         "all" stands for the bundled ones.
+    covariates : str or list of str, optional
+        Formulas, as for `entrofit.fit`. The sheet is then that of the regression's likelihood, without entropies
+        or losses, which are the same with covariates as without.
 
     Returns
     -------
@@ -38,6 +49,7 @@ def formulas(model: families.ModelLike, format: str = "text", *, losses: str | S
     True
     """
     from entrofit.derive.sheet.compose import compose
+    from entrofit.derive.sheet.regression import Predictor
     from entrofit.derive.sheet.render import FORMATS, render
 
     if not isinstance(format, str) or format not in FORMATS:
@@ -46,7 +58,18 @@ def formulas(model: families.ModelLike, format: str = "text", *, losses: str | S
     if not isinstance(spellings, Sequence) or not all(isinstance(loss, str) for loss in spellings):
         raise EntrofitError(f'losses is a list of texts such as "squared" or "linex(0.5)", not {losses!r}.')
     chosen = choose_losses(spellings)
-    return render(compose(families.model(model).spec, chosen), format)
+    family, given = families.model(model), read_formulas(covariates or [])
+    if given and list(spellings) != ["all"]:
+        raise EntrofitError(
+            "A regression's sheet has no losses, since covariates do not change them. Ask for one or the other."
+        )
+    predictors = [
+        Predictor(
+            left, [":".join(factor.text for factor in term) for term in formula.terms], formula.has_intercept
+        )
+        for left, formula in zip(left_sides(family.core, given), given, strict=True)
+    ]
+    return render(compose(family.spec, chosen, predictors), format)
 
 
 def symbolic(model: families.ModelLike) -> dict[str, Any]:

@@ -27,7 +27,12 @@ _SUFFIXES = {".tex": "latex", ".md": "markdown"}
     multiple=True,
     help="A loss to show: linex, linex(0.5), a formula in d and H, a spec file, or all (the default).",
 )
-def formulas(model: str, format: str | None, output: Path | None, losses: Sequence[str]) -> None:
+@click.option(
+    "--covariates", multiple=True, metavar="FORMULA", help="Show the likelihood of this regression."
+)
+def formulas(
+    model: str, format: str | None, output: Path | None, losses: Sequence[str], covariates: Sequence[str]
+) -> None:
     """Print the likelihoods, entropies and Bayes rules of MODEL, with their derivatives.
 
     MODEL is a name from `entrofit models`, or a spec file.
@@ -36,6 +41,7 @@ def formulas(model: str, format: str | None, output: Path | None, losses: Sequen
     Examples:
       entrofit formulas inverse_weibull
       entrofit formulas my_family.toml --loss linex --output appendix.tex
+      entrofit formulas weibull --covariates "scale ~ arrhenius(celsius)"
     """
     from entrofit import sheets
 
@@ -43,7 +49,7 @@ def formulas(model: str, format: str | None, output: Path | None, losses: Sequen
         _check_not_a_spec(output, model, losses)
     implied = _SUFFIXES.get(output.suffix.lower(), "text") if output else "text"
     with notices():
-        sheet = sheets.formulas(model, format or implied, losses=losses or "all")
+        sheet = sheets.formulas(model, format or implied, losses=losses or "all", covariates=covariates)
     if output is None:
         print_document(sheet, format or implied)
     else:

@@ -14,21 +14,22 @@ from entrofit.runtime.families.family import Family, family_of
 ACTIONS = {"time": "scaled", "hazard": "lehmann"}
 
 
-def left_side(family: Family, formula: Formula) -> str:
+def left_sides(family: Family, formulas: Sequence[Formula]) -> list[str]:
     """A parameter's name comes before time and hazard."""
-    left = formula.left if formula.left in family.parameters else plain(formula.left, family.parameters)
-    if left not in (*family.parameters, *ACTIONS):
-        raise SpecError(
-            f"In {formula.text!r}: {unknown(f'parameter of {family.name}', left, [*family.parameters, *ACTIONS])}"
-        )
-    return left
+    lefts, known = list[str](), [*family.parameters, *ACTIONS]
+    for formula in formulas:
+        left = formula.left if formula.left in known else plain(formula.left, family.parameters)
+        if left not in known:
+            raise SpecError(f"In {formula.text!r}: {unknown(f'parameter of {family.name}', left, known)}")
+        if left in lefts:
+            raise SpecError(f"Two formulas are for {left}. Join their terms with +.")
+        lefts.append(left)
+    return lefts
 
 
 def acting_family(family: Family, formulas: Sequence[Formula]) -> tuple[Family, dict[str, int]]:
     """The family that holds the law of every row, and the place of each formula's variable in it."""
-    lefts, own = [left_side(family, formula) for formula in formulas], family.parameters
-    for left in (left for left in lefts if lefts.count(left) > 1):
-        raise SpecError(f"Two formulas are for {left}. Join their terms with +.")
+    lefts, own = left_sides(family, formulas), family.parameters
     if "moved_2" not in family.kernels:  # a module that the first release wrote
         family = family_of(derived_module("models", family.kernels.module.SPEC))
     added = {}

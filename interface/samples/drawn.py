@@ -12,15 +12,20 @@ from entrofit.samples import checks
 from entrofit.samples.sample import Sample, from_rows
 
 
-def drawn_sample(experiment: Experiment, law: Laws, drawn: Rows, causes: Ints | None) -> Sample:
-    """From one line of a block."""
+def drawn_rows(law: Laws, drawn: Rows) -> Rows:
+    """One line of a block, in the data's units."""
     if law.family.failures is not None and (drawn.lower == np.inf).any():
         raise DataError(
             "Some units never fail, so this test would never end. Use a scheme with a time limit."
         )
     lower, upper = (np.where(np.isinf(end), end, law.times(end)) for end in (drawn.lower, drawn.upper))
     checks.times(np.where(drawn.lower == -np.inf, upper, lower))  # a heavy tail can overflow
-    rows = Rows(lower, shared_if_equal(lower, upper), np.array(drawn.weights))
+    return Rows(lower, shared_if_equal(lower, upper), np.array(drawn.weights))
+
+
+def drawn_sample(experiment: Experiment, law: Laws, drawn: Rows, causes: Ints | None) -> Sample:
+    """From one line of a block."""
+    lower, upper, _ = rows = drawn_rows(law, drawn)
     sample = from_rows(Sample, *experiment.scheme.record(rows, experiment.n))
     if causes is None:
         return sample

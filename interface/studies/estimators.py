@@ -2,13 +2,11 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
-from entrofit.distributions import Model
 from entrofit.parsing.losses import read_loss
-from entrofit.parsing.parameters import read_name, read_values
+from entrofit.parsing.parameters import Named, read_name, read_values
 from entrofit.parsing.spelling import number
-from entrofit.parsing.targets import read_target
 from entrofit.runtime.arguments import whole_number
 from entrofit.runtime.bayes import credible
 from entrofit.runtime.bayes.methods import METHODS, default_method
@@ -16,7 +14,8 @@ from entrofit.runtime.errors import EntrofitError, unknown
 from entrofit.runtime.estimation import intervals
 from entrofit.runtime.estimation.sides import two_sided_level
 from entrofit.runtime.models.objectives import METHODS as FITS
-from entrofit.studies.keys import Table, blame, listed, only
+from entrofit.runtime.targets.target import Target
+from entrofit.studies.keys import Table, blame, listed, only, undotted
 from entrofit.studies.study import Estimator
 
 # A study may set these once, for all its estimators.
@@ -39,25 +38,34 @@ _RANGES = {
 }
 
 
-def read_shared(table: Table, model: Model) -> dict[str, Any]:
+class Subject(NamedTuple):
+    """What a study's estimators may name."""
+
+    names: Named
+    target: Callable[[str], Target]
+
+
+def read_shared(table: Table, subject: Subject) -> dict[str, Any]:
     with blame("targets"):
         targets = listed(table.get("targets", "shannon"), str, 'a target such as "shannon"')
-        names = tuple(dict.fromkeys(read_target(model.core, target).name for target in targets))
+        names = tuple(dict.fromkeys(subject.target(target).name for target in targets))
     with blame("fixed"):
         fixed = table.get("fixed") or {}
         if isinstance(fixed, Mapping):
-            held: dict[str, float | None] = dict(read_values(model.core, fixed))
+            held: dict[str, float | None] = dict(read_values(subject.names, undotted(fixed)))
         else:
-            held = {read_name(model.core, name): None for name in listed(fixed, str, "a parameter's name")}
+            held = {read_name(subject.names, name): None for name in listed(fixed, str, "a parameter's name")}
     return {"targets": names, "level": number(table.get("level", 0.95), "level", "unit"), "fixed": held}
 
 
 def read_estimators(
-    table: Table, defaults: Table, model: Model, read: Callable[[str], str]
+    table: Table, defaults: Table, subject: Subject, read: Callable[[str], str]
 ) -> Iterator[Estimator]:
     """A list of losses or of intervals gives an estimator for each."""
-    shared = read_shared({**defaults, **table}, model)
-    usual = default_method(len(model.parameters) - len(shared["fixed"])) if "prior" in table else "mle"
+    shared = read_shared({**defaults, **table}, subject)
+    usual = (
+        default_method(len(subject.names.parameters) - len(shared["fixed"])) if "prior" in table else "mle"
+    )
     method = table.get("method", usual)
     if not isinstance(method, str) or method not in (*FITS, *METHODS):
         raise EntrofitError(unknown("method", method, [*FITS, *METHODS]))
@@ -75,7 +83,13 @@ def read_estimators(
         ]
         name = " ".join(part for part in parts if part)
         yield Estimator(
-            name, method, interval=kind, prior=table.get("prior"), loss=loss, options=options, **shared
+            name,
+            method,
+            interval=kind,
+            prior=undotted(table.get("prior")),
+            loss=loss,
+            options=options,
+            **shared,
         )
 
 

@@ -21,6 +21,12 @@ def fingerprint(study: Study) -> str:
         study.seed,
         study.files,
     ]
+    if study.covariates:
+        strata = [
+            [(s.setting, s.experiment.scheme.identity(s.experiment.n)) for s in d.strata]
+            for d in study.designs
+        ]
+        content.append([study.covariates, study.at, study.versus, strata])
     return hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()
 
 

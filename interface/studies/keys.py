@@ -31,3 +31,14 @@ def listed(value: object, kind: type, what: str) -> list[Any]:
     if not values or not all(isinstance(entry, kind) for entry in values):
         raise EntrofitError(f"expected {what}, or a list of them, not {value!r}.")
     return values
+
+
+def undotted(value: Any) -> Any:
+    """TOML makes a table of a bare key with a dot in it, such as scale.Intercept. This gives back the key."""
+    if not isinstance(value, Mapping):
+        return value
+    tables = (
+        {f"{key}.{k}": v for k, v in undotted(entry).items()} if isinstance(entry, Mapping) else {key: entry}
+        for key, entry in value.items()
+    )
+    return {key: entry for table in tables for key, entry in table.items()}

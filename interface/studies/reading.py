@@ -5,25 +5,44 @@ import os
 import tomllib
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 from entrofit import families
-from entrofit.distributions import Model
+from entrofit.parsing.estimands import read_estimand
 from entrofit.parsing.files import read_text
+from entrofit.parsing.parameters import named_by
 from entrofit.parsing.schemes import read_experiment
+from entrofit.parsing.targets import read_target
+from entrofit.parsing.terms import read_formulas
 from entrofit.runtime.arguments import whole_number
 from entrofit.runtime.errors import EntrofitError, StudyError
-from entrofit.studies.estimators import SHARED_KEYS, read_estimators, read_shared
-from entrofit.studies.keys import Table, blame, listed, only
+from entrofit.studies.estimators import SHARED_KEYS, Subject, read_estimators, read_shared
+from entrofit.studies.keys import Table, blame, listed, only, undotted
+from entrofit.studies.regression_cell import read_truth
+from entrofit.studies.strata import design_likelihood, read_strata
 from entrofit.studies.study import Design, Estimator, Study
 
 StudyLike = str | os.PathLike[str] | Table
 
 MAX_CELLS = 10_000
 
-_KEYS = ("model", "truth", "replicates", "seed", "design", "estimator", "title", *SHARED_KEYS)
+_KEYS = (
+    "model",
+    "truth",
+    "replicates",
+    "seed",
+    "design",
+    "estimator",
+    "title",
+    "covariates",
+    "at",
+    "versus",
+    *SHARED_KEYS,
+)
 
 
 def read_study(source: StudyLike, overrides: Table) -> Study:
@@ -49,19 +68,36 @@ def _study(table: Table, folder: Path) -> Study:
         if given is None:
             raise EntrofitError('this key is missing. Give a name such as "weibull", or a spec file.')
         model = families.spelled(given, folder) if isinstance(given, str) else families.model(given)
+    with blame("covariates"):
+        covariates = tuple(formula.text for formula in read_formulas(table.get("covariates", [])))
+    designs = tuple(d for key, entry in _tables(table, "design") for d in _designs(key, entry, covariates))
+    at, versus = table.get("at"), table.get("versus")
+    subject = Subject(model.core, partial(read_target, model.core))
+    if covariates:
+        with blame("covariates"):
+            likelihood = design_likelihood(model, covariates, designs[0])
+        subject = Subject(
+            named_by(likelihood), lambda text: read_estimand(likelihood, text, at, versus).target
+        )
+    elif at is not None or versus is not None:
+        raise EntrofitError(
+            'at and versus are for a study with covariates, as in covariates = "scale ~ lot".'
+        )
     with blame("truth"):
         tables = listed(table.get("truth"), Mapping, "a table of true parameters")
-        truths = tuple(dict(model.at(**values).params) for entry in tables for values in _crossed(entry))
-    designs = tuple(design for key, entry in _tables(table, "design") for design in _designs(key, entry))
+        given = [values for entry in tables for values in _crossed(undotted(entry))]
+        truths = tuple(
+            read_truth(likelihood, each) if covariates else dict(model.at(**each).params) for each in given
+        )
     if len(truths) * len(designs) > MAX_CELLS:
         raise EntrofitError(
             f"truth and design cross to {len(truths) * len(designs):,} cells. The limit is {MAX_CELLS:,}."
         )
     files: dict[str, str] = {}
-    estimators = _estimators(table, model, folder, files)
+    estimators = _estimators(table, subject, folder, files)
     replicates = whole_number(table.get("replicates", 1000), "replicates", 1, 10**12)
     seed = whole_number(table.get("seed", 0), "seed", 0, 2**64)
-    return Study(model, truths, designs, estimators, replicates, seed, files)
+    return Study(model, truths, designs, estimators, replicates, seed, files, covariates, at, versus)
 
 
 def _tables(table: Table, key: str) -> list[tuple[str, Table]]:
@@ -85,26 +121,30 @@ def _crossed(table: Table) -> Iterator[dict[str, Any]]:
     return (dict(zip(choices, values, strict=True)) for values in product(*choices.values()))
 
 
-def _designs(key: str, table: Table) -> list[Design]:
+def _designs(key: str, table: Table, covariates: tuple[str, ...]) -> list[Design]:
     designs = []
     with blame(key):
-        for settings in _crossed(table):
+        for settings in _crossed({k: v for k, v in table.items() if k != "settings" or not covariates}):
             scheme, name = settings.pop("scheme", "complete"), settings.pop("name", None)
-            experiment, label = read_experiment(scheme, settings)
-            designs.append(Design(label if name is None else str(name), experiment))
+            if covariates:
+                design = read_strata(scheme, settings, table.get("settings"), covariates)
+            else:
+                experiment, label = read_experiment(scheme, settings)
+                design = Design(label, experiment)
+            designs.append(design if name is None else replace(design, label=str(name)))
     return designs
 
 
-def _estimators(table: Table, model: Model, folder: Path, files: dict[str, str]) -> tuple[Estimator, ...]:
+def _estimators(table: Table, subject: Subject, folder: Path, files: dict[str, str]) -> tuple[Estimator, ...]:
     def read(path: str) -> str:
         return files.setdefault(path, read_text(folder / path))
 
-    read_shared(table, model)
+    read_shared(table, subject)
     defaults = {key: table[key] for key in SHARED_KEYS if key in table}
     found: list[Estimator] = []
     for key, entry in _tables(table, "estimator"):
         with blame(key):
-            found += read_estimators(entry, defaults, model, read)
+            found += read_estimators(entry, defaults, subject, read)
     for (name, _), count in Counter((e.name, target) for e in found for target in e.targets).items():
         if count > 1:
             raise EntrofitError(f"estimator: {count} are named {name!r}. Give each its own name.")

@@ -14,9 +14,8 @@ from entrofit.runtime.estimation.batches import EstimateBatch, Problems
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.estimation.intervals import Frequentist
 from entrofit.runtime.models.likelihood import Likelihood
-from entrofit.runtime.models.plain import block_likelihood, sample_likelihood
+from entrofit.runtime.models.plain import block_likelihood
 from entrofit.runtime.samples.rows import Rows
-from entrofit.samples.drawn import drawn_sample
 from entrofit.studies.cell import Cell, Output
 
 Value = TypeVar("Value")
@@ -53,11 +52,17 @@ class Replicates:
 
     def _likelihood(self, output: Output, method: str) -> Likelihood:
         return block_likelihood(
-            self._cell.sampler, output.parameters, self._rows, output.near, method, self._causes
+            self._cell.sampler,
+            output.parameters,
+            self._rows,
+            output.near,
+            method,
+            self._causes,
+            self._cell.settings,
         )
 
     def _frequentist(self, fits: Fits) -> Frequentist:
-        return Frequentist(fits, self._cell.design.experiment.n)
+        return Frequentist(fits, self._cell.design.n)
 
     def _posterior(self, output: Output, fits: Fits, prior: Prior) -> Posterior:
         options = {key: value for key, value in self._options(output).items() if key != "side"}
@@ -89,9 +94,7 @@ class Replicate(Replicates):
             return EstimateBatch(missing, missing, problems, missing, missing)
 
     def _likelihood(self, output: Output, method: str) -> Likelihood:
-        experiment, law, rows = self._cell.design.experiment, self._cell.sampler.law, self._rows
-        sample = self._once("sample", lambda: drawn_sample(experiment, law, rows, self._causes))
-        return sample_likelihood(law.family, output.parameters, sample, method)
+        return self._cell.alone(output, self._rows, self._causes, method)
 
     def _frequentist(self, fits: Fits) -> Frequentist:
         return Frequentist(fits.require())

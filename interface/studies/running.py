@@ -13,6 +13,7 @@ from entrofit.studies.fingerprint import fingerprint
 from entrofit.studies.keys import blame
 from entrofit.studies.pools import local_pool
 from entrofit.studies.reading import StudyLike, read_study
+from entrofit.studies.regression_cell import make_cell
 from entrofit.studies.result import StudyResult
 from entrofit.studies.study import Study, Task
 from entrofit.studies.tasks import run_task
@@ -74,7 +75,7 @@ def run_study(
 ) -> StudyResult:
     workers = worker_count(workers)
     with blame("study"):
-        cells = [Cell(study, *cell) for cell in study.cells()]
+        cells = [make_cell(study, *cell) for cell in study.cells()]
     totals: dict[int, Totals] = {}
     done = 0
     with closing(_results(cells, workers, checkpoint, client)) as results:
@@ -109,14 +110,13 @@ def _results(
 
 
 def _rows(cell: Cell, totals: Totals) -> Iterator[dict[str, Any]]:
-    scheme, n = cell.design.experiment.scheme, cell.design.experiment.n
     for output, sums, problem in zip(cell.outputs, totals.sums, totals.problems, strict=True):
         estimator = output.estimator
         yield {
             "truth": dict(cell.truth),
-            "n": n,
-            "m": scheme.planned_failures(n),
-            "scheme": scheme.name,
+            "n": cell.design.n,
+            "m": cell.design.planned_failures,
+            "scheme": cell.design.experiment.scheme.name,
             "design": cell.design.label,
             "target": output.target.name,
             "estimator": estimator.name,

@@ -29,10 +29,30 @@ class Estimator:
     options: Mapping[str, Any]
 
 
+class Stratum(NamedTuple):
+    setting: Mapping[str, Any]
+    experiment: Experiment
+
+
 @dataclass(frozen=True)
 class Design:
     label: str
     experiment: Experiment
+    """Under covariates, that of the first stratum."""
+    strata: tuple[Stratum, ...] = ()
+
+    @property
+    def experiments(self) -> list[Experiment]:
+        return [stratum.experiment for stratum in self.strata] or [self.experiment]
+
+    @property
+    def n(self) -> int:
+        return sum(experiment.n for experiment in self.experiments)
+
+    @property
+    def planned_failures(self) -> int | None:
+        planned = [experiment.scheme.planned_failures(experiment.n) for experiment in self.experiments]
+        return None if None in planned else sum(filter(None, planned))
 
 
 class Task(NamedTuple):
@@ -55,6 +75,9 @@ class Study:
     seed: int
     files: Mapping[str, str]
     """The text of each file that it names, which a worker may not have."""
+    covariates: tuple[str, ...] = ()
+    at: Mapping[str, Any] | None = None
+    versus: Mapping[str, Any] | None = None
 
     def cells(self) -> list[tuple[Mapping[str, float], Design]]:
         return list(product(self.truths, self.designs))
@@ -67,7 +90,7 @@ class Study:
     def tasks(self, batched: bool) -> Iterator[Task]:
         """Slow estimators take a block in slices, so the samples do not depend on the estimators."""
         for cell, (_, design) in enumerate(self.cells()):
-            full = max(1, min(_MAX_BLOCK, _BLOCK_ROWS // design.experiment.width))
+            full = max(1, min(_MAX_BLOCK, _BLOCK_ROWS // sum(each.width for each in design.experiments)))
             for block, done in enumerate(range(0, self.replicates, full)):
                 size = min(full, self.replicates - done)
                 step = size if batched else _SLOW_TASK

@@ -8,6 +8,7 @@ import numpy as np
 from entrofit.runtime.models.causes import draw_causes
 from entrofit.runtime.samples.rows import Rows
 from entrofit.studies.cell import Cell
+from entrofit.studies.regression_cell import make_cell
 from entrofit.studies.replicates import Replicate, Replicates
 from entrofit.studies.study import Study, Task
 from entrofit.studies.totals import Totals, totals_of
@@ -19,7 +20,7 @@ def run_task(cell: Cell, task: Task) -> Totals:
         np.random.SeedSequence(cell.study.seed, spawn_key=(task.cell, task.block)),
         slice(task.first, task.last),
     )
-    drawn = cell.design.experiment.draw(cell.sampler, rng := np.random.default_rng(seeds), task.size)
+    drawn = cell.experiment.draw(cell.sampler, rng := np.random.default_rng(seeds), task.size)
     causes = draw_causes(cell.sampler.law, drawn, rng)
     causes = None if causes is None else causes[lines]
     rows = Rows(*(column[lines] for column in drawn))
@@ -43,4 +44,4 @@ def run_packed(study: bytes, task: Task) -> Totals:
 @lru_cache(4)
 def _unpack(packed: bytes, cell: int) -> Cell:
     study: Study = pickle.loads(packed)
-    return Cell(study, *study.cells()[cell])
+    return make_cell(study, *study.cells()[cell])

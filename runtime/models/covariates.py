@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from entrofit.runtime.arrays import Ints
 from entrofit.runtime.errors import DataError
 from entrofit.runtime.families.family import Family
 from entrofit.runtime.families.laws import Laws
@@ -37,14 +38,14 @@ def regression_likelihood(
     coefficients = Coefficients(
         family, design, sample.weights, fixed, typical.in_units(units) if units else typical
     )
-    likelihood = on_rows(coefficients, inside)
+    likelihood = on_rows(coefficients, inside, coefficients.settings)
     likelihood.moved_ends = moved
     return likelihood
 
 
-def on_rows(coefficients: Coefficients, sample: Lifetimes) -> Regression:
+def on_rows(coefficients: Coefficients, sample: Lifetimes, settings: Ints) -> Regression:
     """Rows with the same setting are put together, so that a kernel takes them in one call."""
-    family, settings, size = coefficients.family, coefficients.settings, len(sample.lower)
+    family, size = coefficients.family, len(sample.lower)
     is_shared = coefficients.basis.columns.shape[1] < size
     order = np.argsort(settings, kind="stable") if is_shared else slice(None)
     window, weights = sample_window(sample, family), sample.weights
