@@ -1,6 +1,6 @@
 """Times entrofit beside its peers, in one run, and prints the tables of docs/performance.md.
 
-python benchmarks/speed.py [fits] [work] [processes]
+python benchmarks/speed.py [fits] [regressions] [work] [processes]
 """
 
 import os
@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import regression
 from timing import duration, print_table, timed
 
 import entrofit as ef
@@ -253,12 +254,22 @@ def main(parts: list[str]) -> None:
     print(machine())
     if "fits" in parts:
         print_table(["Family", "n", "entrofit", *LIBRARIES, "Lead"], list(fit_lines()))
-    works = (fused_pass, own_spec, composite, replicates, inference, many, scaling) * ("work" in parts) + (
-        process_lines,
-    ) * ("processes" in parts)
+    if "regressions" in parts:
+        lines = list(regression.regression_lines(SAME_OPTIMUM))
+        print_table(["n", "Covariates", "entrofit", *regression.LIBRARIES], lines)
+    works = (
+        fused_pass,
+        own_spec,
+        composite,
+        replicates,
+        inference,
+        many,
+        scaling,
+        regression.regression_scaling,
+    ) * ("work" in parts) + (process_lines,) * ("processes" in parts)
     if works:
         print_table(["Work", "entrofit", "Against", "Ratio"], [row for work in works for row in work()])
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["fits", "work", "processes"])
+    main(sys.argv[1:] or ["fits", "regressions", "work", "processes"])

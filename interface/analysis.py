@@ -88,7 +88,7 @@ class Analysis(Result):
 
     @cached_property
     def fitted(self) -> Row | None:
-        """The fit as plain values. A regression has its tests, and its intervals are at the level asked for."""
+        """The fit as plain values. A regression has its tests, and intervals at the level asked for."""
         if not isinstance(self.fit, RegressionView):
             return self.fit.to_dict() if self.fit else None
         found, level = self.fit.to_dict(), self.request.level
@@ -133,7 +133,9 @@ class Analysis(Result):
 
     def _for_a_table(self) -> list[Estimate]:
         """A regression's begins with its coefficients."""
-        first = self.fit.summary("delta", self.request.level) if isinstance(self.fit, RegressionView) else []
+        first: list[Estimate] = (
+            self.fit.summary("delta", self.request.level) if isinstance(self.fit, RegressionView) else []
+        )
         return [*(e for e in first if e not in self.estimates), *self.estimates]
 
     def checks(self) -> list[Block]:

@@ -11,12 +11,13 @@ from entrofit.display.blocks import Block, Row
 from entrofit.display.fit_tables import comparison_blocks
 from entrofit.display.summaries import describe_sample
 from entrofit.distributions import Model
-from entrofit.estimates import Estimate, OneSetting, about_failures, joined
+from entrofit.estimates import Estimate, about_failures, joined
 from entrofit.estimation import SampleLike, as_sample
 from entrofit.fits import Fit
 from entrofit.parsing.actions import ACTIONS
 from entrofit.parsing.bundled import bundled_module
 from entrofit.parsing.designs import Coding
+from entrofit.parsing.settings import given_rows
 from entrofit.parsing.targets import read_target
 from entrofit.parsing.terms import read_formulas
 from entrofit.reading import Reading, plain_reading
@@ -99,7 +100,7 @@ def compare(
     seed: int = 0,
     progress: Callable[[int, int], None] | None = None,
     covariates: str | Sequence[str] | None = None,
-    at: OneSetting | None = None,
+    at: object = None,
 ) -> Comparison:
     """Fit several families to one sample, and rank them by AIC.
 
@@ -117,8 +118,8 @@ def compare(
     progress : callable, optional
         It is called with the number of families done and their total.
     covariates : str or list of str, optional
-        Formulas for every family, as in `entrofit.fit`. Those for `time` or `hazard` suit any family. With one
-        for a parameter, the usual families are only those that have it.
+        Formulas for every family, as in `entrofit.fit`. Those for `time` or `hazard` suit any family. With
+        one for a parameter, the usual families are only those that have it.
     at : mapping, optional
         The setting at which to give each entropy. Without one a regression has none.
 
@@ -144,6 +145,9 @@ def compare(
         found = suited if suited and (models is None or models == "all") else found
         # A fault in the terms is no one family's, and stops the comparison.
         Coding((suited or found)[0].core, formulas, data.covariates, len(data.lower)).matrix()
+        if at is not None and len(given_rows(at)[0]) > 1:
+            raise EntrofitError("A comparison gives entropies at one setting. Give each covariate one value.")
+        at = None if at is None else given_rows(at)[0][0]
     elif at is not None:
         raise EntrofitError("at is for a model with covariates. Give covariates too, or leave it out.")
     if len({model.core.causes is None for model in found}) > 1:
@@ -175,7 +179,7 @@ def _chosen(models: Iterable[families.ModelLike] | families.ModelLike | None) ->
 
 
 def _row(
-    model: Model, sample: Sample, resamples: int, seed: int, covariates: object, at: OneSetting | None
+    model: Model, sample: Sample, resamples: int, seed: int, covariates: object, at: Any
 ) -> tuple[Row, Fit | None]:
     row: Row = {"model": model.name, **dict.fromkeys(_COLUMNS, math.nan), "parameters": len(model.parameters)}
     try:

@@ -61,8 +61,9 @@ def fit(
     method : {"mle", "mps"}
         Maximum likelihood, or maximum product of spacings.
     covariates : str or list of str, optional
-        Formulas such as "scale ~ arrhenius(celsius) + lot". On the left is a parameter, `time` for accelerated
-        failure time, or `hazard` for proportional hazards. A `Sample` must have kept the columns that they name.
+        Formulas such as "scale ~ arrhenius(celsius) + lot". On the left is a parameter, `time` for
+        accelerated failure time, or `hazard` for proportional hazards. A `Sample` must have kept the columns
+        that they name.
 
     Returns
     -------

@@ -147,7 +147,7 @@ class Fit(Result):
         return Distribution(self.model, self._fits.laws(), self.params)
 
     @overload
-    def estimate(  # type: ignore[overload-overlap]
+    def estimate(
         self,
         target: str = ...,
         interval: str | None = ...,
@@ -213,13 +213,15 @@ class Fit(Result):
         at : mapping or data frame, optional
             Under covariates, the value of each. A frame, or a mapping of lists, has a setting in each row.
         versus : mapping or data frame, optional
-            A second setting, which takes what it does not say from `at`. The estimate is then the target at the
-            first less that at the second, and "stress_strength" is the chance that the first outlives the second.
+            A second setting, which takes what it does not say from `at`. The estimate is then the target at
+            the first less that at the second, and "stress_strength" is the chance that the first outlives the
+            second.
 
         Returns
         -------
         Estimate or Estimates
-            Several targets or settings give a list. A number that does not exist is NaN, and its `problem` says why.
+            Several targets or settings give a list. A number that does not exist is NaN, and its `problem`
+            says why.
 
         Examples
         --------
@@ -314,8 +316,8 @@ class Fit(Result):
     def goodness_of_fit(self, resamples: int = 2000, seed: Seed = 0, lags: int = 1) -> GoodnessOfFit:
         """Test the fit against the sample's own distribution, and the sample for independence.
 
-        The sample must be complete or right censored, without truncation. Under covariates the tests are of the
-        Cox-Snell residuals.
+        The sample must be complete or right censored, without truncation. Under covariates the tests are of
+        the Cox-Snell residuals.
 
         Parameters
         ----------
@@ -539,7 +541,8 @@ class Fit(Result):
     def __repr__(self) -> str:
         params = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())
         kind = f"; {self.maximum} maximum" * (self.maximum != "global")
-        return f"<{type(self).__name__} of {self.model.name} to {self.n} units: {params}; loglik={self.loglik:.6g}{kind}>"
+        subject = f"{type(self).__name__} of {self.model.name} to {self.n} units"
+        return f"<{subject}: {params}; loglik={self.loglik:.6g}{kind}>"
 
 
 def out_of_range(name: str) -> str:

@@ -104,7 +104,7 @@ class Posterior(Result):
             warnings.warn(self.diagnostics.problem, ConvergenceWarning, stacklevel=3)
 
     @overload
-    def estimate(  # type: ignore[overload-overlap]
+    def estimate(
         self,
         target: str = ...,
         loss: str = ...,
@@ -162,15 +162,16 @@ class Posterior(Result):
         at : mapping or data frame, optional
             Under covariates, the value of each. A frame, or a mapping of lists, has a setting in each row.
         versus : mapping or data frame, optional
-            A second setting, which takes what it does not say from `at`. The estimate is then the target at the
-            first less that at the second, and "stress_strength" is the chance that the first outlives the second.
+            A second setting, which takes what it does not say from `at`. The estimate is then the target at
+            the first less that at the second, and "stress_strength" is the chance that the first outlives the
+            second.
 
         Returns
         -------
         Estimate or Estimates
-            Several targets or settings give a list. An exact method's `stderr` is the posterior standard deviation,
-            and an approximation's is right only to first order. A number that does not exist is NaN, and its
-            `problem` says why.
+            Several targets or settings give a list. An exact method's `stderr` is the posterior standard
+            deviation, and an approximation's is right only to first order. A number that does not exist is
+            NaN, and its `problem` says why.
 
         Examples
         --------

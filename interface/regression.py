@@ -152,8 +152,8 @@ class RegressionFit(Fit):
         Returns
         -------
         Sample
-            It is censored and truncated as the data are, and has their covariates. If the model holds, its law
-            is the standard exponential.
+            It is censored and truncated as the data are, and has their covariates. If the model holds, its
+            law is the standard exponential.
         """
         rows, window = cox_snell(self._laws, self.sample)
         return keeping(from_rows(Sample, rows, None, window), self.sample.covariates)
@@ -205,9 +205,10 @@ class RegressionFit(Fit):
                 explained = (coefficients.basis.mean(coefficients.basis.columns[own]) ** 2).sum()
                 if explained > _FAR_BASELINE**2 * (1 - explained):
                     found.append(
-                        f"under a factor on the {predictor.name} the law is {ACTIONS[predictor.name]}({self.model.name}), "
-                        f"and is {self.model.name} itself only where the terms are 0, which is far from the data; "
-                        "subtract a typical value within each term to move that place"
+                        f"under a factor on the {predictor.name} the law is "
+                        f"{ACTIONS[predictor.name]}({self.model.name}), and is {self.model.name} itself only "
+                        "where the terms are 0, which is far from the data; subtract a typical value within "
+                        "each term to move that place"
                     )
         return found
 

@@ -35,8 +35,8 @@ def formulas(
         Those whose rules to show. They are spelled as for an estimate, but may leave out their constants.
         "all" stands for the bundled ones.
     covariates : str or list of str, optional
-        Formulas, as for `entrofit.fit`. The sheet is then that of the regression's likelihood, without entropies
-        or losses, which are the same with covariates as without.
+        Formulas, as for `entrofit.fit`. The sheet is then that of the regression's likelihood, without
+        entropies or losses, which are the same with covariates as without.
 
     Returns
     -------
@@ -61,7 +61,8 @@ def formulas(
     family, given = families.model(model), read_formulas(covariates or [])
     if given and list(spellings) != ["all"]:
         raise EntrofitError(
-            "A regression's sheet has no losses, since covariates do not change them. Ask for one or the other."
+            "A regression's sheet has no losses, since covariates do not change them. Ask for one or the "
+            "other."
         )
     predictors = [
         Predictor(

@@ -171,11 +171,13 @@ def _statistic(fit: "Fit", name: str, part: object) -> float:
 def _classical(fit: "Fit", target: str, options: dict[str, Any]) -> "Estimate":
     if "loss" in options or options.pop("method", "mle") != "mle":
         raise SpecError("A loss or a Bayesian method needs a prior.")
-    return fit.estimate(target, **options)
+    found: Estimate = fit.estimate(target, **options)
+    return found
 
 
 def _bayes(fit: "Fit", target: str, options: dict[str, Any]) -> "Estimate":
     if "information" in options:
         raise SpecError("information is for delta-method intervals, which take no prior.")
     posterior = fit.posterior(options.pop("prior"), options.pop("method", None))
-    return posterior.estimate(target, **options)
+    found: Estimate = posterior.estimate(target, **options)
+    return found

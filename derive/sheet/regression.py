@@ -59,7 +59,7 @@ def regression_sections(writer: Writer, predictors: Sequence[Predictor]) -> Iter
         summand = sp.Mul(*(c.column for c in by), row.sub(*(c.variable.name for c in by)))
         return Equation(writer.loglik.sub(*(c.label.stem for c in by)), (Total(summand, n),))
 
-    opening = "Of {} units, one that fails at {} has {}, and one that is still working then has 0. The log-likelihood is"
+    opening = "Of {} units, one that fails at {} has {}, and a survivor has 0. The log-likelihood is"
     equations = writer.display([of_sample(()), of_row(())], indexed=True)
     yield Section(
         "Log-likelihood",
@@ -74,8 +74,8 @@ def regression_sections(writer: Writer, predictors: Sequence[Predictor]) -> Iter
 _ORDERS = (
     (
         "Score",
-        "The maximum-likelihood estimates set the sums to zero. A row's derivative is in the linear predictor of "
-        "the quantity that its subscript names, or in that parameter itself if it has none.",
+        "The maximum-likelihood estimates set the sums to zero. A row's derivative is in the linear "
+        "predictor of the quantity that its subscript names, or in that parameter itself if it has none.",
     ),
     ("Hessian", "The observed information is minus the matrix of the sums."),
     ("Third-order terms", "Each is the sum of one of these, times the columns of its three coefficients."),
@@ -92,7 +92,7 @@ def _coefficients(
             continue
         has_intercept = predictors[left].has_intercept and left == variable.name
         for term in [""] * has_intercept + list(predictors[left].terms):
-            column = Varying.of(writer.letters.take(f"z{count}")) if term else sp.S.One
+            column = Varying.of(writer.letters.take(f"c{count}")) if term else sp.S.One
             yield _Coefficient(writer.label(f"beta{count}"), variable, column, term)
             count += 1
 

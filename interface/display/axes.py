@@ -42,12 +42,14 @@ def log_scale(ax: Axes, side: str, low: float, high: float) -> None:
     axis = getattr(ax, f"{side}axis")
     if high < 60 * low:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 10 * low else (1, 1.5, 2, 3, 5, 7)))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.4g}"))
+    axis.set_major_formatter(
+        FuncFormatter(lambda value, _: f"{value:,.0f}" if 1e4 <= value < 1e6 else f"{value:.4g}")
+    )
     axis.set_minor_formatter(NullFormatter())
 
 
 def label_percents(ax: Axes, paper: FrozenLaw, ends: Floats, logged: bool, margin: float = 0.06) -> None:
-    """On a law's probability paper. Takes the percentages in their order of preference, wherever there is room."""
+    """On a law's paper. Takes the percentages in their order of preference, wherever there is room."""
     ys = paper.ppf(_PERCENTS / 100)
     with np.errstate(all="ignore"):
         places, (low, high) = (np.log(ys), np.log(ends)) if logged else (ys, ends)

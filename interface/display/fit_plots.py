@@ -64,7 +64,8 @@ def probability(
     level : float or None
         The confidence of the pointwise delta-method band, or None for no band.
     at : mapping or data frame, optional
-        Under covariates, the use condition. It gets the band, and a line beside those of the data's own settings.
+        Under covariates, the use condition. It gets the band, and a line beside those of the data's own
+        settings.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default it is a new figure.
 

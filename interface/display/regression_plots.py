@@ -106,7 +106,7 @@ def life_stress(
 
 
 def residuals(fit: RegressionView, *, ax: Axes | None = None) -> Axes:
-    """Plot the Cox-Snell residuals against their own cumulative hazard, which is the diagonal if the model holds.
+    """Plot the Cox-Snell residuals' own cumulative hazard, which is the diagonal if the model holds.
 
     Parameters
     ----------
@@ -177,8 +177,8 @@ def _draw_rows(ax: Axes, fit: RegressionView, places: Any, is_at_setting: Any) -
     shown = spread(len(places), _MOST_POINTS)
     lower, upper, xs = fit.sample.lower[shown], fit.sample.upper[shown], places[shown]
     is_open = lower <= max(fit.model.support[0], -np.inf)
-    alphas = np.where(is_at_setting[shown], 0.8, 0.2 if is_at_setting.any() else 0.4)
-    kinds = {
+    is_there, faint = is_at_setting[shown], 0.2 if is_at_setting.any() else 0.4
+    kinds: dict[str, tuple[Any, Floats, dict[str, Any]]] = {
         "failed": (lower == upper, lower, {"marker": "o", "color": INK}),
         "still working": (
             (upper == np.inf) & ~is_open,
@@ -189,7 +189,8 @@ def _draw_rows(ax: Axes, fit: RegressionView, places: Any, is_at_setting: Any) -
     }
     for label, (rows, ys, style) in kinds.items():
         if rows.any():
-            ax.scatter(xs[rows], ys[rows], 14, alpha=alphas[rows], linewidths=0.8, zorder=3, **style)
+            for part, alpha in ((rows & is_there, 0.8), (rows & ~is_there, faint)):
+                ax.scatter(xs[part], ys[part], 14, alpha=alpha, linewidths=0.8, zorder=3, **style)
             ax.scatter([], [], 14, linewidths=0.8, label=label, **style)
     if (rows := (lower < upper) & (upper < np.inf) & ~is_open).any():
         ax.vlines(xs[rows], lower[rows], upper[rows], INK, alpha=0.5, linewidth=3, label="failed within")

@@ -179,6 +179,6 @@ def _heading(name: str, headings: list[str]) -> str:
 
 def _too_many(what: str, count: int) -> DataError:
     return DataError(
-        f"{what} has {count} coefficients, and the limit is {MAX_COEFFICIENTS}. A column of text has one for each "
-        "level, so write measurements as plain numbers."
+        f"{what} has {count} coefficients, and the limit is {MAX_COEFFICIENTS}. A column of text has one for "
+        "each level, so write measurements as plain numbers."
     )

@@ -36,7 +36,8 @@ def read_estimands(
     if coding is None or not isinstance(coefficients, Coefficients):
         if at is not None or versus is not None or is_contrast:
             raise EntrofitError(
-                "This model has no covariates, so it has no settings to estimate at or to compare. Give it some, as "
+                "This model has no covariates, so it has no settings to estimate at or to compare. Give it "
+                "some, as "
                 'in covariates="scale ~ group" (--covariates).'
             )
         return [Estimand(read_target(likelihood.family, target))], False

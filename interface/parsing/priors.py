@@ -99,8 +99,8 @@ def _joint(likelihood: Likelihood, text: str) -> Prior:
         )
     if coding_of(likelihood) and name in ("reference", "mdi", *family.priors):
         raise EntrofitError(
-            f"The prior {name} is for a single law, and this model has covariates. Use jeffreys, flat, or a prior "
-            "for each coefficient, such as normal(0, 10)."
+            f"The prior {name} is for a single law, and this model has covariates. Use jeffreys, flat, or a "
+            "prior for each coefficient, such as normal(0, 10)."
         )
     if name in family.priors:
         return replace(_named(likelihood, name, arguments), name=text)

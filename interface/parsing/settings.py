@@ -86,8 +86,8 @@ def extrapolation(coding: Coding, coefficients: Coefficients, setting: Setting) 
     """How the setting lies outside the data, if it does."""
     for name, (low, high) in coding.ranges.items():
         if not low <= float(setting.values[name]) <= high:
-            span = f"from {low:.6g} to {high:.6g}"
-            return f"this is an extrapolation, as {name} is {level_name(setting.values[name])} and the data have it {span}"
+            given, span = level_name(setting.values[name]), f"from {low:.6g} to {high:.6g}"
+            return f"this is an extrapolation, as {name} is {given} and the data have it {span}"
     if coefficients.is_remote(setting.columns):
         return "this is an extrapolation, as the setting is further from the middle of the data than any row"
     return None

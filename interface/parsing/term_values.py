@@ -12,7 +12,8 @@ from entrofit.runtime.errors import DataError, SpecError, unknown
 Columns = Mapping[str, Any]
 """Arrays of numbers or of text, by name."""
 
-# One over Boltzmann's constant, in kelvin per electronvolt. An Arrhenius coefficient is then in electronvolts.
+# One over Boltzmann's constant, in kelvin per electronvolt. An Arrhenius coefficient is then in
+# electronvolts.
 _PER_ELECTRONVOLT, _ZERO_CELSIUS = 11604.518, 273.15
 
 
@@ -83,8 +84,8 @@ def values(node: Node, columns: Columns) -> Any:
     if node.kind == "column":
         if columns[node.text].dtype.kind != "f":
             raise DataError(
-                f"The column {node.text!r} holds text, such as {str(columns[node.text][0])!r}, so it cannot be part "
-                "of a calculation. Write its values as plain numbers, or make it a term of its own."
+                f"The column {node.text!r} holds text, such as {str(columns[node.text][0])!r}, so it cannot "
+                "be part of a calculation. Write its values as plain numbers, or make it a term of its own."
             )
         return columns[node.text]
     parts = [values(part, columns) for part in node.parts]

@@ -60,8 +60,8 @@ def _formula(text: str) -> Formula:
     left, tilde, right = text.partition("~")
     if not (tilde and left.strip()):
         raise SpecError(
-            f"{text[:200]!r} does not say what its terms act on. Write a parameter, time or hazard and then ~, as "
-            f"in {_EXAMPLE}."
+            f"{text[:200]!r} does not say what its terms act on. Write a parameter, time or hazard and then "
+            f"~, as in {_EXAMPLE}."
         )
     try:
         terms, has_intercept = _sum(syntax(right), True)

@@ -80,7 +80,8 @@ def _of_column(entry: Status, meanings: dict[str, float], faults: Faults) -> Cen
     found = np.full(entry.column.cells.size, np.nan)
     for level, meaning in meanings.items():
         found[entry.column.holds(level)] = meaning
-    faults.note(np.isnan(found), entry.column, f"is not a status. {_status_cure(entry)}")
+    if (is_bad := np.isnan(found)).any():
+        faults.note(is_bad, entry.column, f"is not a status. {_status_cure(entry)}")
     censored = [level for level, meaning in meanings.items() if meaning == RIGHT]
     is_vague = bool(entry.values) or all(map(codes.is_vague, censored))
     return Censoring(found, entry.column, is_vague)

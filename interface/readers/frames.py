@@ -66,7 +66,8 @@ def _vector(name: object, values: Any) -> np.ndarray[Any, Any]:
         limits.require(_SOURCE, len(values), limits.MAX_ROWS, "rows")
     if isinstance(values, list | tuple) or np.ma.isMaskedArray(values):
         return np.fromiter(values if isinstance(values, list | tuple) else values.tolist(), object)
-    array = np.asarray(values)
+    # NumPy would first look for other protocols, which a pandas column is slow to deny.
+    array = np.asarray(values.__array__() if hasattr(type(values), "__array__") else values)
     if array.ndim == 0:
         raise DataError(f"{_SOURCE}: {name!r} is a single value, not a column. Give one value per row.")
     return array if array.ndim == 1 else np.fromiter(map(str, array), object)

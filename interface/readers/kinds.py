@@ -30,6 +30,8 @@ def is_formula(cell: str) -> bool:
 
 
 def is_numeric(column: Column) -> bool:
+    if not column.is_text:
+        return not np.isnan(column.cells[:1000]).all()
     cells = [cell for cell in column.texts() if cell and cell != "*"]
     return 2 * sum(map(is_number, cells)) >= max(len(cells), 1)
 
@@ -58,7 +60,10 @@ def cell_unit(column: Column) -> str | None:
 
 def is_dated(column: Column) -> bool:
     """Whether it holds dates, or its heading says so of numbers, as when a sheet has lost its formats."""
-    cells, is_headed = _glance(column), headings.mentions_date(column.heading)
+    is_headed = headings.mentions_date(column.heading)
+    if not column.is_text and headings.role(column.heading) is not None:
+        return is_headed
+    cells = _glance(column)
     if all(map(is_number, cells)):
         is_compact = bool(cells) and headings.role(column.heading) is None and all(map(is_date, cells))
         return is_headed or is_compact

@@ -172,15 +172,16 @@ def _covariate(name: str, values: Any, rows: int) -> NDArray[Any]:
     array = as_vector(name, values)
     if len(array) != rows:
         raise DataError(
-            f"The covariate {name} has {len(array)} values, and the sample has {rows} rows. Give one for each."
+            f"The covariate {name} has {len(array)} values, and the sample has {rows} rows. Give one for "
+            "each."
         )
     is_category = type(getattr(values, "dtype", None)).__name__ == "CategoricalDtype"
     if (
         is_category
-        or array.dtype.kind in "bT"
+        or array.dtype.kind in "bTU"
         or (array.dtype.kind == "O" and any(isinstance(v, str | bool) for v in array))
     ):
-        found = np.array([level_name(value) for value in array.tolist()], np.str_)
+        found: NDArray[Any] = np.array([level_name(value) for value in array.tolist()], np.str_)
         is_missing = (found == "") | np.array(
             [v is None or repr(v) in ("nan", "<NA>") for v in array.tolist()]
         )

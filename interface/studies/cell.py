@@ -93,7 +93,7 @@ class Cell:
         return {name: self.truth[name] if value is None else value for name, value in estimator.fixed.items()}
 
     def _likelihood(self, fixed: Mapping[str, float], units: Units | None = None) -> Likelihood:
-        """Of a typical sample. Only a regression's parameters depend on the `units` in which samples are drawn."""
+        """Of a typical sample. Only a regression's depends on the `units` in which samples are drawn."""
         return sample_likelihood(
             self._law.family, parameters_of(self._law.family).holding(fixed), self._typical
         )

@@ -28,7 +28,7 @@ def read_strata(
         raise EntrofitError(
             "settings: a study with covariates needs them, as in settings = { celsius = [150, 190] }."
         )
-    names, strata, labels = columns_of(read_formulas(covariates)), [], {}
+    names, strata, labels = columns_of(read_formulas(covariates)), [], dict[str, None]()
     for row in given_rows(settings)[0]:
         keys = list(row)
         if missing := [name for name in names if not matching(keys, name)]:

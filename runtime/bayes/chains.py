@@ -80,7 +80,7 @@ class _Chain:
 
 
 class _HamiltonianChain(_Chain):
-    """Paths differ in their steps and their lengths, so that none is too coarse or comes back to its start."""
+    """Paths differ in step and in length, so that not all are too coarse or come back to their start."""
 
     chunk = 200
 

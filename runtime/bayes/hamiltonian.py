@@ -1,7 +1,7 @@
-"""Hamiltonian Monte Carlo steps on the joint posterior (Neal 2011), which a regression's many coefficients need.
+"""Hamiltonian Monte Carlo steps (Neal 2011), which a regression's many coefficients need.
 
-A path follows the derived gradients, and its end is accepted by the density itself. So a gradient that is only
-near the true one, as under a derived prior, costs acceptances and no accuracy.
+A path follows the derived gradients, and its end is accepted by the density itself. So a gradient that is
+only near the true one, as under a derived prior, costs acceptances and no accuracy.
 """
 
 import math

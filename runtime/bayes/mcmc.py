@@ -65,7 +65,7 @@ class _Draws(Marginal):
 
 
 class Mcmc(Posterior):
-    """Random-walk Metropolis, or for a regression Hamiltonian Monte Carlo. `draws` is per chain, after thinning."""
+    """Random-walk Metropolis, or Hamiltonian under covariates. `draws` is per chain, after thinning."""
 
     method = "mcmc"
     exact = True

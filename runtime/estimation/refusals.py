@@ -86,9 +86,9 @@ def no_maximum(likelihood: Likelihood, status: int, u: Floats, method: str) -> N
 def _of_regression(likelihood: Regression, u: Floats) -> str | None:
     if set(likelihood.varying_ends) & set(ends_with_cliffs(likelihood, u)):
         return (
-            f"The covariates move an end of the support at which the density of {likelihood.family.name} jumps. "
-            "The likelihood is then highest at a corner, which is not supported. Put them on a parameter that "
-            "leaves that end alone, or use a posterior."
+            f"The covariates move an end of the support at which the density of {likelihood.family.name} "
+            "jumps. The likelihood is then highest at a corner, which is not supported. Put them on a "
+            "parameter that leaves that end alone, or use a posterior."
         )
     if names := inseparable(likelihood):
         return (
@@ -153,13 +153,16 @@ def _drift(likelihood: Likelihood, u: Floats) -> str:
         start, large = u - move, moved_coefficients(likelihood, u, move)
     # A parameter that absorbs the unit of time can move against its working coordinate.
     before, after = rescaled(parameters.rescaling, np.stack([start, u]), likelihood.units)
+    ends: dict[float, list[str]] = {}
+    for i in large:
+        ends.setdefault(parameters.bounds(i)[int(after[i] > before[i])], []).append(parameters.names[i])
     return " and ".join(
-        f"{parameters.names[i]} tends to {parameters.bounds(i)[int(after[i] > before[i])]:g}" for i in large
+        f"{'each of ' * (len(own) > 1)}{', '.join(own)} tends to {end:g}" for end, own in ends.items()
     )
 
 
 def _along_the_flat(likelihood: Likelihood, u: Floats, move: Floats) -> Floats:
-    """The part of a move in which the likelihood has no curvature, if there is one. The rest found its best."""
+    """The part of a move in which the likelihood has no curvature, or else its largest parts."""
     free, found = likelihood.parameters.free, np.zeros_like(move)
     hessian = Jet.unpack(likelihood.jets(u[None], 2), len(u)).hessian[0][np.ix_(free, free)]
     curvatures, axes = np.linalg.eigh(np.nan_to_num(hessian, posinf=0, neginf=0))

@@ -157,8 +157,8 @@ def search(
     Unless `thorough`, any maximum near u is good enough.
 
     The climbs start from u; from the best point on its axes; from far out on both sides of each
-    parameter's profile, where suprema at the edge lie; and from points scattered around u. Those starts differ
-    in the first `count` free coordinates, which leaves out a regression's slopes.
+    parameter's profile, where suprema at the edge lie; and from points scattered around u. Those starts
+    differ in the first `count` free coordinates, which leaves out a regression's slopes.
     """
     keep_compact()
     axes, size = free[:count], sums.size

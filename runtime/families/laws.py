@@ -96,7 +96,7 @@ class Laws:
         return self.in_units(OWN_UNITS).us
 
     def members(self) -> "Laws":
-        """The laws that a check must look at, in equal runs for each row of `us`. Covariates make them many."""
+        """The laws that a check must look at. Under covariates each row of `us` has a run of them."""
         return self
 
     def coordinate(self, name: str) -> tuple[Jet, Domain]:

@@ -27,7 +27,7 @@ def is_distribution(laws: Laws) -> Flags:
     for tail, side in tails:
         near, far = laws.values(tail, np.tile([side * _FAR / 2, side * _FAR], (len(laws), 1))).T
         valid &= ~((far > np.log(_LEFT_OVER)) & (abs(far - near) < _LEFT_OVER))
-    return np.asarray(valid.reshape(size, len(valid) // max(size, 1)).all(axis=1))
+    return np.asarray(np.reshape(valid, (size, len(laws) // max(size, 1))).all(axis=1))
 
 
 def valid_range(law: Laws) -> str:

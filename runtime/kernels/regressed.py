@@ -34,7 +34,7 @@ class Joint(NamedTuple):
     """That table, and after it each coefficient's variable."""
     results: int
     columns: Floats
-    count: int
+    parameters: int
     size: int
     """The length of a row's jet in its variables."""
 
@@ -56,10 +56,10 @@ def joint(kernels: Kernels, owners: tuple[int, ...], columns: Floats, order: int
 
 
 def regressed(kernel: Ints, joint: Joint) -> list[int]:
-    """The record of the joined kernel. Its rows need a column of settings, as long after `uppers` as `ts` is before."""
+    """The joined kernel's record. Its `ts` and `uppers` are rows of an array whose next has settings."""
     arrays = (kernel, joint.moved, joint.columns, joint.linear, joint.composition)
     addresses = [0 if array is None else array.ctypes.data for array in arrays]
-    lengths = (joint.count, *joint.columns.shape, len(joint.composition), joint.size)
+    lengths = (joint.parameters, *joint.columns.shape, len(joint.composition), joint.size)
     return [0, joint.results, _caller().address, *addresses, *lengths]
 
 
@@ -71,7 +71,7 @@ def probing_point(count: int) -> Floats:
 def moves_at_random(kernels: Kernels, count: int, order: int, distance: float) -> Floats:
     """The jets of `moved` at that point, with both logs at some distance from 0."""
     point = np.append(probing_point(count), [0.3 * distance, 0.4 * distance, 0.0])
-    return run_each(kernels[f"moved_{order}"], point[None], np.zeros(1)).reshape(count, -1)
+    return np.reshape(run_each(kernels[f"moved_{order}"], point[None], np.zeros(1)), (count, -1))
 
 
 @lru_cache(64)

@@ -65,8 +65,8 @@ def draw_causes(law: Laws, block: Rows, rng: np.random.Generator, masked: float 
     """For a simulated block, if the law has causes. A share of them may be `masked`."""
     if law.family.causes is None:
         return None
-    law = for_block(law, block.lower.shape)
-    logs: Floats = np.array([_log_chances(law.of(cause), block) for cause in law.family.causes.values()])
+    causes, law = law.family.causes.values(), for_block(law, block.lower.shape)
+    logs: Floats = np.array([_log_chances(law.of(cause), block) for cause in causes])
     numbers = (np.fmax(logs, -np.inf) + rng.gumbel(size=logs.shape)).argmax(axis=0)
     return np.where((block.upper < np.inf) & (rng.random(numbers.shape) >= masked), numbers, UNKNOWN)
 

@@ -95,7 +95,7 @@ class Parameters:
 
     @property
     def depths(self) -> list[int]:
-        """Numbers by which each unconstrained parameter comes after all the coordinates that it depends on."""
+        """Numbers by which each unconstrained parameter comes after the coordinates that it depends on."""
         return [len(own) for own in self._follows or [()] * len(self)]
 
     @property

@@ -7,8 +7,9 @@ import numpy as np
 
 from entrofit.runtime.arrays import Flags, Floats, Ints
 from entrofit.runtime.errors import DataError
+from entrofit.runtime.kernels.columns import solve_columns, triangular_factor
 
-_CHUNK, _PROBED = 4096, 256
+_PROBED = 256
 # What is left of a column after the others is only rounding, if it is below this share of the sizes involved.
 _ROUNDING = 1e-13
 
@@ -16,7 +17,7 @@ _ROUNDING = 1e-13
 class Predictor(NamedTuple):
     name: str
     variable: int
-    """A parameter's place. After those come the log of the stretch of time, and that of the hazard's factor."""
+    """A parameter's place. After those come the logs of the factors on time and on the hazard."""
     slopes: tuple[str, ...]
     """The name of each column's coefficient."""
     has_intercept: bool
@@ -71,12 +72,7 @@ def standardise(
             basis.means[own] = basis.mean(columns[own])
             columns[own] -= basis.means[own, None]
         if not is_fixed[own].all():
-            basis.root[own, own] = _root(
-                predictor, columns[own], basis.shares, basis.means[own], is_fixed[own]
-            )
-            basis.inverse[own, own] = inverse = _inverse(basis.root[own, own], is_fixed[own])
-            for start in range(0, columns.shape[1], _CHUNK):
-                columns[own, start : start + _CHUNK] = inverse.T @ columns[own, start : start + _CHUNK]
+            _orthonormalise(predictor, basis, own, is_fixed[own])
     return basis, settings
 
 
@@ -92,30 +88,24 @@ def _distinct(matrix: Floats) -> tuple[Floats, Ints]:
     return matrix, np.arange(rows)
 
 
-def _root(predictor: Predictor, columns: Floats, shares: Floats, means: Floats, is_fixed: Flags) -> Floats:
-    """The triangular factor of a QR decomposition with the fixed columns last, taken a chunk at a time."""
+def _orthonormalise(predictor: Predictor, basis: Basis, own: slice, is_fixed: Flags) -> None:
+    """By a QR decomposition with the fixed columns last. Those only lose what the free ones hold of them."""
     order, free = np.argsort(is_fixed, kind="stable"), np.count_nonzero(~is_fixed)
-    upper: Floats = np.zeros((len(order), len(order)))
-    for start in range(0, columns.shape[1], _CHUNK):
-        weights = np.sqrt(shares[start : start + _CHUNK]) if shares.size else columns.shape[1] ** -0.5
-        upper = np.linalg.qr(np.hstack([upper.T, columns[order, start : start + _CHUNK] * weights]).T, "r")
-    _refuse_collinear([predictor.slopes[j] for j in order], upper[:free, :free], means[order[:free]])
-    upper[:free] *= np.sign(upper.diagonal()[:free, None])
+    upper = triangular_factor(basis.columns[own], order, basis.shares)
+    _refuse_collinear(
+        [predictor.slopes[j] for j in order], upper[:free, :free], basis.means[own][order[:free]]
+    )
     upper[free:] = np.eye(len(order))[free:]
-    back = np.argsort(order)
-    return upper[back[:, None], back]
-
-
-def _inverse(root: Floats, is_fixed: Flags) -> Floats:
-    """In its triangular order, in which the zeros stay exact."""
-    order = np.argsort(is_fixed, kind="stable")
-    back = np.argsort(order)
-    return np.asarray(np.linalg.inv(root[order[:, None], order])[back[:, None], back])
+    solve_columns(upper, order, basis.columns[own])
+    places = (order + own.start)[:, None], order + own.start
+    basis.root[places], basis.inverse[places] = upper, np.linalg.inv(upper)
 
 
 def _refuse_collinear(names: Sequence[str], upper: Floats, means: Floats) -> None:
     spreads = np.hypot.reduce(upper, axis=0)
     sizes = np.hypot(spreads, means)
+    for j in np.flatnonzero(~np.isfinite(sizes))[:1].tolist():
+        raise DataError(f"The column of {names[j]} is too large for floating point. Change its unit.")
     for j in np.flatnonzero(abs(upper.diagonal()) <= 1e-3 * sizes).tolist():
         weights = abs(np.linalg.solve(upper[:j, :j], upper[:j, j]))
         if abs(upper[j, j]) > _ROUNDING * (sizes[j] + weights @ sizes[:j]):
@@ -125,9 +115,9 @@ def _refuse_collinear(names: Sequence[str], upper: Floats, means: Floats) -> Non
                 f"The column of {names[j]} is {means[j]:g} in every row, so these data say nothing of that "
                 "coefficient. Remove its term, or fix it."
             )
-        others = [names[i] for i in np.flatnonzero(weights * spreads[:j] > 1e-6 * spreads[j])]
+        others = [names[i] for i in np.flatnonzero(weights * spreads[:j] > 1e-6 * spreads[j]).tolist()]
         raise DataError(
             f"The terms are collinear: in these data the column of {names[j]} follows from "
-            f"{'that' if len(others) == 1 else 'those'} of {', '.join(others)}, so their coefficients cannot be "
-            "told apart. Remove one of these terms, or fix its coefficient."
+            f"{'that' if len(others) == 1 else 'those'} of {', '.join(others)}, so their coefficients cannot "
+            "be told apart. Remove one of these terms, or fix its coefficient."
         )

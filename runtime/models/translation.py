@@ -20,7 +20,7 @@ from entrofit.runtime.numerics.jit import callback
 class Translation(NamedTuple):
     direct: Floats
     inputs: Floats
-    """A row for each of the family's parameters, for the log of the unit, and for that of the hazard's factor."""
+    """A row for each of the family's parameters, and for the logs of the unit and of the hazard's factor."""
 
     def kernel(self, moved: Ints) -> Ints:
         """Its record, which is followed by that of `moved` and by the two matrices."""

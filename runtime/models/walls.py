@@ -22,7 +22,7 @@ class Wall(NamedTuple):
 
 
 def walls_of(one: Likelihood, even_shared: bool = False) -> list[Wall]:
-    """For a batch of one. If asked, there is one too for an end that several parameters or any covariates move."""
+    """For a batch of one. If asked, also for an end that several parameters or any covariates move."""
     if one.family.standard is None:
         return []
     starts, columns = one.starts[0, 0], one.columns

@@ -1,7 +1,7 @@
 """P(X > Y), for independent lifetimes from two laws of one family.
 
-It is the mean of X's survival over Y. Gauss's rule takes it between the quantiles of both laws, so neither can
-be too narrow for it. The derivatives follow each quantile of Y, which holds where a support moves too.
+It is the mean of X's survival over Y. Gauss's rule takes it between the quantiles of both laws, so neither
+can be too narrow for it. The derivatives follow each quantile of Y, which holds where a support moves too.
 """
 
 from dataclasses import replace
@@ -33,7 +33,9 @@ def stress_strength(first: Laws, second: Laws) -> Jet:
         lost = np.flatnonzero(np.isnan(packed[:, 0]) & np.isfinite(first.us + second.us).all(axis=1))
         size = max(1, _MOST_NODES // (2 * len(_LEVELS) * nodes))
         for rows in (lost[start : start + size] for start in range(0, len(lost), size)):
-            packed[rows] = _mean_survival(*(replace(law, us=law.us[rows]) for law in (first, second)), nodes)
+            packed[rows] = _mean_survival(
+                replace(first, us=first.us[rows]), replace(second, us=second.us[rows]), nodes
+            )
     found = Jet.unpack(packed, count)
     found = found.where(found.value > _LEAST, found.constant(np.nan))
     return (
@@ -51,7 +53,7 @@ def _mean_survival(first: Laws, second: Laws, nodes: int) -> Floats:
     ts = ts if second.family.standard is None else own.values("outer_place", ts)
     if first.derivatives:
         values = _survival_at_quantiles(
-            *(_repeated(law, ts.shape[1]) for law in (first, second.failures)), ts.ravel()
+            _repeated(first, ts.shape[1]), _repeated(second.failures, ts.shape[1]), ts.ravel()
         )
     else:
         values = np.exp(first.values("log_survival", ts))

@@ -339,12 +339,16 @@ class Composite(Reference):
         return log(total) / (1 - argument) if name == "renyi" else total
 
 
+# The regressions have scaled, which a factor on time brings in.
+GENERATORS = [name for name in ef.generators() if name != "scaled"]
+
+
 def pool():
     """The further families, and a seeded choice of composites that has every generator."""
     rng, found = np.random.default_rng(0), list(map(baseline, FURTHER_LAWS))
     small = [name for name in LAWS if len(ef.model(name).parameters) < 3]
     lifetimes = [name for name in small if ef.model(name).support == (0, np.inf)]
-    for generator in ef.generators():
+    for generator in GENERATORS:
         if generator in ("mixture", "competing"):
             pairs = [
                 ("weibull", "weibull"),

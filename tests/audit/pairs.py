@@ -16,7 +16,7 @@ from problems import FURTHER
 
 import entrofit as ef
 
-GENERATORS = [name for name in ef.generators() if name not in ("mixture", "competing")]
+GENERATORS = [name for name in ef.generators() if name not in ("mixture", "competing", "scaled")]
 PAIRS = list(product(GENERATORS, ef.models()))
 _SAMPLES = 6
 

@@ -56,7 +56,7 @@ class Problem:
         return {name: float(constrained(v, domain)) for (name, domain), v in pairs}
 
     def unconstrained(self, params):
-        return np.array([_unconstrained(params[name], domain) for name, domain in self.model.domains.items()])
+        return np.array([unconstrained(params[name], domain) for name, domain in self.model.domains.items()])
 
     @property
     def units(self):
@@ -84,7 +84,7 @@ def constrained(u, domain):
     return low + (high - low) / (1 + np.exp(-u))
 
 
-def _unconstrained(value, domain):
+def unconstrained(value, domain):
     if domain in ("real", "positive"):
         return value if domain == "real" else np.log(value)
     low, high = (0, 1) if domain == "unit" else domain
@@ -103,7 +103,7 @@ def draw(seed, reference=None, questions=QUESTIONS):
     if seed < FURTHER:
         truth = _truth(model, rng, 6.0 if question == "law" else 3.0 if rng.random() < 0.15 else 1.6)
     else:
-        truth = _further_truth(model, reference, rng)
+        truth = further_truth(model, reference, rng)
         # A grid cannot tell the region about an interior maximum from that about a spike.
         question = "fit" if question == "profile" and model.core.unbounded else question
     name = str(rng.choice(TARGETS + FURTHER_TARGETS * (question in ("law", "fit"))))
@@ -162,7 +162,7 @@ def _truth(model, rng, spread, log_unit=None):
     return u
 
 
-def _further_truth(model, reference, rng):
+def further_truth(model, reference, rng):
     """At most 62% of units are cured."""
     u = rng.uniform(-0.9, 0.9, len(model.parameters))
     if not isinstance(reference, Composite):
@@ -173,7 +173,7 @@ def _further_truth(model, reference, rng):
             ef.model(part.name), rng, 1.6, log_unit + (last > reference.sizes[0]) * rng.uniform(0, 2)
         )
         u[last - len(own) : last] = (
-            own if part.name in LAWS else _further_truth(ef.model(part.name), part, rng)
+            own if part.name in LAWS else further_truth(ef.model(part.name), part, rng)
         )
     if reference.generator == "shifted":
         u[-1] *= 3 * reference.parts[0].target("quantile", 0.5, u[:-1])
