@@ -38,12 +38,15 @@ plugins:
 
 nav:
   - Home: index.md
-  - Tutorial: tutorial.md
+  - Tutorials:
+      - tutorial.md
+      - accelerated-tests.md
   - Estimating:
       - data.md
       - methods.md
       - families.md
       - composites.md
+      - covariates.md
       - coming-from.md
   - Distributions:
       - adding-a-distribution.md

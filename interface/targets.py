@@ -21,6 +21,7 @@ __all__ = [
     "residual_entropy",
     "restricted_mean",
     "shannon",
+    "stress_strength",
     "survival",
     "tsallis",
     "variance",
@@ -267,3 +268,14 @@ def integral(expression: str) -> str:
         The target's spelling.
     """
     return spell("integral", [expression])
+
+
+def stress_strength() -> str:
+    """Name the probability that a unit at one setting of the covariates outlives a unit at another.
+
+    Returns
+    -------
+    str
+        The target's spelling. It takes the two settings as `at` and `versus`.
+    """
+    return "stress_strength"

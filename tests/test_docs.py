@@ -71,7 +71,7 @@ def test_a_pages_examples(page, folder):
         elif language == "pycon":
             run_doctest(test := doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0))
             names = test.globs
-        elif language == "console" and page.name in ("README.md", "tutorial.md"):
+        elif language == "console" and page.name in ("README.md", "tutorial.md", "accelerated-tests.md"):
             run_console(block)
 
 

@@ -40,10 +40,10 @@ def redundant(family: Family, parameters: Parameters) -> list[str]:
 
 
 @np.errstate(all="ignore")
-def inseparable(one: Regression) -> list[str]:
-    """The coefficients of a change that moves no row's term of the likelihood, at a point near the start."""
-    free, u, pieces = one.parameters.free, one.start(), []
-    u[0, free] += np.random.default_rng(0).uniform(-0.02, 0.02, len(free))
+def inseparable(one: Regression, point: Floats) -> list[str]:
+    """The coefficients of a change that moves no row's term of the likelihood, close to a point."""
+    free, u, pieces = one.parameters.free, point[None].copy(), []
+    u[0, free] += np.random.default_rng(0).uniform(-1e-3, 1e-3, len(free))
     for term, kind in np.ndindex(len(one.terms), CERTAIN):
         first, last = one.starts[0, term, kind : kind + 2]
         for low, high in pairwise(np.unique(np.linspace(first, last, 20 * len(free)).astype(np.int64))):
@@ -51,9 +51,10 @@ def inseparable(one: Regression) -> list[str]:
             pieces[-1][term] = np.where(np.arange(one.starts.shape[2]) <= kind, low, high)
     split = one.select(np.zeros(len(pieces), np.int64))
     split.starts = np.array(pieces)
-    scores = split.jets(u.repeat(len(pieces), axis=0), 1)[:, 1 + free]
+    jets = split.jets(u.repeat(len(pieces), axis=0), 1)
+    scores = jets[:, 1 + free]
     scores /= np.maximum(abs(scores).max(axis=1, keepdims=True), 1e-300)
-    if not np.isfinite(scores).all():
+    if not np.isfinite(jets).all():
         return []
     _, sizes, axes = np.linalg.svd(np.vstack([scores, np.zeros((len(free), len(free)))]), full_matrices=False)
     found = set[int]()

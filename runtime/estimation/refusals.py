@@ -90,7 +90,8 @@ def _of_regression(likelihood: Regression, u: Floats) -> str | None:
             "jumps. The likelihood is then highest at a corner, which is not supported. Put them on a "
             "parameter that leaves that end alone, or use a posterior."
         )
-    if names := inseparable(likelihood):
+    # Far out a coefficient may have lost its effect, and at the start some rows may be outside the support.
+    if names := inseparable(likelihood, u if likelihood.family.standard else likelihood.start()[0]):
         return (
             f"These data cannot tell {', '.join(names)} apart, as those can change together and leave the "
             "likelihood as it is. Remove a term, or fix one of them."

@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 from composites import FURTHER_LAWS
 from judging import WRONG, WRONGLY, judge
+from judging_regressions import judge as judge_regression
 from laws import LAWS
 from oracle import Oracle
 from problems import FURTHER, references
 from reference import Reference
+from regressions import REGRESSIONS
+from regressions import references as with_covariates
 
 import entrofit as ef
 
@@ -42,3 +45,12 @@ def test_a_slice_of_the_further_audit(name):
     names = [reference.name for reference in references(True)]
     seeds = range(FURTHER + (names.index(name) - FURTHER) % len(names), FURTHER + 4 * len(names), len(names))
     assert [words for _, outcome, words in map(judge, seeds) if outcome in (WRONG, WRONGLY)] == []
+
+
+@pytest.mark.parametrize("name", ["weibull", "lognormal", "shifted(weibull)"])
+def test_a_slice_of_the_regressions(name):
+    names = [reference.name for reference in with_covariates()]
+    seeds = range(
+        REGRESSIONS + (names.index(name) - REGRESSIONS) % len(names), REGRESSIONS + 3 * len(names), len(names)
+    )
+    assert [words for _, outcome, words in map(judge_regression, seeds) if outcome in (WRONG, WRONGLY)] == []

@@ -5,14 +5,15 @@ from pathlib import Path
 import pytest
 
 import entrofit as ef
-from entrofit.studies.cell import Cell
 from entrofit.studies.reading import read_study
+from entrofit.studies.regression_cell import make_cell
 
 ROOT = Path(__file__).resolve().parents[3]
 STUDIES = ROOT / "examples" / "studies"
 
 # Each file's cells (truths times designs), and its rows in each.
 SIZES = {
+    "accelerated_test": (2, 4),
     "ahmadi_2022": (90, 1),
     "ahmadi_2022_bayes": (90, 4),
     "coverage_inverse_weibull": (6, 6),
@@ -45,7 +46,7 @@ def test_every_example_is_tested_and_documented():
 def test_an_example_is_prepared_at_its_full_size(name):
     study = read_study(STUDIES / f"{name}.toml", {})
     cells, rows = SIZES[name]
-    assert [len(Cell(study, *cell).outputs) for cell in study.cells()] == [rows] * cells
+    assert [len(make_cell(study, *cell).outputs) for cell in study.cells()] == [rows] * cells
 
 
 @pytest.mark.parametrize("name", SIZES)
