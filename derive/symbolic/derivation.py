@@ -12,7 +12,7 @@ from .components import from_the_larger_term, is_mixture, may_have_several_peaks
 from .conjugacy import gamma_forms
 from .defects import Failures, derive_failures, failures_through
 from .entropy import PowerIntegral, power_integral
-from .forms import Forms, derive_forms
+from .forms import MASS, Forms, derive_forms
 from .grouping import for_extreme_powers, regroup
 from .moments import Moments, closed_moments
 from .stirling import with_a_stable_constant
@@ -54,7 +54,9 @@ class Law:
         forms = replace(self.forms, log_pdf=regroup(self.forms.log_pdf))
         if self.parts:
             forms = replace(forms, log_pdf=for_extreme_powers(forms.log_pdf))
-        if forms.integrates == "pdf":
+        # A generator's density holds its baseline's tail, and then the baseline's density is what is
+        # integrated.
+        if forms.integrates == "pdf" and not forms.log_pdf.has(MASS):
             log_pdf = with_a_stable_constant(forms.log_pdf, {p.symbol for p in self.spec.parameters})
             if log_pdf != forms.log_pdf:
                 forms = replace(forms, log_pdf=log_pdf, log_integrand=log_pdf + forms.log_jacobian)

@@ -129,7 +129,7 @@ def run_chains(
     peaks = [
         peak for peak, share in zip(density.peaks, shares(density.peaks), strict=True) if share > _LEAST_SHARE
     ]
-    kind = _HamiltonianChain if density.is_regression else _Chain
+    kind = _HamiltonianChain if density.is_hamiltonian else _Chain
     thin = thin or kind.usual(density.size)[2]
     teams = [[kind(density, stream, peak) for stream in rng.spawn(chains)] for peak in peaks]
     proposals = [_tune(team, peak.root, burn_in) for team, peak in zip(teams, peaks, strict=True)]

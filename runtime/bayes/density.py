@@ -16,6 +16,7 @@ from entrofit.runtime.bayes.modes import Mode, find_bulk, find_mode, matches_nor
 from entrofit.runtime.bayes.peaks import Peaks, prior_starts
 from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError
+from entrofit.runtime.estimation.boundary import has_cliff
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.families.ordering import order_kernel
 from entrofit.runtime.families.units import rescale_each
@@ -44,10 +45,7 @@ class Density:
 
     def __init__(self, fits: Fits, prior: Prior) -> None:
         self.likelihood, self.prior, self._fits = fits.likelihood, prior, fits
-        self.size, self.is_regression = (
-            len(self.likelihood.parameters.free),
-            self.likelihood.settings is not None,
-        )
+        self.size = len(self.likelihood.parameters.free)
         self.axes = self.size if fits.failed.any() else len(self.likelihood.parameters.axes)
         """How many of the first coordinates may hide rival peaks or ridges. Slopes at a maximum do not."""
         self._sums, self._coordinates = self.likelihood.sums(0), _coordinates(self.likelihood, prior)
@@ -79,9 +77,14 @@ class Density:
         us[:, self._coordinates.free] = vs
         return us
 
+    @cached_property
+    def is_hamiltonian(self) -> bool:
+        """Whether chains follow the gradient. A regression's do, unless that would take them over a cliff."""
+        return self.likelihood.settings is not None and not has_cliff(self.likelihood)
+
     def stepper(self) -> Callable[..., Steps]:
-        """`metropolis.walk` on this density, or for a regression `hamiltonian.leap`."""
-        if not self.is_regression:
+        """`metropolis.walk` on this density, or else `hamiltonian.leap`."""
+        if not self.is_hamiltonian:
             return self._calling_back(walk)
         with np.errstate(all="ignore"):
             pull = self.prior.pull(self.likelihood.laws(self.working(self.mode.point[None])))[0]

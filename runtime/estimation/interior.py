@@ -91,6 +91,15 @@ def _inside(one: Likelihood, start: Floats) -> Floats:
         us = against(Laws(one.family, us), wall, _GAPS * spread_of(one))
     if len(one.parameters.axes) == len(one.parameters.free) or one.family.several_peaks:
         return us
+    if (
+        one.varying_ends and not np.isfinite(one.jets(us, 0)).any()
+    ):  # then only slopes can bring the rows inside
+        tried = us[:1].repeat(200, axis=0)
+        slopes = one.parameters.free[len(one.parameters.axes) :]
+        tried[:, slopes] += (
+            np.random.default_rng(0).standard_normal((200, len(slopes))) * np.geomspace(0.1, 3, 200)[:, None]
+        )
+        us = tried[np.argsort(-one.jets(tried, 0)[:, 0])[: len(us)]]
     # Pooled rows are widely spread, which draws a climb to the spike before the slopes can explain them.
     rest = copy(one)
     rest.parameters = one.parameters.holding({one.parameters.names[wall.parameter]: np.nan for wall in walls})

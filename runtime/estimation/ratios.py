@@ -5,6 +5,10 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.estimation.interior import climbs
+from entrofit.runtime.estimation.maximum import Outcome
+from entrofit.runtime.estimation.newton import CONVERGED, MAX_STEPS
+from entrofit.runtime.models.likelihood import Likelihood
 from entrofit.runtime.models.covariates import with_fixed
 
 _NOISE = 1e-6
@@ -21,7 +25,7 @@ class Ratios:
     """For one fit. Each smaller model is fitted once."""
 
     def __init__(self, fit: Fits) -> None:
-        self._likelihood, self._logliks = fit.likelihood, {frozenset[str](): fit.loglik().item()}
+        self._fit, self._logliks = fit, {frozenset[str](): fit.loglik().item()}
 
     def test(self, tested: Collection[str], absent: Collection[str]) -> RatioTest:
         """The coefficients that are `absent` are 0 in both models."""
@@ -38,7 +42,15 @@ class Ratios:
 
     def _without(self, names: frozenset[str]) -> float:
         if names not in self._logliks:
-            self._logliks[names] = (
-                Fits(with_fixed(self._likelihood, dict.fromkeys(names, 0.0))).loglik().item()
-            )
+            smaller = with_fixed(self._fit.likelihood, dict.fromkeys(names, 0.0))
+            self._logliks[names] = Fits(smaller, outcome=self._with_the_same_labels(smaller)).loglik().item()
         return self._logliks[names]
+
+    def _with_the_same_labels(self, smaller: Likelihood) -> Outcome | None:
+        """A whole search would give a part's term to another part, so this only climbs from the fit."""
+        if not self._fit.likelihood.parameters.orderings or smaller.parameters.orderings:
+            return None
+        start, axes = smaller.start(), smaller.parameters.axes
+        start[:, axes] = self._fit.us[:, axes]
+        found = climbs(smaller, start, MAX_STEPS)
+        return found, int(found.status[0] != CONVERGED), None

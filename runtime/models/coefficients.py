@@ -160,14 +160,11 @@ class Coefficients(Parameters):
         sizes = np.append(jets[:, 1:].diagonal(), [1.0, 1.0]).take(self.owners[count:])
         means = self.variables(basis.means)[:, count:]
         forward, backward = (Translation(np.zeros((size, size)), np.eye(count + 2, size)) for _ in range(2))
-        forward.inputs[:, count:], forward.direct[count:, count:] = (
-            -means @ basis.inverse,
-            sizes[:, None] * basis.inverse,
-        )
-        backward.inputs[count:, count:], backward.direct[:, count:] = (
-            means[count:],
-            np.vstack([means[:count], basis.root]) / sizes,
-        )
+        # The kernel sees the law at the mean, since that where the terms are 0 may overflow.
+        slopes = sizes[:, None] * basis.inverse
+        forward.direct[:count, count:], forward.direct[count:, count:] = -means[:count] @ slopes, slopes
+        forward.inputs[count:, count:] = -means[count:] @ slopes
+        backward.direct[count:, count:], backward.inputs[:, count:] = basis.root / sizes, means
         return forward, backward
 
     def _orderings(self) -> list[Ordering]:

@@ -1,5 +1,6 @@
 """A likelihood whose rows have covariates, and the laws that its coefficients give at any of those."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -66,24 +67,18 @@ class RegressionLaws(Laws):
         return self.of_variables(variables)
 
     def unconstrained(self) -> list[Jet]:
-        direct, inputs = self.coefficients.forward
-        moved = self._moved(inputs, self.units.origin.item(), self.log_unit.item())
-        return moved + [self._linear(row) for row in direct[len(moved) :]]
+        return self._unconstrained(range(self.us.shape[1]))
 
     def unconstrained_values(self) -> Floats:
-        direct, inputs = self.coefficients.forward
-        plain = replace(self, derivatives=0)
-        moved = plain._moved(inputs, self.units.origin.item(), self.log_unit.item())  # noqa: SLF001
-        return np.column_stack([*(jet.value for jet in moved), self.us @ direct[len(moved) :].T])
+        return np.column_stack([jet.value for jet in replace(self, derivatives=0).unconstrained()])
 
     def coordinate(self, name: str) -> tuple[Jet, Domain]:
-        index = self.coefficients.names.index(name)
-        if index < self.coefficients.count:
-            moved = self._moved(
-                self.coefficients.forward.inputs, self.units.origin.item(), self.log_unit.item()
-            )
-            return moved[index], self.coefficients.domains[name]
-        return self._linear(self.coefficients.forward.direct[index]), "real"
+        return self._unconstrained([self.coefficients.names.index(name)])[0], self.coefficients.domains[name]
+
+    def _unconstrained(self, places: Sequence[int]) -> list[Jet]:
+        direct, inputs = self.coefficients.forward
+        moved = self._moved(inputs, self.units.origin.item(), self.log_unit.item())
+        return [self._linear(direct[i]) + (moved[i] if i < len(moved) else 0.0) for i in places]
 
     def _linear(self, row: Floats) -> Jet:
         size = len(row) if self.derivatives else 0

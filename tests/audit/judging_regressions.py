@@ -47,7 +47,8 @@ class Case:
     def __init__(self, problem):
         self.problem, rng, name = problem, problem.rng, problem.model.name
         is_slow = any(
-            word in name for word in ("beta", "prentice", "student", "mixture", "competing", "cure")
+            word in name
+            for word in ("beta", "prentice", "student", "mixture", "competing", "cure", "shifted")
         )
         self.question = "fit" if is_slow or problem.model.core.unbounded else str(rng.choice(QUESTIONS))
         self.setting = {key: column[0].item() for key, column in problem.data.items()}
@@ -95,7 +96,8 @@ class Case:
         if list(fit.params) != problem.names:
             return WRONG, f"the names are {list(fit.params)}"
         if fit.problem:
-            return RIGHTLY, fit.problem
+            lost = {name for name, value in fit.params.items() if np.isnan(value)}
+            return RIGHTLY if lost <= set(problem.model.parameters) else WRONGLY, fit.problem
         v = self.place(problem.point(fit.params))
         root = None if fit.maximum == "boundary" else maxima.covariance(self.loglik, v, np.eye(len(v)) / 30)
         if self.question == "fit":

@@ -132,3 +132,9 @@ def test_a_huge_power_of_a_probability_near_one_keeps_its_digits():
 def test_a_beta_function_of_a_huge_shape_keeps_its_digits():
     law = ef.model("beta").at(a=2.5, b=1e16)
     assert law.logpdf(3e-16) == pytest.approx(stats.gamma(2.5, scale=1e-16).logpdf(3e-16), abs=1e-10)
+
+
+def test_a_generator_on_a_baseline_whose_tails_are_integrated():
+    law, baseline, times = ef.model("lehmann(beta)").at(a=2, b=3, a2=1.5), stats.beta(2, 3), [0.1, 0.5, 0.99]
+    assert law.sf(times) == pytest.approx(baseline.sf(times) ** 1.5)
+    assert law.pdf(times) == pytest.approx(1.5 * baseline.sf(times) ** 0.5 * baseline.pdf(times))

@@ -268,3 +268,41 @@ def test_families_are_ranked_under_the_same_terms():
     assert "extrapolation" in found.rows[0]["warning"]
     lacking = ef.compare(MOTORS, ["lognormal", "weibull"], covariates=f"scale ~ {ARRHENIUS}").rows[1]
     assert "Unknown parameter of lognormal 'scale'" in lacking["problem"]
+
+
+def test_an_intercept_may_be_far_past_what_its_parameter_could_be():
+    fits = [
+        ef.fit("weibull", DATA | {"x": X + origin}, covariates=["shape ~ x + x^2", "hazard ~ lot"])
+        for origin in (0, 2020)
+    ]
+    assert abs(fits[1].params["shape.Intercept"]) > 1000
+    assert fits[1].params["scale"] == pytest.approx(fits[0].params["scale"])
+
+
+def test_each_part_of_a_mixture_has_its_own_test():
+    rng = np.random.default_rng(6)
+    times = np.exp(np.where(rng.random(len(X)) < 0.4, 4, 0.8 * X) + 0.3 * rng.normal(size=len(X)))
+    fit = ef.fit(
+        "mixture(lognormal, lognormal)", {"time": times, "x": X}, covariates=["part1.mu ~ x", "part2.mu ~ x"]
+    )
+    early = np.log(times) < 2.8
+    assert fit.params["part1.mu.x"] == pytest.approx(
+        stats.linregress(X[early], np.log(times[early])).slope, abs=1e-3
+    )
+    first, second = (row["p_value"] for row in fit.term_tests().rows)
+    assert first < 1e-20 < 0.01 < second
+
+
+def test_a_factor_on_the_hazard_of_a_cure_model():
+    rng = np.random.default_rng(7)
+    lives = np.where(rng.random(len(X)) < 0.3, np.inf, 5 * np.exp(0.4 * X) * rng.weibull(2, len(X)))
+    data = {"time": np.minimum(lives, 25), "failed": lives < 25, "x": X}
+    fit = ef.fit("cure(weibull)", data, covariates="hazard ~ x")
+    shape, scale, cured, slope = fit.params.values()
+    law = stats.weibull_min(shape, scale=scale)
+    survival = cured + (1 - cured) * law.sf(data["time"])
+    log_hazards = np.log((1 - cured) * law.pdf(data["time"]) / survival) + slope * X
+    assert fit.loglik == pytest.approx(
+        log_hazards[data["failed"]].sum() + np.exp(slope * X) @ np.log(survival)
+    )
+    assert fit.at(x=1).sf(1e9) == pytest.approx(cured ** np.exp(slope))
