@@ -12,3 +12,6 @@ INTEGRAND_SUMS = "tilted"
 # The prefixes of the kernels of the laws that go with a family's own: that of the units which ever fail,
 # that of one cause, and a law on its support's own line, where the support moves.
 FAILURES, CAUSE, STANDARD = "failures_", "cause{}_", "standard_"
+
+# The prefix of the kernels that take parameters for each row, and how many rows their arrays have room for.
+EACH, EACH_ROWS = "each_", 256

@@ -1,11 +1,12 @@
 """One kernel: expressions, the order to which they are differentiated, and where their inputs are."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import sympy as sp
 
+from ...runtime.formats import EACH
 from ..expressions.functions import Expit, Select
 from ..expressions.parameter import Parameter
 from ..expressions.support import T
@@ -14,7 +15,7 @@ from ..symbolic.symmetry import constrained, unconstrained
 from .printer import Code, print_program
 from .program import Program, indices
 
-Shape = Literal["sum", "map", "once"]
+Shape = Literal["sum", "map", "each", "once"]
 
 UPPER = sp.Symbol("_upper", real=True)
 
@@ -28,7 +29,7 @@ class Kernel:
     formulas: tuple[str, ...]
     """What it computes, as a paper would print it."""
     shape: Shape
-    """A weighted sum over rows, a value for each row, or no rows at all."""
+    """A weighted sum over rows, a value for each row, the same with each row's own parameters, or no rows."""
     order: int
     arguments: tuple[tuple[int, str], ...]
     """The position in `theta` and the name of each input that is used."""
@@ -105,6 +106,13 @@ class KernelBuilder:
                 integrals=(ends, order + inner_order, len(us) + len(constants)) if ends else None,
             )
         )
+
+    def add_for_each_row(self) -> None:
+        """The terms of the last kernel's sum, where each row has its own parameters."""
+        last, summary = self.kernels[-1], "The terms of that sum, with each row's own parameters."
+        if last.integrals is None:
+            name = self.prefix + EACH + last.name.removeprefix(self.prefix)
+            self.kernels.append(replace(last, name=name, summary=summary, shape="each"))
 
     def _declare_integrals(
         self, program: Program, outputs: Sequence[sp.Expr], order: int, inputs: list[sp.Symbol]

@@ -7,7 +7,7 @@ from importlib.resources import files
 import jinja2
 import sympy as sp
 
-from ...runtime.formats import MODULE_FORMAT
+from ...runtime.formats import EACH_ROWS, MODULE_FORMAT
 from ..expressions.parameter import Domain
 from .captions import coordinate, ends, place, wrapped
 from .kernel import Kernel
@@ -27,6 +27,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         keep_trailing_newline=True,
     )
+    environment.globals["each_rows"] = EACH_ROWS
     environment.filters.update(literal=_literal, number=_number, calls=_calls, suffixed="{}_".format)
     environment.filters.update(wrapped=wrapped, coordinate=coordinate, place=place, domain=_domain, ends=ends)
     return environment

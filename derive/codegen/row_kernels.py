@@ -55,6 +55,8 @@ def likelihood(
         summary = f"The weighted sum of {term} over {kind}{'' if kind == 'exact' else '-censored'} rows."
         for order in (0, 2, 3) if is_fitted else (0, 2):
             builder.add(f"{kind}_{order}", summary, [shown[left]], "sum", [expr], order)
+            if is_fitted and order == 2 and kind in ("exact", "right"):
+                builder.add_for_each_row()
 
 
 def cause(builder: KernelBuilder, forms: Forms, shown: Equations) -> None:

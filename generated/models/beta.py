@@ -72,6 +72,7 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, (1, 0, 2)),
     "right_2": ("sum", 6, (1, 2, 2)),
@@ -202,6 +203,74 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = (a - 1)*log(x) + (b - 1)*log(1 - x) - loggamma(a) - loggamma(b) + loggamma(a + b)
+
+    With derivatives in u to order 2. Operations per row: 12.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        a_ = exp(u0)
+        b_ = exp(u1)
+        c2 = a_ + b_
+        c3 = u0 - u1
+        c4 = exp(c3)
+        c5 = log1p(c4)
+        c6 = exp(-c3)
+        c7 = log1p(c6)
+        c8 = a_ - 1.0
+        c9 = b_ - 1.0
+        c10 = b_ * c5
+        c11 = a_ * c7
+        c12 = stirling_remainder(0, a_) + stirling_remainder(0, b_) + 0.5 * c5 + 0.5 * c7 + 0.9189385332046728 - c10 - c11 - stirling_remainder(0, c2) - 0.5 * log(c2)
+        c13 = a_ * stirling_remainder(1, a_)
+        c14 = 1.0 / (1.0 + c4)
+        c15 = c4 * c14
+        c16 = 1.0 / (1.0 + c6)
+        c17 = c6 * c16
+        c18 = b_ * c15
+        c19 = a_ * c17
+        c20 = c11 - c19
+        c21 = stirling_remainder(1, c2)
+        c22 = a_ * c21
+        c23 = 1.0 / c2
+        c24 = a_ * c23
+        c25 = c18 + c20 + c22 + 0.5 * c17 + 0.5 * c24 - c13 - 0.5 * c15
+        c26 = b_ * stirling_remainder(1, b_)
+        c27 = c10 - c18
+        c28 = b_ * c21
+        c29 = b_ * c23
+        c30 = c19 + c27 + c28 + 0.5 * c15 + 0.5 * c29 - c26 - 0.5 * c17
+        c31 = c15 - c4 * (c14 * c15)
+        c32 = b_ * c31
+        c33 = c17 - c6 * (c16 * c17)
+        c34 = a_ * c33
+        c35 = c19 - c34
+        c36 = stirling_remainder(2, c2)
+        c37 = a_ * (a_ * stirling_remainder(2, a_))
+        c38 = c32 + (c20 - c35) + (c22 + a_ * (a_ * c36)) + 0.5 * (c23 * (a_ - a_ * c24)) - (c13 + c37) - 0.5 * c31 - 0.5 * c33
+        c39 = c18 - c32
+        c40 = b_ * c36
+        c41 = c35 + c39 + a_ * c40 + 0.5 * c31 + 0.5 * c33 - 0.5 * (c23 * (b_ * c24))
+        c42 = b_ * (b_ * stirling_remainder(2, b_))
+        c43 = c34 + (c27 - c39) + (c28 + b_ * c40) + 0.5 * (c23 * (b_ - b_ * c29)) - (c26 + c42) - 0.5 * c31 - 0.5 * c33
+        v0 = softplus(-t)
+        v1 = softplus(t)
+        v2 = a_ * v0
+        v3 = b_ * v1
+        w = weights[i]
+        out[0 + i] = w * (-(c8 * v0 + c9 * v1 + c12))  # value
+        out[256 + i] = w * (-(v2 - c25))  # d0
+        out[512 + i] = w * (-(v3 - c30))  # d1
+        out[768 + i] = w * (-(v2 - c38))  # d00
+        out[1024 + i] = w * (c41)  # d01
+        out[1280 + i] = w * (-(v3 - c43))  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):

@@ -69,9 +69,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 6, None),
+    "each_right_2": ("each", 6, None),
     "right_3": ("sum", 10, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 6, None),
@@ -156,6 +158,40 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = -log(shape) + log(sqrt(scale)/(2*x^(3/2)) + 1/(2*sqrt(scale)*sqrt(x))) - log(pi)/2 -
+            log(2)/2 - (-sqrt(scale)/sqrt(x) + sqrt(x)/sqrt(scale))^2/(2*shape^2)
+
+    With derivatives in u to order 2. Operations per row: 26.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        c0 = exp(-2.0 * u0)
+        c1 = u0 + 0.5723649429247001 + 1.0397207708399179 - 0.5 * u1
+        v0 = 0.5 * t - 0.5 * u1
+        v1 = exp(v0)
+        v2 = exp(-v0)
+        v3 = v1 - v2
+        v4 = (v3 * v3) * c0
+        v5 = t - u1
+        v6 = c1 + 0.5 * v4 + 1.5 * t - softplus(v5)
+        v7 = 0.5 * v1 + 0.5 * v2
+        v8 = c0 * (v3 * v7)
+        v9 = expit(v5)
+        v10 = v7 * v7 + v3 * (0.25 * v1 - 0.25 * v2)
+        w = weights[i]
+        out[0 + i] = w * (-v6)  # value
+        out[256 + i] = w * (v4 - 1.0)  # d0
+        out[512 + i] = w * (0.5 + v8 - v9)  # d1
+        out[768 + i] = w * (-2.0 * v4)  # d00
+        out[1024 + i] = w * (-2.0 * v8)  # d01
+        out[1280 + i] = w * (-(c0 * v10 - v9 * expit(-v5)))  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -270,6 +306,38 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = log(1/2 - erf(sqrt(2)*(-sqrt(scale)/sqrt(x) + sqrt(x)/sqrt(scale))/(2*shape))/2)
+
+    With derivatives in u to order 2. Operations per row: 24.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        c0 = exp(-u0)
+        v0 = 0.5 * t - 0.5 * u1
+        v1 = exp(v0)
+        v2 = exp(-v0)
+        v3 = (v1 - v2) * c0
+        v4 = inverse_mills(-v3)
+        v5 = v3 * v4
+        v6 = c0 * (0.5 * v1 + 0.5 * v2)
+        v7 = v4 * v6
+        v8 = v4 * (v3 - v4)
+        v9 = v6 * v8
+        v10 = v6 * v9 - v4 * (c0 * (0.25 * v1 - 0.25 * v2))
+        w = weights[i]
+        out[0 + i] = w * (log_normal_cdf(-v3))  # value
+        out[256 + i] = w * (v5)  # d0
+        out[512 + i] = w * (v7)  # d1
+        out[768 + i] = w * (-(v5 - v3 * (v3 * v8)))  # d00
+        out[1024 + i] = w * (-(v7 - v3 * v9))  # d01
+        out[1280 + i] = w * (v10)  # d11
 
 
 def right_3(theta, ts, uppers, weights, n, out):

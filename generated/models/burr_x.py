@@ -68,9 +68,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 6, None),
+    "each_right_2": ("each", 6, None),
     "right_3": ("sum", 10, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 6, None),
@@ -155,6 +157,39 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = shape*log(1 - exp(-x^2/scale^2)) - 2*log(scale) + log(shape) + log(x) - log(1 -
+            exp(-x^2/scale^2)) + log(2) - x^2/scale^2
+
+    With derivatives in u to order 2. Operations per row: 24.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        shape_ = exp(u0)
+        c1 = u0 + 0.6931471805599453 - 2.0 * u1
+        v0 = 2.0 * t - 2.0 * u1
+        v1 = clamp(v0, 7.0)
+        v2 = log_gumbel_cdf(v1)
+        v3 = shape_ * v2
+        v4 = exp(v0)
+        v5 = exp(v1)
+        v6 = exp(-(v2 + v5 - v1))
+        v7 = shape_ * v6
+        v8 = v6 * (2.0 * v5 + 2.0 * v6 - 2.0)
+        v9 = 2.0 * (shape_ * v8) + 4.0 * v4 - 2.0 * v8
+        w = weights[i]
+        out[0 + i] = w * (v3 + c1 + t - v2 - v4)  # value
+        out[256 + i] = w * (1.0 + v3)  # d0
+        out[512 + i] = w * (2.0 * v4 + 2.0 * v6 - 2.0 - 2.0 * v7)  # d1
+        out[768 + i] = w * (v3)  # d00
+        out[1024 + i] = w * (-2.0 * v7)  # d01
+        out[1280 + i] = w * (-v9)  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -273,6 +308,45 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = log(1 - (1 - exp(-x^2/scale^2))^shape)
+
+    With derivatives in u to order 2. Operations per row: 39.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        c0 = 3.6 + 2.0 * u1
+        v0 = c0 - 2.0 * t
+        v1 = 2.0 * t - 2.0 * u1
+        v2 = exp(v1)
+        v3 = clamp(v1, 7.0)
+        v4 = log_gumbel_cdf(v3)
+        v5 = clamp(select(-v0 > 0, -v2, log(-v4)) + u0, 7.0)
+        v6 = log_gumbel_cdf(v5)
+        v7 = exp(v5)
+        v8 = exp(-(v6 + v7 - v5))
+        v9 = exp(v3)
+        v10 = exp(-(v4 + v9 - v3))
+        v11 = 1.0 / v4
+        v12 = v10 * v11
+        v13 = select(-v0 > 0, 2.0 * v2, -2.0 * v12)
+        v14 = v8 * v13
+        v15 = v8 * (v14 + v7 * v13 - v13)
+        v16 = v10 * (2.0 * v9 + 2.0 * v10 - 2.0) + 2.0 * (v10 * v12)
+        v17 = select(-v0 > 0, -4.0 * v2, -2.0 * (v11 * v16))
+        w = weights[i]
+        out[0 + i] = w * (v6)  # value
+        out[256 + i] = w * (v8)  # d0
+        out[512 + i] = w * (v14)  # d1
+        out[768 + i] = w * (-v8 * (v7 + v8 - 1.0))  # d00
+        out[1024 + i] = w * (-v15)  # d01
+        out[1280 + i] = w * (v8 * v17 - v13 * v15)  # d11
 
 
 def right_3(theta, ts, uppers, weights, n, out):

@@ -74,9 +74,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 10, None),
+    "each_exact_2": ("each", 10, None),
     "exact_3": ("sum", 20, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 10, None),
+    "each_right_2": ("each", 10, None),
     "right_3": ("sum", 20, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 10, None),
@@ -189,6 +191,48 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[7] = d11
     out[8] = d12
     out[9] = d22
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = c*(-log(scale) + log(x)) - k*log((x/scale)^c + 1) + log(c) + log(k) - log(x) -
+            log((x/scale)^c + 1)
+
+    With derivatives in u to order 2. Operations per row: 36.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        u2 = theta[512 + i]
+        t = ts[i]
+        c_ = exp(u0)
+        k_ = exp(u1)
+        c2 = u0 + u1
+        v0 = c_ * (t - u2)
+        v1 = softplus(v0)
+        v2 = k_ * v1
+        v3 = expit(v0)
+        v4 = v0 * v3
+        v5 = k_ * v4
+        v6 = c_ * v3
+        v7 = k_ * v6
+        v8 = v3 * expit(-v0)
+        v9 = v4 + v0 * (v0 * v8)
+        v10 = c_ * v8
+        v11 = v6 + v0 * v10
+        v12 = c_ * v10
+        w = weights[i]
+        out[0 + i] = w * (-(v2 + t - (v0 - v1) - c2))  # value
+        out[256 + i] = w * (1.0 + (v0 - v4) - v5)  # d0
+        out[512 + i] = w * (-(v2 - 1.0))  # d1
+        out[768 + i] = w * (v7 - (c_ - v6))  # d2
+        out[1024 + i] = w * ((v0 - v9) - k_ * v9)  # d00
+        out[1280 + i] = w * (-v5)  # d01
+        out[1536 + i] = w * (-((c_ - v11) - k_ * v11))  # d02
+        out[1792 + i] = w * (-v2)  # d11
+        out[2048 + i] = w * (v7)  # d12
+        out[2304 + i] = w * (-(v12 + k_ * v12))  # d22
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -346,6 +390,42 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[7] = d11
     out[8] = d12
     out[9] = d22
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = -k*log((x/scale)^c + 1)
+
+    With derivatives in u to order 2. Operations per row: 21.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        u2 = theta[512 + i]
+        t = ts[i]
+        c_ = exp(u0)
+        k_ = exp(u1)
+        v0 = c_ * (t - u2)
+        v1 = k_ * softplus(v0)
+        v2 = expit(v0)
+        v3 = v0 * v2
+        v4 = k_ * v3
+        v5 = c_ * v2
+        v6 = k_ * v5
+        v7 = v2 * expit(-v0)
+        v8 = c_ * v7
+        w = weights[i]
+        out[0 + i] = w * (-v1)  # value
+        out[256 + i] = w * (-v4)  # d0
+        out[512 + i] = w * (-v1)  # d1
+        out[768 + i] = w * (v6)  # d2
+        out[1024 + i] = w * (-k_ * (v3 + v0 * (v0 * v7)))  # d00
+        out[1280 + i] = w * (-v4)  # d01
+        out[1536 + i] = w * (k_ * (v5 + v0 * v8))  # d02
+        out[1792 + i] = w * (-v1)  # d11
+        out[2048 + i] = w * (v6)  # d12
+        out[2304 + i] = w * (-k_ * (c_ * v8))  # d22
 
 
 def right_3(theta, ts, uppers, weights, n, out):

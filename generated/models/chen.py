@@ -66,9 +66,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 6, None),
+    "each_right_2": ("each", 6, None),
     "right_3": ("sum", 10, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 6, None),
@@ -153,6 +155,37 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = beta*log(x) + lam*(1 - exp(x^beta)) + x^beta + log(beta) + log(lam) - log(x)
+
+    With derivatives in u to order 2. Operations per row: 24.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        beta_ = exp(u0)
+        lam_ = exp(u1)
+        c2 = u0 + u1
+        v0 = beta_ * t
+        v1 = exp(v0)
+        v2 = lam_ * expm1(v1)
+        v3 = v0 * v1
+        v4 = exp(v1)
+        v5 = v3 * v4
+        v6 = lam_ * v5
+        v7 = v3 + v0 * v3
+        w = weights[i]
+        out[0 + i] = w * (v0 + v1 + c2 - v2 - t)  # value
+        out[256 + i] = w * (1.0 + v0 + v3 - v6)  # d0
+        out[512 + i] = w * (-(v2 - 1.0))  # d1
+        out[768 + i] = w * (v0 + v7 - lam_ * (v3 * v5 + v4 * v7))  # d00
+        out[1024 + i] = w * (-v6)  # d01
+        out[1280 + i] = w * (-v2)  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -262,6 +295,36 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = lam*(1 - exp(x^beta))
+
+    With derivatives in u to order 2. Operations per row: 14.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        beta_ = exp(u0)
+        lam_ = exp(u1)
+        v0 = beta_ * t
+        v1 = exp(v0)
+        v2 = lam_ * expm1(v1)
+        v3 = v0 * v1
+        v4 = exp(v1)
+        v5 = v3 * v4
+        v6 = lam_ * v5
+        v7 = lam_ * (v3 * v5 + v4 * (v3 + v0 * v3))
+        w = weights[i]
+        out[0 + i] = w * (-v2)  # value
+        out[256 + i] = w * (-v6)  # d0
+        out[512 + i] = w * (-v2)  # d1
+        out[768 + i] = w * (-v7)  # d00
+        out[1024 + i] = w * (-v6)  # d01
+        out[1280 + i] = w * (-v2)  # d11
 
 
 def right_3(theta, ts, uppers, weights, n, out):

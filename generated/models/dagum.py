@@ -76,9 +76,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 10, None),
+    "each_exact_2": ("each", 10, None),
     "exact_3": ("sum", 20, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 10, None),
+    "each_right_2": ("each", 10, None),
     "right_3": ("sum", 20, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 10, None),
@@ -189,6 +191,48 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[7] = d11
     out[8] = d12
     out[9] = d22
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = -c*(-log(scale) + log(x)) - k*log(1 + (x/scale)^(-c)) + log(c) + log(k) - log(x) -
+            log(1 + (x/scale)^(-c))
+
+    With derivatives in u to order 2. Operations per row: 36.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        u2 = theta[512 + i]
+        t = ts[i]
+        c_ = exp(u0)
+        k_ = exp(u1)
+        c2 = u0 + u1
+        v0 = c_ * (t - u2)
+        v1 = softplus(-v0)
+        v2 = k_ * v1
+        v3 = expit(-v0)
+        v4 = v0 * v3
+        v5 = k_ * v4
+        v6 = c_ * v3
+        v7 = k_ * v6
+        v8 = v3 * expit(v0)
+        v9 = v4 - v0 * (v0 * v8)
+        v10 = c_ * v8
+        v11 = v6 - v0 * v10
+        v12 = c_ * v10
+        w = weights[i]
+        out[0 + i] = w * (-(v2 + (v0 + v1) + t - c2))  # value
+        out[256 + i] = w * (1.0 + v5 - (v0 - v4))  # d0
+        out[512 + i] = w * (-(v2 - 1.0))  # d1
+        out[768 + i] = w * (-(v7 - (c_ - v6)))  # d2
+        out[1024 + i] = w * (k_ * v9 - (v0 - v9))  # d00
+        out[1280 + i] = w * (v5)  # d01
+        out[1536 + i] = w * (-(k_ * v11 - (c_ - v11)))  # d02
+        out[1792 + i] = w * (-v2)  # d11
+        out[2048 + i] = w * (-v7)  # d12
+        out[2304 + i] = w * (-(v12 + k_ * v12))  # d22
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -362,6 +406,57 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[7] = d11
     out[8] = d12
     out[9] = d22
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = log(1 - 1/(1 + (x/scale)^(-c))^k)
+
+    With derivatives in u to order 2. Operations per row: 65.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        u2 = theta[512 + i]
+        t = ts[i]
+        c_ = exp(u0)
+        v0 = c_ * (t - u2)
+        v1 = v0 - 36.0
+        v2 = softplus(-v0)
+        v3 = clamp(select(-v1 > 0, log(v2), -v0) + u1, 7.0)
+        v4 = log_gumbel_cdf(v3)
+        v5 = expit(-v0)
+        v6 = v0 * v5
+        v7 = 1.0 / v2
+        v8 = v6 * v7
+        v9 = select(-v1 > 0, -v8, -v0)
+        v10 = exp(v3)
+        v11 = exp(-(v4 + v10 - v3))
+        v12 = v9 * v11
+        v13 = c_ * v5
+        v14 = v7 * v13
+        v15 = select(-v1 > 0, v14, c_)
+        v16 = v11 * v15
+        v17 = v5 * expit(v0)
+        v18 = v7 * ((v6 - v0 * (v0 * v17)) + v6 * v8)
+        v19 = v11 * select(-v1 > 0, -v18, -v0) - v9 * (v11 * (v12 + v9 * v10 - v9))
+        v20 = v11 * (v10 + v11 - 1.0)
+        v21 = c_ * v17
+        v22 = select(-v1 > 0, v7 * ((v13 - v0 * v21) + v8 * v13), c_)
+        v23 = v11 * (v16 + v10 * v15 - v15)
+        v24 = select(-v1 > 0, v7 * (c_ * v21 - v13 * v14), 0.0)
+        w = weights[i]
+        out[0 + i] = w * (v4)  # value
+        out[256 + i] = w * (v12)  # d0
+        out[512 + i] = w * (v11)  # d1
+        out[768 + i] = w * (v16)  # d2
+        out[1024 + i] = w * (v19)  # d00
+        out[1280 + i] = w * (-v9 * v20)  # d01
+        out[1536 + i] = w * (v11 * v22 - v9 * v23)  # d02
+        out[1792 + i] = w * (-v20)  # d11
+        out[2048 + i] = w * (-v23)  # d12
+        out[2304 + i] = w * (v11 * v24 - v15 * v23)  # d22
 
 
 def right_3(theta, ts, uppers, weights, n, out):

@@ -64,9 +64,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 3, None),
+    "each_exact_2": ("each", 3, None),
     "exact_3": ("sum", 4, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 3, None),
+    "each_right_2": ("each", 3, None),
     "right_3": ("sum", 4, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 3, None),
@@ -142,6 +144,23 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[2] = d00
 
 
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = -rate*x + log(rate)
+
+    With derivatives in u to order 2. Operations per row: 4.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        t = ts[i]
+        v0 = exp(t + u0)
+        w = weights[i]
+        out[0 + i] = w * (-(v0 - u0))  # value
+        out[256 + i] = w * (-(v0 - 1.0))  # d0
+        out[512 + i] = w * (-v0)  # d00
+
+
 def exact_3(theta, ts, uppers, weights, n, out):
     """The weighted sum of log f(x) over exact rows.
 
@@ -200,6 +219,23 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[0] = value
     out[1] = d0
     out[2] = d00
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = -rate*x
+
+    With derivatives in u to order 2. Operations per row: 2.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        t = ts[i]
+        v0 = exp(t + u0)
+        w = weights[i]
+        out[0 + i] = w * (-v0)  # value
+        out[256 + i] = w * (-v0)  # d0
+        out[512 + i] = w * (-v0)  # d00
 
 
 def right_3(theta, ts, uppers, weights, n, out):

@@ -69,9 +69,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 10, None),
+    "each_exact_2": ("each", 10, None),
     "exact_3": ("sum", 20, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 10, None),
+    "each_right_2": ("each", 10, None),
     "right_3": ("sum", 20, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 10, None),
@@ -179,6 +181,54 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[7] = d11
     out[8] = d12
     out[9] = d22
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = a*log(1 - exp(-(x/scale)^c)) + c*(-log(scale) + log(x)) - (x/scale)^c + log(a) +
+            log(c) - log(x) - log(1 - exp(-(x/scale)^c))
+
+    With derivatives in u to order 2. Operations per row: 58.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        u2 = theta[512 + i]
+        t = ts[i]
+        a_ = exp(u0)
+        c_ = exp(u1)
+        c2 = u0 + u1
+        v0 = c_ * (t - u2)
+        v1 = exp(v0)
+        v2 = clamp(v0, 7.0)
+        v3 = log_gumbel_cdf(v2)
+        v4 = a_ * v3
+        v5 = exp(v2)
+        v6 = exp(-(v3 + v5 - v2))
+        v7 = v0 * v6
+        v8 = a_ * v7
+        v9 = v0 * v1
+        v10 = c_ * v6
+        v11 = a_ * v10
+        v12 = c_ * v1
+        v13 = v7 - v0 * (v6 * (v7 + v0 * v5 - v0))
+        v14 = a_ * v13 + (v0 - v13) - (v9 + v0 * v9)
+        v15 = v6 * (v10 + c_ * v5 - c_)
+        v16 = v10 - v0 * v15
+        v17 = a_ * v16 + (c_ - v16) - (v12 + v0 * v12)
+        v18 = c_ * v15
+        w = weights[i]
+        out[0 + i] = w * (v4 + (v0 - v3) + c2 - v1 - t)  # value
+        out[256 + i] = w * (1.0 + v4)  # d0
+        out[512 + i] = w * (1.0 + v8 + (v0 - v7) - v9)  # d1
+        out[768 + i] = w * (-(v11 + (c_ - v10) - v12))  # d2
+        out[1024 + i] = w * (v4)  # d00
+        out[1280 + i] = w * (v8)  # d01
+        out[1536 + i] = w * (-v11)  # d02
+        out[1792 + i] = w * (v14)  # d11
+        out[2048 + i] = w * (-v17)  # d12
+        out[2304 + i] = w * (-(a_ * v18 + c_ * v12 - v18))  # d22
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -370,6 +420,61 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[7] = d11
     out[8] = d12
     out[9] = d22
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = log(1 - (1 - exp(-(x/scale)^c))^a)
+
+    With derivatives in u to order 2. Operations per row: 80.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        u2 = theta[512 + i]
+        t = ts[i]
+        c_ = exp(u1)
+        v0 = c_ * (t - u2)
+        v1 = v0 - 3.6
+        v2 = exp(v0)
+        v3 = clamp(v0, 7.0)
+        v4 = log_gumbel_cdf(v3)
+        v5 = clamp(select(v1 > 0, -v2, log(-v4)) + u0, 7.0)
+        v6 = log_gumbel_cdf(v5)
+        v7 = exp(v5)
+        v8 = exp(-(v6 + v7 - v5))
+        v9 = v0 * v2
+        v10 = exp(v3)
+        v11 = exp(-(v4 + v10 - v3))
+        v12 = v0 * v11
+        v13 = 1.0 / v4
+        v14 = v12 * v13
+        v15 = select(v1 > 0, -v9, v14)
+        v16 = v8 * v15
+        v17 = c_ * v2
+        v18 = c_ * v11
+        v19 = v13 * v18
+        v20 = select(v1 > 0, v17, -v19)
+        v21 = v8 * v20
+        v22 = v8 * (v16 + v7 * v15 - v15)
+        v23 = v8 * (v21 + v7 * v20 - v20)
+        v24 = v12 - v0 * (v11 * (v12 + v0 * v10 - v0))
+        v25 = select(v1 > 0, -(v9 + v0 * v9), v13 * (v24 - v12 * v14))
+        v26 = v11 * (v18 + c_ * v10 - c_)
+        v27 = select(v1 > 0, v17 + v0 * v17, -v13 * ((v18 - v0 * v26) - v14 * v18))
+        v28 = select(v1 > 0, -c_ * v17, -v13 * (c_ * v26 + v18 * v19))
+        w = weights[i]
+        out[0 + i] = w * (v6)  # value
+        out[256 + i] = w * (v8)  # d0
+        out[512 + i] = w * (v16)  # d1
+        out[768 + i] = w * (v21)  # d2
+        out[1024 + i] = w * (-v8 * (v7 + v8 - 1.0))  # d00
+        out[1280 + i] = w * (-v22)  # d01
+        out[1536 + i] = w * (-v23)  # d02
+        out[1792 + i] = w * (v8 * v25 - v15 * v22)  # d11
+        out[2048 + i] = w * (v8 * v27 - v15 * v23)  # d12
+        out[2304 + i] = w * (v8 * v28 - v20 * v23)  # d22
 
 
 def right_3(theta, ts, uppers, weights, n, out):

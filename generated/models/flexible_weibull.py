@@ -69,9 +69,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 6, None),
+    "each_right_2": ("each", 6, None),
     "right_3": ("sum", 10, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 6, None),
@@ -151,6 +153,35 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = a*x - b/x - exp(a*x - b/x) + log(a + b/x^2)
+
+    With derivatives in u to order 2. Operations per row: 32.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        c0 = u0 - u1
+        v0 = exp(t + u0)
+        v1 = exp(-(t - u1))
+        v2 = exp(v0 - v1)
+        v3 = c0 + 2.0 * t
+        v4 = expit(-v3)
+        v5 = v0 * v2
+        v6 = v1 * v2
+        v7 = v4 * expit(v3)
+        w = weights[i]
+        out[0 + i] = w * (v0 + softplus(-v3) + u0 - v1 - v2)  # value
+        out[256 + i] = w * (1.0 + v0 - v4 - v5)  # d0
+        out[512 + i] = w * (v4 + v6 - v1)  # d1
+        out[768 + i] = w * (v0 + v7 - (v5 + v0 * v5))  # d00
+        out[1024 + i] = w * (-(v7 - v0 * v6))  # d01
+        out[1280 + i] = w * (v7 + (v6 - v1 * v6) - v1)  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -252,6 +283,31 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = -exp(a*x - b/x)
+
+    With derivatives in u to order 2. Operations per row: 13.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        v0 = exp(t + u0)
+        v1 = exp(-(t - u1))
+        v2 = exp(v0 - v1)
+        v3 = v0 * v2
+        v4 = v1 * v2
+        w = weights[i]
+        out[0 + i] = w * (-v2)  # value
+        out[256 + i] = w * (-v3)  # d0
+        out[512 + i] = w * (v4)  # d1
+        out[768 + i] = w * (-(v3 + v0 * v3))  # d00
+        out[1024 + i] = w * (v0 * v4)  # d01
+        out[1280 + i] = w * (v4 - v1 * v4)  # d11
 
 
 def right_3(theta, ts, uppers, weights, n, out):

@@ -72,9 +72,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 6, None),
+    "each_right_2": ("each", 6, None),
     "right_3": ("sum", 10, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 6, None),
@@ -165,6 +167,36 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = (shape - 1)*(-log(scale) + log(x)) - log(scale) - loggamma(shape) - x/scale
+
+    With derivatives in u to order 2. Operations per row: 9.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        shape_ = exp(u0)
+        c1 = shape_ - 1.0
+        c2 = log_gamma(shape_) + u1
+        c3 = shape_ * polygamma(0, shape_)
+        c4 = 1.0 + c1
+        c5 = shape_ * (shape_ * polygamma(1, shape_))
+        c6 = c3 + c5
+        v0 = t - u1
+        v1 = exp(v0)
+        v2 = shape_ * v0
+        w = weights[i]
+        out[0 + i] = w * (-(v1 + c2 - c1 * v0))  # value
+        out[256 + i] = w * (-(c3 - v2))  # d0
+        out[512 + i] = w * (v1 - c4)  # d1
+        out[768 + i] = w * (v2 - c6)  # d00
+        out[1024 + i] = w * (-shape_)  # d01
+        out[1280 + i] = w * (-v1)  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -271,6 +303,37 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = log(uppergamma(shape, x/scale)) - loggamma(shape)
+
+    With derivatives in u to order 2. Operations per row: 22.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        shape_ = exp(u0)
+        c1 = log_gamma_jet(shape_)
+        c2 = log_gamma(shape_)
+        c3 = polygamma(0, shape_)
+        v0 = t - u1
+        v1 = log_upper_gamma(c1, shape_, v0)
+        v2 = v1[0]
+        v3 = v1[1]
+        v4 = shape_ * v3
+        v5 = exp(v0)
+        v6 = exp(-(v2 + v5 + c2 - shape_ * v0))
+        w = weights[i]
+        out[0 + i] = w * (v2)  # value
+        out[256 + i] = w * (v4)  # d0
+        out[512 + i] = w * (v6)  # d1
+        out[768 + i] = w * (v4 + shape_ * (shape_ * v1[2]))  # d00
+        out[1024 + i] = w * (-shape_ * (v6 * (v3 + c3 - v0)))  # d01
+        out[1280 + i] = w * (-v6 * (shape_ + v6 - v5))  # d11
 
 
 def right_3(theta, ts, uppers, weights, n, out):

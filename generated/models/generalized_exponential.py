@@ -70,9 +70,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 6, None),
+    "each_right_2": ("each", 6, None),
     "right_3": ("sum", 10, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 6, None),
@@ -163,6 +165,38 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = -rate*x + shape*log(1 - exp(-rate*x)) + log(rate) + log(shape) - log(1 -
+            exp(-rate*x))
+
+    With derivatives in u to order 2. Operations per row: 23.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        shape_ = exp(u0)
+        c1 = u0 + u1
+        v0 = t + u1
+        v1 = clamp(v0, 7.0)
+        v2 = log_gumbel_cdf(v1)
+        v3 = shape_ * v2
+        v4 = exp(v0)
+        v5 = exp(v1)
+        v6 = exp(-(v2 + v5 - v1))
+        v7 = shape_ * v6
+        v8 = v6 * (v5 + v6 - 1.0)
+        w = weights[i]
+        out[0 + i] = w * (-(v2 + v4 - v3 - c1))  # value
+        out[256 + i] = w * (1.0 + v3)  # d0
+        out[512 + i] = w * (-(v4 + v6 - 1.0 - v7))  # d1
+        out[768 + i] = w * (v3)  # d00
+        out[1024 + i] = w * (v7)  # d01
+        out[1280 + i] = w * (-(v4 + shape_ * v8 - v8))  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -280,6 +314,45 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = log(1 - (1 - exp(-rate*x))^shape)
+
+    With derivatives in u to order 2. Operations per row: 39.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        c0 = u1 - 3.6
+        v0 = c0 + t
+        v1 = t + u1
+        v2 = exp(v1)
+        v3 = clamp(v1, 7.0)
+        v4 = log_gumbel_cdf(v3)
+        v5 = clamp(select(v0 > 0, -v2, log(-v4)) + u0, 7.0)
+        v6 = log_gumbel_cdf(v5)
+        v7 = exp(v5)
+        v8 = exp(-(v6 + v7 - v5))
+        v9 = exp(v3)
+        v10 = exp(-(v4 + v9 - v3))
+        v11 = 1.0 / v4
+        v12 = v10 * v11
+        v13 = select(v0 > 0, -v2, v12)
+        v14 = v8 * v13
+        v15 = v8 * (v14 + v7 * v13 - v13)
+        v16 = v11 * (v10 * (v9 + v10 - 1.0) + v10 * v12)
+        v17 = v8 * select(v0 > 0, -v2, -v16) - v13 * v15
+        w = weights[i]
+        out[0 + i] = w * (v6)  # value
+        out[256 + i] = w * (v8)  # d0
+        out[512 + i] = w * (v14)  # d1
+        out[768 + i] = w * (-v8 * (v7 + v8 - 1.0))  # d00
+        out[1024 + i] = w * (-v15)  # d01
+        out[1280 + i] = w * (v17)  # d11
 
 
 def right_3(theta, ts, uppers, weights, n, out):

@@ -75,9 +75,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 10, None),
+    "each_exact_2": ("each", 10, None),
     "exact_3": ("sum", 20, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 10, None),
+    "each_right_2": ("each", 10, None),
     "right_3": ("sum", 20, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 10, None),
@@ -182,6 +184,44 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[7] = d11
     out[8] = d12
     out[9] = d22
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = c*(a - 1)*(-log(scale) + log(x)) + c*(-log(scale) + log(x)) - (x/scale)^c + log(c) -
+            log(x) - loggamma(a)
+
+    With derivatives in u to order 2. Operations per row: 21.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        u2 = theta[512 + i]
+        t = ts[i]
+        a_ = exp(u0)
+        c_ = exp(u1)
+        c2 = exp(u0 + u1)
+        c3 = log_gamma(a_) - u1
+        c4 = a_ * polygamma(0, a_)
+        c5 = c4 + a_ * (a_ * polygamma(1, a_))
+        v0 = t - u2
+        v1 = c_ * v0
+        v2 = exp(v1)
+        v3 = v0 * c2
+        v4 = v1 * v2
+        v5 = c_ * v2
+        w = weights[i]
+        out[0 + i] = w * (-(v2 + c3 + t - v3))  # value
+        out[256 + i] = w * (v3 - c4)  # d0
+        out[512 + i] = w * (1.0 + v3 - v4)  # d1
+        out[768 + i] = w * (-(c2 - v5))  # d2
+        out[1024 + i] = w * (v3 - c5)  # d00
+        out[1280 + i] = w * (v3)  # d01
+        out[1536 + i] = w * (-c2)  # d02
+        out[1792 + i] = w * (v3 - (v4 + v1 * v4))  # d11
+        out[2048 + i] = w * (-(c2 - (v5 + v1 * v5)))  # d12
+        out[2304 + i] = w * (-c_ * v5)  # d22
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -338,6 +378,49 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[7] = d11
     out[8] = d12
     out[9] = d22
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = log(uppergamma(a, (x/scale)^c)) - loggamma(a)
+
+    With derivatives in u to order 2. Operations per row: 38.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        u2 = theta[512 + i]
+        t = ts[i]
+        a_ = exp(u0)
+        c_ = exp(u1)
+        c2 = log_gamma_jet(a_)
+        c3 = log_gamma(a_)
+        c4 = polygamma(0, a_)
+        c5 = a_ * c_
+        v0 = c_ * (t - u2)
+        v1 = log_upper_gamma(c2, a_, v0)
+        v2 = v1[0]
+        v3 = v1[1]
+        v4 = a_ * v3
+        v5 = exp(v0)
+        v6 = a_ * v0
+        v7 = exp(-(v2 + v5 + c3 - v6))
+        v8 = v0 * v7
+        v9 = c_ * v7
+        v10 = v7 * (v3 + c4 - v0)
+        v11 = v7 * (v9 + c5 - c_ * v5)
+        w = weights[i]
+        out[0 + i] = w * (v2)  # value
+        out[256 + i] = w * (v4)  # d0
+        out[512 + i] = w * (-v8)  # d1
+        out[768 + i] = w * (v9)  # d2
+        out[1024 + i] = w * (v4 + a_ * (a_ * v1[2]))  # d00
+        out[1280 + i] = w * (a_ * (v0 * v10))  # d01
+        out[1536 + i] = w * (-a_ * (c_ * v10))  # d02
+        out[1792 + i] = w * (-(v8 + v0 * (v7 * (v6 + v8 - v0 * v5))))  # d11
+        out[2048 + i] = w * (v9 + v0 * v11)  # d12
+        out[2304 + i] = w * (-c_ * v11)  # d22
 
 
 def right_3(theta, ts, uppers, weights, n, out):

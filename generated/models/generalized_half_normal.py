@@ -99,9 +99,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 6, None),
+    "each_right_2": ("each", 6, None),
     "right_3": ("sum", 10, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 6, None),
@@ -187,6 +189,33 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = alpha*(-log(theta) + log(x)) - (x/theta)^(2*alpha)/2 + log(alpha) - log(x) -
+            log(pi)/2 + log(2)/2
+
+    With derivatives in u to order 2. Operations per row: 18.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        alpha_ = exp(u0)
+        c1 = u0 + 0.34657359027997264 - 0.5723649429247001
+        v0 = alpha_ * (t - u1)
+        v1 = exp(2.0 * v0)
+        v2 = v0 * v1
+        v3 = alpha_ * v1
+        w = weights[i]
+        out[0 + i] = w * (v0 + c1 - t - 0.5 * v1)  # value
+        out[256 + i] = w * (1.0 + v0 - v2)  # d0
+        out[512 + i] = w * (-(alpha_ - v3))  # d1
+        out[768 + i] = w * (v0 - (v2 + 2.0 * (v0 * v2)))  # d00
+        out[1024 + i] = w * (-(alpha_ - (v3 + 2.0 * (v0 * v3))))  # d01
+        out[1280 + i] = w * (-2.0 * (alpha_ * v3))  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -291,6 +320,35 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = log(erfc(sqrt(2)*(x/theta)^alpha/2))
+
+    With derivatives in u to order 2. Operations per row: 28.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        alpha_ = exp(u0)
+        v0 = alpha_ * (t - u1)
+        v1 = exp(v0)
+        v2 = log_normal_cdf(-v1) + 0.6931471805599453
+        v3 = v0 * v1
+        v4 = inverse_mills(-v1)
+        v5 = alpha_ * v1
+        v6 = v4 * (v1 - v4)
+        v7 = v5 * v6
+        w = weights[i]
+        out[0 + i] = w * (v2)  # value
+        out[256 + i] = w * (-v3 * v4)  # d0
+        out[512 + i] = w * (v4 * v5)  # d1
+        out[768 + i] = w * (-(v4 * (v3 + v0 * v3) - v3 * (v3 * v6)))  # d00
+        out[1024 + i] = w * (-(v3 * v7 - v4 * (v5 + v0 * v5)))  # d01
+        out[1280 + i] = w * (v5 * v7 - v4 * (alpha_ * v5))  # d11
 
 
 def right_3(theta, ts, uppers, weights, n, out):

@@ -66,9 +66,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 6, None),
+    "each_right_2": ("each", 6, None),
     "right_3": ("sum", 10, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 6, None),
@@ -155,6 +157,38 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = beta*log(1 - exp(-lam/x)) - lam/x + log(beta) + log(lam) - 2*log(x) - log(1 -
+            exp(-lam/x))
+
+    With derivatives in u to order 2. Operations per row: 24.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        beta_ = exp(u0)
+        c1 = u0 + u1
+        v0 = t - u1
+        v1 = clamp(-v0, 7.0)
+        v2 = log_gumbel_cdf(v1)
+        v3 = beta_ * v2
+        v4 = exp(-v0)
+        v5 = exp(v1)
+        v6 = exp(-(v2 + v5 - v1))
+        v7 = beta_ * v6
+        v8 = v6 * (v5 + v6 - 1.0)
+        w = weights[i]
+        out[0 + i] = w * (-(v2 + v4 + 2.0 * t - v3 - c1))  # value
+        out[256 + i] = w * (1.0 + v3)  # d0
+        out[512 + i] = w * (-(v4 + v6 - 1.0 - v7))  # d1
+        out[768 + i] = w * (v3)  # d00
+        out[1024 + i] = w * (v7)  # d01
+        out[1280 + i] = w * (-(v4 + beta_ * v8 - v8))  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -259,6 +293,33 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = beta*log(1 - exp(-lam/x))
+
+    With derivatives in u to order 2. Operations per row: 13.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        beta_ = exp(u0)
+        v0 = clamp(-(t - u1), 7.0)
+        v1 = log_gumbel_cdf(v0)
+        v2 = beta_ * v1
+        v3 = exp(v0)
+        v4 = exp(-(v1 + v3 - v0))
+        v5 = beta_ * v4
+        w = weights[i]
+        out[0 + i] = w * (v2)  # value
+        out[256 + i] = w * (v2)  # d0
+        out[512 + i] = w * (v5)  # d1
+        out[768 + i] = w * (v2)  # d00
+        out[1024 + i] = w * (v5)  # d01
+        out[1280 + i] = w * (-beta_ * (v4 * (v3 + v4 - 1.0)))  # d11
 
 
 def right_3(theta, ts, uppers, weights, n, out):

@@ -67,9 +67,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 6, None),
+    "each_right_2": ("each", 6, None),
     "right_3": ("sum", 10, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 6, None),
@@ -147,6 +149,32 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = -shape*(exp(x/scale) - 1) - log(scale) + log(shape) + x/scale
+
+    With derivatives in u to order 2. Operations per row: 16.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        shape_ = exp(u0)
+        c1 = u0 - u1
+        v0 = exp(t - u1)
+        v1 = shape_ * expm1(v0)
+        v2 = v0 * exp(v0)
+        v3 = shape_ * v2
+        w = weights[i]
+        out[0 + i] = w * (v0 + c1 - v1)  # value
+        out[256 + i] = w * (-(v1 - 1.0))  # d0
+        out[512 + i] = w * (-(1.0 + v0 - v3))  # d1
+        out[768 + i] = w * (-v1)  # d00
+        out[1024 + i] = w * (v3)  # d01
+        out[1280 + i] = w * (v0 - shape_ * (v2 + v0 * v2))  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -242,6 +270,31 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = -shape*(exp(x/scale) - 1)
+
+    With derivatives in u to order 2. Operations per row: 10.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        shape_ = exp(u0)
+        v0 = exp(t - u1)
+        v1 = shape_ * expm1(v0)
+        v2 = v0 * exp(v0)
+        v3 = shape_ * v2
+        w = weights[i]
+        out[0 + i] = w * (-v1)  # value
+        out[256 + i] = w * (-v1)  # d0
+        out[512 + i] = w * (v3)  # d1
+        out[768 + i] = w * (-v1)  # d00
+        out[1024 + i] = w * (v3)  # d01
+        out[1280 + i] = w * (-shape_ * (v2 + v0 * v2))  # d11
 
 
 def right_3(theta, ts, uppers, weights, n, out):

@@ -72,9 +72,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 10, None),
+    "each_exact_2": ("each", 10, None),
     "exact_3": ("sum", 20, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 10, None),
+    "each_right_2": ("each", 10, None),
     "right_3": ("sum", 20, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 10, None),
@@ -167,6 +169,44 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[7] = d11
     out[8] = d12
     out[9] = d22
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = -rate*x - shape*(exp(x/scale) - 1) + log(rate + shape*exp(x/scale)/scale)
+
+    With derivatives in u to order 2. Operations per row: 34.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        u2 = theta[512 + i]
+        t = ts[i]
+        shape_ = exp(u0)
+        c1 = u1 + u2 - u0
+        v0 = exp(t - u1)
+        v1 = shape_ * expm1(v0)
+        v2 = exp(t + u2)
+        v3 = v0 - c1
+        v4 = expit(v3)
+        v5 = v0 * exp(v0)
+        v6 = shape_ * v5
+        v7 = 1.0 + v0
+        v8 = v4 * expit(-v3)
+        v9 = v7 * v8
+        v10 = shape_ * (v5 + v0 * v5) - (v0 * v4 + v7 * v9)
+        w = weights[i]
+        out[0 + i] = w * (-(v1 + v2 - softplus(v3) - u2))  # value
+        out[256 + i] = w * (-(v1 - v4))  # d0
+        out[512 + i] = w * (v6 - v4 * v7)  # d1
+        out[768 + i] = w * (-(v2 + v4 - 1.0))  # d2
+        out[1024 + i] = w * (-(v1 - v8))  # d00
+        out[1280 + i] = w * (v6 - v9)  # d01
+        out[1536 + i] = w * (-v8)  # d02
+        out[1792 + i] = w * (-v10)  # d11
+        out[2048 + i] = w * (v9)  # d12
+        out[2304 + i] = w * (-(v2 - v8))  # d22
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -389,6 +429,102 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[7] = d11
     out[8] = d12
     out[9] = d22
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = -rate*x - shape*(exp(x/scale) - 1)
+
+    With derivatives in u to order 2. Operations per row: 177.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        u2 = theta[512 + i]
+        t = ts[i]
+        shape_ = exp(u0)
+        c1 = u0 - u2
+        c2 = 750.0 + u2 - u0
+        c3 = 750.0 + u0 - u2
+        v0 = t - u1
+        v1 = clamp(v0, 7.0)
+        v2 = log_gumbel_cdf(v1)
+        v3 = exp(v0)
+        v4 = v2 + v3
+        v5 = v4 + c1 - t
+        v6 = c2 + t - v4
+        v7 = v4 + select(v6 > 0, softplus(-v5), 0.0) + u0
+        v8 = v4 + c3 - t
+        v9 = select(v8 > 0, softplus(v5), 0.0) + t + u2
+        v10 = clamp(select(v5 > 0, v7, v9), 7.0)
+        v11 = log_gumbel_cdf(v10)
+        v12 = 7.0 + v11
+        v13 = shape_ * expm1(v3)
+        v14 = exp(t + u2)
+        v15 = exp(v11)
+        v16 = select(v12 > 0, -(v13 + v14), log1p(-v15))
+        v17 = expit(-v5)
+        v18 = expit(v5)
+        v19 = select(v5 > 0, 1.0 + select(v6 > 0, -v17, 0.0), select(v8 > 0, v18, 0.0))
+        v20 = exp(v10)
+        v21 = exp(-(v11 + v20 - v10))
+        v22 = v19 * v21
+        v23 = v15 * v22
+        v24 = 1.0 / (v15 - 1.0)
+        v25 = v23 * v24
+        v26 = exp(v1)
+        v27 = exp(-(v2 + v26 - v1))
+        v28 = v3 + v27
+        v29 = select(v5 > 0, -(v28 - select(v6 > 0, v17 * v28, 0.0)), select(v8 > 0, -v18 * v28, 0.0))
+        v30 = v21 * v29
+        v31 = v3 * exp(v3)
+        v32 = shape_ * v31
+        v33 = v15 * v30
+        v34 = v24 * v33
+        v35 = select(v5 > 0, select(v6 > 0, v17, 0.0), 1.0 + select(v8 > 0, -v18, 0.0))
+        v36 = v21 * v35
+        v37 = v15 * v36
+        v38 = v24 * v37
+        v39 = v17 * v18
+        v40 = select(v5 > 0, select(v6 > 0, v39, 0.0), select(v8 > 0, v39, 0.0))
+        v41 = v21 * v40
+        v42 = v19 * (v21 * (v22 + v19 * v20 - v19))
+        v43 = v24 * (v15 * (v41 - v42) + v22 * v23)
+        v44 = select(v12 > 0, -v13, v43 - v23 * (v24 * v25))
+        v45 = v28 * v39
+        v46 = select(v5 > 0, select(v6 > 0, -v45, 0.0), select(v8 > 0, -v45, 0.0))
+        v47 = v21 * (v30 + v20 * v29 - v29)
+        v48 = v15 * (v21 * v46 - v19 * v47) + v22 * v33
+        v49 = v24 * v34
+        v50 = select(v12 > 0, v32, v24 * v48 - v23 * v49)
+        v51 = select(v5 > 0, select(v6 > 0, -v39, 0.0), select(v8 > 0, -v39, 0.0))
+        v52 = v21 * (v36 + v20 * v35 - v35)
+        v53 = v15 * (v21 * v51 - v19 * v52) + v22 * v37
+        v54 = v24 * v38
+        v55 = select(v12 > 0, 0.0, v24 * v53 - v23 * v54)
+        v56 = v3 - v27 * (v26 + v27 - 1.0)
+        v57 = v28 * v45
+        v58 = v56 + select(v6 > 0, v57 - v17 * v56, 0.0)
+        v59 = select(v5 > 0, v58, select(v8 > 0, v57 + v18 * v56, 0.0))
+        v60 = v15 * (v21 * v59 - v29 * v47) + v30 * v33
+        v61 = select(v12 > 0, -shape_ * (v31 + v3 * v31), v24 * v60 - v33 * v49)
+        v62 = select(v5 > 0, select(v6 > 0, v45, 0.0), select(v8 > 0, v45, 0.0))
+        v63 = v15 * (v21 * v62 - v29 * v52) + v30 * v37
+        v64 = select(v12 > 0, 0.0, v24 * v63 - v33 * v54)
+        v65 = v24 * (v15 * (v41 - v35 * v52) + v36 * v37)
+        v66 = select(v12 > 0, -v14, v65 - v37 * v54)
+        w = weights[i]
+        out[0 + i] = w * (v16)  # value
+        out[256 + i] = w * (select(v12 > 0, -v13, v25))  # d0
+        out[512 + i] = w * (select(v12 > 0, v32, v34))  # d1
+        out[768 + i] = w * (select(v12 > 0, -v14, v38))  # d2
+        out[1024 + i] = w * (v44)  # d00
+        out[1280 + i] = w * (v50)  # d01
+        out[1536 + i] = w * (v55)  # d02
+        out[1792 + i] = w * (v61)  # d11
+        out[2048 + i] = w * (v64)  # d12
+        out[2304 + i] = w * (v66)  # d22
 
 
 def right_3(theta, ts, uppers, weights, n, out):

@@ -67,9 +67,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 6, None),
+    "each_right_2": ("each", 6, None),
     "right_3": ("sum", 10, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 6, None),
@@ -150,6 +152,31 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = -exp((mu - x)/scale) - log(scale) + (mu - x)/scale
+
+    With derivatives in u to order 2. Operations per row: 17.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        c0 = exp(-u1)
+        v0 = (t - u0) * c0
+        v1 = exp(-v0)
+        v2 = c0 * v1
+        v3 = v0 * v1
+        w = weights[i]
+        out[0 + i] = w * (-(v0 + v1 + u1))  # value
+        out[256 + i] = w * (c0 - v2)  # d0
+        out[512 + i] = w * (-(1.0 + v3 - v0))  # d1
+        out[768 + i] = w * (-c0 * v2)  # d00
+        out[1024 + i] = w * (-(c0 - (v2 - c0 * v3)))  # d01
+        out[1280 + i] = w * (-(v0 - (v3 - v0 * v3)))  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -251,6 +278,35 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = log(1 - exp(-exp((mu - x)/scale)))
+
+    With derivatives in u to order 2. Operations per row: 23.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        c0 = exp(-u1)
+        v0 = (t - u0) * c0
+        v1 = clamp(-v0, 7.0)
+        v2 = log_gumbel_cdf(v1)
+        v3 = exp(v1)
+        v4 = exp(-(v2 + v3 - v1))
+        v5 = c0 * v4
+        v6 = v0 * v4
+        v7 = v4 * (v6 + v0 * v3 - v0)
+        w = weights[i]
+        out[0 + i] = w * (v2)  # value
+        out[256 + i] = w * (v5)  # d0
+        out[512 + i] = w * (v6)  # d1
+        out[768 + i] = w * (-c0 * (v4 * (v5 + c0 * v3 - c0)))  # d00
+        out[1024 + i] = w * (-(v5 + c0 * v7))  # d01
+        out[1280 + i] = w * (-(v6 + v0 * v7))  # d11
 
 
 def right_3(theta, ts, uppers, weights, n, out):

@@ -64,9 +64,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 3, None),
+    "each_exact_2": ("each", 3, None),
     "exact_3": ("sum", 4, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 3, None),
+    "each_right_2": ("each", 3, None),
     "right_3": ("sum", 4, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 3, None),
@@ -143,6 +145,37 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[0] = value
     out[1] = d0
     out[2] = d00
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = -log(scale) - 2*log(exp(x/scale) + 1) + log(2) + x/scale
+
+    With derivatives in u to order 2. Operations per row: 34.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        t = ts[i]
+        c0 = u0 - 0.6931471805599453
+        v0 = exp(t - u0)
+        v1 = v0 - 750.0
+        v2 = v0 + c0 + 2.0 * select(-v1 > 0, softplus(-v0), 0.0)
+        v3 = 750.0 + v0
+        v4 = c0 + 2.0 * select(v3 > 0, softplus(v0), 0.0) - v0
+        v5 = expit(-v0)
+        v6 = v0 * v5
+        v7 = 1.0 + 2.0 * select(-v1 > 0, v6, 0.0) - v0
+        v8 = expit(v0)
+        v9 = v0 * v8
+        v10 = 1.0 + v0 + 2.0 * select(v3 > 0, -v9, 0.0)
+        v11 = v0 * (v0 * (v5 * v8))
+        v12 = v0 + 2.0 * select(-v1 > 0, -(v6 - v11), 0.0)
+        v13 = v0 - 2.0 * select(v3 > 0, v9 + v11, 0.0)
+        w = weights[i]
+        out[0 + i] = w * (select(v0 > 0, -v2, -v4))  # value
+        out[256 + i] = w * (select(v0 > 0, -v7, -v10))  # d0
+        out[512 + i] = w * (select(v0 > 0, -v12, v13))  # d00
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -227,6 +260,25 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[0] = value
     out[1] = d0
     out[2] = d00
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = -log(exp(x/scale) + 1) + log(2)
+
+    With derivatives in u to order 2. Operations per row: 11.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        t = ts[i]
+        v0 = exp(t - u0)
+        v1 = expit(v0)
+        v2 = v0 * v1
+        w = weights[i]
+        out[0 + i] = w * (-(softplus(v0) - 0.6931471805599453))  # value
+        out[256 + i] = w * (v2)  # d0
+        out[512 + i] = w * (-(v2 + v0 * (v0 * (v1 * expit(-v0)))))  # d00
 
 
 def right_3(theta, ts, uppers, weights, n, out):

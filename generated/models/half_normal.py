@@ -66,9 +66,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 3, None),
+    "each_exact_2": ("each", 3, None),
     "exact_3": ("sum", 4, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 3, None),
+    "each_right_2": ("each", 3, None),
     "right_3": ("sum", 4, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 3, None),
@@ -142,6 +144,24 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[2] = d00
 
 
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = -log(scale) - log(pi)/2 + log(2)/2 - x^2/(2*scale^2)
+
+    With derivatives in u to order 2. Operations per row: 4.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        t = ts[i]
+        c0 = u0 + 0.5723649429247001 - 0.34657359027997264
+        v0 = exp(2.0 * t - 2.0 * u0)
+        w = weights[i]
+        out[0 + i] = w * (-(c0 + 0.5 * v0))  # value
+        out[256 + i] = w * (v0 - 1.0)  # d0
+        out[512 + i] = w * (-2.0 * v0)  # d00
+
+
 def exact_3(theta, ts, uppers, weights, n, out):
     """The weighted sum of log f(x) over exact rows.
 
@@ -205,6 +225,26 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[0] = value
     out[1] = d0
     out[2] = d00
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = log(erfc(sqrt(2)*x/(2*scale)))
+
+    With derivatives in u to order 2. Operations per row: 11.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        t = ts[i]
+        v0 = exp(t - u0)
+        v1 = log_normal_cdf(-v0) + 0.6931471805599453
+        v2 = inverse_mills(-v0)
+        v3 = v0 * v2
+        w = weights[i]
+        out[0 + i] = w * (v1)  # value
+        out[256 + i] = w * (v3)  # d0
+        out[512 + i] = w * (-(v3 - v0 * (v0 * (v2 * (v0 - v2)))))  # d00
 
 
 def right_3(theta, ts, uppers, weights, n, out):

@@ -72,9 +72,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 6, None),
+    "each_right_2": ("each", 6, None),
     "right_3": ("sum", 10, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 6, None),
@@ -149,6 +151,33 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = -lam*(-1 + x/mu)^2/(2*x) + log(lam)/2 - 3*log(x)/2 - log(pi)/2 - log(2)/2
+
+    With derivatives in u to order 2. Operations per row: 15.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        c0 = 0.34657359027997264 + 0.5723649429247001 - 0.5 * u1
+        v0 = exp(-(t - u1))
+        v1 = exp(t - u0)
+        v2 = v1 - 1.0
+        v3 = v0 * (v2 * v2)
+        v4 = v1 * v2
+        v5 = v0 * v4
+        w = weights[i]
+        out[0 + i] = w * (-(c0 + 0.5 * v3 + 1.5 * t))  # value
+        out[256 + i] = w * (v5)  # d0
+        out[512 + i] = w * (-(0.5 * v3 - 0.5))  # d1
+        out[768 + i] = w * (-v0 * (v4 + v1 * v1))  # d00
+        out[1024 + i] = w * (v5)  # d01
+        out[1280 + i] = w * (-0.5 * v3)  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -287,6 +316,67 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = log(-(1/2 - erf(sqrt(2)*sqrt(lam)*(1 + x/mu)/(2*sqrt(x)))/2)*exp(2*lam/mu) -
+            erf(sqrt(2)*sqrt(lam)*(-1 + x/mu)/(2*sqrt(x)))/2 + 1/2)
+
+    With derivatives in u to order 2. Operations per row: 93.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        c0 = exp(-(u0 - u1))
+        v0 = exp(-(0.5 * t - 0.5 * u1))
+        v1 = exp(t - u0)
+        v2 = v0 * (1.0 + v1)
+        v3 = v0 * (v1 - 1.0)
+        v4 = log_normal_cdf(-v3)
+        v5 = log_normal_cdf(-v2) + 2.0 * c0 - v4
+        v6 = clamp(log(-v5), 7.0)
+        v7 = log_gumbel_cdf(v6)
+        v8 = v0 * v1
+        v9 = inverse_mills(-v3)
+        v10 = v8 * v9
+        v11 = inverse_mills(-v2)
+        v12 = v8 * v11
+        v13 = v10 + 2.0 * c0 - v12
+        v14 = 1.0 / v5
+        v15 = v13 * v14
+        v16 = exp(v6)
+        v17 = exp(-(v7 + v16 - v6))
+        v18 = v15 * v17
+        v19 = v3 * v9
+        v20 = v2 * v11
+        v21 = 0.5 * v19 + 2.0 * c0 - 0.5 * v20
+        v22 = v14 * v21
+        v23 = v17 * v22
+        v24 = v9 * (v3 - v9)
+        v25 = v10 - v8 * (v8 * v24)
+        v26 = v11 * (v2 - v11)
+        v27 = v25 + 2.0 * c0 - (v12 - v8 * (v8 * v26))
+        v28 = v15 * (v17 * (v18 + v15 * v16 - v15))
+        v29 = v28 - v17 * (v14 * (v27 - v13 * v15))
+        v30 = v3 * v24
+        v31 = 0.5 * v10 - 0.5 * (v8 * v30)
+        v32 = v2 * v26
+        v33 = v31 + 2.0 * c0 - (0.5 * v12 - 0.5 * (v8 * v32))
+        v34 = v17 * (v23 + v16 * v22 - v22)
+        v35 = v17 * (v14 * (v33 - v15 * v21)) - v15 * v34
+        v36 = 0.5 * v19 - 0.5 * (v3 * v30)
+        v37 = 0.5 * v36 + 2.0 * c0 - 0.5 * (0.5 * v20 - 0.5 * (v2 * v32))
+        v38 = v17 * (v14 * (v37 - v21 * v22)) - v22 * v34
+        w = weights[i]
+        out[0 + i] = w * (v4 + v7)  # value
+        out[256 + i] = w * (v10 - v18)  # d0
+        out[512 + i] = w * (-(0.5 * v19 - v23))  # d1
+        out[768 + i] = w * (-(v25 + v29))  # d00
+        out[1024 + i] = w * (v31 - v35)  # d01
+        out[1280 + i] = w * (-(0.5 * v36 - v38))  # d11
 
 
 def right_3(theta, ts, uppers, weights, n, out):

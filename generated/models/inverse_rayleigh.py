@@ -64,9 +64,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 3, None),
+    "each_exact_2": ("each", 3, None),
     "exact_3": ("sum", 4, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 3, None),
+    "each_right_2": ("each", 3, None),
     "right_3": ("sum", 4, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 3, None),
@@ -141,6 +143,24 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[2] = d00
 
 
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = -scale^2/x^2 + 2*log(scale) - 3*log(x) + log(2)
+
+    With derivatives in u to order 2. Operations per row: 5.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        t = ts[i]
+        c0 = 2.0 * u0 + 0.6931471805599453
+        v0 = exp(-(2.0 * t - 2.0 * u0))
+        w = weights[i]
+        out[0 + i] = w * (-(v0 + 3.0 * t - c0))  # value
+        out[256 + i] = w * (-(2.0 * v0 - 2.0))  # d0
+        out[512 + i] = w * (-4.0 * v0)  # d00
+
+
 def exact_3(theta, ts, uppers, weights, n, out):
     """The weighted sum of log f(x) over exact rows.
 
@@ -204,6 +224,26 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[0] = value
     out[1] = d0
     out[2] = d00
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = log(1 - exp(-scale^2/x^2))
+
+    With derivatives in u to order 2. Operations per row: 10.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        t = ts[i]
+        v0 = clamp(-(2.0 * t - 2.0 * u0), 7.0)
+        v1 = log_gumbel_cdf(v0)
+        v2 = exp(v0)
+        v3 = exp(-(v1 + v2 - v0))
+        w = weights[i]
+        out[0 + i] = w * (v1)  # value
+        out[256 + i] = w * (2.0 * v3)  # d0
+        out[512 + i] = w * (-2.0 * (v3 * (2.0 * v2 + 2.0 * v3 - 2.0)))  # d00
 
 
 def right_3(theta, ts, uppers, weights, n, out):

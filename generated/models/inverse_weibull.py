@@ -69,9 +69,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 6, None),
+    "each_right_2": ("each", 6, None),
     "right_3": ("sum", 10, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 6, None),
@@ -156,6 +158,31 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = -beta*log(x) - lam/x^beta + log(beta) + log(lam) - log(x)
+
+    With derivatives in u to order 2. Operations per row: 13.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        beta_ = exp(u0)
+        c1 = u0 + u1
+        v0 = beta_ * t
+        v1 = exp(-(v0 - u1))
+        v2 = v0 * v1
+        w = weights[i]
+        out[0 + i] = w * (-(v0 + v1 + t - c1))  # value
+        out[256 + i] = w * (1.0 + v2 - v0)  # d0
+        out[512 + i] = w * (-(v1 - 1.0))  # d1
+        out[768 + i] = w * (-(v0 - (v2 - v0 * v2)))  # d00
+        out[1024 + i] = w * (v2)  # d01
+        out[1280 + i] = w * (-v1)  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -253,6 +280,34 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = log(1 - exp(-lam/x^beta))
+
+    With derivatives in u to order 2. Operations per row: 19.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        beta_ = exp(u0)
+        v0 = beta_ * t
+        v1 = clamp(-(v0 - u1), 7.0)
+        v2 = log_gumbel_cdf(v1)
+        v3 = exp(v1)
+        v4 = exp(-(v2 + v3 - v1))
+        v5 = v0 * v4
+        v6 = v4 * (v3 + v4 - 1.0)
+        w = weights[i]
+        out[0 + i] = w * (v2)  # value
+        out[256 + i] = w * (-v5)  # d0
+        out[512 + i] = w * (v4)  # d1
+        out[768 + i] = w * (-(v5 + v0 * (v4 * (v5 + v0 * v3 - v0))))  # d00
+        out[1024 + i] = w * (v0 * v6)  # d01
+        out[1280 + i] = w * (-v6)  # d11
 
 
 def right_3(theta, ts, uppers, weights, n, out):

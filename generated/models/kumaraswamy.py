@@ -71,9 +71,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 6, None),
+    "each_right_2": ("each", 6, None),
     "right_3": ("sum", 10, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 6, None),
@@ -171,6 +173,39 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = a*log(x) + b*log(1 - x^a) + log(a) + log(b) - log(x) - log(1 - x^a)
+
+    With derivatives in u to order 2. Operations per row: 28.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        a_ = exp(u0)
+        b_ = exp(u1)
+        c2 = u0 + u1
+        v0 = softplus(-t)
+        v1 = select(-(t - 36.0) > 0, log(v0), -t) + u0
+        v2 = clamp(v1, 7.0)
+        v3 = log_gumbel_cdf(v2)
+        v4 = b_ * v3
+        v5 = a_ * v0
+        v6 = exp(v2)
+        v7 = exp(-(v3 + v6 - v2))
+        v8 = b_ * v7
+        v9 = v7 * (v6 + v7 - 1.0)
+        w = weights[i]
+        out[0 + i] = w * (v0 + v4 + c2 - v3 - v5)  # value
+        out[256 + i] = w * (-(v5 + v7 - 1.0 - v8))  # d0
+        out[512 + i] = w * (1.0 + v4)  # d1
+        out[768 + i] = w * (-(v5 + b_ * v9 - v9))  # d00
+        out[1024 + i] = w * (v8)  # d01
+        out[1280 + i] = w * (v4)  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -278,6 +313,34 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = b*log(1 - x^a)
+
+    With derivatives in u to order 2. Operations per row: 17.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        b_ = exp(u1)
+        v0 = select(-(t - 36.0) > 0, log(softplus(-t)), -t)
+        v1 = clamp(v0 + u0, 7.0)
+        v2 = log_gumbel_cdf(v1)
+        v3 = b_ * v2
+        v4 = exp(v1)
+        v5 = exp(-(v2 + v4 - v1))
+        v6 = b_ * v5
+        w = weights[i]
+        out[0 + i] = w * (v3)  # value
+        out[256 + i] = w * (v6)  # d0
+        out[512 + i] = w * (v3)  # d1
+        out[768 + i] = w * (-b_ * (v5 * (v4 + v5 - 1.0)))  # d00
+        out[1024 + i] = w * (v6)  # d01
+        out[1280 + i] = w * (v3)  # d11
 
 
 def right_3(theta, ts, uppers, weights, n, out):

@@ -63,9 +63,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 3, None),
+    "each_exact_2": ("each", 3, None),
     "exact_3": ("sum", 4, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 3, None),
+    "each_right_2": ("each", 3, None),
     "right_3": ("sum", 4, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 3, None),
@@ -132,6 +134,30 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[0] = value
     out[1] = d0
     out[2] = d00
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = -theta*x + 2*log(theta) - log(theta + 1) + log(x + 1)
+
+    With derivatives in u to order 2. Operations per row: 7.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        t = ts[i]
+        theta_ = exp(u0)
+        c1 = 1.0 + theta_
+        c2 = log(c1) - 2.0 * u0
+        c3 = 1.0 / c1
+        c4 = theta_ * c3
+        c5 = c4 - 2.0
+        c6 = c3 * (theta_ - theta_ * c4)
+        v0 = exp(t + u0)
+        w = weights[i]
+        out[0 + i] = w * (-(v0 + c2 - softplus(t)))  # value
+        out[256 + i] = w * (-(v0 + c5))  # d0
+        out[512 + i] = w * (-(v0 + c6))  # d00
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -214,6 +240,33 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[0] = value
     out[1] = d0
     out[2] = d00
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = -theta*x + log(theta*x/(theta + 1) + 1)
+
+    With derivatives in u to order 2. Operations per row: 15.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        t = ts[i]
+        theta_ = exp(u0)
+        c1 = 1.0 + theta_
+        c2 = log(c1) - u0
+        c3 = 1.0 / c1
+        c4 = theta_ * c3
+        c5 = c4 - 1.0
+        c6 = c3 * (theta_ - theta_ * c4)
+        v0 = exp(t + u0)
+        v1 = c2 - t
+        v2 = expit(-v1)
+        v3 = v2 * c6 - c5 * (c5 * (v2 * expit(v1)))
+        w = weights[i]
+        out[0 + i] = w * (-(v0 - softplus(-v1)))  # value
+        out[256 + i] = w * (-(v0 + c5 * v2))  # d0
+        out[512 + i] = w * (-(v0 + v3))  # d00
 
 
 def right_3(theta, ts, uppers, weights, n, out):

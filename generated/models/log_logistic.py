@@ -71,9 +71,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 6, None),
+    "each_right_2": ("each", 6, None),
     "right_3": ("sum", 10, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 6, None),
@@ -159,6 +161,33 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = shape*(-log(scale) + log(x)) + log(shape) - log(x) - 2*log((x/scale)^shape + 1)
+
+    With derivatives in u to order 2. Operations per row: 23.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        shape_ = exp(u0)
+        v0 = shape_ * (t - u1)
+        v1 = expit(v0)
+        v2 = v0 * v1
+        v3 = shape_ * v1
+        v4 = v1 * expit(-v0)
+        v5 = shape_ * v4
+        w = weights[i]
+        out[0 + i] = w * (v0 + u0 - t - 2.0 * softplus(v0))  # value
+        out[256 + i] = w * (1.0 + v0 - 2.0 * v2)  # d0
+        out[512 + i] = w * (-(shape_ - 2.0 * v3))  # d1
+        out[768 + i] = w * (v0 - 2.0 * (v2 + v0 * (v0 * v4)))  # d00
+        out[1024 + i] = w * (-(shape_ - 2.0 * (v3 + v0 * v5)))  # d01
+        out[1280 + i] = w * (-2.0 * (shape_ * v5))  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -264,6 +293,33 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = -log((x/scale)^shape + 1)
+
+    With derivatives in u to order 2. Operations per row: 15.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        shape_ = exp(u0)
+        v0 = shape_ * (t - u1)
+        v1 = expit(v0)
+        v2 = v0 * v1
+        v3 = shape_ * v1
+        v4 = v1 * expit(-v0)
+        v5 = shape_ * v4
+        w = weights[i]
+        out[0 + i] = w * (-softplus(v0))  # value
+        out[256 + i] = w * (-v2)  # d0
+        out[512 + i] = w * (v3)  # d1
+        out[768 + i] = w * (-(v2 + v0 * (v0 * v4)))  # d00
+        out[1024 + i] = w * (v3 + v0 * v5)  # d01
+        out[1280 + i] = w * (-shape_ * v5)  # d11
 
 
 def right_3(theta, ts, uppers, weights, n, out):

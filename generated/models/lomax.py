@@ -71,9 +71,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 6, None),
+    "each_right_2": ("each", 6, None),
     "right_3": ("sum", 10, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 6, None),
@@ -165,6 +167,34 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = -shape*log(1 + x/scale) - log(scale) + log(shape) - log(1 + x/scale)
+
+    With derivatives in u to order 2. Operations per row: 14.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        shape_ = exp(u0)
+        c1 = u0 - u1
+        v0 = t - u1
+        v1 = softplus(v0)
+        v2 = shape_ * v1
+        v3 = expit(v0)
+        v4 = shape_ * v3
+        v5 = v3 * expit(-v0)
+        w = weights[i]
+        out[0 + i] = w * (-(v1 + v2 - c1))  # value
+        out[256 + i] = w * (-(v2 - 1.0))  # d0
+        out[512 + i] = w * (v3 + v4 - 1.0)  # d1
+        out[768 + i] = w * (-v2)  # d00
+        out[1024 + i] = w * (v4)  # d01
+        out[1280 + i] = w * (-(v5 + shape_ * v5))  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -262,6 +292,31 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = -shape*log(1 + x/scale)
+
+    With derivatives in u to order 2. Operations per row: 8.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        shape_ = exp(u0)
+        v0 = t - u1
+        v1 = shape_ * softplus(v0)
+        v2 = expit(v0)
+        v3 = shape_ * v2
+        w = weights[i]
+        out[0 + i] = w * (-v1)  # value
+        out[256 + i] = w * (-v1)  # d0
+        out[512 + i] = w * (v3)  # d1
+        out[768 + i] = w * (-v1)  # d00
+        out[1024 + i] = w * (v3)  # d01
+        out[1280 + i] = w * (-shape_ * (v2 * expit(-v0)))  # d11
 
 
 def right_3(theta, ts, uppers, weights, n, out):

@@ -67,9 +67,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 3, None),
+    "each_exact_2": ("each", 3, None),
     "exact_3": ("sum", 4, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 3, None),
+    "each_right_2": ("each", 3, None),
     "right_3": ("sum", 4, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 3, None),
@@ -144,6 +146,24 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[2] = d00
 
 
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = -3*log(scale) + 2*log(x) - log(pi)/2 + log(2)/2 - x^2/(2*scale^2)
+
+    With derivatives in u to order 2. Operations per row: 5.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        t = ts[i]
+        c0 = 0.5723649429247001 + 3.0 * u0 - 0.34657359027997264
+        v0 = exp(2.0 * t - 2.0 * u0)
+        w = weights[i]
+        out[0 + i] = w * (-(c0 + 0.5 * v0 - 2.0 * t))  # value
+        out[256 + i] = w * (v0 - 3.0)  # d0
+        out[512 + i] = w * (-2.0 * v0)  # d00
+
+
 def exact_3(theta, ts, uppers, weights, n, out):
     """The weighted sum of log f(x) over exact rows.
 
@@ -214,6 +234,30 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[0] = value
     out[1] = d0
     out[2] = d00
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = log(sqrt(pi)*erfc(sqrt(2)*x/(2*scale))/2 + sqrt(2)*x*exp(-x^2/(2*scale^2))/(2*scale))
+            - log(pi)/2 + log(2)
+
+    With derivatives in u to order 2. Operations per row: 10.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        t = ts[i]
+        c0 = 2.0 * u0 + 0.6931471805599453
+        c1 = log_gamma_jet(1.5)
+        v0 = c0 - 2.0 * t
+        v1 = log_upper_gamma(c1, 1.5, -v0)[0]
+        v2 = exp(-v0)
+        v3 = exp(-(v1 + v2 + 1.5 * v0))
+        v4 = 3.0 + 2.256758334191025 * v3 - 2.0 * v2
+        w = weights[i]
+        out[0 + i] = w * (v1)  # value
+        out[256 + i] = w * (2.256758334191025 * v3)  # d0
+        out[512 + i] = w * (-2.256758334191025 * (v3 * v4))  # d00
 
 
 def right_3(theta, ts, uppers, weights, n, out):

@@ -73,9 +73,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 10, None),
+    "each_exact_2": ("each", 10, None),
     "exact_3": ("sum", 20, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 10, None),
+    "each_right_2": ("each", 10, None),
     "right_3": ("sum", 20, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 10, None),
@@ -170,6 +172,42 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[7] = d11
     out[8] = d12
     out[9] = d22
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = -a*x^b*exp(lam*x) + b*log(x) + lam*x + log(a) - log(x) + log(b + lam*x)
+
+    With derivatives in u to order 2. Operations per row: 33.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        u2 = theta[512 + i]
+        t = ts[i]
+        b_ = exp(u1)
+        c1 = u1 - u2
+        c2 = u0 + u2
+        v0 = b_ * t
+        v1 = exp(t + u2)
+        v2 = exp(v0 + v1 + u0)
+        v3 = c1 - t
+        v4 = expit(v3)
+        v5 = v0 * v2
+        v6 = v1 * v2
+        v7 = v4 * expit(-v3)
+        w = weights[i]
+        out[0 + i] = w * (v0 + v1 + softplus(v3) + c2 - v2)  # value
+        out[256 + i] = w * (-(v2 - 1.0))  # d0
+        out[512 + i] = w * (v0 + v4 - v5)  # d1
+        out[768 + i] = w * (1.0 + v1 - v4 - v6)  # d2
+        out[1024 + i] = w * (-v2)  # d00
+        out[1280 + i] = w * (-v5)  # d01
+        out[1536 + i] = w * (-v6)  # d02
+        out[1792 + i] = w * (v0 + v7 - (v5 + v0 * v5))  # d11
+        out[2048 + i] = w * (-(v7 + v0 * v6))  # d12
+        out[2304 + i] = w * (v1 + v7 - (v6 + v1 * v6))  # d22
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -309,6 +347,37 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[7] = d11
     out[8] = d12
     out[9] = d22
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = -a*x^b*exp(lam*x)
+
+    With derivatives in u to order 2. Operations per row: 13.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        u2 = theta[512 + i]
+        t = ts[i]
+        b_ = exp(u1)
+        v0 = b_ * t
+        v1 = exp(t + u2)
+        v2 = exp(v0 + v1 + u0)
+        v3 = v0 * v2
+        v4 = v1 * v2
+        w = weights[i]
+        out[0 + i] = w * (-v2)  # value
+        out[256 + i] = w * (-v2)  # d0
+        out[512 + i] = w * (-v3)  # d1
+        out[768 + i] = w * (-v4)  # d2
+        out[1024 + i] = w * (-v2)  # d00
+        out[1280 + i] = w * (-v3)  # d01
+        out[1536 + i] = w * (-v4)  # d02
+        out[1792 + i] = w * (-(v3 + v0 * v3))  # d11
+        out[2048 + i] = w * (-v0 * v4)  # d12
+        out[2304 + i] = w * (-(v4 + v1 * v4))  # d22
 
 
 def right_3(theta, ts, uppers, weights, n, out):

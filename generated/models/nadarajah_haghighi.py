@@ -66,9 +66,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 6, None),
+    "each_right_2": ("each", 6, None),
     "right_3": ("sum", 10, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 6, None),
@@ -153,6 +155,38 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = alpha*log(lam*x + 1) - (lam*x + 1)^alpha + log(alpha) + log(lam) - log(lam*x + 1) + 1
+
+    With derivatives in u to order 2. Operations per row: 31.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        alpha_ = exp(u0)
+        c1 = u0 + u1
+        v0 = t + u1
+        v1 = softplus(v0)
+        v2 = alpha_ * v1
+        v3 = exp(v2)
+        v4 = v2 * v3
+        v5 = expit(v0)
+        v6 = alpha_ * v5
+        v7 = v3 * v6
+        v8 = v5 * expit(-v0)
+        v9 = alpha_ * v8
+        w = weights[i]
+        out[0 + i] = w * (-(v1 + expm1(v2) - v2 - c1))  # value
+        out[256 + i] = w * (1.0 + v2 - v4)  # d0
+        out[512 + i] = w * (-(v5 + v7 - 1.0 - v6))  # d1
+        out[768 + i] = w * (v2 - (v4 + v2 * v4))  # d00
+        out[1024 + i] = w * (v6 - (v7 + v2 * v7))  # d01
+        out[1280 + i] = w * (-(v8 + (v3 * v9 + v6 * v7) - v9))  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -265,6 +299,35 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = 1 - (lam*x + 1)^alpha
+
+    With derivatives in u to order 2. Operations per row: 19.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        alpha_ = exp(u0)
+        v0 = t + u1
+        v1 = alpha_ * softplus(v0)
+        v2 = exp(v1)
+        v3 = v1 * v2
+        v4 = expit(v0)
+        v5 = alpha_ * v4
+        v6 = v2 * v5
+        v7 = v2 * (alpha_ * (v4 * expit(-v0))) + v5 * v6
+        w = weights[i]
+        out[0 + i] = w * (-expm1(v1))  # value
+        out[256 + i] = w * (-v3)  # d0
+        out[512 + i] = w * (-v6)  # d1
+        out[768 + i] = w * (-(v3 + v1 * v3))  # d00
+        out[1024 + i] = w * (-(v6 + v1 * v6))  # d01
+        out[1280 + i] = w * (-v7)  # d11
 
 
 def right_3(theta, ts, uppers, weights, n, out):

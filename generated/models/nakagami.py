@@ -74,9 +74,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 6, None),
+    "each_right_2": ("each", 6, None),
     "right_3": ("sum", 10, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 6, None),
@@ -170,6 +172,39 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = (shape - 1)*(-2*log(scale) + log(shape) + 2*log(x)) - 2*log(scale) + log(shape) +
+            log(x) - loggamma(shape) + log(2) - shape*x^2/scale^2
+
+    With derivatives in u to order 2. Operations per row: 16.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        shape_ = exp(u0)
+        c1 = shape_ - 1.0
+        c2 = u0 - 2.0 * u1
+        c3 = log_gamma(shape_) + 2.0 * u1 - u0 - 0.6931471805599453
+        c4 = shape_ * polygamma(0, shape_)
+        c5 = c4 - 1.0
+        c6 = 2.0 + 2.0 * c1
+        c7 = shape_ * (shape_ * polygamma(1, shape_))
+        c8 = c4 + c7
+        v0 = c2 + 2.0 * t
+        v1 = exp(v0)
+        v2 = shape_ * v0
+        w = weights[i]
+        out[0 + i] = w * (c1 * v0 + t - v1 - c3)  # value
+        out[256 + i] = w * (-(v1 + c5 - (c1 + v2)))  # d0
+        out[512 + i] = w * (2.0 * v1 - c6)  # d1
+        out[768 + i] = w * (-(v1 + c8 - (shape_ + (shape_ + v2))))  # d00
+        out[1024 + i] = w * (-(2.0 * shape_ - 2.0 * v1))  # d01
+        out[1280 + i] = w * (-4.0 * v1)  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -290,6 +325,44 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = log(uppergamma(shape, shape*x^2/scale^2)) - loggamma(shape)
+
+    With derivatives in u to order 2. Operations per row: 31.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        shape_ = exp(u0)
+        c1 = u0 - 2.0 * u1
+        c2 = log_gamma_jet(shape_)
+        c3 = log_gamma(shape_)
+        c4 = polygamma(0, shape_)
+        c5 = shape_ * c4
+        v0 = c1 + 2.0 * t
+        v1 = log_upper_gamma(c2, shape_, v0)
+        v2 = v1[0]
+        v3 = v1[1]
+        v4 = exp(v0)
+        v5 = shape_ * v0
+        v6 = exp(-(v2 + v4 + c3 - v5))
+        v7 = shape_ * v3
+        v8 = v6 - v7
+        v9 = v6 * (v3 + c4 - v0)
+        v10 = v6 * (v4 + c5 - v8 - (shape_ + v5)) + (v7 + shape_ * (v9 + shape_ * v1[2]))
+        v11 = v6 * (2.0 * shape_ + 2.0 * v6 - 2.0 * v4)
+        w = weights[i]
+        out[0 + i] = w * (v2)  # value
+        out[256 + i] = w * (-v8)  # d0
+        out[512 + i] = w * (2.0 * v6)  # d1
+        out[768 + i] = w * (v10)  # d00
+        out[1024 + i] = w * (v11 - 2.0 * (shape_ * v9))  # d01
+        out[1280 + i] = w * (-2.0 * v11)  # d11
 
 
 def right_3(theta, ts, uppers, weights, n, out):

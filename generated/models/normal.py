@@ -67,9 +67,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 6, None),
+    "each_right_2": ("each", 6, None),
     "right_3": ("sum", 10, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 6, None),
@@ -149,6 +151,31 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = -log(sigma) - log(pi)/2 - log(2)/2 - (-mu + x)^2/(2*sigma^2)
+
+    With derivatives in u to order 2. Operations per row: 6.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        c0 = exp(-2.0 * u1)
+        c1 = u1 + 0.34657359027997264 + 0.5723649429247001
+        v0 = t - u0
+        v1 = (v0 * v0) * c0
+        v2 = v0 * c0
+        w = weights[i]
+        out[0 + i] = w * (-(c1 + 0.5 * v1))  # value
+        out[256 + i] = w * (v2)  # d0
+        out[512 + i] = w * (v1 - 1.0)  # d1
+        out[768 + i] = w * (-c0)  # d00
+        out[1024 + i] = w * (-2.0 * v2)  # d01
+        out[1280 + i] = w * (-2.0 * v1)  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -241,6 +268,33 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = log(1/2 - erf(sqrt(2)*(-mu + x)/(2*sigma))/2)
+
+    With derivatives in u to order 2. Operations per row: 15.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        c0 = exp(-u1)
+        v0 = (t - u0) * c0
+        v1 = inverse_mills(-v0)
+        v2 = c0 * v1
+        v3 = v0 * v1
+        v4 = v1 * (v0 - v1)
+        v5 = v0 * v4
+        w = weights[i]
+        out[0 + i] = w * (log_normal_cdf(-v0))  # value
+        out[256 + i] = w * (v2)  # d0
+        out[512 + i] = w * (v3)  # d1
+        out[768 + i] = w * (c0 * (c0 * v4))  # d00
+        out[1024 + i] = w * (-(v2 - c0 * v5))  # d01
+        out[1280 + i] = w * (-(v3 - v0 * v5))  # d11
 
 
 def right_3(theta, ts, uppers, weights, n, out):

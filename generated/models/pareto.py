@@ -80,9 +80,11 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 6, None),
+    "each_exact_2": ("each", 6, None),
     "exact_3": ("sum", 10, None),
     "right_0": ("sum", 1, None),
     "right_2": ("sum", 6, None),
+    "each_right_2": ("each", 6, None),
     "right_3": ("sum", 10, None),
     "left_0": ("sum", 1, None),
     "left_2": ("sum", 6, None),
@@ -203,6 +205,43 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = -shape*(-log(scale) + log(x)) + log(shape) - log(x)
+
+    With derivatives in u to order 2. Operations per row: 34.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        shape_ = exp(u0)
+        scale_ = exp(u1)
+        c2 = u0 - u1
+        v0 = scale_ - exp(t)
+        v1 = log(-v0) - u1
+        v2 = softplus(v1)
+        v3 = shape_ * v2
+        v4 = select(-v0 > 0, -(v2 + v3 - c2), -math.inf)
+        v5 = 1.0 / v0
+        v6 = scale_ * v5
+        v7 = v6 - 1.0
+        v8 = expit(v1)
+        v9 = v7 * v8
+        v10 = shape_ * v9
+        v11 = select(-v0 > 0, -(1.0 + v9 + v10), 0.0)
+        v12 = v7 * (v7 * (v8 * expit(-v1))) + v8 * (v5 * (scale_ - scale_ * v6))
+        v13 = select(-v0 > 0, -(v12 + shape_ * v12), 0.0)
+        w = weights[i]
+        out[0 + i] = w * (v4)  # value
+        out[256 + i] = w * (select(-v0 > 0, -(v3 - 1.0), 0.0))  # d0
+        out[512 + i] = w * (v11)  # d1
+        out[768 + i] = w * (select(-v0 > 0, -v3, 0.0))  # d00
+        out[1024 + i] = w * (select(-v0 > 0, -v10, 0.0))  # d01
+        out[1280 + i] = w * (v13)  # d11
 
 
 def exact_3(theta, ts, uppers, weights, n, out):
@@ -328,6 +367,37 @@ def right_2(theta, ts, uppers, weights, n, out):
     out[3] = d00
     out[4] = d01
     out[5] = d11
+
+
+def each_right_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log S(x) = -shape*(-log(scale) + log(x))
+
+    With derivatives in u to order 2. Operations per row: 25.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        t = ts[i]
+        shape_ = exp(u0)
+        scale_ = exp(u1)
+        v0 = scale_ - exp(t)
+        v1 = log(-v0) - u1
+        v2 = select(-v0 > 0, -shape_ * softplus(v1), 0.0)
+        v3 = 1.0 / v0
+        v4 = scale_ * v3
+        v5 = v4 - 1.0
+        v6 = expit(v1)
+        v7 = select(-v0 > 0, -shape_ * (v5 * v6), 0.0)
+        v8 = v5 * (v5 * (v6 * expit(-v1))) + v6 * (v3 * (scale_ - scale_ * v4))
+        w = weights[i]
+        out[0 + i] = w * (v2)  # value
+        out[256 + i] = w * (v2)  # d0
+        out[512 + i] = w * (v7)  # d1
+        out[768 + i] = w * (v2)  # d00
+        out[1024 + i] = w * (v7)  # d01
+        out[1280 + i] = w * (select(-v0 > 0, -shape_ * v8, 0.0))  # d11
 
 
 def right_3(theta, ts, uppers, weights, n, out):

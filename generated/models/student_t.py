@@ -76,6 +76,7 @@ PRIORS = {
 KERNELS = {
     "exact_0": ("sum", 1, None),
     "exact_2": ("sum", 10, None),
+    "each_exact_2": ("each", 10, None),
     "exact_3": ("sum", 20, None),
     "right_0": ("sum", 1, (1, 0, 3)),
     "right_2": ("sum", 10, (1, 2, 3)),
@@ -203,6 +204,68 @@ def exact_2(theta, ts, uppers, weights, n, out):
     out[7] = d11
     out[8] = d12
     out[9] = d22
+
+
+def each_exact_2(theta, ts, uppers, weights, n, out):
+    """The terms of that sum, with each row's own parameters.
+
+        log f(x) = (-df/2 - 1/2)*log(1 + (-mu + x)^2/(df*scale^2)) - log(df)/2 - log(scale) -
+            loggamma(df/2) + loggamma(df/2 + 1/2) - log(pi)/2
+
+    With derivatives in u to order 2. Operations per row: 44.
+    """
+    for i in range(n):
+        u0 = theta[0 + i]
+        u1 = theta[256 + i]
+        u2 = theta[512 + i]
+        t = ts[i]
+        df_ = exp(u0)
+        c1 = 0.5 + 0.5 * df_
+        c2 = exp(-u0)
+        c3 = log1p(c2)
+        c4 = exp(-(u0 + 2.0 * u2))
+        c5 = df_ * c3
+        c6 = 0.5 + stirling_remainder(0, 0.5 * df_) + u2 + 0.5 * c3 + 0.5 * u0 + 0.5723649429247001 - stirling_remainder(0, c1) - 0.5 * log(c1) - 0.5 * c5
+        c7 = df_ * stirling_remainder(1, 0.5 * df_)
+        c8 = 1.0 / (1.0 + c2)
+        c9 = c2 * c8
+        c10 = df_ * stirling_remainder(1, c1)
+        c11 = 1.0 / c1
+        c12 = df_ * c11
+        c13 = df_ * c9
+        c14 = c5 - c13
+        c15 = 0.5 * c9 + 0.5 * c10 + 0.5 * c14 + 0.25 * c12 - 0.5 - 0.5 * c7
+        c16 = c9 - c2 * (c8 * c9)
+        c17 = df_ * (df_ * stirling_remainder(2, c1))
+        c18 = df_ * stirling_remainder(2, 0.5 * df_)
+        c19 = 0.5 * (c10 + 0.5 * c17) + 0.5 * (c14 - (c13 - df_ * c16)) + 0.25 * (c11 * (df_ - 0.5 * (df_ * c12))) - 0.5 * c16 - 0.5 * (c7 + 0.5 * (df_ * c18))
+        v0 = t - u1
+        v1 = c4 * (v0 * v0)
+        v2 = 1.0 + v1
+        v3 = log(v2)
+        v4 = 1.0 / v2
+        v5 = v1 * v4
+        v6 = df_ * v3
+        v7 = c1 * v5
+        v8 = c4 * v0
+        v9 = v4 * v8
+        v10 = df_ * v5
+        v11 = v1 * v5
+        v12 = 0.5 * (v6 - v10) - (0.5 * v10 - c1 * (v4 * (v1 - v11)))
+        v13 = c1 * (v4 * (2.0 * v8 - 2.0 * (v5 * v8)))
+        v14 = c1 * (v4 * (2.0 * v1 - 2.0 * v11))
+        v15 = c1 * (v4 * (2.0 * v8 - 2.0 * (v1 * v9)))
+        w = weights[i]
+        out[0 + i] = w * (-(c1 * v3 + c6))  # value
+        out[256 + i] = w * (-((0.5 * v6 - v7) - c15))  # d0
+        out[512 + i] = w * (2.0 * (c1 * v9))  # d1
+        out[768 + i] = w * (2.0 * v7 - 1.0)  # d2
+        out[1024 + i] = w * (-(v12 - c19))  # d00
+        out[1280 + i] = w * (df_ * v9 - v13)  # d01
+        out[1536 + i] = w * (v10 - v14)  # d02
+        out[1792 + i] = w * (-2.0 * (c1 * (v4 * (c4 - 2.0 * (v8 * v9)))))  # d11
+        out[2048 + i] = w * (-2.0 * v15)  # d12
+        out[2304 + i] = w * (-2.0 * v14)  # d22
 
 
 def exact_3(theta, ts, uppers, weights, n, out):

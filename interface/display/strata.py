@@ -31,9 +31,8 @@ class Stratum(NamedTuple):
 
 def observed_strata(fit: RegressionView) -> list[Stratum]:
     """One for each setting in the data, or none if there are too many to tell apart."""
-    codes = np.column_stack(
-        [np.unique(column, return_inverse=True)[1] for column in fit.columns.values()] or [[0]]
-    )
+    places = [np.unique(column, return_inverse=True)[1] for column in fit.columns.values()]
+    codes = np.column_stack(places or [np.zeros(1, np.int64)])
     if (
         codes.max() >= MOST_STRATA
         or len(firsts := np.unique(codes, axis=0, return_index=True)[1]) > MOST_STRATA

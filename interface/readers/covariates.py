@@ -41,12 +41,13 @@ def read_covariates(table: Table, options: Options, faults: Faults) -> Covariate
     for column in columns:
         if column in measured:
             values = column.cells if column.cells.dtype == np.float64 else numbers(column, mark)
-            cure = f"Correct it, or write C({column.name}) to take the column as categories."
-            faults.note(~np.isfinite(values) & ~missing[column], column, f"is not a number. {cure}")
+            if not (is_finite := np.isfinite(values)).all():
+                cure = f"Correct it, or write C({column.name}) to take the column as categories."
+                faults.note(~is_finite & ~missing[column], column, f"is not a number. {cure}")
         else:
             values = np.array([cell for block in column.blocks() for cell in block], np.str_)
         found.values[column] = values
-        found.is_missing[missing[column]] = True
+        np.logical_or(found.is_missing, missing[column], found.is_missing)
         if not options.get("drop_missing"):
             faults.note(missing[column], column, f"gives the covariate no value. {_CURE}")
     return found

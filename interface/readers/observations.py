@@ -205,12 +205,12 @@ def _use(column: Column, role: str, meanings: dict[str, float]) -> ColumnReading
 
 
 def _ends_with_total(times: Floats) -> bool:
-    if times.size < 5 or not (np.abs(times) < 1e290).all():
+    if times.size < 5 or times[-1] <= times[:-1].max() or not (np.abs(times) < 1e290).all():
         return False
     rest, last = times[:-1], times[-1]
     # A few small whole numbers add up to the next one by chance.
     is_striking = last > 100 or (rest % 1).any()
-    return bool(is_striking and last > rest.max() and math.isclose(rest.sum(), last, rel_tol=1e-9))
+    return bool(is_striking and math.isclose(rest.sum(), last, rel_tol=1e-9))
 
 
 def _build(values: dict[str, Floats], status: Floats | None) -> Sample:

@@ -82,7 +82,11 @@ class Column:
     def levels(self) -> list[str]:
         """The distinct cells. The search ends once there are too many for a status."""
         if not self.is_text:
-            return list(map(show, np.unique(self.cells)[: MAX_LEVELS + 1].tolist()))
+            low, high = (self.cells.min(), self.cells.max()) if self.cells.size else (0, 0)
+            # Two values need no sorting.
+            is_flag = low < high and ((self.cells == low) | (self.cells == high)).all()
+            values = np.array([low, high]) if is_flag else np.unique(self.cells)
+            return list(map(show, values[: MAX_LEVELS + 1].tolist()))
         found: dict[str, None] = {}
         for block in self.blocks():
             found |= dict.fromkeys(block)

@@ -8,8 +8,8 @@ from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.estimation.interior import climbs
 from entrofit.runtime.estimation.maximum import Outcome
 from entrofit.runtime.estimation.newton import CONVERGED, MAX_STEPS
-from entrofit.runtime.models.likelihood import Likelihood
 from entrofit.runtime.models.covariates import with_fixed
+from entrofit.runtime.models.likelihood import Likelihood
 
 _NOISE = 1e-6
 

@@ -56,6 +56,6 @@ def linear(owners: Index, intercepts: int, variables: int, order: int) -> Ints:
     for index, target in packing(len(owners), order).items():
         columns = [j - intercepts + 1 for j in index if j >= intercepts]
         rows.append(
-            [target, sources[tuple(sorted(owners[j] for j in index))], *columns, *[0] * (3 - len(columns))]
+            [target, sources[tuple(sorted(owners[j] for j in index))], *[0] * (3 - len(columns)), *columns]
         )
     return np.array(rows, np.int64)

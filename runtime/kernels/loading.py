@@ -72,6 +72,7 @@ class Kernels:
         shape, results, integrals = self.module.KERNELS[self._full(name)]
         record = np.zeros(calls.RECORD_SIZE, np.int64)
         record[calls.ADDRESS], record[calls.RESULTS] = self._address(name), results
+        record[calls.PER_ROW] = shape == "each"
         if integrals is not None:
             self._add_tails(record, shape, *integrals)
         return record

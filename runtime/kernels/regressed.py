@@ -1,7 +1,8 @@
 """Joins a family's likelihood kernel to linear predictors. The result is a kernel in the coefficients.
 
-The family's own kernel is called once for each run of rows that share their covariates. So a regression
-compiles nothing for its family that a plain fit does not, and a designed experiment costs no more than one.
+The family's summed kernel is called once for each run of rows that share their covariates, so a designed
+experiment costs little more than a plain fit. Where few rows do, a kernel that takes each row's own
+parameters is quicker, if the family has one.
 """
 
 from functools import cache, lru_cache
@@ -11,6 +12,7 @@ import numpy as np
 from numba import carray
 
 from entrofit.runtime.arrays import Flags, Floats, Ints
+from entrofit.runtime.formats import EACH_ROWS
 from entrofit.runtime.kernels import chain
 from entrofit.runtime.kernels.chain import FIRST, SECOND, SOURCE, TARGET, THIRD, WIDTH
 from entrofit.runtime.kernels.jets import jet_size
@@ -21,8 +23,6 @@ from entrofit.runtime.numerics.jit import callback, expanded, internal
 
 # The later fields of the record. The first five are addresses, and the others are lengths.
 _KERNEL, _MOVED, _COLUMNS, _LINEAR, _COMPOSITION, _COUNT, _SLOPES, _SETTINGS, _TERMS, _SIZE = range(3, 13)
-
-_RUNS = 128
 
 
 class Joint(NamedTuple):
@@ -65,7 +65,7 @@ def regressed(kernel: Ints, joint: Joint) -> list[int]:
 
 def probing_point(count: int) -> Floats:
     """Coordinates with nothing special about them."""
-    return np.sqrt(np.arange(2.0, count + 2)) / 7
+    return np.asarray(np.sqrt(np.arange(2.0, count + 2)) / 7)
 
 
 def moves_at_random(kernels: Kernels, count: int, order: int, distance: float) -> Floats:
@@ -93,80 +93,116 @@ class _Plan(NamedTuple):
 
 
 class _Work(NamedTuple):
-    """Scratch arrays. The first four have an entry for each run of a block."""
+    """Scratch arrays, for a block of runs."""
 
     firsts: Ints
     design: Floats
     variables: Floats
-    jets: Floats
-    point: Floats
-    inner: Floats
     outer: Floats
+    """The jets in the family's parameters."""
+    jets: Floats
+    """Those in the variables."""
+    inner: Floats
+    """For each run, the jets of the parameters in the variables, and then a 1."""
+    line: Floats
 
 
 @expanded
-def _find_runs(settings: Floats, start: int, firsts: Ints) -> int:
+def _find_runs(settings: Floats, start: int, is_by_row: bool, firsts: Ints) -> int:
     """Fills in where each run of a block starts, and where the last ends. Returns their number."""
     runs, firsts[0] = 0, start
     for i in range(start + 1, len(settings) + 1):
-        if i == len(settings) or settings[i] != settings[i - 1]:
+        if is_by_row or i == len(settings) or settings[i] != settings[i - 1]:
             runs += 1
             firsts[runs] = i
-            if runs == _RUNS:
+            if runs == EACH_ROWS:
                 break
     return runs
 
 
 @expanded
 def _predict(plan: _Plan, theta: Floats, settings: Floats, runs: int, work: _Work) -> None:
-    count, design, variables = len(theta) - len(plan.columns), work.design, work.variables
+    count, firsts, variables = len(theta) - len(plan.columns), work.firsts, work.variables
     for v in range(len(variables)):
+        line, value = variables[v], theta[v] if v < count else 0.0
         for r in range(runs):
-            variables[v, r], design[0, r] = theta[v] if v < count else 0.0, 1.0
+            line[r] = value
+    for r in range(runs):
+        work.line[r] = settings[firsts[r]]
     for j in range(len(plan.columns)):
-        v, slope = plan.owners[count + j], theta[count + j]
+        given, column, line = plan.columns[j], work.design[1 + j], variables[plan.owners[count + j]]
         for r in range(runs):
-            design[1 + j, r] = plan.columns[j, np.uint64(settings[work.firsts[r]])]
+            column[r] = given[np.uint64(np.int64(work.line[r]))]
+        slope = theta[count + j]
         for r in range(runs):
-            variables[v, r] += slope * design[1 + j, r]
+            line[r] += slope * column[r]
+
+
+@expanded
+def _move(plan: _Plan, runs: int, work: _Work) -> None:
+    """Puts each run's parameters in place of its first variables."""
+    variables, point = work.variables, work.line
+    count, point[len(variables)] = len(variables) - 2, 0.0
+    size = plan.moved[RESULTS] // count
+    for r in range(runs):
+        for v in range(len(variables)):
+            point[v] = variables[v, r]
+        run(plan.moved, point, point, point, point, 0, work.inner[r])
+        work.inner[r, -1] = 1.0
+        for v in range(count):
+            variables[v, r] = work.inner[r, v * size]
 
 
 @expanded
 def _differentiate(plan: _Plan, ts: Floats, uppers: Floats, weights: Floats, runs: int, work: _Work) -> None:
-    """Fills in each run's jet in its variables."""
-    firsts, _, variables, jets, point, inner, outer = work
-    count, terms = len(variables) - 2, plan.composition
+    firsts, variables, first = work.firsts, work.variables, work.firsts[0]
+    if plan.kernel[calls.PER_ROW]:
+        run(plan.kernel, variables, ts[first:], uppers[first:], weights[first:], runs, work.outer)
+        return
+    point, jet = work.line[: len(variables)], work.line[len(variables) :]
     for r in range(runs):
-        for v in range(len(variables)):
+        for v in range(len(point)):
             point[v] = variables[v, r]
-        if len(plan.moved):
-            run(plan.moved, point, point, point, point, 0, inner)
-            for v in range(count):
-                point[v] = inner[v * (plan.moved[RESULTS] // count)]
         first = firsts[r]
-        run(plan.kernel, point, ts[first:], uppers[first:], weights[first:], firsts[r + 1] - first, outer)
-        for e in range(len(jets)):
-            jets[e, r] = 0.0 if len(plan.moved) else outer[e]
-        for e in range(len(terms)):
-            factor = inner[terms[e, FIRST]] * inner[terms[e, SECOND]] * inner[terms[e, THIRD]]
-            jets[terms[e, TARGET], r] += outer[terms[e, SOURCE]] * factor
+        run(plan.kernel, point, ts[first:], uppers[first:], weights[first:], firsts[r + 1] - first, jet)
+        for e in range(len(work.outer)):
+            work.outer[e, r] = jet[e]
+
+
+@expanded
+def _compose(terms: Ints, runs: int, work: _Work) -> None:
+    for e in range(len(work.jets)):
+        for r in range(runs):
+            work.jets[e, r] = 0.0
+    for e in range(len(terms)):
+        target, source, inner = work.jets[terms[e, TARGET]], work.outer[terms[e, SOURCE]], work.inner
+        first, second, third = (
+            np.uint64(terms[e, FIRST]),
+            np.uint64(terms[e, SECOND]),
+            np.uint64(terms[e, THIRD]),
+        )
+        for r in range(runs):
+            target[r] += source[r] * (inner[r, first] * inner[r, second] * inner[r, third])
 
 
 @expanded
 def _add_up(table: Ints, runs: int, work: _Work, out: Floats) -> None:
+    """Entries that differ only in their last factor are neighbours, and share the product of the rest."""
+    design, product = work.design, work.line
     for e in range(len(table)):
-        jet, total = work.jets[table[e, SOURCE]], 0.0
-        first, second, third = (
-            work.design[table[e, FIRST]],
-            work.design[table[e, SECOND]],
-            work.design[table[e, THIRD]],
-        )
-        if table[e, THIRD]:
+        source, first, second = table[e, SOURCE], table[e, FIRST], table[e, SECOND]
+        if not (
+            e
+            and source == table[e - 1, SOURCE]
+            and first == table[e - 1, FIRST]
+            and second == table[e - 1, SECOND]
+        ):
+            jet, one, other = work.jets[source], design[first], design[second]
             for r in range(runs):
-                total = accumulate(total, jet[r] * first[r], second[r] * third[r])
-        else:
-            for r in range(runs):
-                total = accumulate(total, jet[r] * first[r], second[r])
+                product[r] = jet[r] * one[r] * other[r]
+        total, last = 0.0, design[table[e, THIRD]]
+        for r in range(runs):
+            total = accumulate(total, product[r], last[r])
         out[e] += total
 
 
@@ -177,17 +213,23 @@ def _sum(
     (ts, uppers, settings, weights), done = rows, 0
     for e in range(len(out)):
         out[e] = 0.0
+    for r in range(min(len(ts), EACH_ROWS)):
+        work.design[0, r] = 1.0
     while done < len(ts):
-        runs = _find_runs(settings, done, work.firsts)
+        runs = _find_runs(settings, done, plan.kernel[calls.PER_ROW] != 0, work.firsts)
         _predict(plan, theta, settings, runs, work)
+        if len(plan.moved):
+            _move(plan, runs, work)
         _differentiate(plan, ts, uppers, weights, runs, work)
+        if len(plan.moved):
+            _compose(plan.composition, runs, work)
         _add_up(plan.linear, runs, work, out)
         done = work.firsts[runs]
 
 
 def _call_regressed(pointer: Any, theta: Any, ts: Any, uppers: Any, weights: Any, n: int, out: Any) -> None:
     record = carray(pointer, RECORD_SIZE)
-    count, slopes, results, runs = record[_COUNT], record[_SLOPES], record[RESULTS], min(n, _RUNS)
+    count, slopes, results = record[_COUNT], record[_SLOPES], record[RESULTS]
     plan = _Plan(
         carray(ints_at(record[_KERNEL]), RECORD_SIZE),
         carray(ints_at(record[_MOVED]), RECORD_SIZE if record[_MOVED] else 0),
@@ -196,10 +238,13 @@ def _call_regressed(pointer: Any, theta: Any, ts: Any, uppers: Any, weights: Any
         carray(ints_at(record[_LINEAR] + 8 * WIDTH * results), count + slopes),
         carray(ints_at(record[_COMPOSITION]), (record[_TERMS], WIDTH)),
     )
-    point, inner = np.empty(count + 3), np.empty(1 + (plan.moved[RESULTS] if record[_MOVED] else 0))
-    point[-1], inner[-1] = 0.0, 1.0
-    blocks = np.empty((1 + slopes, runs)), np.empty((count + 2, runs)), np.empty((record[_SIZE], runs))
-    work = _Work(np.empty(runs + 1, np.int64), *blocks, point, inner, np.empty(plan.kernel[RESULTS]))
+    design, variables = np.empty((1 + slopes, EACH_ROWS)), np.empty((count + 2, EACH_ROWS))
+    jets = outer = inner = np.empty((plan.kernel[RESULTS], EACH_ROWS))
+    if record[_MOVED]:
+        jets = np.empty((record[_SIZE], EACH_ROWS))
+        inner = np.empty((min(n, EACH_ROWS), plan.moved[RESULTS] + 1))
+    line = np.empty(EACH_ROWS + len(outer))
+    work = _Work(np.empty(EACH_ROWS + 1, np.int64), design, variables, outer, jets, inner, line)
     lows, highs = carray(ts, n), carray(uppers, n)
     settings = carray(floats_at(2 * np.int64(highs.ctypes.data) - np.int64(lows.ctypes.data)), n)
     _sum(

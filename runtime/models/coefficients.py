@@ -64,12 +64,16 @@ class Coefficients(Parameters):
         self.basis, self.settings = standardise(
             design, weights, [self._can_centre(p.variable) for p in predictors], self._is_fixed[count:]
         )
-        self._typical = typical.in_units(self._suitable(typical.units))
-        self.units = self._typical.units
-        self.forward, backward = self._translations()
-        moved = family.kernels["moved_2"]
-        super().__init__(domains, held, self.forward.kernel(moved), None, self._orderings())
-        self.unscaling = backward.kernel(moved)
+        self.units = self._suitable(typical.units)
+        self._typical = typical if self.units is typical.units else typical.in_units(self.units)
+        self._means = self.variables(self.basis.means)[:, count:]
+        jets = rescale_each(family.kernels["coordinates"], self._typical.us, self.units)[0]
+        self._sizes = np.array([jets[v, 1 + v] if v < count else 1.0 for v in self.owners[count:]])
+        """How many times larger each slope is in the data's units."""
+        self.forward = self._forward()
+        super().__init__(
+            domains, held, self.forward.kernel(family.kernels["moved_2"]), None, self._orderings()
+        )
         self._joints: dict[int, Joint] = {}
 
     @property
@@ -80,6 +84,18 @@ class Coefficients(Parameters):
     @property
     def axes(self) -> Ints:
         return self.free[self.free < self.count]
+
+    @cached_property
+    def unscaling(self) -> Ints:
+        count, found = self.count, self._blank()
+        found.direct[count:, count:], found.inputs[:, count:] = self.basis.root / self._sizes, self._means
+        return found.kernel(self.family.kernels["moved_2"])
+
+    @cached_property
+    def usual_start(self) -> Floats:
+        if self.fixed:
+            return self.start(self.unconstrained(self.fixed), self.units)
+        return np.hstack([self._typical.us, np.zeros((1, len(self) - self.count))])
 
     @cached_property
     def depths(self) -> list[int]:
@@ -108,7 +124,8 @@ class Coefficients(Parameters):
     def variables(self, columns: Floats) -> Floats:
         """The matrix that takes working coordinates to a row's variables, from its standardised columns."""
         matrix = np.zeros((self.count + 2, len(self.owners)))
-        matrix[self.owners, np.arange(len(self.owners))] = np.append(np.ones(self.count), columns)
+        for j, owner in enumerate(self.owners):
+            matrix[owner, j] = 1.0 if j < self.count else columns[j - self.count]
         return matrix
 
     def joint(self, derivatives: int) -> Joint:
@@ -154,18 +171,16 @@ class Coefficients(Parameters):
             return Units(np.zeros(1), np.log(np.hypot(units.origin, np.exp(units.log_unit))))
         return units
 
-    def _translations(self) -> tuple[Translation, Translation]:
-        count, size, basis = self.count, len(self.owners), self.basis
-        jets = rescale_each(self.family.kernels["coordinates"], np.zeros((1, count)), self.units)[0]
-        sizes = np.append(jets[:, 1:].diagonal(), [1.0, 1.0]).take(self.owners[count:])
-        means = self.variables(basis.means)[:, count:]
-        forward, backward = (Translation(np.zeros((size, size)), np.eye(count + 2, size)) for _ in range(2))
-        # The kernel sees the law at the mean, since that where the terms are 0 may overflow.
-        slopes = sizes[:, None] * basis.inverse
-        forward.direct[:count, count:], forward.direct[count:, count:] = -means[:count] @ slopes, slopes
-        forward.inputs[count:, count:] = -means[count:] @ slopes
-        backward.direct[count:, count:], backward.inputs[:, count:] = basis.root / sizes, means
-        return forward, backward
+    def _forward(self) -> Translation:
+        """The kernel sees the law at the mean, since that where the terms are 0 may overflow."""
+        count, slopes, found = self.count, self._sizes[:, None] * self.basis.inverse, self._blank()
+        shifts = -self._means @ slopes
+        found.direct[:count, count:], found.direct[count:, count:] = shifts[:count], slopes
+        found.inputs[count:, count:] = shifts[count:]
+        return found
+
+    def _blank(self) -> Translation:
+        return Translation(np.zeros((len(self.owners),) * 2), np.eye(self.count + 2, len(self.owners)))
 
     def _orderings(self) -> list[Ordering]:
         """Parts can change places only if they have the same terms, and then their slopes go with them."""

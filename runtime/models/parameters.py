@@ -49,8 +49,7 @@ class Parameters:
             follows,
             list(orderings),
         )
-        self.rescaling = self.unscaling = no_rescaling(len(domains)) if rescaling is None else rescaling
-        """The second takes the inverse units, and undoes the first."""
+        self.rescaling = no_rescaling(len(domains)) if rescaling is None else rescaling
         self._ends = np.array(
             [(*bounds_of(domain), not isinstance(domain, str)) for domain in domains.values()]
         )
@@ -87,6 +86,11 @@ class Parameters:
     @property
     def free_names(self) -> list[str]:
         return [self.names[i] for i in self.free]
+
+    @property
+    def unscaling(self) -> Ints:
+        """The kernel that takes the inverse units, and undoes `rescaling`."""
+        return self.rescaling
 
     @property
     def axes(self) -> Ints:

@@ -90,15 +90,16 @@ def _distinct(matrix: Floats) -> tuple[Floats, Ints]:
 
 def _orthonormalise(predictor: Predictor, basis: Basis, own: slice, is_fixed: Flags) -> None:
     """By a QR decomposition with the fixed columns last. Those only lose what the free ones hold of them."""
-    order, free = np.argsort(is_fixed, kind="stable"), np.count_nonzero(~is_fixed)
+    order, free = is_fixed.argsort(kind="stable"), np.count_nonzero(~is_fixed)
     upper = triangular_factor(basis.columns[own], order, basis.shares)
     _refuse_collinear(
         [predictor.slopes[j] for j in order], upper[:free, :free], basis.means[own][order[:free]]
     )
     upper[free:] = np.eye(len(order))[free:]
     solve_columns(upper, order, basis.columns[own])
-    places = (order + own.start)[:, None], order + own.start
-    basis.root[places], basis.inverse[places] = upper, np.linalg.inv(upper)
+    solve_columns(upper, order, inverse := np.eye(len(order)))
+    back = order.argsort()
+    basis.root[own, own], basis.inverse[own, own] = upper[back][:, back], inverse.T
 
 
 def _refuse_collinear(names: Sequence[str], upper: Floats, means: Floats) -> None:

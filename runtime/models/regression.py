@@ -8,6 +8,7 @@ import numpy as np
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.families.edges import end_places
 from entrofit.runtime.families.laws import Laws
+from entrofit.runtime.formats import EACH
 from entrofit.runtime.kernels.jets import Jet, jet_size
 from entrofit.runtime.kernels.loading import KINDS
 from entrofit.runtime.kernels.regressed import probing_point, regressed
@@ -19,6 +20,8 @@ from entrofit.runtime.numerics.scales import Domain
 
 # Beyond so many laws, a check looks only where each predictor is least and greatest.
 _MOST_CHECKED = 5000
+# Where fewer rows than this share a setting, one call for each run costs more than it saves.
+_SHORT_RUN = 8
 
 
 @dataclass(frozen=True)
@@ -112,8 +115,7 @@ class Regression(Likelihood):
     def start(self) -> Floats:
         if self.near is not None:
             return super().start()
-        held = self.parameters.unconstrained(self.parameters.fixed)
-        return self.parameters.start(held, self.units).repeat(len(self), axis=0)
+        return self.parameters.usual_start.repeat(len(self), axis=0)
 
     def laws(self, us: Floats, derivatives: int = 0) -> RegressionLaws:
         return RegressionLaws(self.family, us, self.units, derivatives, coefficients=self.parameters)
@@ -121,11 +123,13 @@ class Regression(Likelihood):
     def sums(self, derivatives: int) -> Sums:
         """The order may also be 1."""
         owners, joint = self.parameters.owners, self.parameters.joint(derivatives)
+        is_varied = self.settings is not None and len(self.settings) < _SHORT_RUN * joint.columns.shape[1]
         kernels = np.zeros((len(self.terms), len(KINDS), RECORD_SIZE), np.int64)
         for records, (family, rows, _) in zip(kernels, self.terms, strict=True):
-            own = family.kernels.likelihood(rows.kinds, derivatives + (derivatives == 1))[0]
-            for kind in (kind for kind in range(len(KINDS)) if rows.kinds >> kind & 1):
-                records[kind] = regressed(own[kind], joint)
+            for kind, name in ((kind, name) for kind, name in enumerate(KINDS) if rows.kinds >> kind & 1):
+                each, summed = f"{EACH}{name}_2", f"{name}_{derivatives + (derivatives == 1)}"
+                is_by_row = is_varied and derivatives < 3 and each in family.kernels
+                records[kind] = regressed(family.kernels[each if is_by_row else summed], joint)
         return Sums(
             kernels, self.columns, self.starts, IDENTITY, IDENTITY, jet_size(len(owners), derivatives)
         )

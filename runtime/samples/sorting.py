@@ -47,27 +47,28 @@ class SortedRows(NamedTuple):
     summaries: Any
 
 
-def sort_rows(rows: Rows, offsets: Ints, how: Standardisation) -> SortedRows:
-    """Sample i has the rows from offsets[i] to offsets[i + 1]."""
+def sort_rows(rows: Rows, offsets: Ints, how: Standardisation, columns: Floats | None = None) -> SortedRows:
+    """Sample i has the rows from offsets[i] to offsets[i + 1]. `columns`, if given, has room for UPPER."""
     size, length = len(offsets) - 1, offsets.item(-1) - offsets.item(0)
     starts, summaries = np.empty((size, 1, END + 1), np.int64), np.empty(size, SUMMARY)
     scratch = np.empty(length if length < _TYPICAL_ROWS else _TYPICAL_ROWS)
     given = (*rows, offsets, *how)
     # NumPy asks for huge pages for a large array, and Numba does not.
-    kinds = _sort(*given, columns := np.empty((2, length)), starts, summaries, scratch)
-    if kinds >> INTERVAL & 1:
+    columns = np.empty((2, length)) if columns is None else columns
+    kinds = _sort(*given, columns, starts, summaries, scratch)
+    if kinds >> INTERVAL & 1 and len(columns) < 3:
         _sort(*given, columns := np.empty((3, length)), starts, summaries, scratch)
     return SortedRows(columns, starts, kinds, summaries)
 
 
 def with_settings(rows: Rows, offsets: Ints, how: Standardisation, settings: Ints) -> SortedRows:
-    """The same with each row's setting of the covariates, which a second sorting carries as a weight."""
-    labels = (settings + 1.0) * (rows.weights != 0 if rows.weights.size else 1)
-    labels = sort_rows(rows._replace(weights=labels).flattened(), offsets, how).columns[WEIGHT] - 1
-    found = sort_rows(rows, offsets, how)
-    return found._replace(
-        columns=np.stack([found.columns[T], found.columns[UPPER], labels, found.columns[WEIGHT]])
-    )
+    """The same with each row's setting of the covariates, which a first sorting carries as a weight."""
+    labels, columns = settings + 1.0, np.zeros((4, offsets.item(-1) - offsets.item(0)))
+    if rows.weights.size:
+        labels = labels * (rows.weights != 0)
+    sort_rows(rows._replace(weights=labels).flattened(), offsets, how, columns[: SETTING + 1])
+    columns[SETTING] -= 1
+    return sort_rows(rows, offsets, how, columns)
 
 
 @expanded
