@@ -1,5 +1,6 @@
 """From formulas and a sample's covariates to the columns of a regression, and their coefficients' names."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import product
@@ -24,6 +25,11 @@ from entrofit.runtime.models.regression import Regression
 from entrofit.runtime.numerics.scales import Domain
 
 MAX_COEFFICIENTS = 300
+
+_NOT_CELSIUS = {
+    "kelvin": (r"kelvin|[\W_](deg\w*)?K\W*$", "{} - 273.15"),
+    "degrees Fahrenheit": (r"fahrenheit|[\W_](deg\w*)?F\W*$", "({} - 32)/1.8"),
+}
 
 
 class CodedTerm(NamedTuple):
@@ -52,6 +58,8 @@ class Coding:
         self.terms: list[CodedTerm] = []
         self.predictors: list[Predictor] = []
         for formula, (left, variable) in zip(formulas, variables.items(), strict=True):
+            for factor in (factor for term in formula.terms for factor in term):
+                _check_celsius(factor, self.headings)
             is_parameter = left in family.parameters
             own = list(self._coded(left, formula.terms, formula.has_intercept or not is_parameter))
             slopes = tuple(name for term in own for name in term.names)
@@ -175,6 +183,19 @@ def _heading(name: str, headings: list[str]) -> str:
         f"{kept} A sample keeps only the columns that it is asked to: give the same covariates to "
         "entrofit.read_sample, or use Sample.with_covariates."
     )
+
+
+def _check_celsius(node: Node, headings: Mapping[str, str]) -> None:
+    for part in node.parts:
+        _check_celsius(part, headings)
+        if node.function == "arrhenius" and part.kind == "column":
+            for unit, (pattern, change) in _NOT_CELSIUS.items():
+                if re.search(pattern, headings[part.text], re.IGNORECASE):
+                    name = part.text if part.text.isidentifier() else repr(part.text)
+                    raise DataError(
+                        f"arrhenius takes degrees Celsius, and the heading {headings[part.text]!r} says "
+                        f"{unit}. Write arrhenius({change.format(name)}), or else correct the heading."
+                    )
 
 
 def _too_many(what: str, count: int) -> DataError:

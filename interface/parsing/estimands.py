@@ -11,7 +11,7 @@ from entrofit.parsing.targets import formula_in_targets, law_names, read_target
 from entrofit.runtime.errors import EntrofitError, unknown
 from entrofit.runtime.models.coefficients import Coefficients
 from entrofit.runtime.models.likelihood import Likelihood
-from entrofit.runtime.targets.target import Target, parameter_target
+from entrofit.runtime.targets.target import Target, baseline_target
 
 STRESS_STRENGTH = "stress_strength"
 
@@ -33,6 +33,10 @@ def read_estimands(
         return [found for each in target for found in read_estimands(likelihood, each, at, versus)[0]], True
     coding, coefficients = coding_of(likelihood), likelihood.parameters
     is_contrast = isinstance(target, str) and target.strip() == STRESS_STRENGTH
+    if coding and not is_contrast and STRESS_STRENGTH in _WORD.findall(str(target)):
+        raise EntrofitError(
+            f"{STRESS_STRENGTH} cannot be part of a formula. For its complement, exchange at and versus."
+        )
     if coding is None or not isinstance(coefficients, Coefficients):
         if at is not None or versus is not None or is_contrast:
             raise EntrofitError(
@@ -126,7 +130,7 @@ def _of_coefficients(coding: Coding, target: object, has_setting: bool) -> Targe
         raise EntrofitError(
             f"{target} mixes coefficients with targets of the law at a setting. Estimate them apart."
         )
-    parts = {alias: parameter_target(name, coding.domains[name]) for alias, name in used.items()}
+    parts = {alias: baseline_target(name, coding.domains[name]) for alias, name in used.items()}
     return parts.get(text.strip()) or formula_in_targets(coding.family, " ".join(target.split()), text, parts)
 
 

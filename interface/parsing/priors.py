@@ -62,10 +62,23 @@ def _for_each(likelihood: Likelihood, priors: Mapping[str, object]) -> dict[str,
     groups = {
         p.name: (p.intercept, *p.slopes) for p in (coding.predictors if coding else ()) if p.name in priors
     }
+    own = by_name(named_by(likelihood), {key: text for key, text in priors.items() if key not in groups})
     shared = {name: priors[left] for left, names in groups.items() for name in names if name in free}
-    return shared | by_name(
-        named_by(likelihood), {key: text for key, text in priors.items() if key not in groups}
-    )
+    _check_shared(likelihood, {name: text for name, text in shared.items() if name not in own})
+    return shared | own
+
+
+def _check_shared(likelihood: Likelihood, priors: Mapping[str, object]) -> None:
+    """A prior that suits a positive parameter would fix the sign of its coefficients."""
+    coding = coding_of(likelihood)
+    for name in (n for p in (coding.predictors if coding else ()) for n in (*p.slopes, p.intercept)):
+        if name in priors and not _uses_parameters(text := _tidied(priors[name], likelihood), likelihood):
+            low, high = _parameter_prior(name, text, "real").bounds
+            if not low < 0 < high:
+                raise EntrofitError(
+                    f"The prior {text} would fall on the coefficient {name}, and allow it only one sign. Use "
+                    f"a prior such as normal(0, 10) for coefficients, or give this one to {name} by name."
+                )
 
 
 def _tidied(text: object, likelihood: Likelihood) -> str:
@@ -126,7 +139,8 @@ def _joint(likelihood: Likelihood, text: str) -> Prior:
             else _mdi(likelihood)
         )
     if name in bundled_names("priors") and not _uses_parameters(text, likelihood):
-        return _per_parameter(likelihood, dict.fromkeys(likelihood.parameters.free_names, text))
+        _check_shared(likelihood, each := dict.fromkeys(likelihood.parameters.free_names, text))
+        return _per_parameter(likelihood, each)
     if not _uses_parameters(text, likelihood) and re.search(r"[^\W\d]{2}", text):
         known = sorted({*_DERIVED, *family.priors, *bundled_names("priors")})
         raise EntrofitError(unknown("prior", name or text, known))

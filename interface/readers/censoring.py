@@ -79,7 +79,7 @@ def _says_censored(entry: Status) -> bool:
 def _of_column(entry: Status, meanings: dict[str, float], faults: Faults) -> Censoring:
     places = np.zeros(entry.column.cells.size, np.uint8)  # a processor cannot predict a masked assignment
     for place, level in enumerate(meanings, 1):
-        np.maximum(places, entry.column.holds(level) * np.uint8(place), places)
+        np.maximum(places, entry.column.holds(level) * np.uint8(place), out=places)
     found = np.array([np.nan, *meanings.values()]).take(places)
     if (is_bad := np.isnan(found)).any():
         faults.note(is_bad, entry.column, f"is not a status. {_status_cure(entry)}")

@@ -1,5 +1,6 @@
 """The columns that a model's formulas name."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,10 +12,11 @@ from entrofit.readers.options import Options
 from entrofit.readers.roles import find
 from entrofit.readers.spare import refuse_formula
 from entrofit.readers.table import MISSING, Column, Table
-from entrofit.runtime.arrays import Flags
+from entrofit.runtime.arrays import Flags, Floats
 
 _CURE = "Fill it in, or leave out every such row with --drop-missing (drop_missing=True)."
 _ERRORS = ("#N/A", "#VALUE!", "#DIV/0!", "#REF!", "#NAME?", "#NUM!", "<NA>")
+_DATE_OR_SPAN = re.compile(r"\d{4}-\d\d-\d\d([T ]\d.*)?|span of .*|\d+ days?,? \d+:\d\d:.*")
 
 
 class Covariates(NamedTuple):
@@ -39,18 +41,33 @@ def read_covariates(table: Table, options: Options, faults: Faults) -> Covariate
     mark = options.get("decimal") or decimal_mark(table, measured, measured)
     found = Covariates({}, np.zeros(table.rows.size, np.bool_))
     for column in columns:
+        cure = f"or write C({column.name}) to take the column as categories."
         if column in measured:
             values = column.cells if column.cells.dtype == np.float64 else numbers(column, mark)
             if not (is_finite := np.isfinite(values)).all():
-                cure = f"Correct it, or write C({column.name}) to take the column as categories."
-                faults.note(~is_finite & ~missing[column], column, f"is not a number. {cure}")
+                faults.note(~is_finite & ~missing[column], column, f"is not a number. Correct it, {cure}")
+            if column in categorised and _merges(column, values, is_finite):
+                values = _labels(column)
         else:
-            values = np.array([cell for block in column.blocks() for cell in block], np.str_)
+            values = _labels(column)
+            if column not in categorised and all(
+                map(_DATE_OR_SPAN.fullmatch, values[~missing[column]][:100])
+            ):
+                faults.note(~missing[column], column, f"is a date or a span. Give it as a number, {cure}")
         found.values[column] = values
         np.logical_or(found.is_missing, missing[column], found.is_missing)
         if not options.get("drop_missing"):
             faults.note(missing[column], column, f"gives the covariate no value. {_CURE}")
     return found
+
+
+def _labels(column: Column) -> Any:
+    return np.array([cell for block in column.blocks() for cell in block], np.str_)
+
+
+def _merges(column: Column, values: Floats, is_known: Flags) -> bool:
+    """Whether labels that differ are the same number, as 1.1 and 1.10 or two long serial numbers are."""
+    return len(np.unique(values[is_known])) < len(np.unique(column.cells[is_known]))
 
 
 def _missing(column: Column) -> Flags:

@@ -28,7 +28,10 @@ def resample(
     sample, parameters = fit.likelihood.sample, fit.likelihood.parameters
     assert sample is not None
     if isinstance(laws := fit.laws(), RegressionLaws) and fit.likelihood.settings is not None:
-        design, sampler, settings = repeat_by_setting(sample, laws.observed(), fit.likelihood.settings)
+        columns = laws.coefficients.design.matrix()
+        design, sampler, settings = repeat_by_setting(
+            sample, laws.observed(), fit.likelihood.settings, columns
+        )
     else:
         (design, sampler), settings = repeat_experiment(sample, laws), None
     size = max(1, _BLOCK_ROWS // design.width)

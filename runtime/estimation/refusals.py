@@ -6,7 +6,7 @@ from entrofit.runtime.arrays import Floats
 from entrofit.runtime.errors import NoMaximumError
 from entrofit.runtime.estimation.boundary import ends_with_cliffs
 from entrofit.runtime.estimation.maximum import NO_DISTRIBUTION, NO_FAILURES, SPIKE_AT_AN_END
-from entrofit.runtime.estimation.newton import UNDEFINED
+from entrofit.runtime.estimation.newton import DRIFTED, UNDEFINED
 from entrofit.runtime.estimation.redundancy import inseparable, moved_coefficients, redundant
 from entrofit.runtime.families.edges import end_places
 from entrofit.runtime.families.units import rescaled
@@ -68,7 +68,9 @@ def no_maximum(likelihood: Likelihood, status: int, u: Floats, method: str) -> N
             f"little of their size that it still rises as {drift}. "
             "Subtract a common origin from the times, or choose a model with a location parameter."
         )
-    if abs(u - likelihood.start()[0]).max() < _NEARBY:
+    # A small move in the slope of a rare level takes its few rows a long way.
+    is_flat = isinstance(likelihood, Regression) and _flat_axes(likelihood, u).size and status == DRIFTED
+    if abs(u - likelihood.start()[0]).max() < _NEARBY and not is_flat:
         laws = likelihood.laws(u[None])
         at = ", ".join(
             f"{n} = {laws.parameter(n).value.item():.4g}" for n in likelihood.parameters.free_names
@@ -94,7 +96,7 @@ def _of_regression(likelihood: Regression, u: Floats) -> str | None:
     if names := inseparable(likelihood, u if likelihood.family.standard else likelihood.start()[0]):
         return (
             f"These data cannot tell {', '.join(names)} apart, as those can change together and leave the "
-            "likelihood as it is. Remove a term, or fix one of them."
+            "likelihood as it is, or raise it without end. Remove a term, or fix one of them."
         )
     return None
 
@@ -162,13 +164,18 @@ def _drift(likelihood: Likelihood, u: Floats) -> str:
     )
 
 
+def _flat_axes(likelihood: Likelihood, u: Floats) -> Floats:
+    free = likelihood.parameters.free
+    hessian = Jet.unpack(likelihood.jets(u[None], 2), len(u)).hessian[0][np.ix_(free, free)]
+    curvatures, axes = np.linalg.eigh(np.nan_to_num(hessian, posinf=0, neginf=0))
+    return np.asarray(axes[:, abs(curvatures) < 1e-4])
+
+
 def _along_the_flat(likelihood: Likelihood, u: Floats, move: Floats) -> Floats:
     """The part of a move in which the likelihood has no curvature, or else its largest parts."""
     free, found = likelihood.parameters.free, np.zeros_like(move)
-    hessian = Jet.unpack(likelihood.jets(u[None], 2), len(u)).hessian[0][np.ix_(free, free)]
-    curvatures, axes = np.linalg.eigh(np.nan_to_num(hessian, posinf=0, neginf=0))
-    flat = axes[:, abs(curvatures) < 1e-4]
+    flat = _flat_axes(likelihood, u)
     found[free] = flat @ (move[free] @ flat)
     return (
-        found if abs(found).max() > 0.1 else np.where(abs(move) >= min(5.0, abs(move).max() / 2), move, 0.0)
+        found if abs(found).max() > 0.01 else np.where(abs(move) >= min(5.0, abs(move).max() / 2), move, 0.0)
     )

@@ -71,7 +71,7 @@ def standardise(
         if centred:
             basis.means[own] = basis.mean(columns[own])
             columns[own] -= basis.means[own, None]
-        if not is_fixed[own].all():
+        if predictor.slopes:
             _orthonormalise(predictor, basis, own, is_fixed[own])
     return basis, settings
 
@@ -89,13 +89,14 @@ def _distinct(matrix: Floats) -> tuple[Floats, Ints]:
 
 
 def _orthonormalise(predictor: Predictor, basis: Basis, own: slice, is_fixed: Flags) -> None:
-    """By a QR decomposition with the fixed columns last. Those only lose what the free ones hold of them."""
+    """By a QR decomposition with the fixed columns last. Those are scaled, but stay correlated."""
     order, free = is_fixed.argsort(kind="stable"), np.count_nonzero(~is_fixed)
     upper = triangular_factor(basis.columns[own], order, basis.shares)
     _refuse_collinear(
         [predictor.slopes[j] for j in order], upper[:free, :free], basis.means[own][order[:free]]
     )
-    upper[free:] = np.eye(len(order))[free:]
+    sizes = np.hypot.reduce(upper, axis=0)
+    upper[free:] = np.diag(np.where(sizes > 0, sizes, 1.0))[free:]
     solve_columns(upper, order, basis.columns[own])
     solve_columns(upper, order, inverse := np.eye(len(order)))
     back = order.argsort()

@@ -15,7 +15,7 @@ from entrofit.runtime.samples.lifetimes import Lifetimes
 from entrofit.runtime.samples.rows import Rows, censor, join, ones
 from entrofit.runtime.samples.schemes import MAX_UNITS, Experiment, PlannedScheme
 
-_LEAST_STRATUM, _MOST_STRATA = 4, 200
+_LEAST_STRATUM, _MOST_STRATA, _MOST_LEVELS = 4, 200, 10
 
 
 class Repeatable(Protocol):
@@ -38,13 +38,18 @@ def repeat_experiment(sample: Lifetimes, law: Laws) -> tuple[Repeatable, Sampler
     return _inferred(lower, upper), Sampler(law, window)
 
 
-def repeat_by_setting(sample: Lifetimes, laws: Laws, settings: Ints) -> tuple[Repeatable, Sampler, Ints]:
+def repeat_by_setting(
+    sample: Lifetimes, laws: Laws, settings: Ints, design: Floats
+) -> tuple[Repeatable, Sampler, Ints]:
     """The same under covariates, from a law for each setting and the setting of each row. With each unit's.
 
-    A designed experiment often censors each of its few settings in its own way, so those are repeated apart.
+    An experiment often censors each of its groups in its own way, so those are repeated apart. `design` has
+    the model's columns.
     """
     rows = np.repeat(np.arange(len(settings)), _whole_counts(sample))
-    rows = rows[np.argsort(settings[rows], kind="stable")]
+    most = min(len(rows) / _LEAST_STRATUM, _MOST_STRATA)
+    groups = settings if len(laws) <= most else _groups(design, most)
+    rows = rows[np.lexsort((settings[rows], groups[rows]))]
     lower, upper, settings = (
         laws.to_line(sample.lower[rows]),
         laws.to_line(sample.upper[rows]),
@@ -57,11 +62,21 @@ def repeat_by_setting(sample: Lifetimes, laws: Laws, settings: Ints) -> tuple[Re
         return Sampler(replace(laws, us=laws.us[own]), (ends[0], ends[1]) if ends else None)
 
     everyone = np.arange(len(rows))
-    is_designed = len(laws) <= min(len(rows) / _LEAST_STRATUM, _MOST_STRATA)
-    strata = np.split(everyone, np.flatnonzero(np.diff(settings)) + 1) if is_designed else [everyone]
+    strata = np.split(everyone, np.flatnonzero(np.diff(groups[rows])) + 1)
     is_timed = bool((lower == upper).any())
     parts = [(_inferred(lower[units], upper[units], is_timed), sampler_of(units)) for units in strata]
     return Strata(parts), sampler_of(everyone), settings
+
+
+def _groups(design: Floats, most: float) -> Ints:
+    """Each row's group, by as many of the columns with few values as leave at most so many groups."""
+    groups = np.zeros(design.shape[1], np.int64)
+    for column in design:
+        levels, places = np.unique(column, return_inverse=True)
+        if len(levels) <= _MOST_LEVELS:
+            finer = np.unique(groups * len(levels) + places, return_inverse=True)[1]
+            groups = finer if finer.max() < most else groups
+    return groups
 
 
 @dataclass(frozen=True)

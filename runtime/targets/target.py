@@ -13,6 +13,9 @@ from entrofit.runtime.kernels.jets import Jet
 from entrofit.runtime.numerics.scales import BOUNDS, Bounds, Domain, bounds_of
 from entrofit.runtime.targets import entropies, lifetimes
 
+REMOTE_BASELINE = (
+    "it is past the range of floating point where the terms are 0; subtract a typical value within each term"
+)
 _DIVERGES = "the integral of f^order diverges"
 _NEVER = "it is infinite, as fewer than that share of units ever fail"
 
@@ -95,6 +98,16 @@ NAMED = {
         of_failures=True,
     ),
 }
+
+
+def baseline_target(name: str, domain: Domain) -> Target:
+    """A regression's coefficient or parameter. Where the terms are 0, a positive one may have underflowed."""
+
+    def function(laws: Laws) -> Jet:
+        jet = laws.parameter(name)
+        return jet.where(~(jet.value < 1e-307), jet.constant(np.inf)) if domain == "positive" else jet
+
+    return Target(name, function, bounds_of(domain), REMOTE_BASELINE)
 
 
 def parameter_target(name: str, domain: Domain) -> Target:
