@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     from entrofit.term_tests import TermTests
     from entrofit.verdicts import Report
     from entrofit.verification import verify
+    from entrofit.warming import warm
 
 __all__ = [
     "Comparison",
@@ -95,6 +96,7 @@ __all__ = [
     "symbolic",
     "targets",
     "verify",
+    "warm",
 ]
 
 # Names load on first use, so that `entrofit --help` need not wait for Numba.
@@ -132,6 +134,7 @@ _HOMES = {
     "TermTests": "term_tests",
     "Report": "verdicts",
     "verify": "verification",
+    "warm": "warming",
 }
 
 aliases.install()

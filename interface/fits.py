@@ -78,7 +78,8 @@ class Fit(Result):
     @property
     def params(self) -> dict[str, float]:
         """The estimates by name, fixed parameters included."""
-        return self._by_name(self._natural.values) | self.fixed
+        found = self._by_name(self._natural.values)
+        return found | self.fixed if self._parameters.fixed else found
 
     @property
     def stderr(self) -> dict[str, float]:
@@ -491,7 +492,10 @@ class Fit(Result):
         return single_estimate(found, estimand, kind, level, side, warning, method=self.method)
 
     def _by_name(self, row: Floats) -> dict[str, float]:
-        return {name: row.item(i) for name, i in self._places.items()}
+        found = dict(zip(self._parameters.names, row.tolist()[0], strict=True))
+        return (
+            found if self._fits.likelihood.settings is None else {name: found[name] for name in self._places}
+        )
 
     @property
     def _places(self) -> dict[str, int]:

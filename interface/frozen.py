@@ -11,6 +11,7 @@ from entrofit.parsing.spelling import number
 from entrofit.runtime.arguments import whole_number
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.errors import EntrofitError
+from entrofit.runtime.execution.policy import machine_code
 from entrofit.runtime.families.edges import support_of
 from entrofit.runtime.families.information import information
 from entrofit.runtime.families.laws import Laws
@@ -217,7 +218,8 @@ class FrozenLaw:
         rng: Any = random_state if legacy else generator(random_state)
         lengths = () if size is None else size if isinstance(size, tuple | list) else (size,)
         shape = [whole_number(length, "size", 0, 10**10) for length in lengths]
-        return self._at_cumulative_hazard(np.asarray(rng.standard_exponential(shape)))
+        with machine_code:
+            return self._at_cumulative_hazard(np.asarray(rng.standard_exponential(shape)))
 
     def median(self) -> float:
         """Give the median life.

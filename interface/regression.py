@@ -25,7 +25,6 @@ from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.families.validity import is_distribution, valid_range
 from entrofit.runtime.models.regression import RegressionLaws
 from entrofit.runtime.models.residuals import cox_snell
-from entrofit.runtime.targets.target import REMOTE_BASELINE
 from entrofit.samples.sample import Sample, from_rows, keeping
 from entrofit.stored import public
 from entrofit.term_tests import TermTests, tests_of
@@ -70,10 +69,7 @@ class RegressionFit(Fit):
     @property
     def warning(self) -> str | None:
         """Says if this is an interior maximum, if the usual theory fails, or if a baseline is remote."""
-        lost = (
-            f"{name} has no value, as {REMOTE_BASELINE}" for name, v in self.params.items() if np.isnan(v)
-        )
-        return joined(super().warning, *self._remote_baselines(), *lost)
+        return joined(super().warning, *self._remote_baselines())
 
     def at(self, setting: Any = None, /, **values: Any) -> Any:
         """Give the fitted law at a setting of the covariates.

@@ -11,6 +11,7 @@ from entrofit.distributions import Distribution
 from entrofit.parsing.removals import removals
 from entrofit.parsing.schemes import read_experiment
 from entrofit.runtime.errors import EntrofitError
+from entrofit.runtime.execution.policy import machine_code
 from entrofit.runtime.families.sampling import Sampler
 from entrofit.runtime.models.causes import draw_causes
 from entrofit.runtime.samples.rows import Rows
@@ -238,6 +239,7 @@ def first_failure(
     return _draw(distribution, seed, "first_failure", removed=removed, group_size=group_size, n=n, m=m)
 
 
+@machine_code
 def _draw(distribution: object, seed: Seed, scheme: str, **settings: object) -> Sample:
     if not isinstance(distribution, Distribution):
         raise EntrofitError(

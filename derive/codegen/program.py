@@ -6,6 +6,7 @@ with the number of its outputs, not with the size of their expanded formulas.
 """
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import combinations_with_replacement
 
 import sympy as sp
@@ -159,7 +160,7 @@ class Program:
     def _signed(self, total: sp.Expr) -> sp.Expr:
         if total.is_number or not total.is_Add:
             return total
-        return -self._bind(-total) if total.could_extract_minus_sign() else self._bind(total)
+        return -self._bind(-total) if _looks_negative(total) else self._bind(total)
 
     def _fraction(self, expr: sp.Expr) -> sp.Expr:
         above, below = [], []
@@ -215,6 +216,15 @@ class Program:
         return self._shared[step]
 
 
+@cache
 def _split(term: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """A lowered term as its number and its symbol, which is 1 if it has none."""
+    if term.is_Symbol:
+        return sp.S.One, term
     return (term, sp.S.One) if term.is_number else term.as_independent(*term.free_symbols, as_Add=False)
+
+
+@cache
+def _looks_negative(total: sp.Expr) -> bool:
+    """A family's kernels begin with the same steps, and SymPy is slow to say this."""
+    return bool(total.could_extract_minus_sign())

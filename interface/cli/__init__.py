@@ -15,6 +15,7 @@ from entrofit.cli.models import models
 from entrofit.cli.simulate import simulate
 from entrofit.cli.streams import safe_streams
 from entrofit.cli.verify import verify
+from entrofit.cli.warm import warm
 from entrofit.runtime.errors import DataWarning, EntrofitError
 from entrofit.version import __version__
 
@@ -40,7 +41,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[compare, fit, formulas, generate, models, simulate, verify],
+    commands=[compare, fit, formulas, generate, models, simulate, verify, warm],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="entrofit")

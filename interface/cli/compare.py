@@ -42,7 +42,7 @@ def compare(
     Examples:
       entrofit compare times.csv
       entrofit compare times.csv --model weibull --model gamma --resamples 1000
-      entrofit compare tests.csv --covariates "time ~ arrhenius(celsius)" --at celsius=50
+      entrofit compare tests.csv --covariates "time ~ celsius" --at celsius=50
     """
     from entrofit import comparison
 

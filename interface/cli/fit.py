@@ -114,7 +114,7 @@ def fit(
       entrofit fit times.csv --model weibull --interval profile --goodness
       entrofit fit times.csv --model weibull --prior jeffreys --interval hpd
       entrofit fit times.csv --model weibull --by site
-      entrofit fit tests.csv --model weibull --covariates "scale ~ arrhenius(celsius)" \\
+      entrofit fit tests.csv --model weibull --covariates "scale ~ celsius" \\
           --at celsius=50 --target "quantile(0.1)"
       entrofit fit times.csv --model weibull --report fit.html --output fit.tex
       entrofit fit times.csv --model weibull --target "renyi(1.5)" \\

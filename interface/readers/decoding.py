@@ -21,7 +21,8 @@ def decode(data: bytes, source: str, encoding: str | None) -> str:
         raise DataError(f"{source} is binary data, not text. Save the data as CSV or as an Excel workbook.")
     if encoding is not None or "\0" in text:
         text = _UNSTORABLE.sub("\ufffd", text.rstrip("\0"))
-    return text.replace("\ufeff", "").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\ufeff", "").removesuffix("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _declared(data: bytes, source: str, encoding: str) -> str:

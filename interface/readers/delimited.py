@@ -33,7 +33,8 @@ class _Layout(NamedTuple):
 def parse_text(text: str, source: str, wanted: Sequence[str], decimal: str | None) -> Table:
     """`wanted` are the columns that options name."""
     limits.require(source, text.count("\n"), limits.MAX_ROWS, "rows")
-    if any(mark in text for mark in ("```", "sep=", "---", "===")):
+    # A search for one character is much the quicker.
+    if any(mark[-1] in text and mark in text for mark in ("```", "sep=", "---", "===")):
         text = _DECORATION.sub("", text)
     lines = _head(text)
     if not any(line.strip('",; \t') for line in lines):

@@ -29,9 +29,9 @@ def _file(name: str) -> bytes | str:
         path = Path(name)
         if path.is_dir():
             raise IsADirectoryError
-        limits.require(name, path.stat().st_size, limits.MAX_BYTES, "bytes")
+        limits.require(name, size := path.stat().st_size, limits.MAX_BYTES, "bytes")
         with path.open("rb") as file:
-            return _read(file, name)
+            return _read(file, name, max(size, _PIECE))
     except FileNotFoundError:
         raise DataError(f"{name}: there is no such file. Check the path.") from None
     except IsADirectoryError:
@@ -52,10 +52,10 @@ def _stream(file: Any, name: str) -> bytes | str:
         raise DataError(f"{name} cannot be read ({error}). Pass its path instead.") from None
 
 
-def _read(file: IO[Any], name: str) -> bytes | str:
+def _read(file: IO[Any], name: str, piece_size: int = _PIECE) -> bytes | str:
     """In pieces, as a pipe does not tell its size."""
     pieces, size = [], 0
-    while piece := file.read(_PIECE):
+    while piece := file.read(piece_size):
         size += len(piece)
         limits.require(name, size, limits.MAX_BYTES, "bytes")
         pieces.append(piece)

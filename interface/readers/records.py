@@ -1,8 +1,11 @@
 """From lines of text to columns, a block at a time so that memory stays near the file's size."""
 
 import csv
+import io
 import re
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache, partial
 from itertools import chain, islice, repeat
 from typing import Any
 
@@ -15,6 +18,7 @@ from entrofit.readers.numbers import looks_grouped
 from entrofit.readers.table import BLOCK, TEXT, Column, Table
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.errors import DataError
+from entrofit.workers import worker_count
 
 WHOLE_LINES, ALIGNED, SPACES, TABS = "", "  ", " ", "\t\t"
 
@@ -59,27 +63,49 @@ def numeric_table(text: str, names: list[str], separator: str, source: str, firs
     # Between semicolons a point may group thousands.
     if len(text) < _CHUNK or separator not in (",", "\t", WHOLE_LINES):
         return None
+    chunks = _chunks(text, 4 * _CHUNK)
+    read = partial(_plain_numbers, separator=separator, width=len(names))
     limits.require_shape(source, text.count("\n"), len(names))
-    blocks: list[Floats] = []
-    for chunk in _chunks(text):
-        if (block := _plain_numbers(chunk, separator, len(names))) is None:
-            return None
-        if not blocks and any(map(looks_grouped, block.T)):
-            return None
-        blocks.append(block)
-    columns = [Column(name, i + 1, np.concatenate([b[:, i] for b in blocks])) for i, name in enumerate(names)]
+    if (first := read(next(chunks))) is None or any(map(looks_grouped, first)):
+        return None
+    blocks = [first]
+    with ThreadPoolExecutor(threads := min(worker_count(None), 4)) as pool:
+        while batch := list(islice(chunks, 2 * threads)):
+            for block in pool.map(read, batch):
+                if block is None:
+                    return None
+                blocks.append(block)
+    columns = [Column(name, i + 1, np.concatenate([b[i] for b in blocks])) for i, name in enumerate(names)]
     return Table(source, columns, np.arange(first_row, first_row + columns[0].cells.size), separator)
 
 
-def _plain_numbers(chunk: str, separator: str, width: int) -> Floats | None:
-    if not chunk.strip() or chunk.encode().translate(None, b"0123456789.eE+-\n" + separator.encode()):
+def _plain_numbers(chunk: str, separator: str, width: int) -> list[Floats] | None:
+    """By columns. pandas' quick conversion is exact for up to 16 characters with no exponent."""
+    import pandas
+
+    raw = chunk.encode()
+    kinds = raw.translate(_kinds(separator))
+    if b"?" in kinds or raw.endswith(b"\n"):
         return None
-    lines = chunk.split("\n")
+    precision = "round_trip" if b"e" in kinds or b"0" * 17 in kinds else "high"
+    options = {"header": None, "na_filter": False, "skip_blank_lines": False, "low_memory": False}
     try:
-        block = np.loadtxt(lines, delimiter=separator or ",", ndmin=2)
+        frame = pandas.read_csv(
+            io.BytesIO(raw), sep=separator or ",", dtype=np.float64, float_precision=precision, **options
+        )
     except ValueError:
         return None
-    return block if block.shape == (len(lines), width) and np.isfinite(block).all() else None
+    columns = [frame[name].to_numpy() for name in frame]
+    return columns if len(columns) == width and all(np.isfinite(c).all() for c in columns) else None
+
+
+@cache
+def _kinds(separator: str) -> bytes:
+    """A table that makes 0 of a digit or a point, e of an exponent, and ? of what no plain number has."""
+    kinds = (
+        dict.fromkeys("0123456789.", "0") | dict.fromkeys("eE", "e") | dict.fromkeys(f"+-\n{separator}", " ")
+    )
+    return "".join(kinds.get(chr(code), "?") for code in range(256)).encode()
 
 
 def _by_space(line: str, separator: str) -> list[str]:
@@ -109,10 +135,10 @@ def _by_csv(lines: Iterable[str], separator: str, source: str, first_row: int) -
         raise DataError(f"{source}, row {row}: this is not valid CSV ({error}). Check its quotes.") from None
 
 
-def _chunks(text: str) -> Iterator[str]:
+def _chunks(text: str, size: int = _CHUNK) -> Iterator[str]:
     start = 0
     while start < len(text):
-        end = text.find("\n", start + _CHUNK)
+        end = text.find("\n", start + size)
         end = len(text) - text.endswith("\n") if end < 0 else end
         yield text[start:end]
         start = end + 1

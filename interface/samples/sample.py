@@ -594,4 +594,10 @@ def _counts(counts: ArrayLike | None, rows: int) -> Floats:
 def _open_ends(times: Floats, failed: ArrayLike | None, censored: ArrayLike | None, end: float) -> Floats:
     """The times, with `end` in the censored rows; the same array if there are none."""
     flags = checks.failure_flags(failed, censored, times.size)
-    return times if np.count_nonzero(flags) == times.size else np.where(flags, times, end)
+    if np.count_nonzero(flags) == times.size:
+        return times
+    if times.size < 10_000:
+        return np.where(flags, times, end)
+    ends = np.subtract(0.5, flags)  # a processor cannot predict a choice by the flags
+    ends *= end
+    return np.asarray((np.maximum if end > 0 else np.minimum)(times, ends, out=ends))

@@ -9,6 +9,7 @@ from entrofit.parsing.estimands import read_estimand
 from entrofit.parsing.parameters import named_by, read_values
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.errors import EntrofitError
+from entrofit.runtime.execution.policy import machine_code
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.families.sampling import Sampler
 from entrofit.runtime.families.units import Units
@@ -27,6 +28,7 @@ from entrofit.studies.strata import design_likelihood
 from entrofit.studies.study import Design, Study
 
 
+@machine_code
 def make_cell(study: Study, truth: Mapping[str, float], design: Design) -> Cell:
     return (RegressionCell if study.covariates else Cell)(study, truth, design)
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from entrofit.runtime.execution.policy import machine_code
 from entrofit.runtime.models.causes import draw_causes
 from entrofit.runtime.samples.rows import Rows
 from entrofit.studies.cell import Cell
@@ -14,6 +15,7 @@ from entrofit.studies.study import Study, Task
 from entrofit.studies.totals import Totals, totals_of
 
 
+@machine_code
 @np.errstate(all="ignore")
 def run_task(cell: Cell, task: Task) -> Totals:
     seeds, lines = (

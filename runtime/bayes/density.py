@@ -1,10 +1,9 @@
 """The posterior density of each sample of a batch, for Python and for compiled code."""
 
-import ctypes
 import math
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +17,8 @@ from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError
 from entrofit.runtime.estimation.boundary import has_cliff
 from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.execution.memory import array_at
+from entrofit.runtime.execution.routines import Routine
 from entrofit.runtime.families.ordering import order_kernel
 from entrofit.runtime.families.units import rescale_each
 from entrofit.runtime.models.likelihood import Likelihood
@@ -26,8 +27,6 @@ from entrofit.runtime.numerics import calls
 from entrofit.runtime.numerics.scales import EDGE, Bounds
 
 _SCATTERED = 1000
-_DOUBLES = ctypes.POINTER(ctypes.c_double)
-_KERNEL = ctypes.CFUNCTYPE(None, _DOUBLES, _DOUBLES, _DOUBLES, _DOUBLES, ctypes.c_int64, _DOUBLES)
 
 Steps = tuple[Floats, Floats, int]
 
@@ -97,26 +96,16 @@ class Density:
         derived, count = self.prior.derived, len(self.likelihood.parameters)
         if derived is None:
             return partial(sampler, self._sums, self._coordinates, self._kernels)
-        raised: list[BaseException] = []
 
-        def evaluate(
-            u: "ctypes._Pointer[ctypes.c_double]", *rest: "ctypes._Pointer[ctypes.c_double]"
-        ) -> None:
-            try:
-                rest[-1][0] = -math.inf
-                if not raised:
-                    rest[-1][0] = derived(self.likelihood.laws(np.array([u[:count]]))).item()
-            except BaseException as error:  # it cannot cross compiled code, and is raised again below
-                raised.append(error)
+        def evaluate(u: Any, ts: Any, uppers: Any, weights: Any, n: int, out: Any) -> None:
+            out[0] = derived(self.likelihood.laws(array_at(u, (1, count)).copy())).item()
+
+        routine = Routine(evaluate).open_to_machine_code()
 
         def steps(*arguments: object) -> Steps:
-            callback, record = _KERNEL(evaluate), np.zeros(calls.RECORD_SIZE, np.int64)
-            record[calls.ADDRESS] = ctypes.cast(callback, ctypes.c_void_p).value or 0
-            kernels = self._kernels._replace(derived=record)
-            walked = sampler(self._sums, self._coordinates, kernels, *arguments)
-            if raised:
-                raise raised[0]
-            return walked
+            record = np.zeros(calls.RECORD_SIZE, np.int64)
+            record[calls.ADDRESS] = routine.address
+            return sampler(self._sums, self._coordinates, self._kernels._replace(derived=record), *arguments)
 
         return steps
 

@@ -19,6 +19,7 @@ from entrofit.runtime.bayes.posterior import Posterior
 from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.estimation.batches import Problems
 from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.execution.policy import machine_code
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.seeds import Seed, generator
 from entrofit.runtime.targets.target import Target
@@ -70,6 +71,7 @@ class Mcmc(Posterior):
     method = "mcmc"
     exact = True
 
+    @machine_code
     def __init__(
         self,
         fits: Fits,

@@ -1,12 +1,15 @@
 """The parametric bootstrap of one fit."""
 
 from collections.abc import Callable, Iterator
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.estimation.delta import standard_error
 from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.execution.policy import machine_code
+from entrofit.runtime.kernels.jets import Jet
 from entrofit.runtime.models.causes import draw_causes, masked_share
 from entrofit.runtime.models.plain import block_likelihood
 from entrofit.runtime.models.regression import RegressionLaws
@@ -36,10 +39,12 @@ def resample(
         (design, sampler), settings = repeat_experiment(sample, laws), None
     size = max(1, _BLOCK_ROWS // design.width)
     for done in range(0, count, size):
-        block = record(design.draw(sampler, rng, min(size, count - done)))
-        causes = draw_causes(sampler.law, block, rng, masked_share(sample))
-        likelihood = block_likelihood(sampler, parameters, block, fit.us, fit.method, causes, settings)
-        yield block, Fits(likelihood, fit.method)
+        with machine_code:
+            block = record(design.draw(sampler, rng, min(size, count - done)))
+            causes = draw_causes(sampler.law, block, rng, masked_share(sample))
+            likelihood = block_likelihood(sampler, parameters, block, fit.us, fit.method, causes, settings)
+            fits = Fits(likelihood, fit.method)
+        yield block, fits
 
 
 class Bootstrap:
@@ -51,6 +56,7 @@ class Bootstrap:
         fitted = np.flatnonzero(~np.isnan(us[:, 0]))
         self._us, self._covariances = us.take(fitted, axis=0), covariances.take(fitted, axis=0)
         self._likelihood, self.count = fit.likelihood, count
+        self._jets: WeakKeyDictionary[Target, Jet] = WeakKeyDictionary()
 
     def percentile(self, target: Target, level: float) -> tuple[Floats, int]:
         """The interval's ends, and how many resamples failed."""
@@ -58,7 +64,8 @@ class Bootstrap:
 
     def studentised(self, target: Target, level: float, value: Floats, stderr: Floats) -> tuple[Floats, int]:
         """Bootstrap-t. The upper quantile of the pivot gives the lower end, and the lower one the upper."""
-        jet = target(self._likelihood.laws(self._us, 2))
+        if (jet := self._jets.get(target)) is None:  # intervals of several levels share it
+            jet = self._jets[target] = target(self._likelihood.laws(self._us, 2))
         centre, slope = unconstrain(value, target.bounds)
         resampled, slopes = unconstrain(jet.value, target.bounds)
         pivots = (resampled - centre) / (standard_error(jet.gradient, self._covariances) * slopes)

@@ -18,6 +18,7 @@ import numpy as np
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.estimation import polish
 from entrofit.runtime.estimation.boundary import boundary_maximum
+from entrofit.runtime.estimation.condensing import condensed
 from entrofit.runtime.estimation.confined import confined_maximum
 from entrofit.runtime.estimation.interior import climbs, interior_maximum
 from entrofit.runtime.estimation.maxima import Maxima
@@ -39,7 +40,7 @@ from entrofit.runtime.models.sums import Sums, of_sample
 from entrofit.runtime.numerics.intrinsics import keep_compact
 from entrofit.runtime.numerics.jit import allocation_free, compiled, expanded
 from entrofit.runtime.numerics.linear import copy
-from entrofit.runtime.samples.sorting import CERTAIN, END, EXACT, LEFT, OUTSIDE, RIGHT, WEIGHT
+from entrofit.runtime.samples.sorting import CERTAIN, END, EXACT, LEFT, OUTSIDE, RIGHT
 
 # A sample's status is one of newton.py's outcomes, or NO_FAILURES, or UNUSABLE if it has no rows or some
 # outside the support. It is NO_DISTRIBUTION if the formula is none at the highest point, and SPIKE_AT_AN_END
@@ -48,8 +49,7 @@ from entrofit.runtime.samples.sorting import CERTAIN, END, EXACT, LEFT, OUTSIDE,
 FAR, NEAR, UNRIVALLED = 0, -1, -2
 NO_FAILURES, UNUSABLE, NO_DISTRIBUTION, SPIKE_AT_AN_END = range(UNDEFINED + 1, UNDEFINED + 5)
 
-_PILOT_ROWS = 2000
-_LARGE = 10 * _PILOT_ROWS
+_LARGE = 20_000
 
 
 # The maxima; how many samples have none; and the log-likelihood's jets to third order, if polishing left any.
@@ -97,7 +97,7 @@ def _interior(likelihood: Likelihood, maxima: Maxima) -> int:
             is_large = (
                 one.starts[0, 0, CERTAIN] - one.starts[0, 0, EXACT] > _LARGE and one.family.standard is None
             )
-            part = _thinned(one.select(np.zeros(1, np.int64))) if is_large else one
+            part = condensed(one.select(np.zeros(1, np.int64))) if is_large else one
             found = interior_maximum(part, maxima.us[i], one.near is not None)
             _keep(maxima, i, climbs(one, found.us, MAX_STEPS) if is_large else found)
     return int(np.count_nonzero(maxima.status != CONVERGED))
@@ -130,29 +130,15 @@ def _review(likelihood: Likelihood, maxima: Maxima) -> None:
 
 
 def _pilot(likelihood: Likelihood, maxima: Maxima) -> bool:
-    """Starts each large sample from the fit to a part of it. Says whether any has then no rival."""
+    """Starts each large sample from the fit to a few rows like it. Says whether any has then no rival."""
     sizes = (likelihood.starts[:, :, CERTAIN] - likelihood.starts[:, :, EXACT]).sum(axis=1)
     for sample in np.flatnonzero(sizes > _LARGE):
-        part = _thinned(likelihood.select(np.array([sample])))
+        part = condensed(likelihood.select(np.array([sample])))
         pilot, _, _ = maximise(part, maxima.us[[sample]], pilot=False)
         if pilot.status[0] == CONVERGED:
             maxima.us[sample] = pilot.us[0]
             maxima.status[sample] = FAR if pilot.covariances[0].trace() > SHARP_VARIANCE else UNRIVALLED
     return bool((maxima.status == UNRIVALLED).any())
-
-
-def _thinned(one: Likelihood) -> Likelihood:
-    """Keeps evenly spaced rows of each kind, weighted to stand for them all."""
-    parts: list[Floats] = []
-    starts = np.zeros_like(one.starts)
-    for term, kind in np.ndindex(starts.shape[1], END):
-        first, last = one.starts[0, term, kind : kind + 2]
-        part = one.columns[:, first : last : 1 + (last - first) // _PILOT_ROWS].copy()
-        part[WEIGHT] *= (last - first) / max(part.shape[1], 1)
-        starts[0, term, kind : kind + 2] = sum(p.shape[1] for p in parts) + np.array([0, part.shape[1]])
-        parts.append(part)
-    one.columns, one.starts = np.concatenate(parts, axis=1), starts
-    return one
 
 
 def _polish(likelihood: Likelihood, maxima: Maxima, last_step: float) -> tuple[int, Floats]:

@@ -9,20 +9,36 @@ from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.families.edges import contact
 from entrofit.runtime.families.family import Family
 from entrofit.runtime.families.laws import Laws
-from entrofit.runtime.families.units import Units
+from entrofit.runtime.families.units import Units, rescale_each, rescaled
 from entrofit.runtime.formats import LOG_INTEGRAND
 from entrofit.runtime.kernels.jets import layout, outer
 
 
 def information(laws: Laws, free: Ints) -> Floats:
     """Each law's matrix in the free working coordinates."""
-    count, back = laws.us.shape[1], np.arange(len(laws))
     if len(laws) > 100 and (scale := _scale_coordinate(laws.family)) is not None:
-        # The information does not depend on the scale, so a grid has few distinct integrals.
-        shapes = np.ascontiguousarray(np.where(np.arange(count) == scale, 0.0, laws.us))
-        _, first, back = np.unique(shapes.view(f"V{8 * count}").ravel(), True, True)
-        laws = replace(laws, us=shapes[first])
-    return np.asarray(_whole(laws, free)[back][:, free[:, None], free])
+        # A change of units can take that coordinate to 0, so a grid has few distinct integrals.
+        shapes, slopes = _in_own_units(laws, scale)
+        _, first, back = np.unique(shapes.view(f"V{shapes.strides[0]}").ravel(), True, True)
+        matrices = _whole(replace(laws, us=shapes[first]), free)[back]
+        matrices = matrices if slopes is None else slopes.swapaxes(1, 2) @ matrices @ slopes
+    else:
+        matrices = _whole(laws, free)
+    return np.asarray(matrices[:, free[:, None], free])
+
+
+@np.errstate(all="ignore")
+def _in_own_units(laws: Laws, scale: int) -> tuple[Floats, Floats | None]:
+    """Each law's coordinates in the unit at which `scale` is 0, and their slopes unless those are plain."""
+    kernel, shapes, count = laws.family.kernels["coordinates"], laws.us.copy(), laws.us.shape[1]
+    shapes[:, scale] = 0.0
+    if laws.family.follows[scale] == (scale,):
+        return shapes, None
+    rates = rescaled(kernel, shapes, Units(np.zeros(1), np.ones(1)))[:, scale]
+    jets = rescale_each(kernel, laws.us, Units(np.zeros(len(laws)), -laws.us[:, scale] / rates))
+    is_there = abs(jets[:, scale, 0]) <= 1e-12 * abs(laws.us[:, scale])
+    slopes = np.where(is_there[:, None, None], jets[:, :, 1 : 1 + count], np.eye(count))
+    return np.where(is_there[:, None], shapes, laws.us), slopes
 
 
 def _whole(laws: Laws, free: Ints) -> Floats:
@@ -43,8 +59,7 @@ def _whole(laws: Laws, free: Ints) -> Floats:
 
 @lru_cache(64)
 def _scale_coordinate(family: Family) -> int | None:
-    """The coordinate that a change of units shifts by a constant, if that is all that the change does."""
+    """The coordinate that a change of units moves, if it leaves the others as they are."""
     point = np.full((1, len(family.parameters)), 0.5)
     moved = np.flatnonzero(Laws(family, point, Units(np.zeros(1), np.ones(1))).unconstrained_values() - point)
-    alone = len(moved) == 1 and family.follows[moved[0]] == (moved[0],)
-    return int(moved[0]) if alone and family.support[0] > -np.inf else None
+    return int(moved[0]) if len(moved) == 1 and family.support[0] > -np.inf else None

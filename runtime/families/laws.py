@@ -11,7 +11,8 @@ from entrofit.runtime.families.family import Family
 from entrofit.runtime.families.units import OWN_UNITS, Units, rescale_each, rescaled
 from entrofit.runtime.formats import INTEGRAND_SUMS, LOG_CUMULATIVE_HAZARD, LOG_INTEGRAND
 from entrofit.runtime.kernels.jets import Jet, jet_size
-from entrofit.runtime.numerics.calls import run_each, run_map
+from entrofit.runtime.numerics.calls import TAILS, run_each, run_map
+from entrofit.runtime.numerics.interpolation import interpolated
 from entrofit.runtime.numerics.pieces import integrate_each_in_pieces
 from entrofit.runtime.numerics.quadrature import integrate_each
 from entrofit.runtime.numerics.roots import find_many_roots, find_roots
@@ -20,7 +21,7 @@ from entrofit.runtime.numerics.scales import EDGE, Bounds, Domain, bounds_of
 # The place at which an integral ends. A jet may move with the parameters.
 End = Floats | float | Jet
 
-_MANY_ROOTS = 200
+_MANY_ROOTS, _MANY_LAWS = 200, 900
 # So many integrals that the quick rule cannot settle are tried again by the slow one.
 _FEW_LAWS = 20
 
@@ -170,8 +171,20 @@ class Laws:
                 *law, guide, kernel, inputs[rows], count, ends[rows], side, on_line
             )
 
+        def smooth(rows: Floats) -> Floats:
+            """The log of the first integral, and the others over it, which do not depend on the scale."""
+            peaks, sums = integrate_each(
+                guide, kernel, rows[:, 1:].copy(), count, rows[:, 0].copy(), side, on_line
+            )
+            return np.column_stack([peaks + np.log(sums[:, 0]), sums[:, 1:] / sums[:, :1]])
+
         if self.family.several_peaks:
             return in_pieces(slice(None))
+        # A joined integrand also sums its square, which follows the scale in another way.
+        is_many = len(self) >= _MANY_LAWS and kernel[TAILS] == 0
+        if is_many and (found := interpolated(smooth, np.column_stack([ends, inputs]))) is not None:
+            peaks, found[:, 0] = found[:, 0].copy(), 1.0
+            return peaks, found
         peaks, sums = integrate_each(guide, kernel, inputs, count, ends, side, on_line)
         if 0 < len(lost := np.flatnonzero(np.isnan(peaks) & np.isfinite(self.us).all(axis=1))) <= _FEW_LAWS:
             peaks[lost], sums[lost] = in_pieces(lost)

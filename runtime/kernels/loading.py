@@ -1,4 +1,4 @@
-"""A generated module's kernels, each compiled, or loaded from Numba's cache, on first use."""
+"""A generated module's kernels, each given an address on first use."""
 
 import math
 import threading
@@ -61,7 +61,7 @@ class Kernels:
         """All views share the family's own coordinates."""
         return name if name == "coordinates" else self._prefix + name
 
-    def _address(self, short: str) -> int:
+    def address(self, short: str) -> int:
         name = self._full(short)
         if name not in self._functions:
             function, spec = getattr(self.module, name), getattr(self.module, "SPEC", "")
@@ -71,7 +71,7 @@ class Kernels:
     def _record(self, name: str) -> Ints:
         shape, results, integrals = self.module.KERNELS[self._full(name)]
         record = np.zeros(calls.RECORD_SIZE, np.int64)
-        record[calls.ADDRESS], record[calls.RESULTS] = self._address(name), results
+        record[calls.ADDRESS], record[calls.RESULTS] = self.address(name), results
         record[calls.PER_ROW] = shape == "each"
         if integrals is not None:
             self._add_tails(record, shape, *integrals)
@@ -85,9 +85,9 @@ class Kernels:
         record[calls.COUNT], record[calls.ENDS], record[calls.SLOT] = count, ends, slot
         record[calls.JET] = jet_size(count, derivatives)
         standard = STANDARD * ("ends" in self)
-        record[calls.GUIDE] = self._address(f"{standard}rate")
-        record[calls.INTEGRAND] = self._address(f"{standard}rate_{derivatives}")
-        record[calls.PLACE] = self._address("place_0") if standard else 0
+        record[calls.GUIDE] = self.address(f"{standard}rate")
+        record[calls.INTEGRAND] = self.address(f"{standard}rate_{derivatives}")
+        record[calls.PLACE] = self.address("place_0") if standard else 0
         integrates = self.module.FAILURES_INTEGRATES if FAILURES in self._prefix else self.module.INTEGRATES
         kind = OF_SEVERAL_PEAKS if getattr(self.module, "SEVERAL_PEAKS", False) else 1
         record[calls.IS_DENSITY] = kind * (integrates == "pdf")

@@ -178,7 +178,7 @@ def _to_natural(
     theta, jets = np.empty(count + 2), np.empty((count, kernel[RESULTS] // count))
     for row in range(len(us)):
         errors, moved = stderr[row], correlation[row]
-        rescale(kernel, us[row], summaries[row].origin, summaries[row].log_unit, theta, jets)
+        rescale(kernel, us[row], summaries[row]["origin"], summaries[row]["log_unit"], theta, jets)
         for i in range(count):
             for b in range(count):
                 half = 0.0

@@ -8,10 +8,13 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import carray, types
 from numba.extending import intrinsic
 
 from entrofit.runtime.arrays import Floats, Ints
+from entrofit.runtime.execution.memory import Pointer, array_at
+from entrofit.runtime.execution.plain import stand_in
+from entrofit.runtime.execution.routines import call_routine
 from entrofit.runtime.numerics.jit import compiled, expanded
 
 # Where a family's tails have no closed form, the routine at TAILS integrates them and then calls the
@@ -26,7 +29,7 @@ KERNEL_WITH_TAILS = types.void(types.CPointer(types.int64), *KERNEL.args)
 
 
 def _call(typing_context: Any, address: Any, arguments: Any) -> Any:
-    """Calls the C function at an address. Arrays must be contiguous, and go as pointers."""
+    """Calls the C function whose address is in a cell. Arrays must be contiguous, and go as pointers."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         passed = [builder.extract_value(values[1], i) for i in range(len(arguments))]
@@ -34,7 +37,7 @@ def _call(typing_context: Any, address: Any, arguments: Any) -> Any:
             if isinstance(kind, types.Array):
                 passed[i] = context.make_array(kind)(context, builder, passed[i]).data
         function = ir.FunctionType(ir.VoidType(), [value.type for value in passed])
-        builder.call(builder.inttoptr(values[0], function.as_pointer()), passed)
+        builder.call(builder.load(builder.inttoptr(values[0], function.as_pointer().as_pointer())), passed)
 
     if any(isinstance(kind, types.Array) and kind.layout != "C" for kind in arguments):
         return None
@@ -48,10 +51,11 @@ def _pointing_to(kind: Any) -> Any:
 
         return types.CPointer(kind)(types.int64), emit
 
-    return intrinsic(convert)
+    return stand_in(intrinsic(convert), lambda address: Pointer(address, np.dtype(kind.name)))
 
 
-call: Any = intrinsic(_call)
+call: Any = stand_in(intrinsic(_call), call_routine)
+stand_in(carray, array_at)
 # A pointer from an address in a record, for `numba.carray`.
 floats_at, ints_at = _pointing_to(types.float64), _pointing_to(types.int64)
 

@@ -5,6 +5,9 @@ Each is within 2 ulp, with or without fused multiply-add. `tools/fit_polynomials
 
 import math
 
+import numpy as np
+
+from entrofit.runtime.execution.plain import stand_in
 from entrofit.runtime.numerics.intrinsics import from_bits, polynomial, select, shift_right, to_bits
 from entrofit.runtime.numerics.jit import inline
 
@@ -128,3 +131,10 @@ def log(x: float) -> float:
 def log1p(x: float) -> float:
     """log(1 + x)."""
     return select(x == 0.0, x, _with_log_limits(1.0 + x, log_of_sum(1.0, x)))
+
+
+# Uncompiled, each of these would take some thirty passes over an array.
+stand_in(exp, np.exp)
+stand_in(expm1, np.expm1)
+stand_in(log, np.log)
+stand_in(log1p, np.log1p)

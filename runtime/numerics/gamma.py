@@ -7,7 +7,7 @@ A `Jet` is a value and its first three derivatives in the shape a. A `Taylor` ho
 import math
 
 from entrofit.runtime.numerics.intrinsics import polynomial
-from entrofit.runtime.numerics.jit import compiled, inline
+from entrofit.runtime.numerics.jit import compiled, inline, scalar
 from entrofit.runtime.numerics.large_shape import CENTRAL, LARGE_SHAPE, Jet, log_central_tail
 
 Taylor = tuple[float, float, float, float]
@@ -48,7 +48,7 @@ _TOLERANCE = 2.0**-55
 _RESCALE_ABOVE = 2.0**200
 
 
-@compiled
+@scalar
 def log_gamma(a: float) -> float:
     """log Gamma(a): inf at zero and NaN below it."""
     return math.lgamma(float(a)) if a >= 0.0 else math.nan
@@ -66,7 +66,7 @@ def _polygamma(n: int, a: float) -> float:
     return total if n % 2 else -total
 
 
-@compiled
+@scalar
 def polygamma(n: int, a: float) -> float:
     """Derivative n + 1 of log Gamma, for n in 0..5 and a > 0, and otherwise NaN.
 
@@ -91,13 +91,13 @@ def _stirling_remainder(k: int, a: float) -> float:
     return polygamma(k - 1, a) + (leading if k % 2 else -leading)
 
 
-@compiled
+@scalar
 def stirling_remainder(k: int, a: float) -> float:
     """Derivative k of log Gamma(a) - (a - 1/2) log a + a - log(2 pi)/2, for k in 0..6 and a > 0."""
     return _stirling_remainder(int(k), float(a)) if 0 <= k <= 6 and a > 0.0 else math.nan
 
 
-@compiled
+@scalar
 def log_gamma_jet(a: float) -> Jet:
     """log Gamma and the digamma, trigamma and tetragamma functions."""
     return log_gamma(a), polygamma(0, a), polygamma(1, a), polygamma(2, a)
@@ -289,14 +289,14 @@ def _log_tail(jet: Jet, a: float, t: float, upper: bool) -> Jet:
     return tail if beyond == upper else _complement(tail, pole)
 
 
-@compiled
+@scalar
 def log_lower_gamma(jet: Jet, a: float, t: float) -> Jet:
     """log P(a, e^t) and three derivatives in a, given `jet = log_gamma_jet(a)`."""
     # The conversions let both tails share one compilation.
     return _log_tail(jet, float(a), float(t), bool(0))
 
 
-@compiled
+@scalar
 def log_upper_gamma(jet: Jet, a: float, t: float) -> Jet:
     """log Q(a, e^t) and three derivatives in a, where Q = 1 - P. See `log_lower_gamma`."""
     return _log_tail(jet, float(a), float(t), bool(1))

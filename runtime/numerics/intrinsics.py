@@ -1,15 +1,18 @@
-"""LLVM operations that Python cannot spell. Only compiled code can call them.
+"""LLVM operations that Python cannot spell. Each has a stand-in, for code that is not compiled.
 
 Each declares float64 arguments, so Numba converts an integer on the way in.
 """
 
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
+import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-_REAL = types.float64
+from entrofit.runtime.execution.plain import stand_in
+
+_REAL, _ONE = types.float64, np.float64(1)
 _CONTRACT = ("contract",)
 
 
@@ -65,19 +68,40 @@ def _polynomial(_typing: Any, x: Any, coefficients: Any) -> Any:
     return _REAL(_REAL, types.UniTuple(_REAL, len(coefficients))), emit
 
 
-select = cast(Callable[[bool, float, float], float], intrinsic(_select))
+def _plain_select(condition: Any, a: Any, b: Any) -> Any:
+    return np.where(condition, a, b) if type(condition) is np.ndarray else a * _ONE if condition else b * _ONE
+
+
+def _plain_accumulate(total: Any, weight: Any, value: Any) -> Any:
+    return total + (np.add.reduce(weight * value) if type(weight) is np.ndarray else weight * value)
+
+
+def _plain_polynomial(x: Any, coefficients: tuple[float, ...]) -> Any:
+    total = coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        total = total * x + coefficient
+    return total
+
+
+def _both(typing: Callable[..., Any], plain: Callable[..., Any]) -> Any:
+    return stand_in(intrinsic(typing), plain)
+
+
+select: Callable[[bool, float, float], float] = _both(_select, _plain_select)
 """`a if condition else b` without a branch. Both are evaluated, and a NaN in the other does no harm."""
 
-accumulate = cast(Callable[[float, float, float], float], intrinsic(_accumulate))
+accumulate: Callable[[float, float, float], float] = _both(_accumulate, _plain_accumulate)
 """`total + weight * value`. This addition alone may be reordered, which lets a sum be vectorised."""
 
-to_bits = cast(Callable[[float], int], intrinsic(_to_bits))
-from_bits = cast(Callable[[int], float], intrinsic(_from_bits))
+to_bits: Callable[[float], int] = _both(_to_bits, lambda x: np.float64(x).view(np.int64))
+from_bits: Callable[[int], float] = _both(_from_bits, lambda bits: np.int64(bits).view(np.float64))
 
-shift_right = cast(Callable[[int, int], int], intrinsic(_shift_right))
+shift_right: Callable[[int, int], int] = _both(
+    _shift_right, lambda bits, places: np.int64(bits.view(np.uint64) >> places)
+)
 """A shift that fills with zeros. AVX2 has no packed form of the signed `>>`."""
 
-polynomial = cast(Callable[[float, tuple[float, ...]], float], intrinsic(_polynomial))
+polynomial: Callable[[float, tuple[float, ...]], float] = _both(_polynomial, _plain_polynomial)
 """The polynomial with three or more coefficients, constant term first, unrolled."""
 
 
@@ -91,7 +115,7 @@ def _marking(*attributes: str) -> Any:
 
         return types.void(), emit
 
-    return intrinsic(mark)
+    return _both(mark, lambda: None)
 
 
 # These save seconds of compiling. A function that calls the first is not copied into its callers. One that

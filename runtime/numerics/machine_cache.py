@@ -14,6 +14,7 @@ from typing import Any
 
 import numba
 from numba.core import caching, serialize
+from numba.core.registry import cpu_target
 
 _STARTS_LIGHT = numba.__version__.startswith("0.68.")
 
@@ -62,3 +63,11 @@ def enable_cache(function: Any) -> Any:
         cache = function._cache  # noqa: SLF001
         cache.__class__, cache._cache_file.__class__ = _Cache, _CheckedFiles  # noqa: SLF001
     return function
+
+
+def is_cached(function: Any) -> bool:
+    """Whether it has machine code for this processor."""
+    with suppress(Exception):  # there may be no cache, or a damaged index
+        keys = function._cache._cache_file._load_index()  # noqa: SLF001
+        return any(key[1] == cpu_target.target_context.codegen().magic_tuple() for key in keys)
+    return False

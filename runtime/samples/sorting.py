@@ -127,7 +127,7 @@ def _sort(
         _to_line(times, how, origin, log_unit)
         _to_line(columns[UPPER, starts[INTERVAL] : starts[CERTAIN]], how, origin, log_unit)
         summary = summaries[sample]
-        summary.origin, summary.log_unit, summary.log_jacobian = origin, log_unit, -log_unit * total
+        summary["origin"], summary["log_unit"], summary["log_jacobian"] = origin, log_unit, -log_unit * total
     return kinds
 
 

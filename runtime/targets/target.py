@@ -13,7 +13,7 @@ from entrofit.runtime.kernels.jets import Jet
 from entrofit.runtime.numerics.scales import BOUNDS, Bounds, Domain, bounds_of
 from entrofit.runtime.targets import entropies, lifetimes
 
-REMOTE_BASELINE = (
+_REMOTE = (
     "it is past the range of floating point where the terms are 0; subtract a typical value within each term"
 )
 _DIVERGES = "the integral of f^order diverges"
@@ -107,7 +107,7 @@ def baseline_target(name: str, domain: Domain) -> Target:
         jet = laws.parameter(name)
         return jet.where(~(jet.value < 1e-307), jet.constant(np.inf)) if domain == "positive" else jet
 
-    return Target(name, function, bounds_of(domain), REMOTE_BASELINE)
+    return Target(name, function, bounds_of(domain), _REMOTE)
 
 
 def parameter_target(name: str, domain: Domain) -> Target:

@@ -236,6 +236,7 @@ def changed(generator, law, us):
     return {
         "inverse": lambda: mirrored(law),
         "power": lambda: linear(law, exp(us[0]), 0.0),
+        "scaled": lambda: linear(law, 1.0, us[0]),
         "shifted": lambda: shifted(law, us[0]),
     }[generator]()
 

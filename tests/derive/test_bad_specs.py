@@ -11,6 +11,8 @@ from entrofit import SpecError
 from entrofit.derive.compiler import loss_source, model_source, target_source
 from entrofit.derive.specs.model import read_model
 from entrofit.derive.symbolic.validity import check_model
+from entrofit.runtime.execution.plain import as_python
+from entrofit.runtime.formats import EACH, EACH_ROWS
 
 CDF = "1 - exp(-a*x)"
 BAD = {
@@ -76,12 +78,10 @@ def kernel_bodies(first, second):
     formula = f"gamma_p({second}, x^{second}*exp({first}))"
     module = {}
     exec(model_source(spec("m", f"{first}:real {second}", cdf=formula)), module)
-    module.update(
-        accumulate=lambda total, w, term: total + w * term, select=lambda test, a, b: a if test else b
-    )
-    results = {name: np.zeros(size) for name, (_, size, _) in module["KERNELS"].items()}
+    results = {name: np.zeros(size * EACH_ROWS) for name, (_, size, _) in module["KERNELS"].items()}
     for name, out in results.items():
-        module[name](np.linspace(0.3, 0.9, 6), [0.1], [0.4], [1.5], 1, out)
+        theta = np.linspace(0.3, 0.9, 6).repeat(EACH_ROWS if name.startswith(EACH) else 1)
+        as_python(module[name])(theta, [0.1], [0.4], [1.5], 1, out)
     return results
 
 

@@ -18,7 +18,7 @@ PARTS = {
     "competing": ["exponential", "weibull"],
     "power": ["half_logistic"],
 }
-PARTS |= {"shifted": ["weibull"], "cure": ["weibull"], "lehmann": ["half_logistic"]}
+PARTS |= {"shifted": ["weibull"], "cure": ["weibull"], "lehmann": ["half_logistic"], "scaled": ["lindley"]}
 
 
 @pytest.mark.parametrize("generator", ef.generators())

@@ -71,6 +71,7 @@ def test_plain_values():
         "as_of": None,
         "date_order": None,
         "doubts": [],
+        "dropped": 0,
     }
 
 

@@ -74,7 +74,7 @@ def test_a_baseline_past_floating_point_is_a_problem(family, left, name):
     fit = ef.fit(family, {"time": TIMES, "year": 2018 + (CELSIUS - 150) / 17.5}, covariates=f"{left} ~ year")
     assert np.isnan(fit.estimate(name).value)
     assert "subtract a typical value" in fit.estimate(name).problem
-    assert f"{name} has no value" in fit.warning
+    assert name in fit.problem
 
 
 @pytest.mark.parametrize("unit", [1e-14, 1e14])

@@ -131,7 +131,7 @@ def test_a_start_where_the_derivatives_are_useless():
         ("weibull", ef.Sample.intervals([1, 2, 0], [4, 5, 3]), "between 2 and 3"),
         ("logistic", ef.Sample.intervals([1, 2], [2, 3], [4, 6]), "may have failed at 2"),
         ("weibull", ef.Sample.intervals([3, 4, 0, 0], [INF, INF, 1, 2]), "shape tends to 0"),
-        ("lomax", WEIBULL, "shape tends to inf and scale tends to inf"),
+        ("lomax", WEIBULL, "each of shape, scale tends to inf"),
         ("gamma", 1 + 1e-9 * NORMAL, "floating point can reach.*Subtract a common origin"),
     ],
 )

@@ -1,0 +1,94 @@
+"""When a function is worth compiling.
+
+A function runs as Python until that has cost about as much as compiling it would, or until it has served so
+many calls that it must be in a loop. Work is counted and never timed, so no result depends on a clock.
+"""
+
+import threading
+from collections.abc import Callable
+from contextlib import ContextDecorator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+# In steps, each of which is a kernel's call or an entry of an array that is passed in.
+KERNEL_BUDGET, DRIVER_BUDGET, _FIRST_COMPILATION = 8000, 60_000, 20_000
+_LOOP = 300
+
+
+class Mode:
+    """What holds for the whole process."""
+
+    never = False
+    """Nothing is compiled or loaded, so that a debugger can follow every line."""
+    at_once = 0
+    """While this is positive, everything is compiled on its first call."""
+    calls = 0
+    """How often Python has called a driver."""
+    grace = _FIRST_COMPILATION
+    """Steps that every function may take beyond its budget, until one has paid for starting the compiler."""
+
+
+mode, _lock, _current = Mode(), threading.Lock(), threading.local()
+
+
+class _MachineCode(ContextDecorator):
+    def __enter__(self) -> None:
+        with _lock:
+            mode.at_once += 1
+
+    def __exit__(self, *_: object) -> None:
+        with _lock:
+            mode.at_once -= 1
+
+
+machine_code = _MachineCode()
+"""For seeded work, whose last digits must not depend on what has been compiled before."""
+
+
+class _OverBudgetError(Exception):
+    pass
+
+
+class Done(NamedTuple):
+    result: Any
+
+
+class Account:
+    """What one function has cost as Python."""
+
+    def __init__(self, budget: int, sees_loops: bool = True) -> None:
+        self._left, self._last_call = budget, -1
+        self._each_call = budget // _LOOP if sees_loops else 0
+
+    def can_afford(self, steps: int) -> bool:
+        """Charges for one more run."""
+        self._left -= steps + self._each_call * (self._last_call != mode.calls)
+        self._last_call = mode.calls
+        if mode.never or (self._left + mode.grace > 0 and not mode.at_once):
+            return True
+        mode.grace = 0
+        return False
+
+    def attempt(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Done | None:
+        """None if the budget runs out on the way, or if Python refuses what floating point allows."""
+        outer, _current.account = getattr(_current, "account", None), self
+        try:
+            if outer:
+                return Done(function(*arguments))
+            with np.errstate(all="ignore"):
+                return Done(function(*arguments))
+        except (_OverBudgetError, ArithmeticError, ValueError):
+            if mode.never:
+                raise
+            self._left = mode.grace = 0
+            return None
+        finally:
+            _current.account = outer
+
+    @staticmethod
+    def charge_caller() -> None:
+        account = _current.account
+        account._left -= 1  # noqa: SLF001
+        if account._left + mode.grace < 0 and not mode.never:  # noqa: SLF001
+            raise _OverBudgetError
