@@ -65,7 +65,6 @@ def _surpyval(frame: Any) -> tuple[float, Any]:
 
 
 def _in_python(peer: Callable[[Any], tuple[float, Any]], frame: Any) -> tuple[float, float]:
-    peer(frame[:200])  # the first call imports the library
     seconds, (loglik, _) = timed(partial(peer, frame))
     return seconds, loglik
 

@@ -5,7 +5,6 @@ python benchmarks/speed.py [fits] [regressions] [work] [processes]
 
 import os
 import platform
-import subprocess
 import sys
 import tempfile
 import time
@@ -18,16 +17,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas
+import processes
 import regression
 from timing import duration, print_table, timed
 
 import entrofit as ef
 from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.execution.policy import machine_code
 from entrofit.runtime.models.parameters import parameters_of
 from entrofit.runtime.models.plain import sample_likelihood
 from entrofit.runtime.models.sums import log_likelihoods
 
-ROOT = Path(__file__).parents[1]
 TRUTHS = {
     "weibull": {"shape": 1.5, "scale": 2.0},
     "inverse_weibull": {"beta": 2.0, "lam": 1.0},
@@ -71,7 +72,6 @@ def ours(model: Any, times: Any, failed: Any) -> Any:
 
 
 def time_ours(model: Any, times: Any, failed: Any) -> float:
-    ours(model, times[:50], failed[:50])
     return timed(partial(ours, model, times, failed))[0]
 
 
@@ -124,17 +124,14 @@ def fused_pass() -> Iterator[Line]:
 def own_spec() -> Iterator[Line]:
     own = ef.define_model("mine", {"k": "positive", "s": "positive"}, cdf="1 - exp(-(x/s)^k)")
     for n in (50, 10**5):
-        rounds = [
-            [time_ours(model, *data("weibull", n)) for model in (own, ef.model("weibull"))] for _ in range(3)
-        ]
-        mine, built_in = np.min(rounds, axis=0)
+        mine, built_in = (time_ours(model, *data("weibull", n)) for model in (own, ef.model("weibull")))
         yield line(f"A user's Weibull spec, n = {n:,}", mine, "the built-in", built_in)
 
 
 def composite() -> Iterator[Line]:
     for n in (200, 10**5):
         rows, names = data("weibull", n), ("exponentiated(weibull)", "exponentiated_weibull")
-        derived, built_in = np.min([[time_ours(name, *rows) for name in names] for _ in range(3)], axis=0)
+        derived, built_in = (time_ours(name, *rows) for name in names)
         yield line(f"`exponentiated(weibull)`, n = {n:,}", derived, "the built-in", built_in)
 
 
@@ -159,7 +156,7 @@ def replicates() -> Iterator[Line]:
     jax = min(timed(study, time.process_time)[0] for study in studies)
     yield line("A study's replicate, in CPU time", cpu / count, "JAX at its best batch size", jax / count)
     runs = [partial(ef.simulate, plan, workers, replicates=5 * count) for workers in (1, 2)]
-    one, two = np.min([[timed(run)[0] for run in runs] for _ in range(3)], axis=0)
+    one, two = (timed(run)[0] for run in runs)
     yield line("A million replicates on two workers", two, "one worker", one)
 
 
@@ -188,9 +185,7 @@ def many() -> Iterator[Line]:
 
 def scaling() -> Iterator[Line]:
     small, large = data("weibull", 10**6), data("weibull", 10**7)
-    shorter, longer = np.min(
-        [[time_ours("weibull", *rows) for rows in (small, large)] for _ in range(3)], axis=0
-    )
+    shorter, longer = (time_ours("weibull", *rows) for rows in (small, large))
     yield line("A fit at n = 10,000,000", longer, "n = 1,000,000", shorter)
     tracemalloc.start()
     ours("weibull", *large)
@@ -204,37 +199,14 @@ def scaling() -> Iterator[Line]:
     ]
 
 
-def process_lines() -> Iterator[Line]:
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # bytecode is one of the caches
-    run = partial(subprocess.run, check=True, capture_output=True, cwd=ROOT)
-    command = [
-        sys.executable,
-        "-m",
-        "entrofit",
-        "fit",
-        "examples/hodgkin_progressive.csv",
-        "--model",
-        "weibull",
-    ]
-    run(command)
-    peer = timed(partial(run, [sys.executable, "-c", "import surpyval"]))[0]
-    yield line(
-        "`entrofit fit` as a process, caches warm",
-        timed(partial(run, command))[0],
-        "importing SurPyval",
-        peer,
-    )
-    spec = [*command[:4], "examples/kevlar.csv", "--model", "examples/specs/power_lindley.toml"]
-    for work, cold in (
-        ("The first fit after installation", command),
-        ("The first fit of a new spec, with nothing compiled", spec),
-        ("The same family as the composite `power(lindley)`", [*spec[:-1], "power(lindley)"]),
-    ):
-        with tempfile.TemporaryDirectory() as empty:
-            seconds = timed(
-                partial(run, cold, env=os.environ | {"NUMBA_CACHE_DIR": empty, "ENTROFIT_CACHE": empty})
-            )[0]
-        yield [work, duration(seconds), "-", "-"]
+def reading() -> Iterator[Line]:
+    times, failed = data("weibull", 10**7)
+    with tempfile.TemporaryDirectory() as folder:
+        pandas.DataFrame({"time": times, "failed": 1 * failed}).to_csv(
+            path := Path(folder, "a.csv"), index=False
+        )
+        mine, theirs = (timed(partial(read, path))[0] for read in (ef.read_sample, pandas.read_csv))
+    yield line("`read_sample`, ten million plain rows", mine, "`pandas.read_csv`", theirs)
 
 
 @cache
@@ -249,6 +221,7 @@ def machine() -> str:
     return f"{name}, {os.cpu_count()} cores; Python {platform.python_version()}, {packages}."
 
 
+@machine_code
 def main(parts: list[str]) -> None:
     warnings.simplefilter("ignore")
     print(machine())
@@ -257,18 +230,12 @@ def main(parts: list[str]) -> None:
     if "regressions" in parts:
         lines = list(regression.regression_lines(SAME_OPTIMUM))
         print_table(["n", "Covariates", "entrofit", *regression.LIBRARIES], lines)
-    works = (
-        fused_pass,
-        own_spec,
-        composite,
-        replicates,
-        inference,
-        many,
-        scaling,
-        regression.regression_scaling,
-    ) * ("work" in parts) + (process_lines,) * ("processes" in parts)
-    if works:
-        print_table(["Work", "entrofit", "Against", "Ratio"], [row for work in works for row in work()])
+    if "work" in parts:
+        works = (fused_pass, own_spec, composite, replicates, inference, many, reading, scaling)
+        lines = [row for work in (*works, regression.regression_scaling) for row in work()]
+        print_table(["Work", "entrofit", "Against", "Ratio"], lines)
+    if "processes" in parts:
+        print_table(["Process", "Time", "In units of S"], list(processes.process_lines()))
 
 
 if __name__ == "__main__":

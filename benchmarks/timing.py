@@ -11,14 +11,8 @@ _SECONDS = 0.5
 
 
 def timed(work: Callable[[], Result], clock: Callable[[], float] = time.perf_counter) -> tuple[float, Result]:
-    """The median time of a call, after one to warm up, and its result.
-
-    A call of over 3 s is timed once: warming up is then a small part of it.
-    """
-    start = clock()
+    """The median time of a call, after one to warm up, and its result. Every time is taken in this way."""
     result = work()
-    if (first := clock() - start) > 3:
-        return first, result
     times: list[float] = []
     while len(times) < 3 or sum(times) < _SECONDS:
         start = clock()

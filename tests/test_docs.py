@@ -22,6 +22,8 @@ from entrofit.runtime.bayes.methods import METHODS
 from entrofit.runtime.samples.schemes import SCHEMES
 from entrofit.runtime.targets.target import NAMED
 
+pytestmark = pytest.mark.may_run_uncompiled
+
 ROOT = Path(__file__).parents[1]
 PAGES = [
     ROOT / "README.md",

@@ -7,6 +7,7 @@ from ..expressions.parameter import DOMAINS, Parameter, stretched, unstretched
 from ..expressions.probes import Probes
 from ..specs.joint_prior import JointPriorSpec
 from ..specs.prior import PriorSpec
+from ..symbolic.coordinates import changed_coordinates
 from ..symbolic.stable import Stabiliser
 from ..symbolic.symmetry import unconstrained
 from .captions import equation, printed
@@ -23,12 +24,21 @@ def log_jacobian(value: sp.Expr, u: sp.Symbol) -> sp.Expr:
 
 def joint_prior_kernels(spec: JointPriorSpec) -> list[Kernel]:
     density = spec.density.replace(sp.Abs, lambda a: Select(a, a, -a))
-    pairs = zip(spec.parameters, unconstrained(len(spec.parameters)), strict=True)
-    log_density = Stabiliser(Probes(spec.parameters)).log(density)
-    log_density += sp.Add(
-        *(log_jacobian(parameter.constrain(u), u) for parameter, u in pairs if parameter in spec.over)
+    log_density, parameters, over = (
+        Stabiliser(Probes(spec.parameters)).log(density),
+        spec.parameters,
+        spec.over,
     )
-    builder = KernelBuilder(spec.parameters)
+    if spec.change is not None:
+        formulas, log_determinant = changed_coordinates(spec.change)
+        values = {parameter.symbol: formula for parameter, formula in zip(parameters, formulas, strict=True)}
+        log_density = log_density.xreplace(values) + log_determinant
+        parameters, over = spec.change.family.parameters, spec.change.free
+    pairs = zip(parameters, unconstrained(len(parameters)), strict=True)
+    log_density += sp.Add(
+        *(log_jacobian(parameter.constrain(u), u) for parameter, u in pairs if parameter in over)
+    )
+    builder = KernelBuilder(parameters)
     summary = "The log density of the unconstrained coordinates: the prior's, with the Jacobian."
     builder.add("log_density", summary, [equation("prior", spec.density)], "once", [log_density], 1)
     return builder.kernels

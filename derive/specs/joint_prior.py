@@ -1,6 +1,5 @@
 """Priors that are formulas: in a family's parameters, or in other coordinates."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,10 +10,13 @@ from ..expressions.numeric import evaluate
 from ..expressions.parameter import Parameter
 from ..expressions.probes import parameter_points
 from . import table as toml
-from .formula import FUNCTIONS, parse
+from .composite import read_family
+from .formula import parse
+from .model import ModelSpec
+from .named_prior import PRIOR_FUNCTIONS
 from .table import Table
 
-_FUNCTIONS = {**FUNCTIONS, "abs": (1, sp.Abs), "Abs": (1, sp.Abs)}
+SHANNON = sp.Symbol("_shannon", real=True)
 
 
 @dataclass(frozen=True)
@@ -23,49 +25,32 @@ class JointPriorSpec:
     density: sp.Expr
     over: tuple[Parameter, ...]
     """The parameters in which it is a density. Any others have priors of their own."""
+    change: "Change | None" = None
 
 
 @dataclass(frozen=True)
-class NamedPrior:
-    """A prior that a model's spec offers by name. It is derived when it is first used."""
+class Change:
+    """The density's parameters as formulas in those of a family, and in its `SHANNON` entropy."""
 
-    density: str
-    coordinates: dict[str, str]
-    constants: dict[str, float]
+    family: ModelSpec
+    formulas: tuple[sp.Expr, ...]
+    free: tuple[Parameter, ...]
 
 
 def read_joint_prior(text: str) -> JointPriorSpec:
-    table = toml.load(text, ("density", "over", "parameters"))
+    table = toml.load(text, ("density", "over", "parameters", "change"))
     parameters = toml.declarations(table, "parameters", (), dotted=True)
-    density = parse(toml.string(table, "density"), toml.symbols(parameters), "prior", _FUNCTIONS)
+    density = parse(toml.string(table, "density"), toml.symbols(parameters), "prior", PRIOR_FUNCTIONS)
     _check_density(density, parameters)
-    return JointPriorSpec(parameters, density, tuple(p for p in parameters if p.name in table["over"]))
+    over = tuple(p for p in parameters if p.name in table["over"])
+    return JointPriorSpec(parameters, density, over, _change(table["change"]) if "change" in table else None)
 
 
-def read_named_priors(table: Table, parameters: tuple[Parameter, ...]) -> dict[str, NamedPrior]:
-    priors = toml.subtable(table, "priors")
-    return {
-        toml.identifier(name, "priors"): _named(name, entry, parameters) for name, entry in priors.items()
-    }
-
-
-def _named(name: str, entry: object, parameters: tuple[Parameter, ...]) -> NamedPrior:
-    fields = {"density": entry} if isinstance(entry, str) else entry
-    if not isinstance(fields, dict) or not set(fields) <= {"density", "coordinates", "constants"}:
-        raise SpecError(f"priors.{name}: give a density, and optionally its coordinates and constants.")
-    coordinates, constants = toml.subtable(fields, "coordinates"), toml.subtable(fields, "constants")
-    if not all(isinstance(value, int | float) and math.isfinite(value) for value in constants.values()):
-        raise SpecError(f"priors.{name}.constants: give each constant its default value, as in {{ c = 0 }}.")
-    names = [toml.identifier(key, f"priors.{name}") for key in (*coordinates, *constants)]
-    symbols = ({} if coordinates else toml.symbols(parameters)) | {
-        key: sp.Symbol(key, real=True) for key in names
-    }
-    parse(toml.string(fields, "density"), symbols, f"priors.{name}", _FUNCTIONS)
-    return NamedPrior(
-        " ".join(fields["density"].split()),
-        {key: toml.string(coordinates, key) for key in coordinates},
-        {key: float(value) for key, value in constants.items()},
-    )
+def _change(table: Table) -> Change:
+    family = read_family(table["family"])
+    symbols = {"shannon": SHANNON} | toml.symbols(family.parameters)
+    formulas = tuple(parse(text, symbols, "prior", PRIOR_FUNCTIONS) for text in table["formulas"])
+    return Change(family, formulas, tuple(p for p in family.parameters if p.name in table["free"]))
 
 
 def _powers(expr: sp.Expr, exponent: sp.Expr = sp.S.One) -> Iterator[tuple[sp.Expr, sp.Expr]]:

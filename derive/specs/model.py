@@ -10,8 +10,8 @@ from ..expressions.parameter import Parameter
 from ..expressions.support import Support
 from . import table as toml
 from .formula import parse_smooth
-from .joint_prior import NamedPrior, read_named_priors
 from .latex.reading import is_latex, plain_formula
+from .named_prior import NamedPrior, read_named_priors
 from .support import read_support
 from .table import Table
 

@@ -148,11 +148,11 @@ def _joint(likelihood: Likelihood, text: str) -> Prior:
     return Prior(_as_written(text, likelihood), joint=joint, is_formula=True)
 
 
-def _formula(density: str, domains: Mapping[str, Domain], over: list[str]) -> Ints:
+def _formula(density: str, domains: Mapping[str, Domain], over: list[str], change: str = "") -> Ints:
     text = (
         f"density = {quoted(density)}\nover = [{', '.join(map(quoted, over))}]\n{parameters_table(domains)}"
     )
-    return kernels_of(derived_module("joint_priors", text))["log_density"]
+    return kernels_of(derived_module("joint_priors", text + change))["log_density"]
 
 
 def _named(likelihood: Likelihood, name: str, arguments: list[str]) -> Prior:
@@ -185,6 +185,8 @@ def _in_coordinates(likelihood: Likelihood, name: str, density: str, coordinates
         target if target.bounds in domains else replace(target, bounds=BOUNDS["real"]) for target in targets
     ]
     declared = {key: domains[target.bounds] for key, target in zip(coordinates, targets, strict=True)}
+    if change := _closed_change(likelihood, list(coordinates.values())):
+        return Prior(name, joint=_formula(density, declared, list(declared), change), is_formula=True)
     derived = objective.in_coordinates(_formula(density, declared, list(declared)), targets, free)
     probes = np.repeat(likelihood.start(), 2, axis=0)
     probes[:, free] += [[0.1], [1.1]]
@@ -193,6 +195,20 @@ def _in_coordinates(likelihood: Likelihood, name: str, density: str, coordinates
             f"The coordinates of the prior {name} do not determine the parameters. Choose others."
         )
     return Prior(name, derived=derived, is_formula=True)
+
+
+def _closed_change(likelihood: Likelihood, formulas: list[str]) -> str:
+    """The spec of a change of coordinates, if all have closed forms. The whole prior is then one kernel."""
+    family = likelihood.family
+    has_entropy = "shannon_0" in family.kernels and family.failures is None and family.standard is None
+    known = {*family.parameters, "exp(", "log(", "sqrt(", *["shannon"] * has_entropy}
+    words = re.findall(r"[^\W\d][\w.]*\(?", "".join(" + ".join(formulas).split()))
+    if coding_of(likelihood) or not known.issuperset(words):
+        return ""
+    free, texts = (", ".join(map(quoted, each)) for each in (likelihood.parameters.free_names, formulas))
+    return (
+        f"\n[change]\nfamily = {quoted(family.kernels.module.SPEC)}\nfree = [{free}]\nformulas = [{texts}]\n"
+    )
 
 
 def _mdi(likelihood: Likelihood) -> Prior:

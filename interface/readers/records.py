@@ -80,19 +80,20 @@ def numeric_table(text: str, names: list[str], separator: str, source: str, firs
 
 
 def _plain_numbers(chunk: str, separator: str, width: int) -> list[Floats] | None:
-    """By columns. pandas' quick conversion is exact for up to 16 characters with no exponent."""
+    """By columns."""
     import pandas
 
     raw = chunk.encode()
     kinds = raw.translate(_kinds(separator))
     if b"?" in kinds or raw.endswith(b"\n"):
         return None
-    precision = "round_trip" if b"e" in kinds or b"0" * 17 in kinds else "high"
-    options = {"header": None, "na_filter": False, "skip_blank_lines": False, "low_memory": False}
+    options: dict[str, object] = {"header": None, "na_filter": False, "skip_blank_lines": False}
+    # Before 3.1, its quick conversion is exact only for up to 16 characters with no exponent.
+    is_old = tuple(map(int, pandas.__version__.split(".")[:2])) < (3, 1)
+    if is_old and (b"e" in kinds or b"0" * 17 in kinds):
+        options["float_precision"] = "round_trip"
     try:
-        frame = pandas.read_csv(
-            io.BytesIO(raw), sep=separator or ",", dtype=np.float64, float_precision=precision, **options
-        )
+        frame = pandas.read_csv(io.BytesIO(raw), sep=separator or ",", dtype=np.float64, **options)
     except ValueError:
         return None
     columns = [frame[name].to_numpy() for name in frame]

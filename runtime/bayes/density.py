@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property, partial
+from copy import copy
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from entrofit.runtime.arrays import Floats
+from entrofit.runtime.arrays import Floats, Ints
+from entrofit.runtime.bayes.ascent import ascend
 from entrofit.runtime.bayes.hamiltonian import leap
 from entrofit.runtime.bayes.log_density import Coordinates, PriorKernels, log_posteriors
 from entrofit.runtime.bayes.metropolis import walk
-from entrofit.runtime.bayes.modes import Mode, find_bulk, find_mode, matches_normal
+from entrofit.runtime.bayes.modes import Mode, find_bulk, matches_normal, stencil
 from entrofit.runtime.bayes.peaks import Peaks, prior_starts
 from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError
@@ -19,9 +21,11 @@ from entrofit.runtime.estimation.boundary import has_cliff
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.execution.memory import array_at
 from entrofit.runtime.execution.routines import Routine
+from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.families.ordering import order_kernel
 from entrofit.runtime.families.units import rescale_each
 from entrofit.runtime.models.likelihood import Likelihood
+from entrofit.runtime.models.sums import Sums
 from entrofit.runtime.models.walls import against, walls_of
 from entrofit.runtime.numerics import calls
 from entrofit.runtime.numerics.scales import EDGE, Bounds
@@ -49,29 +53,69 @@ class Density:
         """How many of the first coordinates may hide rival peaks or ridges. Slopes at a maximum do not."""
         self._sums, self._coordinates = self.likelihood.sums(0), _coordinates(self.likelihood, prior)
         self._kernels = _prior_kernels(prior, self.likelihood)
+        if prior.derived is not None:
+            self._derive(prior.derived)
+
+    def times(self, log_factor: Callable[[Laws], Floats]) -> "Density":
+        """This density times a function of the law, for `find_mode`."""
+        product, own = copy(self), self.prior.derived
+        product._derive(log_factor if own is None else lambda laws: own(laws) + log_factor(laws))  # noqa: SLF001
+        return product
+
+    def _derive(self, derived: Callable[[Laws], Floats]) -> None:
+        """Compiled code calls back into Python for this part."""
+        likelihood, record = self.likelihood, np.zeros(calls.RECORD_SIZE, np.int64)
+
+        def add(points: Any, ts: Any, uppers: Any, weights: Any, n: int, out: Any) -> None:
+            us, values = array_at(points, (n, len(likelihood.parameters))), array_at(out, n)
+            if (possible := values > -np.inf).any():
+                values[possible] += derived(likelihood.laws(us[possible]))
+                values[~(values < np.inf)] = -np.inf
+
+        self._routine = Routine(add).open_to_machine_code()
+        record[calls.ADDRESS] = self._routine.address
+        self._kernels = self._kernels._replace(derived=record)
+
+    def _of(self, sample: int | None) -> tuple[Sums, Coordinates, PriorKernels]:
+        sums = (
+            self._sums
+            if sample is None
+            else self._sums._replace(starts=self._sums.starts[sample : sample + 1])
+        )
+        return sums, self._coordinates, self._kernels
 
     def evaluate(self, vs: Floats, sample: int | None = None) -> tuple[Floats, Floats]:
         """The log density, up to a constant, and the working coordinates of each row.
 
         The rows belong to the given sample, or else the samples take equal runs of them.
         """
-        sums = (
-            self._sums
-            if sample is None
-            else self._sums._replace(starts=self._sums.starts[sample : sample + 1])
-        )
-        values, us = log_posteriors(sums, self._coordinates, self._kernels, np.ascontiguousarray(vs))
-        if self.prior.derived is not None and (possible := values > -np.inf).any():
-            values[possible] += self.prior.derived(self.likelihood.laws(us[possible]))
-            values[~(values < np.inf)] = -np.inf
-        return values, us
+        return log_posteriors(*self._of(sample), np.ascontiguousarray(vs))
+
+    def find_mode(
+        self,
+        start: Floats,
+        root: Floats,
+        tolerance: float,
+        sample: int | None = None,
+        held: tuple[int, float] | None = None,
+    ) -> Mode | None:
+        """The peak, to within `tolerance` standard deviations, or None if there is none.
+
+        `held` is a coordinate and its value. The start, the root and the peak then leave it out.
+        """
+        axes, root = _axes(self.size, held and held[0]), np.array(root, order="C")
+        point = np.full(self.size, held[1] if held else 0.0)
+        point[axes] = start
+        log_density = ascend(*self._of(sample), point, axes, root, stencil(len(axes)), tolerance)
+        return None if math.isnan(log_density) else Mode(point[axes], log_density, root)
 
     def __call__(self, vs: Floats, sample: int | None = None) -> Floats:
         return self.evaluate(vs, sample)[0]
 
     def working(self, vs: Floats) -> Floats:
         if len(self._coordinates.bounded):
-            return log_posteriors(self._sums, self._coordinates, self._kernels, np.ascontiguousarray(vs))[1]
+            kernels = self._kernels._replace(derived=np.zeros(calls.RECORD_SIZE, np.int64))
+            return log_posteriors(self._sums, self._coordinates, kernels, np.ascontiguousarray(vs))[1]
         us = np.repeat(self._coordinates.start[None], len(vs), axis=0)
         us[:, self._coordinates.free] = vs
         return us
@@ -84,30 +128,12 @@ class Density:
     def stepper(self) -> Callable[..., Steps]:
         """`metropolis.walk` on this density, or else `hamiltonian.leap`."""
         if not self.is_hamiltonian:
-            return self._calling_back(walk)
+            return partial(walk, *self._of(None))
         with np.errstate(all="ignore"):
             pull = self.prior.pull(self.likelihood.laws(self.working(self.mode.point[None])))[0]
-        return self._calling_back(
-            partial(leap, self.likelihood.sums(1), np.nan_to_num(pull, posinf=0, neginf=0))
+        return partial(
+            leap, self.likelihood.sums(1), np.nan_to_num(pull, posinf=0, neginf=0), *self._of(None)
         )
-
-    def _calling_back(self, sampler: Callable[..., Steps]) -> Callable[..., Steps]:
-        """Compiled code calls back into Python for a derived prior."""
-        derived, count = self.prior.derived, len(self.likelihood.parameters)
-        if derived is None:
-            return partial(sampler, self._sums, self._coordinates, self._kernels)
-
-        def evaluate(u: Any, ts: Any, uppers: Any, weights: Any, n: int, out: Any) -> None:
-            out[0] = derived(self.likelihood.laws(array_at(u, (1, count)).copy())).item()
-
-        routine = Routine(evaluate).open_to_machine_code()
-
-        def steps(*arguments: object) -> Steps:
-            record = np.zeros(calls.RECORD_SIZE, np.int64)
-            record[calls.ADDRESS] = routine.address
-            return sampler(self._sums, self._coordinates, self._kernels._replace(derived=record), *arguments)
-
-        return steps
 
     @cached_property
     def modes(self) -> Modes:
@@ -115,7 +141,7 @@ class Density:
         points, roots = (part.copy() for part in self._starts)
         log_densities, matched = matches_normal(self, points, roots)
         for i in np.flatnonzero(~matched).tolist():
-            mode = find_mode(partial(self, sample=i), points[i], roots[i], tolerance=0.5)
+            mode = self.find_mode(points[i], roots[i], 0.5, sample=i)
             if mode is None and (self.likelihood.family.may_be_invalid or self.likelihood.family.unbounded):
                 mode = find_bulk(partial(self, sample=i), points[i])
             points[i], log_densities[i], roots[i] = mode or (points[i], np.nan, roots[i])
@@ -125,7 +151,7 @@ class Density:
     def peaks(self) -> list[Mode]:
         """For a batch of one: those that hold any mass, the heaviest first."""
         point, log_density, root = (part[0] for part in self.modes)
-        search = Peaks(self, [] if np.isnan(log_density) else [Mode(point, log_density, root)])
+        search = Peaks(self.find_mode, [] if np.isnan(log_density) else [Mode(point, log_density, root)])
         search.climb(prior_starts(self.likelihood, self.prior, self.working(point[None])[0]))
         if self.likelihood.family.several_peaks:
             starts = 1.5 * np.random.default_rng(0).standard_normal((5 * self.axes, self.size))
@@ -134,7 +160,7 @@ class Density:
         if not search.heaviest_first():
             raise self.no_peak()
         if self.prior.is_formula:
-            search.climb_surprises(self._scattered())
+            search.climb_surprises(*self._scattered)
         return search.heaviest_first()
 
     @property
@@ -153,14 +179,14 @@ class Density:
 
     def plausible_points(self, depth: float) -> Floats:
         """Of many points scattered wherever the likelihood is high, those within `depth` of the peak."""
-        points = self._scattered()
-        return np.asarray(points[self(points) > self.mode.log_density - depth])
+        points, heights = self._scattered
+        return np.asarray(points[heights > self.mode.log_density - depth])
 
-    def _scattered(self) -> Floats:
+    @cached_property
+    def _scattered(self) -> tuple[Floats, Floats]:
         centre, root = (part[0] for part in self._starts)
-        return np.asarray(
-            centre + 2.5 * np.random.default_rng(0).standard_normal((_SCATTERED, self.size)) @ root.T
-        )
+        points = centre + _normal_points(self.size) @ root.T
+        return points, self(points)
 
     @cached_property
     def _starts(self) -> tuple[Floats, Floats]:
@@ -177,6 +203,16 @@ class Density:
             )
             points[i], spreads[i] = tried[np.argmax(self(tried, i))], np.eye(self.size) / 16
         return points, np.asarray(np.linalg.cholesky(spreads), np.float64)
+
+
+@cache
+def _axes(size: int, held: int | None) -> Ints:
+    return np.array([axis for axis in range(size) if axis != held], np.int64)
+
+
+@cache
+def _normal_points(size: int) -> Floats:
+    return 2.5 * np.random.default_rng(0).standard_normal((_SCATTERED, size))
 
 
 def _limits(likelihood: Likelihood, prior: Prior) -> dict[int, Bounds]:

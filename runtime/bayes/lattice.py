@@ -12,13 +12,13 @@ import numpy as np
 from entrofit.runtime.arrays import Flags, Floats, Ints
 from entrofit.runtime.bayes.density import Density
 from entrofit.runtime.bayes.frames import Frame
+from entrofit.runtime.bayes.lattice_sums import STRETCH, coarsening_errors, stretched
 from entrofit.runtime.bayes.modes import Mode
 
 MAX_NODES = 6_000_000
 # A derived prior costs an integral at each node.
 _MAX_COSTLY_NODES = 500_000
 
-_STRETCH = 3.0
 _FIRST_STEP = {1: 1 / 12, 2: 0.375, 3: 1 / 2}
 _FIRST_REACH = 6.7  # about 14 standard deviations
 _MAX_REACH = 48.0
@@ -48,13 +48,16 @@ class Lattice:
     def _massive(self) -> Flags:
         return self.log_masses > max(self.top - _DEPTH, min(self._lowest, self.top - 8))
 
+    @property
+    def _shape(self) -> Ints:
+        return np.array(self.log_masses.shape)
+
     def spread(self) -> bool:
         """Evaluates every neighbour of a node with mass. False if the mass has no end within reach."""
         while True:
             massive = self._massive
-            edges = np.array(
-                [[massive.take(end, axis).any() for end in (0, -1)] for axis in range(massive.ndim)]
-            )
+            sides = (massive.swapaxes(0, axis) for axis in range(massive.ndim))
+            edges = np.array([[np.count_nonzero(side[end]) for end in (0, -1)] for side in sides]) > 0
             if self.budget < 0:
                 return False
             if edges.any():
@@ -101,12 +104,9 @@ class Lattice:
 
     def _errors(self) -> Floats:
         """For doubling the step of each axis, and then of all of them."""
-        places, weights, coarse = self.nodes()
+        places, weights, _ = self.nodes()
         if self._known_errors is None:
-            indices = np.array(np.unravel_index(places, self.log_masses.shape))
-            zs = (indices + self._first[:, None]) * self._steps[:, None]
-            changes = weights * np.vstack([2 * (indices & 1) - 1, 1 - coarse * 2.0**self.log_masses.ndim])
-            self._known_errors = abs(changes @ np.vstack([np.ones(len(places)), zs, zs**2 / 4]).T).max(axis=1)
+            self._known_errors = coarsening_errors(places, weights, self._shape, self._first, self._steps)
         return self._known_errors
 
     def log_total(self) -> float:
@@ -131,12 +131,10 @@ class Lattice:
         return self._density.working(self.frame.points(self._whitened(places)[0])[0])
 
     def _indices(self, vs: Floats) -> Floats:
-        return np.asarray(
-            _STRETCH * np.arcsinh(self.frame.whitened(vs) / _STRETCH) / self._steps - self._first
-        )
+        return np.asarray(STRETCH * np.arcsinh(self.frame.whitened(vs) / STRETCH) / self._steps - self._first)
 
     def _whitened(self, places: Ints) -> tuple[Floats, Floats]:
-        return _whitened(places, self.log_masses.shape, self._first, self._steps)
+        return stretched(places, self._shape, self._first, self._steps)
 
     def _evaluate(self, wanted: Flags) -> bool:
         places = np.flatnonzero(wanted)
@@ -168,21 +166,12 @@ class Lattice:
         return True
 
 
-def _whitened(places: Ints, shape: tuple[int, ...], first: Ints, steps: Floats) -> tuple[Floats, Floats]:
-    xs, log_jacobian = np.empty((len(places), len(shape))), np.zeros(len(places))
-    for axis, index in enumerate(np.unravel_index(places, shape)):
-        zs = (first[axis] + np.arange(shape[axis])) * (steps[axis] / _STRETCH)
-        xs[:, axis] = (_STRETCH * np.sinh(zs))[index]
-        log_jacobian += np.log(np.cosh(zs))[index]
-    return xs, log_jacobian
-
-
 @cache
 def _first_nodes(size: int, half: int) -> tuple[Ints, Floats, Floats]:
     """The first grid without its corners, where a posterior seldom has mass."""
     places = np.arange((2 * half + 1) ** size)
-    xs, log_jacobian = _whitened(
-        places, (2 * half + 1,) * size, np.full(size, -half), np.full(size, _FIRST_STEP[size])
+    xs, log_jacobian = stretched(
+        places, np.full(size, 2 * half + 1), np.full(size, -half), np.full(size, _FIRST_STEP[size])
     )
     near = (xs**2).sum(axis=1) <= 1.4 * xs.max() ** 2
     return places[near], xs[near], log_jacobian[near]

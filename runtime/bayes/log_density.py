@@ -41,8 +41,9 @@ class PriorKernels(NamedTuple):
     """A row for each parameter, as `independent` has."""
     joint: Ints
     derived: Ints
+    """It takes n rows of working coordinates, and adds to the n results."""
     order: Ints
-    """These two take the working coordinates, and the others take those in the data's units."""
+    """It takes the working coordinates, and the first two take those in the data's units."""
     tilt: Floats
 
 
@@ -110,7 +111,7 @@ def to_working(coordinates: Coordinates, v: Floats, u: Floats, work: Work) -> fl
 def _log_posterior(
     sums: Sums, coordinates: Coordinates, prior: PriorKernels, v: Floats, u: Floats, work: Work
 ) -> float:
-    """Up to a constant, or minus infinity where it overflows. Fills u."""
+    """Less a constant and any derived prior, or minus infinity where it overflows. Fills u."""
     total, theta, out = to_working(coordinates, v, u, work), work.theta, work.out
     for j in range(len(u)):
         total += prior.tilt[j] * u[j] if prior.tilt[j] else 0.0
@@ -120,7 +121,7 @@ def _log_posterior(
                 theta[1 + i] = prior.constants[j, i]
             run(prior.independent[j], theta, theta, theta, theta, 0, out)
             total += out[0]
-    for kernel, point in ((prior.joint, work.unconstrained), (prior.derived, u), (prior.order, u)):
+    for kernel, point in ((prior.joint, work.unconstrained), (prior.order, u)):
         if kernel[ADDRESS]:
             run(kernel, point, theta, theta, theta, 0, out)
             total += out[0]
@@ -152,3 +153,5 @@ def fill_log_posteriors(
     for i in range(len(vs)):
         one = of_sample(sums, i * len(sums.starts) // len(vs))
         values[i] = _log_posterior(one, coordinates, prior, vs[i], us[i], work)
+    if prior.derived[ADDRESS]:
+        run(prior.derived, us, values, values, values, len(vs), values)

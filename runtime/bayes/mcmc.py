@@ -71,7 +71,6 @@ class Mcmc(Posterior):
     method = "mcmc"
     exact = True
 
-    @machine_code
     def __init__(
         self,
         fits: Fits,
@@ -91,8 +90,9 @@ class Mcmc(Posterior):
         burn_in = whole_number(burn_in, "burn_in", 0, MAX_DRAWS // chains)
         thin = None if thin is None else whole_number(thin, "thin", 1, 100_000)
         self._density = Density(fits, prior)
-        propriety.check(self._density)
-        self._chains = run_chains(self._density, generator(seed), chains, draws, burn_in, thin)
+        with machine_code:
+            propriety.check(self._density)
+            self._chains = run_chains(self._density, generator(seed), chains, draws, burn_in, thin)
         self._laws = self.likelihood.laws(self._chains.us.reshape(chains * draws, -1))
         parameters, coordinates = self.likelihood.parameters, self._laws.unconstrained_values()
         named = {parameters.names[i]: coordinates[:, i].reshape(chains, draws) for i in parameters.free}

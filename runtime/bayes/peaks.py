@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from entrofit.runtime.arrays import Floats
-from entrofit.runtime.bayes.modes import Mode, find_mode
+from entrofit.runtime.bayes.modes import Mode
 from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.models.likelihood import Likelihood
 
@@ -40,27 +40,30 @@ def prior_starts(likelihood: Likelihood, prior: Prior, u: Floats) -> Floats:
 
 
 class Peaks:
-    def __init__(self, log_density: Callable[[Floats], Floats], known: Iterable[Mode]) -> None:
-        self._log_density, self._found = log_density, list(known)
+    def __init__(
+        self, find_mode: Callable[[Floats, Floats, float], Mode | None], known: Iterable[Mode]
+    ) -> None:
+        self._find_mode, self._found = find_mode, list(known)
 
     def climb(self, starts: Iterable[Floats]) -> None:
         for start in starts:
-            peak = find_mode(self._log_density, start, np.eye(len(start)) / 4, tolerance=0.1)
+            peak = self._find_mode(start, np.eye(len(start)) / 4, 0.1)
             if peak is not None and not any(_is_same(peak, other) for other in self._found):
                 self._found.append(peak)
 
-    def climb_surprises(self, points: Floats) -> None:
+    def climb_surprises(self, points: Floats, heights: Floats) -> None:
         """From the points that are much higher than the known peaks' normal laws would have them."""
-        heights = self._log_density(points)
+        heights, expected, known = heights.copy(), np.full(len(points), -np.inf), 0
+        coordinates = np.ascontiguousarray(points.T)
+        reach = coordinates.std(axis=1, keepdims=True) / 2
         for _ in range(_MOST_SURPRISES):
-            expected = [peak.log_density - peak.distances(points) ** 2 / 2 for peak in self._found]
-            excess = np.where(heights > self._top - _NEGLIGIBLE, heights - np.max(expected, axis=0), 0.0)
-            if not (excess > 5).any():
+            for peak in self._found[known:]:
+                expected = np.maximum(expected, peak.log_density - peak.distances(points) ** 2 / 2)
+            known, is_surprise = len(self._found), heights > np.maximum(expected + 5, self._top - _NEGLIGIBLE)
+            if not is_surprise[best := int(np.where(is_surprise, heights, -np.inf).argmax())]:
                 return
-            best = int(np.argmax(np.where(excess > 5, heights, -np.inf)))
             self.climb([points[best]])
-            spread = points.std(axis=0)
-            heights[(abs(points - points[best]) < spread / 2).all(axis=1)] = -np.inf
+            heights[(abs(coordinates - coordinates[:, best, None]) < reach).all(axis=0)] = -np.inf
 
     @property
     def _top(self) -> float:
@@ -72,7 +75,7 @@ class Peaks:
 
 
 def _is_same(first: Mode, second: Mode) -> bool:
-    return min(first.distances(second.point[None]).item(), second.distances(first.point[None]).item()) < _SAME
+    return any(a.distances(b.point[None]).item() < _SAME for a, b in ((first, second), (second, first)))
 
 
 def shares(peaks: Sequence[Mode]) -> Floats:

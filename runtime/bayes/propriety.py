@@ -74,6 +74,7 @@ def _dies_away(density: Density, axis: int, side: float) -> bool:
     mode = density.mode
     peak, slope, spread = first_section(mode, axis)
     last, reached, distance, fall = peak, 0.0, 3 * spread, 0.0
+    top = last_mass = peak.log_mass
     # A rise may only lead to another peak, and a location can have one at any distance.
     is_location = np.isinf(density.likelihood.parameters.bounds(density.likelihood.parameters.free[axis])[0])
     furthest = max(side * (other.point[axis] - mode.point[axis]) for other in density.peaks)
@@ -83,12 +84,13 @@ def _dies_away(density: Density, axis: int, side: float) -> bool:
         found = section(density, axis, mode.point[axis] + side * distance, start, last.root)
         if found is None:
             return True  # the ridge is lost, which proves nothing; the grid or the chains may yet object
-        if found.log_mass - peak.log_mass < _NEGLIGIBLE:
+        if (mass := found.log_mass) - top < _NEGLIGIBLE:
             return True
-        if reached > clear and found.log_mass > last.log_mass - _FLAT:
+        if reached > clear and mass > last_mass - _FLAT:
             return False
         slope = side * (found.point - last.point) / (distance - reached)
-        last, reached, distance, fall = found, distance, distance * _GROWTH, last.log_mass - found.log_mass
+        last, reached, distance, fall = found, distance, distance * _GROWTH, last_mass - mass
+        last_mass = mass
     # A location's tail may fall as a power, which integrates if it is steeper than 1/distance.
     return fall > 1.5 * math.log(_GROWTH)
 

@@ -1,26 +1,23 @@
 """A posterior with one coordinate held."""
 
-import math
-
 import numpy as np
 
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.bayes.density import Density
-from entrofit.runtime.bayes.modes import Mode, find_mode
+from entrofit.runtime.bayes.modes import Mode
+from entrofit.runtime.numerics.rotations import lower_root
 
 
 def first_section(peak: Mode, axis: int) -> tuple[Mode, Floats, float]:
     """That through a peak, how its centre moves with the held coordinate, and that coordinate's spread."""
-    covariance, others = peak.root @ peak.root.T, np.arange(len(peak.point)) != axis
-    slope = covariance[others, axis] / covariance[axis, axis]
+    order = [axis, *(i for i in range(len(peak.point)) if i != axis)]
     # The factor with the held coordinate first has the conditional law's in its corner.
-    root = np.linalg.qr(np.vstack([peak.root[axis], peak.root[others]]).T).R.T[1:, 1:]
-    middle = Mode(peak.point[others], peak.log_density, root * np.sign(root.diagonal()))
-    return middle, slope, math.sqrt(covariance[axis, axis])
+    root = lower_root(peak.root[order])
+    return Mode(peak.point[order[1:]], peak.log_density, root[1:, 1:]), root[1:, 0] / root[0, 0], root.item(0)
 
 
 def section(density: Density, axis: int, value: float, start: Floats, root: Floats) -> Mode | None:
     """The peak in the other coordinates."""
     if not len(start):
         return Mode(start, density(np.array([[value]])).item(), root)
-    return find_mode(lambda rest: density(np.insert(rest, axis, value, axis=1)), start, root, 1e-2)
+    return density.find_mode(start, root, 1e-2, held=(axis, value))

@@ -12,7 +12,7 @@ from entrofit.runtime.arrays import Flags, Floats
 from entrofit.runtime.bayes import propriety
 from entrofit.runtime.bayes.density import Density
 from entrofit.runtime.bayes.marginal import IDENTITY, NEIGHBOURHOOD, Marginal, Transform
-from entrofit.runtime.bayes.modes import Mode, find_mode
+from entrofit.runtime.bayes.modes import Mode
 from entrofit.runtime.bayes.peaks import misplaced, shares
 from entrofit.runtime.bayes.posterior import Posterior
 from entrofit.runtime.bayes.priors import Prior
@@ -26,9 +26,9 @@ _STEP = 0.02
 _NEARLY_CONSTANT = 1e-4
 
 
-def _exact_mode(function: Callable[[Floats], Floats], near: Mode) -> Mode | None:
-    mode = find_mode(function, near.point, near.root, 1e-3)
-    return mode and find_mode(function, mode.point, mode.root, 1e-4)
+def _exact_mode(density: Density, near: Mode) -> Mode | None:
+    mode = density.find_mode(near.point, near.root, 1e-3)
+    return mode and density.find_mode(mode.point, mode.root, 1e-4)
 
 
 class _Laplace(Marginal):
@@ -80,11 +80,9 @@ class _Laplace(Marginal):
         return np.asarray(value + rise / (2 * step))
 
     def _log_mean(self, log_function: Callable[[Floats], Floats]) -> float:
-        def weighted(vs: Floats) -> Floats:
-            values, us = self._density.evaluate(vs)
-            return np.fmax(values + log_function(self._values(us)), -np.inf)
-
-        mode = _exact_mode(weighted, self._mode)
+        mode = _exact_mode(
+            self._density.times(lambda laws: log_function(self.target(laws).value)), self._mode
+        )
         return np.nan if mode is None else mode.log_mass - self._mode.log_mass
 
 

@@ -14,6 +14,8 @@ from regressions import references as with_covariates
 
 import entrofit as ef
 
+pytestmark = pytest.mark.may_run_uncompiled
+
 
 def test_every_family_is_audited():
     assert {*LAWS, *FURTHER_LAWS} == set(ef.models())

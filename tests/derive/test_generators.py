@@ -12,6 +12,8 @@ from scipy import stats
 import entrofit as ef
 from entrofit.runtime.families.laws import Laws
 
+pytestmark = pytest.mark.may_run_uncompiled
+
 TIMES = 3 * stats.exponweib(2, 1.5).ppf((np.arange(40) + 0.5) / 40)
 PARTS = {
     "mixture": ["weibull", "weibull"],

@@ -5,6 +5,8 @@ import entrofit as ef
 from entrofit.runtime.models.parameters import parameters_of
 from entrofit.runtime.models.plain import sample_likelihood
 
+pytestmark = pytest.mark.may_run_uncompiled
+
 
 @pytest.mark.parametrize(
     ("name", "params", "x", "limit"),

@@ -11,6 +11,8 @@ import sympy as sp
 
 import entrofit as ef
 
+pytestmark = pytest.mark.may_run_uncompiled
+
 ROOT = Path(__file__).parents[2]
 PAGE = "".join(
     (ROOT / f"docs/{name}.md").read_text("utf-8") for name in ("adding-a-distribution", "composites")

@@ -15,6 +15,8 @@ from entrofit.parsing import spelling
 from entrofit.parsing.cache import derived_module
 from entrofit.parsing.files import read_text
 
+pytestmark = pytest.mark.may_run_uncompiled
+
 SYMBOLS = {name: sp.Symbol(name, positive=True) for name in ("x", "b", "beta", "eta", "lam", "mu", "theta1")}
 SPEC = 'name = "own"\ncdf = "{}"\n[parameters]\n"{}" = "positive"\n"{}" = "positive"\n'
 

@@ -10,6 +10,8 @@ import entrofit as ef
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.kernels.jets import jet_size
 
+pytestmark = pytest.mark.may_run_uncompiled
+
 GOMPERTZ = {"survival": "exp(-r/b*(exp(b*x) - 1))", "defective": True}
 
 

@@ -10,6 +10,8 @@ from entrofit.derive.expressions.support import T
 from entrofit.derive.specs.model import read_model
 from entrofit.derive.symbolic.forms import derive_forms
 
+pytestmark = pytest.mark.may_run_uncompiled
+
 # name: (parameters, support, cdf, a t far out in the upper tail)
 CANCELLING = {
     "mixture": ("p:unit a b", None, "1 - p*exp(-a*x) - (1 - p)*exp(-b*x)", 4),

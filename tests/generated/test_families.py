@@ -7,6 +7,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
+from modes import uncompiled
 from numpy.testing import assert_allclose
 from oracle import Oracle, jet, mp
 from own_families import OWN_FAMILIES
@@ -15,6 +16,7 @@ from scipy import special, stats
 import entrofit as ef
 from entrofit.families import from_text
 from entrofit.parsing.targets import read_target
+from entrofit.runtime.execution.policy import machine_code
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.models.likelihood import Likelihood, Term
 from entrofit.runtime.models.parameters import parameters_of
@@ -27,6 +29,8 @@ from entrofit.runtime.targets import entropies
 LEVELS = (-69.0, -5.0, -0.4, 1.5, 4.2)
 # The oracle has no support that moves. tests/derive/test_singularities.py has those families.
 BUNDLED = [name for name in ef.models() if ef.model(name).core.standard is None]
+# Between them these call every special function and integrate a tail. All their kernels are tested compiled.
+COMPILED = ("weibull", "lognormal", "gamma", "generalized_half_normal", "log_logistic", "beta")
 # At the usual values its hazard is all but constant, and no sample could tell its two parts apart.
 CHOSEN = {"gompertz_makeham": (-3.0, 0.5, -2.0)}
 KNOWN = {
@@ -92,7 +96,13 @@ class Case:
         return terms.sum() if abs(terms[[0, -1]]).max() < 1e-12 * abs(terms).sum() else None
 
 
-@pytest.fixture(scope="module", params=[*BUNDLED, *OWN_FAMILIES])
+@pytest.fixture(
+    scope="module",
+    params=[
+        pytest.param(name, marks=() if name in COMPILED else pytest.mark.may_run_uncompiled)
+        for name in (*BUNDLED, *OWN_FAMILIES)
+    ],
+)
 def case(request):
     return Case(request.param)
 
@@ -118,6 +128,20 @@ def test_rows_to_third_order(case, kind):
         for order in (0, 2, 3):
             (found,) = likelihood.jets(np.array([case.u]), order)
             assert_jet(found, wanted[: len(found)], label=f"order {order} at t = {t}")
+
+
+@pytest.mark.parametrize("kernel", ["exact_2", "right_2"])
+def test_machine_code_agrees_with_python(case, kernel):
+    ts = np.repeat(case.places()[1:4], 3)  # enough rows for a vectorised loop
+    family, weights = case.model.core, np.arange(1.0, 10)
+    rows = Rows(ts, ts if kernel == "exact_2" else np.full(9, np.inf), weights)
+    likelihood = Likelihood(
+        parameters_of(family), [Term(family, sort_rows(rows, np.array([0, 9]), ON_THE_LINE))]
+    )
+    with uncompiled():
+        plain = likelihood.jets(np.array([case.u]), 2)
+    with machine_code:
+        assert_jet(likelihood.jets(np.array([case.u]), 2), plain, 1e-12)
 
 
 def test_integrands(case):

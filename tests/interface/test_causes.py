@@ -13,6 +13,8 @@ from scipy import integrate, stats
 import entrofit as ef
 from entrofit.cli import main
 
+pytestmark = pytest.mark.may_run_uncompiled
+
 MODEL = "competing(wear_out = weibull, shock = exponential)"
 TRUTH = {"wear_out.shape": 4, "wear_out.scale": 12, "shock.rate": 0.05}
 LIVES = np.array(

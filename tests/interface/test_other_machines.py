@@ -19,13 +19,14 @@ from entrofit.workers import worker_count
 
 STUDY = 'model = "exponential"\ntruth = { rate = 1 }\nreplicates = 9000\n[[design]]\nn = 20\n[[estimator]]\n'
 SQUARE = """
+from entrofit.runtime.execution.policy import machine_code
 from entrofit.runtime.numerics.jit import compiled
 
 @compiled
 def square(x):
     return x * x
 
-print(square(7), sum(square.stats.cache_hits.values()))
+print(machine_code(square)(7), sum(square.dispatcher.stats.cache_hits.values()))
 """
 FULL_DISK = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))\n"
 on_posix = pytest.mark.skipif(os.name != "posix", reason="needs resource limits and /dev/full")

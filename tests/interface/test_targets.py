@@ -10,6 +10,8 @@ from scipy import integrate, stats
 import entrofit as ef
 from entrofit.cli import main
 
+pytestmark = pytest.mark.may_run_uncompiled
+
 TIMES = [3, 5, 8, 13, 6, 9]
 
 

@@ -202,7 +202,25 @@ def test_rows_keep_their_numbers_across_blocks(monkeypatch, row):
         read(text + "\nx,1\n")
 
 
-@pytest.mark.parametrize("middle", ["", "\n", "7+,0\n", "1e999,1\n", "7,\n", "7,2\n", "7,1,1\n"])
+@pytest.mark.parametrize(
+    "middle",
+    [
+        "",
+        "\n",
+        "7+,0\n",
+        "1e999,1\n",
+        "7,\n",
+        "7,2\n",
+        "7,1,1\n",
+        "7\n",
+        "1e,1\n",
+        ".,1\n",
+        "1.2.3,1\n",
+        "0.1234567890123456789,1\n",
+        "3e-25,1\n",
+        "7,1,\n",
+    ],
+)
 def test_the_fast_path_changes_nothing(monkeypatch, middle):
     def outcome():
         try:

@@ -10,6 +10,8 @@ from stresses import ARRHENIUS, MOTORS, censored, frame, peak
 
 import entrofit as ef
 
+pytestmark = pytest.mark.may_run_uncompiled
+
 DATA = frame()
 X, IS_B, IS_C = DATA["x"], DATA["lot"] == "B", DATA["lot"] == "C"
 

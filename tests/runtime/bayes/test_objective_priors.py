@@ -60,11 +60,30 @@ def test_the_matching_prior_solves_the_matching_equation(alpha, theta):
         )
         direction = np.linalg.solve(law.expected_information(), gradient)
         laws = likelihood.laws(likelihood.parameters.working(np.log(point)[None], likelihood.units))
-        return np.exp(prior.derived(laws)[0]) / point.prod() * direction / np.sqrt(gradient @ direction)
+        return np.exp(prior.log_density(laws)[0]) / point.prod() * direction / np.sqrt(gradient @ direction)
 
     point = np.array([alpha, theta])
     terms = [(flux(point + h)[i] - flux(point - h)[i]) / (2 * step) for i, h in enumerate(step * np.eye(2))]
     assert abs(sum(terms)) < 1e-5 * max(map(abs, terms))
+
+
+@pytest.mark.parametrize("fixed", [None, {"shape": 1.5}])
+def test_closed_coordinates_give_the_prior_of_the_same_targets(fixed):
+    """`renyi(1)` is Shannon's entropy, and a prior takes it as it does any target."""
+    closed, general = (
+        ef.posterior(
+            "gamma", COVID, f"exp(-H^2/50) in (H = {entropy}{'' if fixed else ', K = shape'})", fixed=fixed
+        )
+        for entropy in ("shannon", "renyi(1)")
+    )
+    assert closed.estimate().value == pytest.approx(general.estimate().value, abs=1e-9)
+
+
+def test_jeffreys_prior_where_a_change_of_units_involves_the_shape():
+    derived, known = (
+        ef.posterior("inverse_weibull", COVID, p).estimate() for p in ("jeffreys", "1/(beta*lam)")
+    )
+    assert (derived.value, derived.stderr) == pytest.approx((known.value, known.stderr), abs=1e-7)
 
 
 def test_jeffreys_and_reference_priors_match_their_known_forms():
@@ -87,6 +106,7 @@ def test_jeffreys_and_reference_priors_match_their_known_forms():
         ("gamma", "reference(survival(100))", "does not factorise"),
         ("exponential", "reference(shannon)", "two free parameters"),
         (MODEL, "1 in (A = alpha, B = 2*alpha)", "do not determine"),
+        (MODEL, "1 in (A = median, B = median)", "do not determine"),
     ],
 )
 def test_a_prior_that_does_not_exist_is_refused(model, prior, message):

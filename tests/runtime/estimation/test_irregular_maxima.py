@@ -9,6 +9,8 @@ from scipy import integrate, special, stats
 
 import entrofit as ef
 
+pytestmark = pytest.mark.may_run_uncompiled
+
 MIXTURE = "mixture(weibull, weibull)"
 TYPED = "p*exp(-(x/s1)^k1) + (1 - p)*exp(-(x/s2)^k2)"
 

@@ -14,6 +14,8 @@ from entrofit.runtime.errors import NoMaximumError
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.models.plain import sample_likelihood
 
+pytestmark = pytest.mark.may_run_uncompiled
+
 ROOT = Path(__file__).parents[3]
 INF = math.inf
 WEIBULL = np.random.default_rng(1).weibull(1.5, 30)
@@ -71,6 +73,12 @@ AWKWARD = {
 @pytest.mark.parametrize(("name", "family"), [("weibull", stats.weibull_min), ("gamma", stats.gamma)])
 def test_awkward_samples(name, family, kind):
     assert_is_maximum(ef.fit(name, AWKWARD[kind]), family)
+
+
+@pytest.mark.parametrize("decimals", [0, 2, 12])
+def test_a_large_sample_whether_or_not_it_can_be_binned(decimals):
+    times = np.round(5 * np.random.default_rng(4).weibull(1.5, 30_000), decimals) + 1
+    assert ef.fit("weibull", times).params == pytest.approx(weibull_mle(times), rel=1e-10)
 
 
 def test_a_large_sample_with_an_outlier_that_the_pilot_skips():

@@ -9,6 +9,8 @@ from scipy import integrate, special, stats
 
 import entrofit as ef
 
+pytestmark = pytest.mark.may_run_uncompiled
+
 mp = mpmath.mp.clone()
 mp.dps = 60
 

@@ -5,6 +5,8 @@ from scipy import stats
 
 import entrofit as ef
 
+pytestmark = pytest.mark.may_run_uncompiled
+
 
 @pytest.mark.parametrize(
     ("law", "peer"),

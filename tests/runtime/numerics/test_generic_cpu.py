@@ -9,10 +9,16 @@ from pathlib import Path
 import pytest
 
 CASE = json.loads(Path("tests/data/paper_estimates.json").read_text())[1]
+COMPILED = """
+from entrofit.cli import run
+from entrofit.runtime.execution.policy import machine_code
+
+machine_code(run)()
+"""
 
 
 def test_estimates_are_right_on_a_generic_processor():
-    command = [sys.executable, "-m", "entrofit", "fit", f"examples/{CASE['data']}", "--model", CASE["model"]]
+    command = [sys.executable, "-c", COMPILED, "fit", f"examples/{CASE['data']}", "--model", CASE["model"]]
     command += ["--prior", "gamma(0, 0)", "--method", "lindley", "--json"]
     done = subprocess.run(
         command, env=os.environ | {"NUMBA_CPU_NAME": "generic"}, capture_output=True, check=True
