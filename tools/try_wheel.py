@@ -20,6 +20,7 @@ PAPER = r"\begin{equation} S(x) = e^{-\lambda x} \end{equation}"
 COMMANDS = (
     "simulate study.toml --output study.png",
     "models",
+    "warm exponential",
     "fit examples/kevlar.csv --model examples/specs/power_lindley.toml --report fit.html --output fit.tex",
     "compare examples/guinea_pigs.csv --model exponential --model weibull",
     "formulas weibull --output weibull.tex",

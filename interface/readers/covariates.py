@@ -40,10 +40,12 @@ def read_covariates(table: Table, options: Options, faults: Faults) -> Covariate
     measured = [c for c in columns if not c.is_category and _holds_numbers(c, missing[c], c in categorised)]
     mark = options.get("decimal") or decimal_mark(table, measured, measured)
     found = Covariates({}, np.zeros(table.rows.size, np.bool_))
+    block = np.empty((len(measured), table.rows.size))  # one large array is quicker to fill than several
     for column in columns:
         cure = f"or write C({column.name}) to take the column as categories."
         if column in measured:
-            values = column.cells if column.cells.dtype == np.float64 else numbers(column, mark)
+            values = block[measured.index(column)]
+            values[:] = numbers(column, mark) if column.is_text else column.cells
             if not (is_finite := np.isfinite(values)).all():
                 faults.note(~is_finite & ~missing[column], column, f"is not a number. Correct it, {cure}")
             if column in categorised and _merges(column, values, is_finite):

@@ -87,9 +87,9 @@ def _records(lines: list[str], separator: str) -> list[Record]:
 
 
 def _with_header(lines: list[str], wanted: Sequence[str]) -> _Layout | None:
-    doubtful = None
+    doubtful, head = None, "\n".join(lines)
     for separator in _SEPARATORS:
-        records = _records(lines, separator) if any(separator in line for line in lines) else []
+        records = _records(lines, separator) if separator in head else []
         header = find_header(records, wanted)
         if header is None or not _is_split(header.names, separator, wanted):
             continue

@@ -45,8 +45,11 @@ def _is_number(value: object) -> bool:
 
 
 def to_column(heading: str, position: int, values: Sequence[object] | np.ndarray[Any, Any]) -> Column:
+    """Numbers are not copied, so whatever keeps them must copy them."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "iuf":
-        return Column(heading, position, values if values.dtype.kind != "f" else values.astype(np.float64))
+        return Column(
+            heading, position, values if values.dtype.kind != "f" else np.asarray(values, np.float64)
+        )
     if isinstance(values, np.ndarray) and values.dtype.kind == "b":
         return Column(heading, position, np.array(["false", "true"], dtype=TEXT)[values.astype(np.intp)])
     if isinstance(values, np.ndarray) and values.dtype.kind == "M":

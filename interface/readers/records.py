@@ -65,16 +65,17 @@ def numeric_table(text: str, names: list[str], separator: str, source: str, firs
         return None
     chunks = _chunks(text, 4 * _CHUNK)
     read = partial(_plain_numbers, separator=separator, width=len(names))
-    limits.require_shape(source, text.count("\n"), len(names))
     if (first := read(next(chunks))) is None or any(map(looks_grouped, first)):
         return None
     blocks = [first]
+    limits.require_shape(source, len(first[0]), len(names))
     with ThreadPoolExecutor(threads := min(worker_count(None), 4)) as pool:
         while batch := list(islice(chunks, 2 * threads)):
             for block in pool.map(read, batch):
                 if block is None:
                     return None
                 blocks.append(block)
+            limits.require_shape(source, sum(len(block[0]) for block in blocks), len(names))
     columns = [Column(name, i + 1, np.concatenate([b[i] for b in blocks])) for i, name in enumerate(names)]
     return Table(source, columns, np.arange(first_row, first_row + columns[0].cells.size), separator)
 

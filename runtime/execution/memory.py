@@ -35,3 +35,8 @@ def address_of(start: Any) -> int:
 def array_at(start: Any, shape: Any) -> Any:
     """An array that begins where a pointer or another array does."""
     return np.ndarray(shape, start.dtype, _MEMORY, max(address_of(start) - 1, 0))
+
+
+# Until it has freed one large block, glibc returns every mid-sized one to the system. Fetching those pages
+# again would be a quarter of a study's time. This block is never touched, so it costs nothing.
+np.empty(30 << 20, np.uint8)

@@ -71,14 +71,14 @@ class Account:
         return False
 
     def attempt(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Done | None:
-        """None if the budget runs out on the way, or if Python refuses what floating point allows."""
+        """None if the budget runs out on the way, or if Python refuses what machine code allows."""
         outer, _current.account = getattr(_current, "account", None), self
         try:
             if outer:
                 return Done(function(*arguments))
             with np.errstate(all="ignore"):
                 return Done(function(*arguments))
-        except (_OverBudgetError, ArithmeticError, ValueError):
+        except (_OverBudgetError, ArithmeticError, IndexError, TypeError, ValueError):
             if mode.never:
                 raise
             self._left = mode.grace = 0

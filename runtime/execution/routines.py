@@ -49,7 +49,7 @@ class Routine:
     def open_to_machine_code(self) -> "Routine":
         _watch_entries()
         self._entry = self._prototype(self._enter)
-        self._cell[0] = ctypes.cast(self._entry, ctypes.c_void_p).value
+        self._cell[0] = ctypes.cast(self._entry, ctypes.c_void_p).value or 0
         return self
 
     def run(self, *arguments: Any) -> None:

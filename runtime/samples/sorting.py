@@ -63,9 +63,10 @@ def sort_rows(rows: Rows, offsets: Ints, how: Standardisation, columns: Floats |
 
 def with_settings(rows: Rows, offsets: Ints, how: Standardisation, settings: Ints) -> SortedRows:
     """The same with each row's setting of the covariates, which a first sorting carries as a weight."""
-    labels, columns = settings + 1.0, np.zeros((4, offsets.item(-1) - offsets.item(0)))
+    labels: Floats = np.add(settings, 1.0, dtype=np.float64)
+    columns = np.zeros((4, offsets.item(-1) - offsets.item(0)))
     if rows.weights.size:
-        labels = labels * (rows.weights != 0)
+        labels = np.where(rows.weights != 0, labels, 0.0)
     sort_rows(rows._replace(weights=labels).flattened(), offsets, how, columns[: SETTING + 1])
     columns[SETTING] -= 1
     return sort_rows(rows, offsets, how, columns)
@@ -157,7 +158,10 @@ def _place(rows: Rows, how: Standardisation, starts: Ints, columns: Floats) -> f
     """Copies one sample's rows to their places, and returns the weight of the exact ones."""
     lower, upper, weights = rows
     times, counts, total = columns[T, starts[EXACT] :], columns[WEIGHT, starts[EXACT] :], 0.0
-    if starts[LEFT] == starts[END]:  # with exact and right-censored rows alone, two counters are enough
+    if starts[RIGHT] == starts[END] and not len(weights):
+        for i in range(len(lower)):
+            times[i], counts[i] = lower[i], 1.0
+    elif starts[LEFT] == starts[END]:  # with exact and right-censored rows alone, two counters are enough
         exact, right = 0, starts[RIGHT] - starts[EXACT]
         for i in range(len(lower)):
             failed = lower[i] == upper[i]

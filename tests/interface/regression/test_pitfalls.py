@@ -94,3 +94,12 @@ def test_a_rare_level_with_no_failures_is_named(n):
     data = {"time": np.minimum(lives, 30), "failed": (lives < 30) & (lot != "R"), "x": x, "lot": lot}
     with pytest.raises(ef.NoMaximumError, match=r"No unit failed where lot is R.*as scale\.lot\[R\] tends"):
         ef.fit("weibull", data, covariates="scale ~ x + lot")
+
+
+def test_a_sample_does_not_follow_later_changes_to_its_columns():
+    data = {"lower": TIMES.copy(), "upper": TIMES + 1, "entry": TIMES / 2, "c": CELSIUS.copy()}
+    for columns in (data, {"time": data["lower"], "c": data["c"]}):
+        sample = ef.read_sample(columns, covariates="time ~ c")
+        kept = [sample.lower, sample.upper, *sample.covariates.values(), *(sample.truncation or ())]
+        assert not any(np.shares_memory(a, b) for a in kept for b in columns.values())
+        assert all(column.flags.writeable for column in columns.values())
