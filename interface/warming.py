@@ -1,5 +1,6 @@
 """Compiles ahead of time what would otherwise be compiled once it is worth it."""
 
+import warnings
 from collections.abc import Callable
 from functools import partial
 
@@ -63,7 +64,8 @@ def warm(
 
 @machine_code
 def _compile(part: Callable[[], None]) -> None:
-    part()
+    with warnings.catch_warnings(action="ignore"):  # about samples that are not the user's
+        part()
 
 
 def _kernels(model: Model) -> None:

@@ -157,5 +157,9 @@ def _tune(walkers: list[_Chain], root: Floats, burn_in: int) -> _Proposal:
         scale *= math.exp(3 * (np.mean(rates) - wanted) / math.sqrt(1 + window))
         recent = np.linalg.solve(root, np.concatenate(seen[len(seen) // 2 :]).T)
         if recent.shape[1] > 50 * size:
-            shape = root @ np.linalg.cholesky(np.atleast_2d(np.cov(recent)) + 0.01 * np.eye(size))
+            covariance = np.atleast_2d(np.cov(recent))
+            # Along a very long ridge, rounding would swallow a fixed share and leave the matrix singular.
+            shape = root @ np.linalg.cholesky(
+                covariance + np.diag(np.maximum(0.01, 1e-10 * covariance.diagonal()))
+            )
     return _Proposal(scale, shape)

@@ -8,7 +8,7 @@ import builtins
 import math
 from collections.abc import Callable, Iterable
 from functools import cache
-from types import FunctionType, SimpleNamespace
+from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -29,14 +29,21 @@ def as_python(function: Any, by_columns: bool = False) -> Callable[..., Any]:
     """With `by_columns`, a loop over rows takes them all in one pass, as arrays. A kernel's has no branch."""
     source = getattr(function, "py_func", function)
     scope = {"float": np.float64, "range": _all_at_once if by_columns else range}
-    names = source.__globals__
-    scope |= {name: _replaced(names[name]) for name in source.__code__.co_names if name in names}
+    names, used = source.__globals__, source.__code__.co_names
+    # The names that it uses include attributes, and one of those may be its own.
+    scope |= {
+        name: _replaced(names[name], used) for name in used if names.get(name, function) is not function
+    }
     return FunctionType(source.__code__, {"__name__": names["__name__"], "__builtins__": builtins, **scope})
 
 
-def _replaced(value: Any) -> Any:
+def _replaced(value: Any, used: tuple[str, ...]) -> Any:
     if id(value) in _STAND_INS:
         return _STAND_INS[id(value)][1]
+    if isinstance(value, ModuleType) and value.__name__.startswith("entrofit."):
+        return SimpleNamespace(
+            **{name: _replaced(own, ()) for name, own in vars(value).items() if name in used}
+        )
     return as_python(value) if hasattr(value, "py_func") or isinstance(value, FunctionType) else value
 
 

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-# In steps, each of which is a kernel's call or an entry of an array that is passed in.
+# A step is some 40 microseconds of Python: a kernel's call, an entry of an array that is passed in, or what a
+# loop declares with `intrinsics.spend`.
 KERNEL_BUDGET, DRIVER_BUDGET, _FIRST_COMPILATION = 8000, 60_000, 20_000
 _LOOP = 300
 
@@ -87,8 +88,9 @@ class Account:
             _current.account = outer
 
     @staticmethod
-    def charge_caller() -> None:
+    def charge(steps: int = 1) -> None:
+        """To the function that is running."""
         account = _current.account
-        account._left -= 1  # noqa: SLF001
+        account._left -= steps  # noqa: SLF001
         if account._left + mode.grace < 0 and not mode.never:  # noqa: SLF001
             raise _OverBudgetError

@@ -100,7 +100,7 @@ class Compilable(Routine):
 
 def call_routine(address: int, arguments: tuple[Any, ...]) -> None:
     """From a driver that runs as Python. An array goes as a pointer would, with no shape."""
-    Account.charge_caller()
+    Account.charge()
     _ROUTINES[address].run(*[a.ravel() if type(a) is np.ndarray and a.ndim > 1 else a for a in arguments])
 
 

@@ -10,6 +10,7 @@ from numba import carray
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.numerics import calls
 from entrofit.runtime.numerics.calls import call
+from entrofit.runtime.numerics.intrinsics import spend
 from entrofit.runtime.numerics.jit import callback, compiled
 from entrofit.runtime.numerics.quadrature import Domain, integrate
 
@@ -62,6 +63,7 @@ def _extend(record: Ints, theta: Floats, start: float, t: float, inputs: Floats,
             ts[i] = start + (t - start) * _RULES[0, count - 4 + i]
             weights[i] = abs(t - start) * _RULES[1, count - 4 + i]
         call(record[calls.INTEGRAND], (theta, ts, ts, weights, count, fine))
+        spend(1 + count // 8)
         settled = count > 4
         for j in range(size):
             settled &= abs(fine[j] - coarse[j]) < _TOLERANCE * (jet[0] + fine[0] + abs(jet[j] + fine[j]))

@@ -6,7 +6,7 @@ A `Jet` is a value and its first three derivatives in the shape a. A `Taylor` ho
 
 import math
 
-from entrofit.runtime.numerics.intrinsics import polynomial
+from entrofit.runtime.numerics.intrinsics import polynomial, spend
 from entrofit.runtime.numerics.jit import compiled, inline, scalar
 from entrofit.runtime.numerics.large_shape import CENTRAL, LARGE_SHAPE, Jet, log_central_tail
 
@@ -192,6 +192,7 @@ def _lower_series(a: float, x: float) -> Taylor:
         c3 = ratio * c3 - r * c2
         s0, s1, s2, s3 = s0 + c0, s1 + c1, s2 + c2, s3 + c3
         if c3 >= _TOLERANCE * s3 and c0 <= _TOLERANCE * s0:
+            spend(2 + n // 8)
             return s0, s1, s2, s3
     return _UNDEFINED
 
@@ -225,6 +226,7 @@ def _upper_fraction(a: float, x: float) -> Taylor:
     depth = _fraction_depth(a, x)
     if depth < 0:
         return _UNDEFINED
+    spend(2 + depth // 4)
     u, v = (x - a + (2 * depth + 1), -1.0, 0.0, 0.0), (1.0, 0.0, 0.0, 0.0)
     for n in range(depth, 0, -1):
         if u[0] > _RESCALE_ABOVE:

@@ -11,6 +11,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from entrofit.runtime.execution.plain import stand_in
+from entrofit.runtime.execution.policy import Account
 
 _REAL, _ONE = types.float64, np.float64(1)
 _CONTRACT = ("contract",)
@@ -103,6 +104,14 @@ shift_right: Callable[[int, int], int] = _both(
 
 polynomial: Callable[[float, tuple[float, ...]], float] = _both(_polynomial, _plain_polynomial)
 """The polynomial with three or more coefficients, constant term first, unrolled."""
+
+
+def _spend(_typing: Any, steps: Any) -> Any:
+    return types.void(types.int64), lambda *_: None
+
+
+spend: Callable[[int], None] = _both(_spend, Account.charge)
+"""Says how many steps a loop has cost as Python. Machine code has no trace of it."""
 
 
 def _marking(*attributes: str) -> Any:

@@ -12,6 +12,7 @@ import numpy as np
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.numerics import exp
 from entrofit.runtime.numerics.calls import RESULTS, run
+from entrofit.runtime.numerics.intrinsics import spend
 from entrofit.runtime.numerics.jit import compiled
 
 _NEGLIGIBLE = 40.0  # below the peak, in the log
@@ -48,6 +49,7 @@ def _guide(domain: Domain, ys: Floats) -> Floats:
     kernel, theta, _, side, on_line = domain
     ts, log_sizes = _places(domain, ys), np.empty(len(ys))
     run(kernel, theta, ts, ts, ts, len(ts), log_sizes)
+    spend(len(ys) // 10)
     # Past this, rounding in a linear term of a log density would pass for decay.
     reach = 1e100 if on_line else 1e12
     for i in range(len(ys)):
@@ -126,6 +128,7 @@ def integrate(domain: Domain, kernel: Ints, slot: int, out: Floats) -> float:
             grow = exp(shift + (first + i) * spacing)
             ys[i] = place + width * (grow - 1 / grow) / 2
             weights[i] = step * width * (grow + 1 / grow) / 2 * exp(abs(side) * ys[i])
+        spend(count // 5)
         ts = _places(domain, ys)
         run(kernel, theta, ts, ts, weights, count, part)
         settled = halving > 0

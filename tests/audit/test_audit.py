@@ -56,3 +56,9 @@ def test_a_slice_of_the_regressions(name):
         REGRESSIONS + (names.index(name) - REGRESSIONS) % len(names), REGRESSIONS + 3 * len(names), len(names)
     )
     assert [words for _, outcome, words in map(judge_regression, seeds) if outcome in (WRONG, WRONGLY)] == []
+
+
+@pytest.mark.filterwarnings("ignore::entrofit.ConvergenceWarning")
+def test_chains_on_an_endless_ridge_say_that_they_have_not_converged():
+    """A Gumbel law under delayed entry, whose location has a prior 1e8 times as wide as the data."""
+    assert "have not converged" in judge(6_001_091)[2]
