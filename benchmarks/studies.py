@@ -19,14 +19,8 @@ import entrofit as ef
 
 STUDIES = Path(__file__).resolve().parents[1] / "examples" / "studies"
 
-# The slow studies are timed on this many replicates.
-TRIAL_REPLICATES = {
-    "ahmadi_2022_bayes": 2,
-    "coverage_inverse_weibull": 20,
-    "coverage_weibull": 20,
-    "gong_yin_2024_bootstrap": 2,
-    "lindley_vs_exact": 30,
-}
+# This study takes hours, and is timed on so many replicates.
+TRIAL_REPLICATES = {"ahmadi_2022_bayes": 10}
 
 SIZES = (10, 20, 40, 80, 160)
 SAMPLES = 100

@@ -39,6 +39,11 @@ def warm(
     progress : callable, optional
         It is called with the number of parts done and their total.
 
+    Returns
+    -------
+    None
+        The machine code is left in Numba's cache.
+
     Raises
     ------
     EntrofitError

@@ -68,6 +68,7 @@ def for_each_row(function: Callable[..., Any]) -> Callable[..., Any]:
         if (column := next(_arrays(arguments), None)) is None:
             found = np.array(function(*arguments))
         else:
+            Account.charge(len(column) // 8)
             rows = zip(*(_rows(argument, len(column)) for argument in arguments), strict=True)
             found = np.array([function(*row) for row in rows]).T
         return tuple(found) if found.ndim > (column is not None) else found[()]

@@ -5,6 +5,7 @@ import json
 
 import numpy as np
 import pytest
+from modes import uncompiled
 from own_families import spec
 
 from entrofit import SpecError
@@ -12,6 +13,7 @@ from entrofit.derive.compiler import loss_source, model_source, target_source
 from entrofit.derive.specs.model import read_model
 from entrofit.derive.symbolic.validity import check_model
 from entrofit.runtime.execution.plain import as_python
+from entrofit.runtime.execution.policy import Account
 from entrofit.runtime.formats import EACH, EACH_ROWS
 
 CDF = "1 - exp(-a*x)"
@@ -81,7 +83,8 @@ def kernel_bodies(first, second):
     results = {name: np.zeros(size * EACH_ROWS) for name, (_, size, _) in module["KERNELS"].items()}
     for name, out in results.items():
         theta = np.linspace(0.3, 0.9, 6).repeat(EACH_ROWS if name.startswith(EACH) else 1)
-        as_python(module[name])(theta, [0.1], [0.4], [1.5], 1, out)
+        with uncompiled():
+            assert Account(0).attempt(as_python(module[name]), (theta, [0.1], [0.4], [1.5], 1, out))
     return results
 
 

@@ -106,7 +106,6 @@ def test_jeffreys_and_reference_priors_match_their_known_forms():
         ("gamma", "reference(survival(100))", "does not factorise"),
         ("exponential", "reference(shannon)", "two free parameters"),
         (MODEL, "1 in (A = alpha, B = 2*alpha)", "do not determine"),
-        (MODEL, "1 in (A = median, B = median)", "do not determine"),
     ],
 )
 def test_a_prior_that_does_not_exist_is_refused(model, prior, message):

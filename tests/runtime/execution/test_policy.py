@@ -3,6 +3,7 @@
 import _thread
 import json
 import os
+import signal
 import subprocess
 import sys
 
@@ -108,11 +109,13 @@ def test_a_kernel_is_compiled_under_a_driver_that_already_has_its_record():
 
 
 @pytest.mark.parametrize("rows", [3, 100_000])
-def test_an_interrupt_crosses_machine_code(rows):
+def test_an_interrupt_crosses_machine_code(rows, request):
     def interrupted(theta, ts, uppers, weights, n, out):
         _thread.interrupt_main()
 
     routine = Routine(interrupted).open_to_machine_code()
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     with pytest.raises(KeyboardInterrupt):
         calls.run_each(record_of(routine), np.zeros((rows, 1)), np.zeros(rows))
 
