@@ -20,6 +20,8 @@ from entrofit.runtime.execution.policy import DRIVER_BUDGET, KERNEL_BUDGET, Acco
 
 _ROWS_A_STEP = 200
 _ROUTINES: WeakValueDictionary[int, "Routine"] = WeakValueDictionary()
+# Records hold addresses for good, and two threads may each make a routine where only one is then kept.
+_COMPILABLE: list["Compilable"] = []
 _COMPILING = threading.RLock()
 
 raised: dict[int, BaseException] = {}
@@ -73,6 +75,7 @@ class Compilable(Routine):
         self._compile, self._is_kernel = compile, function.__code__.co_argcount == 6
         self._account = Account(KERNEL_BUDGET if self._is_kernel else DRIVER_BUDGET)
         self._machine_code: Any = None
+        _COMPILABLE.append(self)
         if is_cached or (mode.at_once and not mode.never):
             self.compile()
         else:
