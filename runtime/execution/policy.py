@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-# A step is some 40 microseconds of Python: a kernel's call, an entry of an array that is passed in, or what a
-# loop declares with `intrinsics.spend`.
+# A step is some 40 microseconds of Python: a kernel's call, an entry of an array that is passed in, or what
+# a loop declares with `intrinsics.spend`.
 KERNEL_BUDGET, DRIVER_BUDGET, _FIRST_COMPILATION = 8000, 60_000, 20_000
 _LOOP = 300
 
