@@ -34,7 +34,9 @@ def as_python(function: Any, by_columns: bool = False) -> Callable[..., Any]:
     scope |= {
         name: _replaced(names[name], used) for name in used if names.get(name, function) is not function
     }
-    return FunctionType(source.__code__, {"__name__": names.get("__name__"), "__builtins__": builtins, **scope})
+    return FunctionType(
+        source.__code__, {"__name__": names.get("__name__"), "__builtins__": builtins, **scope}
+    )
 
 
 def _replaced(value: Any, used: tuple[str, ...]) -> Any:
