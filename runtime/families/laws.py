@@ -74,6 +74,11 @@ class Laws:
             self.family.kernels[kernel], self.inputs(*constants) if constants else self.us, places
         ).reshape(ts.shape)
 
+    def cumulative_hazards(self, ts: Floats) -> Floats:
+        """At places laid out as for `values`, which may be infinite."""
+        inside = 0.0 - self.values("log_survival", np.where(np.isinf(ts), 0, ts))
+        return np.where(np.isinf(ts), np.maximum(ts, 0), inside)
+
     def jet(self, kernel: str, *constants: Floats | float, t: Floats | float = 0.0) -> Jet:
         return self.unpack(self.results(f"{kernel}_{self.derivatives}", *constants, t=t))
 

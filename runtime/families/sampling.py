@@ -42,12 +42,8 @@ class Sampler:
     def at_hazard(self, hazards: Floats) -> Floats:
         """The places with these cumulative hazards. A lifetime's is a standard exponential variable."""
         if self.window is not None:
-            first, last = map(self._hazard, self.window)
+            first, last = map(self.law.cumulative_hazards, self.window)
             hazards = first - np.log1p(-np.expm1(-hazards) * np.expm1(first - last))
         return (
             for_block(self.law, hazards.shape).at_log_hazard(np.log(hazards).ravel()).reshape(hazards.shape)
         )
-
-    def _hazard(self, t: Floats) -> Floats:
-        inside = -self.law.values("log_survival", np.where(np.isinf(t), 0, t))
-        return np.where(np.isinf(t), np.maximum(t, 0), inside)

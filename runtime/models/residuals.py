@@ -15,10 +15,7 @@ def cox_snell(laws: RegressionLaws, sample: Lifetimes) -> tuple[Rows, Window | N
     own = laws.observed(laws.coefficients.settings)
 
     def hazards(times: Floats) -> Floats:
-        t = np.broadcast_to(own.to_line(times), len(own))
-        return np.where(
-            np.isinf(t), np.maximum(t, 0), 0.0 - own.values("log_survival", np.where(np.isinf(t), 0, t))
-        )
+        return own.cumulative_hazards(np.broadcast_to(own.to_line(times), len(own)))
 
     lower, ends = hazards(sample.lower), sample.truncation
     rows = Rows(lower, shared_if_equal(lower, hazards(sample.upper)), np.array(sample.weights))

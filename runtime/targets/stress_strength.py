@@ -11,7 +11,7 @@ import numpy as np
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.formats import LOG_INTEGRAND
-from entrofit.runtime.kernels.jets import Jet
+from entrofit.runtime.kernels.jets import Jet, jet_size
 from entrofit.runtime.targets.lifetimes import place_of_quantile
 
 # The log cumulative hazards at which the panels meet.
@@ -28,7 +28,7 @@ _LEAST = 1e-15
 def stress_strength(first: Laws, second: Laws) -> Jet:
     """Its variables are the coordinates of both laws in turn. A unit that never fails is outlived by none."""
     count = 2 * first.us.shape[1] if first.derivatives else 0
-    packed = np.full((len(first), 1 + count + count * (count + 1) // 2), np.nan)
+    packed = np.full((len(first), jet_size(count, 2)), np.nan)
     for nodes in _RULES:
         lost = np.flatnonzero(np.isnan(packed[:, 0]) & np.isfinite(first.us + second.us).all(axis=1))
         size = max(1, _MOST_NODES // (2 * len(_LEVELS) * nodes))
