@@ -93,7 +93,9 @@ class Stabiliser:
         if simpler != expr:
             return self.log(simpler, nesting)
         sign = self.sign(expr)
-        terms = [sign * term for term in expr.args]
+        # Numbers count as one term, since pi^2/4 - 1 takes nothing away.
+        numbers, others = sp.sift(expr.args, lambda term: bool(term.is_number), binary=True)
+        terms = [sign * term for term in (sp.Add(*numbers), *others) if term != 0]
         if not sign or not all(map(self.sign, terms)) or nesting > _MAX_NESTING:
             return self._plain_log(expr)
         larger = sp.Add(*(term for term in terms if self.sign(term) > 0))

@@ -1,6 +1,7 @@
 """Credible intervals from a posterior's quantile function."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -40,6 +41,13 @@ def _flattest(widths: Floats) -> float:
         return 0.0
     if not 0 < best < len(widths) - 1 or not np.isfinite(widths[near]).all():
         return float(_LOGITS[best])
-    fine = np.linspace(_LOGITS[near][0], _LOGITS[near][-1], 601)
-    smooth = np.polyfit(_LOGITS[near] - _LOGITS[best], widths[near] / widths[best], 4)
-    return float(fine[np.argmin(np.polyval(smooth, fine - _LOGITS[best]))])
+    fine, smoother = _smoother(len(widths[near]))
+    return float(_LOGITS[near][0] + fine[np.argmin(smoother @ (widths[near] / widths[best]))])
+
+
+@cache
+def _smoother(count: int) -> tuple[Floats, Floats]:
+    """Fine steps across some neighbouring logits, and the matrix that gives a fitted quartic at them."""
+    given, fine = np.linspace(-1, 1, count), np.linspace(-1, 1, 601)
+    steps = (fine + 1) / 2 * (_LOGITS[count - 1] - _LOGITS[0])
+    return steps, np.vander(fine, 5) @ np.linalg.pinv(np.vander(given, 5))

@@ -21,10 +21,10 @@ class Frame:
 
     def points(self, xs: Floats) -> tuple[Floats, Floats | float]:
         """The coordinates v, and the log of the map's Jacobian over that at the peak."""
-        return self.peak.point + xs @ self.peak.root.T, 0.0
+        return (self.peak.root @ xs.T + self.peak.point[:, None]).T, 0.0
 
     def whitened(self, vs: Floats) -> Floats:
-        return np.asarray(np.linalg.solve(self.peak.root, (vs - self.peak.point).T).T)
+        return self.peak.whitened(vs).T
 
 
 class Funnel(Frame):

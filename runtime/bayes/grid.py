@@ -46,13 +46,14 @@ class Patch:
     def dense(self, values: Floats) -> Floats:
         """The nodes' values in the lattice's own shape, with NaN where there is no mass."""
         dense = np.full(self.lattice.log_masses.shape, np.nan)
-        dense.flat[self.places] = values
+        dense.reshape(-1)[self.places] = values
         return dense
 
     def _rank(self) -> None:
-        places, weights, coarse = self.lattice.nodes()
+        places, weights = self.lattice.nodes()
         self.ranked, order = Weights.ranked(weights)
-        self.places, self.coarse = places[order], coarse[order]
+        self.places = places[order]
+        self.coarse = self.lattice.on_coarser_grid(self.places)
         self.laws = self._likelihood.laws(self.lattice.coordinates(self.places))
 
 

@@ -40,7 +40,7 @@ class Lattice:
         """The log of each node's mass. It is NaN at a node that has not been needed."""
         self.top, self.grew = -np.inf, False
         self._known_errors: Floats | None = None
-        self._nodes: tuple[Ints, Floats, Flags] | None = None
+        self._nodes: tuple[Ints, Floats] | None = None
         self.budget = budget if density.prior.derived is None else min(budget, _MAX_COSTLY_NODES)
         self._fill(*_first_nodes(density.size, half))
 
@@ -82,21 +82,26 @@ class Lattice:
         coarse = self.log_masses[tuple(slice(span[0], span[-1] + 1) for span in spans)]
         if 2 * coarse.size > MAX_NODES or 2 * np.count_nonzero(kept) > self.budget:
             return False
-        self.log_masses = np.insert(coarse, np.arange(1, coarse.shape[axis]), np.nan, axis)
+        self.log_masses = np.full([2 * n - 1 if a == axis else n for a, n in enumerate(coarse.shape)], np.nan)
+        self.log_masses.swapaxes(0, axis)[::2] = coarse.swapaxes(0, axis)
         self._first = self._first + np.array([span[0] for span in spans])
         self._first[axis] *= 2
         self._nodes = None
         self._steps = self._steps / (1 + (np.arange(kept.ndim) == axis))
         return True
 
-    def nodes(self) -> tuple[Ints, Floats, Flags]:
-        """Of the nodes with mass: their flat positions, their weights, and which are on the coarser grid."""
+    def nodes(self) -> tuple[Ints, Floats]:
+        """The flat positions and the weights of the nodes with mass."""
         if self._nodes is None:
             places = np.flatnonzero(self._massive)
             weights = np.exp(self.log_masses.take(places) - self.top)
-            odd = np.bitwise_or.reduce(np.unravel_index(places, self.log_masses.shape)) & 1
-            self._nodes, self._known_errors = (places, weights / weights.sum(), odd == 0), None
+            self._nodes, self._known_errors = (places, weights / weights.sum()), None
         return self._nodes
+
+    def on_coarser_grid(self, places: Ints) -> Flags:
+        flags = np.zeros(self.log_masses.shape, bool)
+        flags[(slice(None, None, 2),) * flags.ndim] = True
+        return flags.take(places)
 
     def error(self) -> float:
         """How much a coarser grid changes the mass and the first two moments along the axes."""
@@ -104,7 +109,7 @@ class Lattice:
 
     def _errors(self) -> Floats:
         """For doubling the step of each axis, and then of all of them."""
-        places, weights, _ = self.nodes()
+        places, weights = self.nodes()
         if self._known_errors is None:
             self._known_errors = coarsening_errors(places, weights, self._shape, self._first, self._steps)
         return self._known_errors
@@ -134,10 +139,11 @@ class Lattice:
         return np.asarray(STRETCH * np.arcsinh(self.frame.whitened(vs) / STRETCH) / self._steps - self._first)
 
     def _whitened(self, places: Ints) -> tuple[Floats, Floats]:
-        return stretched(places, self._shape, self._first, self._steps)
+        xs, log_jacobian = stretched(places, self._shape, self._first, self._steps)
+        return xs.T, log_jacobian
 
     def _evaluate(self, wanted: Flags) -> bool:
-        places = np.flatnonzero(wanted)
+        places = wanted.ravel().nonzero()[0]
         if len(places):
             self._fill(places, *self._whitened(places))
         return bool(len(places))
@@ -158,11 +164,9 @@ class Lattice:
             np.maximum(-first, first + shape) * self._steps
         ).max() > _MAX_REACH or shape.prod() > 2 * MAX_NODES:
             return False
-        self.log_masses, self._first, self.grew = (
-            np.pad(self.log_masses, widths, constant_values=np.nan),
-            first,
-            True,
-        )
+        grown = np.full(shape, np.nan)
+        grown[tuple(map(slice, widths[:, 0], shape - widths[:, 1]))] = self.log_masses
+        self.log_masses, self._first, self.grew = grown, first, True
         return True
 
 
@@ -173,15 +177,15 @@ def _first_nodes(size: int, half: int) -> tuple[Ints, Floats, Floats]:
     xs, log_jacobian = stretched(
         places, np.full(size, 2 * half + 1), np.full(size, -half), np.full(size, _FIRST_STEP[size])
     )
-    near = (xs**2).sum(axis=1) <= 1.4 * xs.max() ** 2
-    return places[near], xs[near], log_jacobian[near]
+    near = (xs**2).sum(axis=0) <= 1.4 * xs.max() ** 2
+    return places[near], xs.T[near], log_jacobian[near]
 
 
 def _dilate(flags: Flags) -> Flags:
-    """The nodes that are flagged or next to one that is, diagonals included."""
-    for axis in range(flags.ndim):
-        source, flags = flags.swapaxes(0, axis), flags.copy()
-        target = flags.swapaxes(0, axis)
-        target[1:] |= source[:-1]
-        target[:-1] |= source[1:]
-    return flags
+    """The nodes that are flagged or next to one that is, diagonals included. No flag may be on an edge."""
+    found = flags.ravel()
+    for stride in flags.strides:
+        source, found = found, found.copy()
+        found[stride:] |= source[:-stride]
+        found[:-stride] |= source[stride:]
+    return found.reshape(flags.shape)

@@ -3,12 +3,14 @@
 On each axis, a node lies at `first` plus its index, in units of that axis's step.
 """
 
+from functools import cache
+
 import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.numerics import exp, log
-from entrofit.runtime.numerics.intrinsics import keep_compact
-from entrofit.runtime.numerics.jit import compiled, expanded
+from entrofit.runtime.numerics.intrinsics import keep_apart, keep_compact
+from entrofit.runtime.numerics.jit import compiled, expanded, vectorised
 
 STRETCH = 3.0
 
@@ -20,41 +22,63 @@ def _next_axis(rest: int, length: int) -> tuple[int, int]:
     return quotient, rest - quotient * length
 
 
+@vectorised
+def _stretch(zs: Floats, jacobians: Floats) -> None:
+    keep_apart()
+    for i in range(len(zs)):
+        grow = exp(zs[i])
+        zs[i] = STRETCH * (grow - 1 / grow) / 2
+        jacobians[i] *= (grow + 1 / grow) / 2
+
+
+@vectorised
+def _take_logs(values: Floats) -> None:
+    keep_apart()
+    for i in range(len(values)):
+        values[i] = log(values[i])
+
+
 @compiled
 def stretched(places: Ints, shape: Ints, first: Ints, steps: Floats) -> tuple[Floats, Floats]:
-    """The nodes after a sinh map, and the log of its Jacobian."""
-    xs, jacobians = np.empty((len(places), len(shape))), np.empty(len(places))
+    """The nodes after a sinh map, with a row for each axis, and the log of its Jacobian."""
+    keep_compact()
+    xs, jacobians = np.empty((len(shape), len(places))), np.empty(len(places))
     for node in range(len(places)):
         rest, jacobians[node] = places[node], 1.0
         for axis in range(len(shape) - 1, -1, -1):
             rest, index = _next_axis(rest, shape[axis])
-            grow = exp((first[axis] + index) * (steps[axis] / STRETCH))
-            xs[node, axis] = STRETCH * (grow - 1 / grow) / 2
-            jacobians[node] *= (grow + 1 / grow) / 2
-    for node in range(len(places)):
-        jacobians[node] = log(jacobians[node])
+            xs[axis, node] = (first[axis] + index) * (steps[axis] / STRETCH)
+    for axis in range(len(shape)):
+        _stretch(xs[axis], jacobians)
+    _take_logs(jacobians)
     return xs, jacobians
 
 
-@compiled
 def coarsening_errors(places: Ints, weights: Floats, shape: Ints, first: Ints, steps: Floats) -> Floats:
     """The most that the mass or a moment changes if each axis has twice the step, and then if all do."""
+    return np.asarray(abs(_changes(len(shape)) @ _moments(places, weights, shape, first, steps)).max(axis=1))
+
+
+@cache
+def _changes(size: int) -> Floats:
+    """The share of its weight that each kind of node loses, in each of those coarser grids."""
+    kinds = np.arange(1 << size)
+    return np.array([*(2.0 * (kinds >> axis & 1) - 1 for axis in range(size)), 1 - 2.0**size * (kinds == 0)])
+
+
+@compiled
+def _moments(places: Ints, weights: Floats, shape: Ints, first: Ints, steps: Floats) -> Floats:
+    """A row for each kind of node, whose bits say on which axes its index is odd. The mass comes last."""
     keep_compact()
     size = len(shape)
-    changes, moments, signs = np.zeros((size + 1, 2 * size + 1)), np.empty(2 * size + 1), np.empty(size + 1)
+    sums, zs = np.zeros((1 << size, 2 * size + 1)), np.empty(size)
     for node in range(len(places)):
-        rest, moments[-1], is_kept = places[node], 1.0, 1
+        rest, kind = places[node], 0
         for axis in range(size - 1, -1, -1):
             rest, index = _next_axis(rest, shape[axis])
-            z = (first[axis] + index) * steps[axis]
-            moments[2 * axis], moments[2 * axis + 1] = z, z * z / 4
-            signs[axis], is_kept = 2 * (index & 1) - 1, is_kept & ~index
-        signs[size] = 1 - (is_kept << size)
-        for row in range(size + 1):
-            for column in range(len(moments)):
-                changes[row, column] += weights[node] * signs[row] * moments[column]
-    errors = np.zeros(size + 1)
-    for row in range(size + 1):
-        for change in changes[row]:
-            errors[row] = max(abs(change), errors[row])
-    return errors
+            zs[axis], kind = (first[axis] + index) * steps[axis], 2 * kind + (index & 1)
+        for axis in range(size):
+            sums[kind, 2 * axis] += weights[node] * zs[axis]
+            sums[kind, 2 * axis + 1] += weights[node] * zs[axis] * zs[axis] / 4
+        sums[kind, 2 * size] += weights[node]
+    return sums

@@ -14,6 +14,7 @@ from entrofit.runtime.families.units import rescale
 from entrofit.runtime.models.sums import Sums, log_likelihood, of_sample
 from entrofit.runtime.numerics import softplus
 from entrofit.runtime.numerics.calls import ADDRESS, RESULTS, run
+from entrofit.runtime.numerics.intrinsics import keep_compact
 from entrofit.runtime.numerics.jit import compiled, expanded, inline, internal
 
 
@@ -150,6 +151,7 @@ def fill_log_posteriors(
     work: Work,
 ) -> None:
     """Fills `us` and `values`. It stands apart so that it counts no references."""
+    keep_compact()
     for i in range(len(vs)):
         one = of_sample(sums, i * len(sums.starts) // len(vs))
         values[i] = _log_posterior(one, coordinates, prior, vs[i], us[i], work)

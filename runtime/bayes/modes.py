@@ -19,11 +19,18 @@ class Mode(NamedTuple):
     @property
     def log_mass(self) -> float:
         """Laplace's approximation to the log of the integral, less a constant."""
-        return float(self.log_density + np.log(self.root.diagonal()).sum())
+        return float(self.log_density + np.add.reduce(np.log(self.root.diagonal())))
 
     def distances(self, points: Floats) -> Floats:
         """In standard deviations."""
-        return np.asarray(np.sqrt((np.linalg.solve(self.root, (points - self.point).T) ** 2).sum(axis=0)))
+        return np.asarray(np.sqrt(np.add.reduce(self.whitened(points) ** 2)))
+
+    def whitened(self, points: Floats) -> Floats:
+        """The points where the normal law is the standard one, with a row for each axis."""
+        xs = np.subtract(points.T, self.point[:, None], order="C")
+        for i, row in enumerate(self.root):
+            xs[i] = (xs[i] - row[:i] @ xs[:i] if i else xs[i]) / row[i]
+        return np.asarray(xs)
 
 
 @cache

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.bayes.density import Density
 from entrofit.runtime.bayes.grid import Grid, Patch
-from entrofit.runtime.bayes.histogram import histogram, resolved
+from entrofit.runtime.bayes.histogram import cumulative, resolved
 from entrofit.runtime.bayes.marginal import Marginal, Transform
 from entrofit.runtime.bayes.nodes import NodeMarginal
 from entrofit.runtime.bayes.posterior import Posterior
@@ -78,7 +79,7 @@ def _steepest_axis(grid: Patch, values: Floats) -> int:
     """The axis along which the target changes fastest, from the heaviest node where it is finite."""
     dense, place = grid.dense(values), grid.places[np.argmax(np.isfinite(values))]
     neighbours = place + np.array(dense.strides) // dense.itemsize
-    return int(np.argmax(np.nan_to_num(abs(dense.flat[neighbours] - dense.flat[place]))))
+    return int(np.fmax(abs(dense.take(neighbours) - dense.item(place)), 0.0).argmax())
 
 
 def _interpolated(
@@ -100,18 +101,20 @@ def _interpolated(
     unit = 3 * typical / weights[bulk].sum() or 1e-300
     log_masses = np.fmax(grid.lattice.log_masses - grid.lattice.log_masses.flat[grid.places[0]], -1e3)
     dense = grid.dense((scaled - centre) / unit)
-
-    def cumulative(*kept: slice) -> Floats:
-        return np.cumsum(histogram(_lines(log_masses[kept], axis), _lines(dense[kept], axis)))
-
-    whole, extremes = cumulative(), (np.nanmin(values), np.nanmax(values))
+    # Lines are summed apart by whether their index on each other axis is even or odd.
+    kinds = [(None,) if other == axis else (0, 1) for other in range(dense.ndim)]
+    parts = {}
+    for kind in product(*kinds):
+        kept = tuple(slice(None) if first is None else slice(first, None, 2) for first in kind)
+        parts[kind] = cumulative(log_masses[kept], dense[kept], axis)
+    whole, extremes = np.add.reduce(list(parts.values())), (np.fmin.reduce(values), np.fmax.reduce(values))
     below = whole[:-1] / whole[-1]
     # A ridge that passes between the nodes of a line shows as mass gained or lost in interpolating.
-    gaps = {axis: 2 * abs(whole[-1] / np.exp(log_masses).sum() - 1)}
+    gaps = {axis: 2 * abs(whole[-1] / np.exp(log_masses[log_masses > -50]).sum() - 1)}
     for other in set(range(log_masses.ndim)) - {axis}:
-        half = cumulative(*[slice(None)] * other, slice(None, None, 2))
+        half = np.add.reduce([part for kind, part in parts.items() if kind[other] == 0])
         gaps[other] = abs(half[:-1] / half[-1] - below).max()
-    edges, shares = resolved(_lines(log_masses, axis), _lines(dense, axis), below)
+    edges, shares = resolved(log_masses, dense, axis, below)
 
     def function(ps: Floats) -> Floats:
         return np.clip(
@@ -119,10 +122,6 @@ def _interpolated(
         )
 
     return function, next((a for a in sorted(gaps, key=lambda a: -gaps[a]) if gaps[a] > _STAIRS), None)
-
-
-def _lines(array: Floats, axis: int) -> Floats:
-    return np.ascontiguousarray(array.swapaxes(axis, -1)).reshape(-1, array.shape[axis])
 
 
 class _Coarse(GridMarginal):

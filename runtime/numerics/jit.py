@@ -13,7 +13,7 @@ import numba
 from numba.core.ccallback import CFunc
 
 from entrofit.runtime.execution.drivers import driver, for_each_row
-from entrofit.runtime.execution.plain import stand_in
+from entrofit.runtime.execution.plain import as_python, stand_in
 from entrofit.runtime.execution.policy import mode
 from entrofit.runtime.execution.routines import Compilable
 from entrofit.runtime.numerics.machine_cache import enable_cache, is_cached
@@ -83,6 +83,11 @@ def scalar(function: Function) -> Function:
 def internal(function: Function) -> Function:
     """For compiled callers only, and may not allocate. It counts no references, so it is faster."""
     return cast(Function, _jit(function, no_cpython_wrapper=True, _nrt=False))
+
+
+def vectorised(function: Function) -> Function:
+    """As `internal`, for a loop that has no branch. Uncompiled, it takes all its rows at once."""
+    return stand_in(jitted := internal(function), as_python(jitted, by_columns=True))
 
 
 def allocation_free(function: Function) -> Function:
