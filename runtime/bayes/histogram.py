@@ -46,7 +46,7 @@ def resolved(log_masses: Floats, values: Floats, axis: int, below: Floats) -> tu
 
 @compiled
 def _cumulative(log_masses: Floats, values: Floats) -> Floats:
-    """A cell runs from one node of a line to the next. Cells are gathered in blocks, so that loops vectorise."""
+    """A cell runs from one node of a line to the next. Cells go in blocks, so that loops vectorise."""
     keep_compact()
     masses, rises = np.zeros(BINS + 2), np.zeros(BINS + 2)
     block, count = np.empty((11, _BLOCK)), 0
@@ -88,7 +88,7 @@ def _add_cells(block: Floats, count: int, masses: Floats, rises: Floats) -> None
 
 @vectorised
 def _interpolate(nodes: Floats, count: int, share: float, out: Floats) -> None:
-    """The cubic through each column's four nodes, between the middle two. It is linear where it overshoots."""
+    """The cubic through a column's four nodes, between the middle two, or a line where it overshoots."""
     keep_apart()
     left, right = share * (share - 1) * (2 - share) / 6, share * (share - 1) * (1 + share) / 6
     for i in range(count):
