@@ -1,60 +1,114 @@
-"""A few weighted rows that stand for a large sample, whose fit is a start for the sample's own."""
+"""A few weighted rows that stand for a large sample: roughly for a start, or to rounding for costly rows."""
+
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts1
 
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.models.likelihood import Likelihood
 from entrofit.runtime.numerics.jit import compiled
-from entrofit.runtime.samples.sorting import END, INTERVAL, WEIGHT, T
+from entrofit.runtime.samples.sorting import END, INTERVAL, LEFT, RIGHT, WEIGHT, T
 
 _KEPT_ROWS = 2000
 _BINS, _FEWEST_PAIRS = 160, 50
+# Nodes in each bin, and the fewer that check them. The gap that is allowed is a share of the sums' size.
+_NODES, _CHECKING_NODES, _GAP = 8, 6, 1e-12
 
 
 def condensed(one: Likelihood) -> Likelihood:
     """Changes a batch of one. Its rows are binned where they can be, and otherwise thinned."""
+
+    def few(rows: Floats, kind: int) -> Floats:
+        # Binning needs a row to be one place and nothing more, and a law with no narrow part.
+        can_bin = kind < INTERVAL and one.settings is None and not one.family.unbounded
+        part = _pairs(rows) if can_bin and _has_bins(rows) and rows[WEIGHT].min() > 0 else None
+        if part is None:
+            part = rows[:, :: 1 + rows.shape[1] // _KEPT_ROWS].copy()
+            part[WEIGHT] *= rows.shape[1] / max(part.shape[1], 1)
+        return part
+
+    return _with_rows(one, few)
+
+
+def at_nodes(one: Likelihood, count: int = _NODES) -> Likelihood:
+    """A batch of one without covariates, whose left- and right-censored rows are moved to nodes in bins.
+
+    Its sums are those of the polynomials through each bin's nodes, and are good if `nodes_suffice`.
+    """
+    return _with_rows(
+        one.select(np.zeros(1, np.int64)),
+        lambda rows, kind: _nodes(rows, count) if kind in (RIGHT, LEFT) and _has_bins(rows) else rows,
+    )
+
+
+def nodes_suffice(one: Likelihood, fine: Likelihood, us: Floats) -> bool:
+    """Whether `fine`, which is `at_nodes(one)`, has the same jet at a point as fewer nodes have."""
+    jet, coarse = fine.jets(us, 3), at_nodes(one, _CHECKING_NODES).jets(us, 3)
+    return bool((abs(jet - coarse) <= _GAP * (abs(jet) + abs(fine.columns[WEIGHT]).sum())).all())
+
+
+def _with_rows(one: Likelihood, replacement: Callable[[Floats, int], Floats]) -> Likelihood:
     parts: list[Floats] = []
     starts = np.zeros_like(one.starts)
     for term, kind in np.ndindex(starts.shape[1], END):
         first, last = one.starts[0, term, kind : kind + 2].tolist()
-        rows = one.columns[:, first:last]
-        # Binning needs a row to be one place and nothing more, and a law with no narrow part.
-        can_bin = kind < INTERVAL and one.settings is None and not one.family.unbounded
-        part = _binned(rows) if can_bin and last - first > _KEPT_ROWS else None
-        if part is None:
-            part = rows[:, :: 1 + (last - first) // _KEPT_ROWS].copy()
-            part[WEIGHT] *= (last - first) / max(part.shape[1], 1)
+        part = replacement(one.columns[:, first:last], kind)
         starts[0, term, kind : kind + 2] = sum(p.shape[1] for p in parts) + np.array([0, part.shape[1]])
         parts.append(part)
     one.columns, one.starts = np.concatenate(parts, axis=1), starts
     return one
 
 
-def _binned(rows: Floats) -> Floats | None:
+def _has_bins(rows: Floats) -> bool:
+    return rows.shape[1] > _KEPT_ROWS and bool(0 < np.ptp(rows[T]) < np.inf)
+
+
+def _pairs(rows: Floats) -> Floats | None:
     """Two rows for each bin, with its mean and its spread. Their fit is then a step from the sample's."""
-    low, high = rows[T].min(), rows[T].max()
-    if not (0 < high - low < np.inf and rows[WEIGHT].min() > 0):
-        return None
-    sums = _moments(rows[T], rows[WEIGHT], low, _BINS / (high - low))
-    total, first, second = sums[sums[:, 0] > 0].T
+    centres, half, (total, first, second) = _bins(rows, 3)
     if len(total) < _FEWEST_PAIRS:
         return None
     mean = first / total
     spread = np.sqrt(np.maximum(second / total - mean**2, 0.0))
-    part = np.empty((len(rows), 2 * len(total)))
-    part[:] = low + np.append(mean - spread, mean + spread) * (high - low) / _BINS
-    part[WEIGHT] = np.tile(total / 2, 2)
+    return _as_rows(centres + half * np.array([mean - spread, mean + spread]), np.tile(total / 2, 2), rows)
+
+
+def _nodes(rows: Floats, count: int) -> Floats:
+    """Each bin's nodes are weighted to have the same moments as its rows."""
+    centres, half, moments = _bins(rows, count)
+    return _as_rows(centres + half * chebpts1(count)[:, None], _weighing(count) @ moments, rows)
+
+
+@cache
+def _weighing(count: int) -> Floats:
+    return np.asarray(np.linalg.inv(np.vander(chebpts1(count), increasing=True).T), np.float64)
+
+
+def _as_rows(places: Floats, weights: Floats, like: Floats) -> Floats:
+    part = np.empty((len(like), places.size))
+    part[:], part[WEIGHT] = places.ravel(), weights.ravel()
     return part
 
 
+def _bins(rows: Floats, count: int) -> tuple[Floats, float, Floats]:
+    """The centres of the bins in use, half their width, and a row for each moment in those units."""
+    low, high = rows[T].min(), rows[T].max()
+    sums = _moments(rows[T], rows[WEIGHT], low, _BINS / (high - low), tuple(range(count)))
+    used, half = np.flatnonzero(sums.any(axis=1)), (high - low) / (2 * _BINS)
+    return low + half * (2 * used + 1), half, sums[used].T
+
+
 @compiled
-def _moments(ts: Floats, weights: Floats, low: float, scale: float) -> Floats:
-    """Each bin's weighted sums of 1, of the place in bins, and of its square."""
-    sums = np.zeros((_BINS + 1, 3))
+def _moments(ts: Floats, weights: Floats, low: float, scale: float, orders: tuple[int, ...]) -> Floats:
+    """The length of a tuple is known to the compiler, which unrolls the inner loop."""
+    sums = np.zeros((_BINS, len(orders)))
     for i in range(len(ts)):
-        place, weight = (ts[i] - low) * scale, weights[i]
-        at = np.uint64(np.int64(place))
-        sums[at, 0] += weight
-        sums[at, 1] += weight * place
-        sums[at, 2] += weight * place * place
+        place, term = (ts[i] - low) * scale, weights[i]
+        at = min(np.int64(place), _BINS - 1)
+        within = 2 * (place - at) - 1
+        for order in range(len(orders)):
+            sums[np.uint64(at), order] += term
+            term *= within
     return sums

@@ -18,7 +18,7 @@ import numpy as np
 from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.estimation import polish
 from entrofit.runtime.estimation.boundary import boundary_maximum
-from entrofit.runtime.estimation.condensing import condensed
+from entrofit.runtime.estimation.condensing import at_nodes, condensed, nodes_suffice
 from entrofit.runtime.estimation.confined import confined_maximum
 from entrofit.runtime.estimation.interior import climbs, interior_maximum
 from entrofit.runtime.estimation.maxima import Maxima
@@ -69,6 +69,8 @@ def maximise(likelihood: Likelihood, start: Floats | None = None, pilot: bool = 
         if axes == len(free):
             unsettled, jets = _polish(likelihood, maxima, polish.LAST_STEP_FOR_THIRD)
     elif pilot and likelihood.columns.shape[1] > _LARGE and _pilot(likelihood, maxima) and axes == len(free):
+        if likelihood.family.kernels.has_costly_tails and likelihood.settings is None:
+            _polish_at_nodes(likelihood, maxima)
         unsettled, _ = _polish(likelihood, maxima, polish.LAST_STEP)
     if unsettled and not likelihood.family.unbounded:
         sums = likelihood.sums(2)
@@ -141,6 +143,15 @@ def _pilot(likelihood: Likelihood, maxima: Maxima) -> bool:
     return bool((maxima.status == UNRIVALLED).any())
 
 
+def _polish_at_nodes(likelihood: Likelihood, maxima: Maxima) -> None:
+    """Settles each large sample whose censored rows a few nodes can stand for."""
+    for sample in np.flatnonzero(maxima.status == UNRIVALLED):
+        one, found = likelihood.select(np.array([sample])), Maxima._make(map(np.copy, maxima.row(sample)))
+        unsettled, _ = _polish(fine := at_nodes(one), found, polish.LAST_STEP)
+        if not unsettled and nodes_suffice(one, fine, found.us):
+            _keep(maxima, sample, found)
+
+
 def _polish(likelihood: Likelihood, maxima: Maxima, last_step: float) -> tuple[int, Floats]:
     sums, free, count = likelihood.sums(3), likelihood.parameters.free, len(likelihood.parameters)
     jets, work = np.empty((len(likelihood), sums.size)), polish.workspace(count, len(free), sums.size)
@@ -168,7 +179,7 @@ def _polish_each(
     sums: Sums, third: Ints, free: Ints, last_step: float, maxima: Maxima, jets: Floats, work: polish.Work
 ) -> int:
     """Each stage returns how many samples have no maximum yet."""
-    unsettled = len(jets)
+    unsettled = 0
     for i in range(len(jets)):
         one, status = of_sample(sums, i), maxima.status[i]
         if (status == UNRIVALLED or (status == NEAR and len(free) <= 2)) and not _obstacle(
@@ -180,9 +191,10 @@ def _polish_each(
                 < SHARP_VARIANCE
             ):
                 copy(work.point, maxima.us[i])
-                maxima.status[i], maxima.loglik[i], unsettled = CONVERGED, jets[i, 0], unsettled - 1
+                maxima.status[i], maxima.loglik[i] = CONVERGED, jets[i, 0]
                 continue
         jets[i, 0] = np.nan
+        unsettled += status != CONVERGED
     return unsettled
 
 

@@ -33,6 +33,11 @@ class Kernels:
     def __contains__(self, name: str) -> bool:
         return self._prefix + name in self.module.KERNELS
 
+    @property
+    def has_costly_tails(self) -> bool:
+        """Whether a censored row sums a series, which takes as long as a hundred rows with formulas."""
+        return not {"log_lower_gamma", "log_upper_gamma"}.isdisjoint(vars(self.module))
+
     def view(self, prefix: str) -> "Kernels":
         """Those whose names have a further prefix, under their names without it."""
         if prefix not in self._views:

@@ -1,0 +1,61 @@
+"""Nodes stand for a large sample's costly rows only where the fit is still the sample's own."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import entrofit as ef
+from entrofit.runtime.estimation import maximum
+
+SIZE = 45_000
+
+
+@pytest.fixture
+def verdicts(monkeypatch):
+    """Whether the nodes were trusted, each time that they were tried."""
+    found, original = [], maximum.nodes_suffice
+    monkeypatch.setattr(maximum, "nodes_suffice", lambda *given: found.append(original(*given)) or found[-1])
+    return found
+
+
+def drawn(kind, shape):
+    """A sample of gamma times, and SciPy's log-likelihood of it."""
+    times, limits = np.random.default_rng(5).gamma(shape, 3, (2, SIZE))
+    seen = times < limits if kind == "right" else times > limits
+    recorded = np.where(seen, times, limits)
+    if kind == "truncated":
+        sample = ef.Sample(times[seen]).truncated(left=limits[seen])
+    else:
+        sample = getattr(ef.Sample, f"{kind}_censored")(recorded, failed=seen)
+
+    def loglik(logs):
+        law = stats.gamma(np.exp(logs[0]), scale=np.exp(logs[1]))
+        tails = law.logcdf(limits) if kind == "left" else law.logsf(limits)
+        return law.logpdf(times[seen]).sum() + (-tails[seen] if kind == "truncated" else tails[~seen]).sum()
+
+    return sample, loglik
+
+
+@pytest.mark.parametrize(
+    ("kind", "shape", "is_trusted"),
+    [("right", 2.5, True), ("left", 0.5, True), ("truncated", 30, True), ("right", 0.03, False)],
+)
+def test_the_fit_is_scipys_maximum(verdicts, kind, shape, is_trusted):
+    sample, loglik = drawn(kind, shape)
+    fit = ef.fit("gamma", sample)
+    assert verdicts == [is_trusted]
+    values = np.array([fit.params["shape"], fit.params["scale"]])
+    assert fit.loglik == pytest.approx(loglik(np.log(values)), rel=1e-12)
+    # Along axes of one standard deviation, the slope is 0 and the curvature is -1.
+    for axis in np.linalg.cholesky(fit.cov / np.outer(values, values)).T:
+        below, at, above = (loglik(np.log(values) + step * axis) for step in (-0.02, 0, 0.02))
+        assert (above - below) / 0.04 == pytest.approx(0, abs=1e-5)
+        assert (above - 2 * at + below) / 0.02**2 == pytest.approx(-1, abs=1e-4)
+
+
+def test_each_group_of_a_batch_has_its_own_fit(verdicts):
+    samples = [drawn("right", shape)[0] for shape in (2.5, 0.03)] + [ef.Sample([1, 2, 4, 7])]
+    fits = ef.fit_many("gamma", samples, workers=1)
+    assert verdicts == [True, False]
+    alone = [ef.fit("gamma", sample).params["shape"] for sample in samples]
+    assert fits.params["shape"] == pytest.approx(alone, rel=1e-10)
