@@ -1,15 +1,12 @@
 """Prints the tables of docs/simulations.md that no single study file gives.
 
-times:   the run time of each file in examples/studies
-cells:   chosen cells of the three slowest studies
+times:   the run time of each file in examples/studies, at full size
 lindley: how far the expansions are from the exact posterior mean, sample by sample
 """
 
 import argparse
 import time
 import tomllib
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +15,6 @@ import numpy as np
 import entrofit as ef
 
 STUDIES = Path(__file__).resolve().parents[1] / "examples" / "studies"
-
-# This study takes hours, and is timed on so many replicates.
-TRIAL_REPLICATES = {"ahmadi_2022_bayes": 10}
 
 SIZES = (10, 20, 40, 80, 160)
 SAMPLES = 100
@@ -58,39 +52,18 @@ def warm_up(study: dict[str, Any]) -> None:
     )
 
 
-def times(workers: int) -> None:
-    header("File", "Rows", "Replicates", "Time", "Timed on")
+def times(workers: int, folder: Path | None) -> None:
+    header("File", "Rows", "Replicates", "Time")
     for path in sorted(STUDIES.glob("*.toml")):
         study = read(path.stem)
-        full = study["replicates"]
-        trial = TRIAL_REPLICATES.get(path.stem, full)
         warm_up(study)
         start = time.perf_counter()
-        # Starting a pool of processes would be most of a short trial, so trials use one worker.
-        result = ef.simulate(study, workers if trial == full else 1, replicates=trial)
-        seconds = (time.perf_counter() - start) * full / trial
-        how = "all" if trial == full else f"1/{full // trial:,} of the replicates, extrapolated"
-        line(f"`{path.name}`", f"{len(result.rows):,}", f"{full:,}", duration(seconds), how)
-
-
-def cells(workers: int) -> None:
-    truth = {"alpha": 1.5, "theta": 2}
-    mle = read("ahmadi_2022") | {"truth": truth, "design": {"n": [10, 20, 70]}}
-    bayes = read("ahmadi_2022_bayes") | {"truth": truth, "design": {"n": 10}, "replicates": 400}
-    gong = read("gong_yin_2024_bootstrap")
-    gong |= {
-        "targets": "shannon",
-        "replicates": 400,
-        "design": [{"scheme": "progressive", "removed": f"1*{m}"} for m in (15, 40)],
-        "estimator": gong["estimator"][0] | {"resamples": 499},
-    }
-    keys = ("bias", "mse", "length", "coverage")
-    for study in (mle, bayes, gong):
-        print(f"\n{study['title']}\n")
-        header("n", "Estimator", *keys, "No estimate", "No interval")
-        for row in ef.simulate(study, workers).rows:
-            figures = (f"{row[key]:.4f} ± {row[f'{key}_se']:.4f}" for key in keys)
-            line(row["n"], row["estimator"], *figures, row["undefined"], row["undefined_intervals"])
+        result = ef.simulate(study, workers)
+        seconds = time.perf_counter() - start
+        line(f"`{path.name}`", f"{len(result.rows):,}", f"{result.replicates:,}", duration(seconds))
+        if folder is not None:
+            folder.mkdir(parents=True, exist_ok=True)
+            (folder / f"{path.stem}.csv").write_text(result.to_csv(), encoding="utf-8")
 
 
 def distances(study: dict[str, Any], n: int) -> list[list[float]]:
@@ -123,15 +96,14 @@ def summary(values: np.ndarray) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("table", nargs="?", default="times", choices=("times", "cells", "lindley"))
+    parser.add_argument("table", nargs="?", default="times", choices=("times", "lindley"))
     parser.add_argument("--workers", type=int, default=1)
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="where to write each timed study's rows")
     arguments = parser.parse_args()
-    tables: dict[str, Callable[[], None]] = {
-        "times": partial(times, arguments.workers),
-        "cells": partial(cells, arguments.workers),
-        "lindley": lindley,
-    }
-    tables[arguments.table]()
+    if arguments.table == "times":
+        times(arguments.workers, arguments.keep)
+    else:
+        lindley()
 
 
 if __name__ == "__main__":
