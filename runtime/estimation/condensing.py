@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebpts1
+from numpy.polynomial.chebyshev import chebpts2
 
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.models.likelihood import Likelihood
@@ -76,14 +76,17 @@ def _pairs(rows: Floats) -> Floats | None:
 
 
 def _nodes(rows: Floats, count: int) -> Floats:
-    """Each bin's nodes are weighted to have the same moments as its rows."""
+    """Each bin's nodes are weighted to have the same moments as its rows.
+
+    They include its ends. A tail is monotone, so it then cannot change within a bin unseen.
+    """
     centres, half, moments = _bins(rows, count)
-    return _as_rows(centres + half * chebpts1(count)[:, None], _weighing(count) @ moments, rows)
+    return _as_rows(centres + half * chebpts2(count)[:, None], _weighing(count) @ moments, rows)
 
 
 @cache
 def _weighing(count: int) -> Floats:
-    return np.asarray(np.linalg.inv(np.vander(chebpts1(count), increasing=True).T), np.float64)
+    return np.asarray(np.linalg.inv(np.vander(chebpts2(count), increasing=True).T), np.float64)
 
 
 def _as_rows(places: Floats, weights: Floats, like: Floats) -> Floats:
@@ -103,12 +106,12 @@ def _bins(rows: Floats, count: int) -> tuple[Floats, float, Floats]:
 @compiled
 def _moments(ts: Floats, weights: Floats, low: float, scale: float, orders: tuple[int, ...]) -> Floats:
     """The length of a tuple is known to the compiler, which unrolls the inner loop."""
-    sums = np.zeros((_BINS, len(orders)))
+    sums: Floats = np.zeros((_BINS, len(orders)))
     for i in range(len(ts)):
         place, term = (ts[i] - low) * scale, weights[i]
-        at = min(np.int64(place), _BINS - 1)
-        within = 2 * (place - at) - 1
+        at = min(int(place), _BINS - 1)
+        within, row = 2 * (place - at) - 1, np.uint64(at)
         for order in range(len(orders)):
-            sums[np.uint64(at), order] += term
+            sums[row, order] += term
             term *= within
     return sums

@@ -145,7 +145,7 @@ def _pilot(likelihood: Likelihood, maxima: Maxima) -> bool:
 
 def _polish_at_nodes(likelihood: Likelihood, maxima: Maxima) -> None:
     """Settles each large sample whose censored rows a few nodes can stand for."""
-    for sample in np.flatnonzero(maxima.status == UNRIVALLED):
+    for sample in np.flatnonzero(maxima.status == UNRIVALLED).tolist():
         one, found = likelihood.select(np.array([sample])), Maxima._make(map(np.copy, maxima.row(sample)))
         unsettled, _ = _polish(fine := at_nodes(one), found, polish.LAST_STEP)
         if not unsettled and nodes_suffice(one, fine, found.us):

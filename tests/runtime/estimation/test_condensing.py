@@ -53,6 +53,19 @@ def test_the_fit_is_scipys_maximum(verdicts, kind, shape, is_trusted):
         assert (above - 2 * at + below) / 0.02**2 == pytest.approx(-1, abs=1e-4)
 
 
+@pytest.mark.parametrize(("side", "stray"), [("right", 1e-300), ("left", 1e300)])
+def test_a_stray_row_that_stretches_the_bins_hides_no_others(side, stray):
+    times = np.random.default_rng(1).gamma(4e4, 1e-3, 24_000)
+    limit = np.quantile(times, 0.7 if side == "right" else 0.3)
+    seen = times < limit if side == "right" else times > limit
+    censored, recorded = getattr(ef.Sample, f"{side}_censored"), np.where(seen, times, limit)
+    fit = ef.fit("gamma", censored([*recorded, stray], failed=[*seen, False]))
+    law = stats.gamma(fit.params["shape"], scale=fit.params["scale"])
+    tail = law.logsf(limit) if side == "right" else law.logcdf(limit)
+    assert fit.loglik == pytest.approx(law.logpdf(times[seen]).sum() + (~seen).sum() * tail, abs=1e-4)
+    assert fit.params == pytest.approx(ef.fit("gamma", censored(recorded, failed=seen)).params, rel=1e-6)
+
+
 def test_each_group_of_a_batch_has_its_own_fit(verdicts):
     samples = [drawn("right", shape)[0] for shape in (2.5, 0.03)] + [ef.Sample([1, 2, 4, 7])]
     fits = ef.fit_many("gamma", samples, workers=1)
