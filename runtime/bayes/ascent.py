@@ -14,7 +14,7 @@ from entrofit.runtime.numerics.rotations import diagonalise, triangulate
 
 _STEP = 0.02  # in standard deviations
 _LENGTHS = 2.0 ** np.arange(-12, 5)
-_MAX_STEPS = 200
+_MAX_STEPS, _PATIENCE = 200, 150
 _FAR = 1e11
 
 
@@ -39,7 +39,7 @@ def ascend(
     vs, us = np.empty((around + along, len(point))), np.empty((around + along, len(coordinates.start)))
     values, work = np.empty(around + along), workspace(coordinates, prior)
     curvature, step = np.empty((size, size)), np.empty(size)
-    trials, reached = vs[around:], values[around:]
+    trials, reached, close_steps = vs[around:], values[around:], 0
     for _ in range(_MAX_STEPS):
         for row in range(around):
             _move(point, axes, root, offsets[row], _STEP, vs[row])
@@ -50,7 +50,9 @@ def ascend(
             _shrink(root, 8.0)
             continue
         least, most, distance = _whiten(curvature, root, step)
-        if distance < tolerance and least > 0.25 and most < 4:
+        # Beside a kink the curvature never settles, as the differences reach across it and then fall short.
+        close_steps = close_steps + 1 if distance < 1 else 0
+        if distance < tolerance and least > (0.0 if close_steps > _PATIENCE else 0.25) and most < 4:
             _move(point, axes, root, step, 1.0, point)
             triangulate(root)
             return float(values[0] + distance**2 / 2)

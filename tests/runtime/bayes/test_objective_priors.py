@@ -25,6 +25,26 @@ def test_the_named_priors_match_a_fine_grid(sample, prior, expected):
     assert (estimate.lower, estimate.upper) == pytest.approx(expected[1:], abs=5e-3)
 
 
+@pytest.mark.parametrize(
+    "times",
+    [
+        [0.18, 0.365, 0.0997, 0.053, 1.17e-05, 0.00333, 3.98, 0.721, 0.193, 0.00218],
+        [0.00346, 0.00387, 0.226, 0.136, 2.32, 0.0962, 0.183, 0.0374, 1.22, 0.0186],
+        [4.5, 3.19, 3.5, 10.4, 5.2, 0.00041, 0.0366, 2.44, 0.636, 0.00022],
+        [1.68, 1.34, 1.75, 1.73, 1.43, 1.16, 1.41, 1.14, 1.07, 1.73],
+    ],
+)
+def test_a_peak_beside_the_kink_of_the_mdi_prior_is_found(times):
+    w, h = np.geomspace(0.02, 60, 401)[:, None], np.linspace(-15, 15, 6001)
+    log_theta = h - np.log(np.pi / 2 * np.e * w**2) / 2 + (1 - w) * float(mp.digamma(0.5) + mp.log(2)) / 2
+    z = [np.minimum((np.log(x) - log_theta) / w, 50) for x in times]
+    marginal = (w * np.exp(sum(zi - np.exp(2 * zi) / 2 - np.log(w) for zi in z) - abs(h))).sum(axis=0)
+    estimate = ef.posterior(MODEL, times, "mdi").estimate("shannon", interval="hpd")
+    assert estimate.value == pytest.approx(np.average(h, weights=marginal), abs=1e-3 * estimate.stderr)
+    shares = np.interp([estimate.lower, estimate.upper], h + 0.0025, marginal.cumsum() / marginal.sum())
+    assert shares[1] - shares[0] == pytest.approx(0.95, abs=1e-3)
+
+
 def test_the_matching_prior_on_a_large_entropy_has_its_narrow_ridge_resolved():
     """At H = 6 the ridge along W = 1 is 2e-4 wide, so the independent grid is graded towards it."""
     grades, h = np.linspace(-11.9, 13, 3001)[:, None], np.linspace(4.8, 9, 2101)
