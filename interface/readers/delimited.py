@@ -44,7 +44,7 @@ def parse_text(text: str, source: str, wanted: Sequence[str], decimal: str | Non
     layout = _with_header(lines, wanted) or _without_header(lines, wanted)
     if layout is None:
         return _one_column(text, lines, source, wanted, decimal)
-    return _table(_from_row(text, layout.first_row), layout, source, wanted, decimal)
+    return _table(text, layout, source, wanted, decimal)
 
 
 def _refuse_wide(text: str, source: str) -> None:
@@ -59,11 +59,12 @@ def _refuse_wide(text: str, source: str) -> None:
                 limits.require(source, first, limits.MAX_COLUMNS, "columns")
 
 
-def _table(body: str, layout: _Layout, source: str, wanted: Sequence[str], decimal: str | None) -> Table:
-    arguments = (body, layout.names, layout.separator, source, layout.first_row)
+def _table(text: str, layout: _Layout, source: str, wanted: Sequence[str], decimal: str | None) -> Table:
+    start = _row_start(text, layout.first_row)
+    arguments = (layout.names, layout.separator, source, layout.first_row)
     # An option may name a column of labels such as 007, which must stay text.
-    fast = None if wanted or decimal == "," else numeric_table(*arguments)
-    return fast or to_table(*arguments)
+    fast = None if wanted or decimal == "," else numeric_table(text, start, *arguments)
+    return fast or to_table(text[start:], *arguments)
 
 
 def _head(text: str) -> list[str]:
@@ -72,9 +73,11 @@ def _head(text: str) -> list[str]:
     return lines[:-1] if len(text) > _HEAD and len(lines[-1]) < _HEAD // 2 else lines
 
 
-def _from_row(text: str, row: int) -> str:
-    parts = text.split("\n", row - 1)
-    return parts[-1] if len(parts) == row else ""
+def _row_start(text: str, row: int) -> int:
+    start = 0
+    for _ in range(row - 1):
+        start = text.find("\n", start) + 1 or len(text)
+    return start
 
 
 def _records(lines: list[str], separator: str) -> list[Record]:
@@ -168,7 +171,7 @@ def _one_column(
     )
     header = find_header(records[:first], wanted)
     name, row = (header.names[0], records[header.start - 1][0] + 1) if header else ("", 1)
-    body, cells = _from_row(text, row), [cell for number, [cell] in records if number >= row]
+    body, cells = text[_row_start(text, row) :], [cell for number, [cell] in records if number >= row]
     if not _is_column(cells, body, bool(name), decimal):
         return parse_list(body, source, row, decimal)
     # CSV writers quote a missing value in a lone column, so that it does not pass for a blank row.
@@ -178,7 +181,7 @@ def _one_column(
             f"{source}, row {row}, column {name or 1!r}: the cell is empty. Fill it in, or delete it."
         )
     _refuse_pairs(cells, name, source, decimal, lines[records[0][0] - 1] if records else "")
-    return _table(body, _Layout(WHOLE_LINES, [name], row), source, wanted, decimal)
+    return _table(text, _Layout(WHOLE_LINES, [name], row), source, wanted, decimal)
 
 
 def _is_value(line: str, cell: str) -> bool:

@@ -58,12 +58,14 @@ def to_table(text: str, names: list[str], separator: str, source: str, first_row
     return Table(source, columns, np.concatenate(rows), separator)
 
 
-def numeric_table(text: str, names: list[str], separator: str, source: str, first_row: int) -> Table | None:
-    """The fast way, for a large text of nothing but plain numbers. None if it is anything else."""
+def numeric_table(
+    text: str, start: int, names: list[str], separator: str, source: str, first_row: int
+) -> Table | None:
+    """The fast way, for a large text that has nothing but plain numbers from `start` on. Otherwise None."""
     # Between semicolons a point may group thousands.
-    if len(text) < _CHUNK or separator not in (",", "\t", WHOLE_LINES):
+    if len(text) - start < _CHUNK or separator not in (",", "\t", WHOLE_LINES):
         return None
-    chunks = _chunks(text, 4 * _CHUNK)
+    chunks = _chunks(text, 4 * _CHUNK, start)
     read = partial(_plain_numbers, separator=separator, width=len(names))
     if (first := read(next(chunks))) is None or any(map(looks_grouped, first)):
         return None
@@ -137,8 +139,7 @@ def _by_csv(lines: Iterable[str], separator: str, source: str, first_row: int) -
         raise DataError(f"{source}, row {row}: this is not valid CSV ({error}). Check its quotes.") from None
 
 
-def _chunks(text: str, size: int = _CHUNK) -> Iterator[str]:
-    start = 0
+def _chunks(text: str, size: int = _CHUNK, start: int = 0) -> Iterator[str]:
     while start < len(text):
         end = text.find("\n", start + size)
         end = len(text) - text.endswith("\n") if end < 0 else end

@@ -16,6 +16,9 @@ _BINS, _FEWEST_PAIRS = 160, 50
 # Nodes in each bin, and the fewer that check them. The gap that is allowed is a share of the sums' size.
 _NODES, _CHECKING_NODES, _GAP = 8, 6, 1e-12
 
+# The centres of the bins in use, half their width, and a row for each moment in those units.
+_Bins = tuple[Floats, float, Floats]
+
 
 def condensed(one: Likelihood) -> Likelihood:
     """Changes a batch of one. Its rows are binned where they can be, and otherwise thinned."""
@@ -23,7 +26,8 @@ def condensed(one: Likelihood) -> Likelihood:
     def few(rows: Floats, kind: int) -> Floats:
         # Binning needs a row to be one place and nothing more, and a law with no narrow part.
         can_bin = kind < INTERVAL and one.settings is None and not one.family.unbounded
-        part = _pairs(rows) if can_bin and _has_bins(rows) and rows[WEIGHT].min() > 0 else None
+        bins = _bins(rows, 3) if can_bin and rows[WEIGHT].min(initial=1) > 0 else None
+        part = _pairs(rows, bins) if bins else None
         if part is None:
             part = rows[:, :: 1 + rows.shape[1] // _KEPT_ROWS].copy()
             part[WEIGHT] *= rows.shape[1] / max(part.shape[1], 1)
@@ -39,7 +43,7 @@ def at_nodes(one: Likelihood, count: int = _NODES) -> Likelihood:
     """
     return _with_rows(
         one.select(np.zeros(1, np.int64)),
-        lambda rows, kind: _nodes(rows, count) if kind in (RIGHT, LEFT) and _has_bins(rows) else rows,
+        lambda rows, kind: _nodes(rows, count) if kind in (RIGHT, LEFT) else rows,
     )
 
 
@@ -61,13 +65,9 @@ def _with_rows(one: Likelihood, replacement: Callable[[Floats, int], Floats]) ->
     return one
 
 
-def _has_bins(rows: Floats) -> bool:
-    return rows.shape[1] > _KEPT_ROWS and bool(0 < np.ptp(rows[T]) < np.inf)
-
-
-def _pairs(rows: Floats) -> Floats | None:
+def _pairs(rows: Floats, bins: _Bins) -> Floats | None:
     """Two rows for each bin, with its mean and its spread. Their fit is then a step from the sample's."""
-    centres, half, (total, first, second) = _bins(rows, 3)
+    centres, half, (total, first, second) = bins
     if len(total) < _FEWEST_PAIRS:
         return None
     mean = first / total
@@ -80,7 +80,9 @@ def _nodes(rows: Floats, count: int) -> Floats:
 
     They include its ends. A tail is monotone, so it then cannot change within a bin unseen.
     """
-    centres, half, moments = _bins(rows, count)
+    if (bins := _bins(rows, count)) is None:
+        return rows
+    centres, half, moments = bins
     return _as_rows(centres + half * chebpts2(count)[:, None], _weighing(count) @ moments, rows)
 
 
@@ -95,9 +97,11 @@ def _as_rows(places: Floats, weights: Floats, like: Floats) -> Floats:
     return part
 
 
-def _bins(rows: Floats, count: int) -> tuple[Floats, float, Floats]:
-    """The centres of the bins in use, half their width, and a row for each moment in those units."""
-    low, high = rows[T].min(), rows[T].max()
+def _bins(rows: Floats, count: int) -> _Bins | None:
+    """None for rows that are few, or all in one place."""
+    low, high = (rows[T].min(), rows[T].max()) if rows.shape[1] > _KEPT_ROWS else (0.0, 0.0)
+    if not 0 < high - low < np.inf:
+        return None
     sums = _moments(rows[T], rows[WEIGHT], low, _BINS / (high - low), tuple(range(count)))
     used, half = np.flatnonzero(sums.any(axis=1)), (high - low) / (2 * _BINS)
     return low + half * (2 * used + 1), half, sums[used].T
