@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -23,6 +22,7 @@ from entrofit.runtime.bayes import objective
 from entrofit.runtime.bayes.priors import ParameterPrior, Prior
 from entrofit.runtime.errors import EntrofitError, unknown
 from entrofit.runtime.estimation.boundary import has_cliff
+from entrofit.runtime.execution.policy import cached_by_mode
 from entrofit.runtime.kernels.loading import kernels_of
 from entrofit.runtime.models.likelihood import Likelihood
 from entrofit.runtime.numerics.scales import BOUNDS, Domain, bounds_of, unconstrain
@@ -247,7 +247,7 @@ def _per_parameter(likelihood: Likelihood, priors: Mapping[str, object]) -> Prio
     )
 
 
-@lru_cache(256)
+@cached_by_mode
 def _parameter_prior(parameter: str, text: str, domain: Domain) -> ParameterPrior:
     name, arguments = spelling.split(text) or (text, [])
     if name in _DERIVED:

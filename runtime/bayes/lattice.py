@@ -5,8 +5,6 @@ in the tails. It grows wherever there is mass at its edge, and the step of its w
 every other node alone gives the same integrals. For a smooth density each halving squares the error.
 """
 
-from functools import cache
-
 import numpy as np
 
 from entrofit.runtime.arrays import Flags, Floats, Ints
@@ -14,6 +12,7 @@ from entrofit.runtime.bayes.density import Density
 from entrofit.runtime.bayes.frames import Frame
 from entrofit.runtime.bayes.lattice_sums import STRETCH, coarsening_errors, stretched
 from entrofit.runtime.bayes.modes import Mode
+from entrofit.runtime.execution.policy import cached_by_mode
 
 MAX_NODES = 6_000_000
 # A derived prior costs an integral at each node.
@@ -170,7 +169,7 @@ class Lattice:
         return True
 
 
-@cache
+@cached_by_mode
 def _first_nodes(size: int, half: int) -> tuple[Ints, Floats, Floats]:
     """The first grid without its corners, where a posterior seldom has mass."""
     places = np.arange((2 * half + 1) ** size)

@@ -7,7 +7,8 @@ many calls that it must be in a loop. Work is counted and never timed, so no res
 import threading
 from collections.abc import Callable
 from contextlib import ContextDecorator
-from typing import Any, NamedTuple
+from functools import lru_cache, wraps
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -15,6 +16,8 @@ import numpy as np
 # a loop declares with `intrinsics.spend`.
 KERNEL_BUDGET, DRIVER_BUDGET, _FIRST_COMPILATION = 8000, 60_000, 20_000
 _LOOP = 300
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class Mode:
@@ -45,6 +48,17 @@ class _MachineCode(ContextDecorator):
 
 machine_code = _MachineCode()
 """For seeded work, whose last digits must not depend on what has been compiled before."""
+
+
+def cached_by_mode(function: Function) -> Function:
+    """A cache for numbers that may have come from Python, which keeps those apart from `machine_code`."""
+    kept = lru_cache(256)(lambda _, *arguments: function(*arguments))
+
+    @wraps(function)
+    def cached(*arguments: Any) -> Any:
+        return kept(mode.at_once > 0 and not mode.never, *arguments)
+
+    return cast(Function, cached)
 
 
 class _OverBudgetError(Exception):

@@ -5,11 +5,12 @@ those of standardised columns. So neither the units nor the origins of times and
 """
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
+from entrofit.runtime.execution.policy import cached_by_mode
 from entrofit.runtime.families.family import Family, Ordering
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.families.units import Units, rescale_each
@@ -207,7 +208,7 @@ class Coefficients(Parameters):
         return tuple(name.removeprefix(p.name) for p in own for name in p.slopes)
 
 
-@lru_cache(64)
+@cached_by_mode
 def _flows(family: Family) -> tuple[Floats, Floats]:
     """For a stretch and for a factor: the rate at which each parameter moves, and that rate's gradient."""
     count = len(family.parameters)

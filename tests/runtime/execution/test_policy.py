@@ -34,6 +34,17 @@ from entrofit.runtime.execution import policy
 policy.Account.attempt = None
 print(ef.posterior("exponential", ef.Sample.type2([1, 2, 5], 4), "jeffreys").estimate("rate").value)
 """
+AFTER_PYTHON = """
+import entrofit as ef
+from entrofit.runtime.execution.policy import machine_code, mode
+def answer():
+    return ef.fit("weibull", [3, 5, 8, 13, 15, 21, 22, 30]).posterior("jeffreys").to_json()
+if {is_after}:
+    mode.never = True
+    answer()
+    mode.never = False
+print(machine_code(answer)())
+"""
 
 
 def cold(folder, *arguments, **variables):
@@ -66,6 +77,12 @@ def test_a_first_analysis_compiles_nothing(tmp_path):
     with machine_code:
         wanted = ef.fit("inverse_weibull", FIT[1]).estimate().value
     assert json.loads(printed)["estimates"][0]["value"] == pytest.approx(wanted, rel=1e-12)
+
+
+def test_machine_code_gives_the_same_digits_whatever_ran_uncompiled_before():
+    scripts = (AFTER_PYTHON.format(is_after=is_after) for is_after in (False, True))
+    alone, after = (subprocess.check_output([sys.executable, "-c", script]) for script in scripts)
+    assert alone == after
 
 
 def test_a_debugger_sees_kernels_and_drivers(tmp_path):
