@@ -35,7 +35,7 @@ policy.Account.attempt = None
 print(ef.posterior("exponential", ef.Sample.type2([1, 2, 5], 4), "jeffreys").estimate("rate").value)
 """
 AFTER_PYTHON = """
-import entrofit as ef
+import entrofit as ef, entrofit.runtime.numerics.jit  # which sets the mode on import
 from entrofit.runtime.execution.policy import machine_code, mode
 def answer():
     return ef.fit("weibull", [3, 5, 8, 13, 15, 21, 22, 30]).posterior("jeffreys").to_json()
