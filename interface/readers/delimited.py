@@ -44,7 +44,7 @@ def parse_text(text: str, source: str, wanted: Sequence[str], decimal: str | Non
     layout = _with_header(lines, wanted) or _without_header(lines, wanted)
     if layout is None:
         return _one_column(text, lines, source, wanted, decimal)
-    return _table(text, layout, source, wanted, decimal)
+    return _table(text, _row_start(text, layout.first_row), layout, source, wanted, decimal)
 
 
 def _refuse_wide(text: str, source: str) -> None:
@@ -59,8 +59,9 @@ def _refuse_wide(text: str, source: str) -> None:
                 limits.require(source, first, limits.MAX_COLUMNS, "columns")
 
 
-def _table(text: str, layout: _Layout, source: str, wanted: Sequence[str], decimal: str | None) -> Table:
-    start = _row_start(text, layout.first_row)
+def _table(
+    text: str, start: int, layout: _Layout, source: str, wanted: Sequence[str], decimal: str | None
+) -> Table:
     arguments = (layout.names, layout.separator, source, layout.first_row)
     # An option may name a column of labels such as 007, which must stay text.
     fast = None if wanted or decimal == "," else numeric_table(text, start, *arguments)
@@ -181,7 +182,7 @@ def _one_column(
             f"{source}, row {row}, column {name or 1!r}: the cell is empty. Fill it in, or delete it."
         )
     _refuse_pairs(cells, name, source, decimal, lines[records[0][0] - 1] if records else "")
-    return _table(text, _Layout(WHOLE_LINES, [name], row), source, wanted, decimal)
+    return _table(body, 0, _Layout(WHOLE_LINES, [name], row), source, wanted, decimal)
 
 
 def _is_value(line: str, cell: str) -> bool:

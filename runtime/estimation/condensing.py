@@ -1,6 +1,7 @@
 """A few weighted rows that stand for a large sample: roughly for a start, or to rounding for costly rows."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import cache
 
 import numpy as np
@@ -21,7 +22,7 @@ _Bins = tuple[Floats, float, Floats]
 
 
 def condensed(one: Likelihood) -> Likelihood:
-    """Changes a batch of one. Its rows are binned where they can be, and otherwise thinned."""
+    """A batch of one, with its rows binned where they can be, and otherwise thinned."""
 
     def few(rows: Floats, kind: int) -> Floats:
         # Binning needs a row to be one place and nothing more, and a law with no narrow part.
@@ -41,10 +42,7 @@ def at_nodes(one: Likelihood, count: int = _NODES) -> Likelihood:
 
     Its sums are those of the polynomials through each bin's nodes, and are good if `nodes_suffice`.
     """
-    return _with_rows(
-        one.select(np.zeros(1, np.int64)),
-        lambda rows, kind: _nodes(rows, count) if kind in (RIGHT, LEFT) else rows,
-    )
+    return _with_rows(one, lambda rows, kind: _nodes(rows, count) if kind in (RIGHT, LEFT) else rows)
 
 
 def nodes_suffice(one: Likelihood, fine: Likelihood, us: Floats) -> bool:
@@ -61,8 +59,9 @@ def _with_rows(one: Likelihood, replacement: Callable[[Floats, int], Floats]) ->
         part = replacement(one.columns[:, first:last], kind)
         starts[0, term, kind : kind + 2] = sum(p.shape[1] for p in parts) + np.array([0, part.shape[1]])
         parts.append(part)
-    one.columns, one.starts = np.concatenate(parts, axis=1), starts
-    return one
+    found = copy(one)
+    found.columns, found.starts = np.concatenate(parts, axis=1), starts
+    return found
 
 
 def _pairs(rows: Floats, bins: _Bins) -> Floats | None:

@@ -99,7 +99,7 @@ def _interior(likelihood: Likelihood, maxima: Maxima) -> int:
             is_large = (
                 one.starts[0, 0, CERTAIN] - one.starts[0, 0, EXACT] > _LARGE and one.family.standard is None
             )
-            part = condensed(one.select(np.zeros(1, np.int64))) if is_large else one
+            part = condensed(one) if is_large else one
             found = interior_maximum(part, maxima.us[i], one.near is not None)
             _keep(maxima, i, climbs(one, found.us, MAX_STEPS) if is_large else found)
     return int(np.count_nonzero(maxima.status != CONVERGED))
