@@ -1,6 +1,7 @@
 """Numerical integrals of a spec's formula, for the checks that it describes a distribution."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
 import numpy as np
@@ -12,8 +13,11 @@ _FAR = 4e7
 _NEGLIGIBLE = 1e-6
 
 
-def integrate(function: Callable[[Real], Real], upper: Real) -> Real:
-    """The integral from minus infinity, or infinity if the function does not die away."""
+def integrate(function: Callable[[Real], Real], upper: Real, centres: Sequence[Real]) -> Real:
+    """The integral from minus infinity, or infinity if the function does not die away.
+
+    A step or a narrow peak may lie at each of the `centres`.
+    """
     from scipy.integrate import quad
 
     @cache
@@ -25,17 +29,27 @@ def integrate(function: Callable[[Real], Real], upper: Real) -> Real:
         return float(min(log_size(t), 1e290))
 
     end = float(min(upper, _FAR))
-    grid = [t for t in _peak(log_size, end) + _OFFSETS if t < end] + [end]
+    close = [t for centre in centres for t in _closing_in(value, float(centre))]
+    grid = sorted({t for t in [*(_peak(log_size, end) + _OFFSETS), *close] if t < end} | {end})
     masses = np.array([value(t) * (1 + abs(t)) for t in grid])
     if masses[0] > _NEGLIGIBLE or (mp.isinf(upper) and masses[-1] > _NEGLIGIBLE) or masses.max() > 1e100:
         return mp.inf
     inside = np.flatnonzero(masses >= 1e-20 * masses.max())
     edges = grid[max(inside[0] - 1, 0) : inside[-1] + 2]
-    points = edges[1:-1][1::4] or None
+    points = sorted({*edges[1:-1][1::4], *(t for t in close if edges[0] < t < edges[-1])}) or None
     total, *_ = quad(
-        value, edges[0], edges[-1], points=points, limit=200, epsabs=1e-11, epsrel=1e-11, full_output=True
+        value, edges[0], edges[-1], points=points, limit=400, epsabs=1e-11, epsrel=1e-11, full_output=True
     )
     return mp.mpf(total)
+
+
+def _closing_in(value: Callable[[float], float], centre: float) -> Iterator[float]:
+    """Places ever nearer to a centre from both sides, for as long as the function changes much between them."""
+    for side in (-1, 1):
+        for gap in 10.0 ** -np.arange(1, 12):
+            if math.isclose(value(centre + side * gap), value(centre), rel_tol=0.3):
+                break
+            yield from (centre + side * gap, centre + side * gap / 10)
 
 
 def _peak(log_size: Callable[[float], Real], end: float) -> float:

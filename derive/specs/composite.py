@@ -161,7 +161,7 @@ def _image(support: Support, forward: sp.Expr, probes: Probes) -> ImageSupport:
     values = [evaluate(moved, {**point, T: t}) for point in probes.points[:8] for t in (-3, -0.5, 0.5, 3)]
     steps = {mp.sign(b - a) for i, (a, b) in enumerate(pairwise(values)) if i % 4 < 3}
     inverse = solve(forward, V, other)
-    if inverse is None or steps not in ({1}, {-1}):
+    if inverse is None or steps not in ({1}, {-1}) or not probes.sign(moved.diff(T)):
         raise SpecError(
             "its change of variable must rise or fall over the whole of the baseline's support, and hold X "
             "once. A power or a reciprocal needs a baseline that is never negative."

@@ -74,7 +74,7 @@ def _cut(whole: Support, positive: sp.Expr, probes: Probes) -> Support:
         k, q = -k, -q
     lowest, highest = (
         [evaluate(q.xreplace({V: whole.position}), {**p, T: t}) for p in probes.points[:4]]
-        for t in (-1e4, 1e4)
+        for t in (-1e12, 1e12)
     )
     is_whole, inverse = max(lowest) < -100, solve(q, V, _VALUE)
     if inverse is None or not min(highest) > 100 or not (is_whole or max(map(abs, lowest)) < 1e-9):

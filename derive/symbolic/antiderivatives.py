@@ -14,7 +14,7 @@ from .laws import linear_terms, match
 from .stable import Stabiliser
 
 _MAX_TERMS = 8
-_FAR = 10**7
+_FAR = 10**12
 
 
 def _positive_terms(expr: sp.Expr, probes: Probes) -> list[sp.Expr]:
@@ -31,7 +31,7 @@ def _positive_terms(expr: sp.Expr, probes: Probes) -> list[sp.Expr]:
 
 
 def _tends_to(expr: sp.Expr, end: int, limit: int, probes: Probes) -> bool:
-    return all(agree(evaluate(expr, {**point, T: end}), limit) for point in probes.points[:4])
+    return all(agree(evaluate(expr, point), limit) for point in probes.suited_to(expr, end))
 
 
 def tails(density: sp.Expr, probes: Probes) -> tuple[sp.Expr, sp.Expr] | None:
@@ -44,7 +44,7 @@ def tails(density: sp.Expr, probes: Probes) -> tuple[sp.Expr, sp.Expr] | None:
         if law is None or law.tails is None:
             return None
         total = sp.exp(sp.expand(law.log_total))
-        total = sp.S.One if all(agree(evaluate(total, point), 1) for point in probes.points[:4]) else total
+        total = sp.S.One if _tends_to(total, _FAR, 1, probes) else total
         below, above = below + total * law.tails[0], above + total * law.tails[1]
     return below, above
 

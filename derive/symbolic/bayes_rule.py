@@ -1,5 +1,7 @@
 """From a loss to its Bayes rule, by solving E[dL/dd] = 0."""
 
+import math
+import operator
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -7,11 +9,13 @@ import sympy as sp
 
 from ...runtime.errors import SpecError
 from ..expressions import inverse
-from ..expressions.numeric import Point, Real, agree, evaluate
-from ..expressions.probes import parameter_points
+from ..expressions.landmarks import at_landmarks
+from ..expressions.numeric import Point, agree, evaluate
+from ..expressions.probes import ANY, parameter_points
 from ..specs.loss import DECISION, TARGET, LossSpec, Mean
 
 _MAX_EXPANDED_OPERATIONS = 60
+_STEP = sp.Symbol("_step", real=True)
 
 
 @dataclass(frozen=True)
@@ -67,9 +71,15 @@ def _solve(slope: sp.Expr) -> sp.Expr | None:
 
 
 def _equivariance(rule: sp.Expr, points: list[Point]) -> str | None:
-    def estimate(point: Point, *atoms: int) -> Real:
-        return evaluate(rule.replace(Mean, lambda u: sum(u.subs(TARGET, h) for h in atoms) / 2), point)
+    """It is tested on a posterior of two atoms, which are moved a little and then to the rule's landmarks."""
 
-    if all(agree(estimate(point, 2, 4), estimate(point, 1, 3) + 1) for point in points):
-        return "shift"
-    return "scale" if all(agree(estimate(p, 2, 6), 2 * estimate(p, 1, 3)) for p in points) else None
+    def estimate(*atoms: sp.Expr) -> sp.Expr:
+        return rule.replace(Mean, lambda u: sum(u.subs(TARGET, h) for h in atoms) / 2)
+
+    bases = [{**point, _STEP: 2} for point in points]
+    for kind, move, steps in (("shift", operator.add, ANY), ("scale", operator.mul, (0, math.inf))):
+        moved, wanted = estimate(move(1, _STEP), move(3, _STEP)), move(estimate(1, 3), _STEP)
+        tests = bases + at_landmarks(moved, bases, {_STEP: steps})
+        if all(agree(evaluate(moved, point), evaluate(wanted, point)) for point in tests):
+            return kind
+    return None

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from ..expressions.numeric import Point, agree, evaluate
+from ..expressions.numeric import Point, agree, evaluate, mp
 from ..expressions.parameter import Parameter
 from ..expressions.probes import Probes
 from .forms import Forms
@@ -18,6 +18,7 @@ def gamma_forms(forms: Forms, parameters: Sequence[Parameter], probes: Probes) -
             kind
             for kind, expr in rows.items()
             if all(_has_gamma_form(expr, parameter.symbol, point) for point in probes.points[:4])
+            and all(_has_gamma_form(expr, parameter.symbol, point, True) for point in probes.landmarks(expr))
         )
         for parameter in parameters
         if parameter.domain == "positive" and not forms.integrates
@@ -25,11 +26,13 @@ def gamma_forms(forms: Forms, parameters: Sequence[Parameter], probes: Probes) -
     return {name: kinds for name, kinds in found.items() if "exact" in kinds}
 
 
-def _has_gamma_form(expr: sp.Expr, symbol: sp.Symbol, point: Point) -> bool:
+def _has_gamma_form(expr: sp.Expr, symbol: sp.Symbol, point: Point, may_overflow: bool = False) -> bool:
     # Doubling p adds a constant to a log p, and doubles b p, so second differences double.
     values = [evaluate(expr, {**point, symbol: point[symbol] * 2**k}) for k in range(-2, 2)]
     first, second = (values[k] - 2 * values[k + 1] + values[k + 2] for k in range(2))
-    return agree(second, 2 * first)
+    if not mp.isfinite(size := sum(map(abs, values))):
+        return may_overflow
+    return agree(size + second, size + 2 * first)
 
 
 def exponents(term: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:

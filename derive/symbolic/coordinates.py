@@ -21,7 +21,7 @@ def changed_coordinates(change: Change) -> tuple[list[sp.Expr], sp.Expr]:
         assert integral is not None  # the family's module has a closed form
         formulas = [formula.xreplace({SHANNON: integral.shannon}) for formula in formulas]
     determinant = sp.Matrix(formulas).jacobian([p.symbol for p in change.free]).det(method="laplace")
-    if all(agree(evaluate(determinant, point), 0) for point in probes.points):
+    if all(agree(evaluate(determinant, point), 0) for point in probes.points + probes.landmarks(determinant)):
         raise SpecError("The coordinates of the prior do not determine the parameters. Choose others.")
     stabiliser = Stabiliser(probes)
     own = {parameter.symbol for parameter in family.parameters}

@@ -32,7 +32,7 @@ def derive_failures(spec: ModelSpec, forms: Forms, probes: Probes) -> Failures |
             "defective: such a law needs a survival function in closed form. Give that, or the cdf."
         )
     survival = given["survival"].replace(LogRelativeExp, lambda _, z: sp.log((sp.exp(z) - 1) / z))
-    if (limit := _limit(survival, probes.points)) is not None:
+    if (limit := _limit(survival, probes.points[:6] + probes.landmarks(survival, _FAR))) is not None:
         if limit == 0:
             return None
         rest = (given["survival"] - limit) / (1 - limit)
@@ -40,7 +40,7 @@ def derive_failures(spec: ModelSpec, forms: Forms, probes: Probes) -> Failures |
         return Failures(1 - limit, stabiliser.log(1 - limit), stable_forms(own, spec, probes))
     for symbol in (parameter.symbol for parameter in spec.parameters if not parameter.symbol.is_positive):
         sides = [[point for point in probes.points if side * point[symbol] > 0] for side in (-1, 1)]
-        limits = [each for points in sides if (each := _limit(survival, points)) is not None]
+        limits = [each for points in sides if (each := _limit(survival, points[:6])) is not None]
         if len(limits) == 2:
             logs = (
                 Stabiliser(probes.only(points)).log(1 - each)
@@ -64,7 +64,7 @@ def failures_through(outer: Forms, baseline: Failures, forms: Forms) -> Failures
 
 def _limit(expr: sp.Expr, points: list[Point]) -> sp.Expr | None:
     """As T grows, if one formula gives it at all the points. Each part's own limit is seen numerically."""
-    far = [{**point, T: _FAR} for point in points[:6]]
+    far = [{**point, T: _FAR} for point in points]
 
     def of(node: sp.Expr) -> sp.Expr:
         if not node.has(T):

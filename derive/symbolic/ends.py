@@ -5,7 +5,7 @@ transform F, becomes a sum of small terms in place of a difference of large ones
 """
 
 from collections.abc import Callable
-from functools import cache, reduce
+from functools import cache, partial, reduce
 
 import sympy as sp
 
@@ -39,11 +39,11 @@ def about_end(expr: sp.Expr, side: int, probes: Probes) -> sp.Expr:
 
 class _End:
     def __init__(self, side: int, probes: Probes) -> None:
-        self.points = [{**point, T: side * _FAR} for point in probes.points[:4]]
+        self.points = partial(probes.suited_to, t=side * _FAR)
         self.sign, self.split = probes.sign, cache(self._split)
 
     def _tends_to(self, expr: sp.Expr, limit: int, tolerance: float = 1e-4) -> bool:
-        return all(agree(evaluate(expr, point), limit, tolerance) for point in self.points)
+        return all(agree(evaluate(expr, point), limit, tolerance) for point in self.points(expr))
 
     def _split(self, expr: sp.Expr) -> Split:
         """A part with no finite limit is all deviation."""
@@ -84,7 +84,7 @@ class _End:
         """A function that levels off as its argument runs away."""
         if isinstance(expr, sp.atan) and self._tends_to(1 / expr.args[0], 0):
             (z,) = expr.args
-            side = 1 if evaluate(z, self.points[0]) > 0 else -1
+            side = 1 if evaluate(z, self.points(z)[0]) > 0 else -1
             if self.sign(z):
                 return side * sp.pi / 2, -sp.atan(1 / z)
             return side * sp.pi / 2, -side * fn.Arccot(side * z)

@@ -47,6 +47,7 @@ def closed_integral(
 ) -> tuple[sp.Expr, tuple[sp.Expr, ...]] | None:
     """Its log, and what must be positive for it to converge. At the order `plain` it integrates to 1."""
     for law in match(log_integrand, Stabiliser(probes)):
-        if all(agree(evaluate(law.log_total, {**point, ORDER: plain}), 0) for point in probes.points[:4]):
+        points = probes.suited_to(law.log_total.xreplace({ORDER: sp.Integer(plain)}))
+        if all(agree(evaluate(law.log_total, {**point, ORDER: plain}), 0) for point in points):
             return tidy(law.log_total), tuple(c for c in law.conditions if not c.is_positive)
     return None

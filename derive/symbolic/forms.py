@@ -143,5 +143,6 @@ def _quantile(log_hazard: sp.Expr, probes: Probes) -> sp.Expr | None:
     solution = inverse.solve(log_hazard, T, LOG_HAZARD)
     if solution is None:
         return None
-    points = [{**point, LOG_HAZARD: evaluate(log_hazard, point)} for point in probes.points[:4]]
+    marked = [point for point in probes.landmarks(log_hazard) if abs(evaluate(log_hazard, point)) < 50]
+    points = [{**point, LOG_HAZARD: evaluate(log_hazard, point)} for point in probes.points[:4] + marked]
     return solution if all(agree(evaluate(solution, point), point[T]) for point in points) else None

@@ -17,12 +17,12 @@ from .grouping import distribute
 
 L, _LOG_SIZE = sp.symbols("_L _log_size_of_L", real=True)
 
-_NEAR = 1e-6
+_NEAR, _LARGE = 1e-6, 1e12
 
 
 class Filler:
     def __init__(self, parameters: Sequence[Parameter], probes: Probes) -> None:
-        self._parameters, self._points = parameters, probes.points[:4]
+        self._parameters, self._probes, self._points = parameters, probes, probes.points[:2]
 
     def value(self, expr: sp.Expr) -> sp.Expr:
         """For a formula as its spec has it."""
@@ -42,10 +42,8 @@ class Filler:
             for place, forward, back in _coordinates(parameter):
                 if self._has_hole(expr, parameter.symbol, place):
                     new = rewrite(expr.xreplace({parameter.symbol: forward})).xreplace({L: back})
-                    if all(
-                        agree(evaluate(expr, point), evaluate(new, point), 1e-20)
-                        for point in self._points[:2]
-                    ):
+                    marked = [p for p in self._probes.landmarks(expr) if abs(evaluate(expr, p)) < _LARGE]
+                    if all(agree(evaluate(expr, p), evaluate(new, p), 1e-20) for p in self._points + marked):
                         expr = new
         return expr
 

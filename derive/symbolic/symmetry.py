@@ -2,7 +2,7 @@
 
 With this the runtime fits standardised times, so that every data set looks the same to Newton's
 method whatever its units, and lets covariates stretch a lifetime or multiply a hazard. Each rule is found
-numerically and then checked to 25 digits.
+numerically and then checked to 25 digits, near 1 and where the formula's constants act.
 """
 
 from collections.abc import Sequence
@@ -12,14 +12,16 @@ from itertools import takewhile
 import numpy as np
 import sympy as sp
 
+from ..expressions.landmarks import at_landmarks
 from ..expressions.numeric import Point, agree, evaluate, mp
 from ..expressions.parameter import Parameter
-from ..expressions.probes import parameter_points
+from ..expressions.probes import ANY, parameter_points
 from ..expressions.support import Support, T
 
 ORIGIN, LOG_UNIT, LOG_FACTOR = sp.symbols("_origin _log_unit _log_factor", real=True)
 
 _STEP = sp.Symbol("_step", real=True)
+_LARGE = 1e12
 _PLACES = (-1.4, -1.0, -0.6, -0.2, 0.1, 0.4, 0.7, 1.0)
 
 
@@ -123,11 +125,18 @@ class _Finder:
         design = np.array([[float(evaluate(term, point)) for term in self.basis] for point in self.points])
         weights = np.linalg.lstsq(design, velocities)[0].T
         flows = tuple(self._integrate(u, row) for u, row in zip(self.us, weights, strict=True))
-        difference = image.xreplace(dict(zip(self.us, flows, strict=True))) - self.log_rate
+        undone = image.xreplace(dict(zip(self.us, flows, strict=True)))
         tests = [
             {**self._places(point)[i], _STEP: 0.7} for i, point in enumerate(self.points[: len(_PLACES)])
         ]
-        return flows if all(agree(evaluate(difference, point), 0) for point in tests) else self.us
+        if not all(agree(evaluate(undone - self.log_rate, point), 0) for point in tests):
+            return self.us
+        # The step to the data's own units may be of any length, so it is also taken to each landmark.
+        for point in at_landmarks(undone, tests[:2], dict.fromkeys((_STEP, T, *self.us), ANY)):
+            wanted, found = evaluate(self.log_rate, point), evaluate(undone, point)
+            if abs(wanted) < _LARGE and not agree(wanted, found):
+                return self.us
+        return flows
 
     def _velocity(self, image: sp.Expr, point: Point) -> Sequence[float]:
         """The change in the parameters that undoes a small step. It is NaN if none does."""

@@ -8,6 +8,7 @@ import sympy as sp
 
 from ...runtime.errors import SpecError
 from ..expressions.integration import integrate
+from ..expressions.landmarks import centres
 from ..expressions.numeric import Point, Real, agree, evaluate, mp
 from ..expressions.parameter import Parameter
 from ..expressions.probes import Probes, parameter_points
@@ -59,8 +60,11 @@ def density_sign(spec: ModelSpec, probes: Probes) -> sp.Expr | None:
     family = _Family(spec, {})
     rate = spec.support.on_line(family.forms.get("pdf", family.formula))
     far = parameter_points(spec.parameters, 24, 4.0, spec.support) if "cdf" in family.forms else []
+    far += probes.landmarks(spec.support.on_line(family.formula), 0) if far else []
     leaks = any(_Family(spec, point, family.forms).levels_off() for point in far)
-    if not leaks and not any(evaluate(rate, point) < -1e-30 for point in probes.points):
+    falls = any(evaluate(rate, point) < -1e-30 for point in probes.points)
+    # At a landmark, a factor such as exp(-a x) may leave almost nothing of a negative density.
+    if not (leaks or falls or any(evaluate(rate, point) < 0 for point in probes.landmarks(rate))):
         return None
     factors = sp.Mul.make_args(sp.factor_terms(rate))
     return Stabiliser(probes).value(sp.Mul(*(probes.sign(factor) or factor for factor in factors)))
@@ -145,7 +149,7 @@ class _Family:
     def levels_off(self) -> bool:
         """Whether the CDF is seen to stop short of 0 or of 1."""
         ends = (
-            ([self.at(self.forms["cdf"], side * t) for t in (3e5, 1e6)], side > 0) for side in self._sides
+            ([self.at(self.forms["cdf"], side * t) for t in (3e11, 1e12)], side > 0) for side in self._sides
         )
         return any(agree(near, far, 1e-40) and abs(far - wanted) > _TOLERANCE for (near, far), wanted in ends)
 
@@ -160,9 +164,12 @@ class _Family:
                 yield f"{fault} Check the formula and the support. {_DEFECT if is_short else _MOVING}"
 
     def _integral(self, upper: Real) -> Real:
+        places = (evaluate(self.support.place(x), self.point) for x in centres(self.formula, self.support.x))
+        marks = [t for t in places if mp.isfinite(t)]
         if self.support.kind == "line":  # a tail that is a power of x is exponential in asinh(x)
-            return integrate(lambda s: self._integrand(mp.sinh(s)) * mp.cosh(s), mp.asinh(upper))
-        return integrate(self._integrand, upper)
+            marks, upper = list(map(mp.asinh, marks)), mp.asinh(upper)
+            return integrate(lambda s: self._integrand(mp.sinh(s)) * mp.cosh(s), upper, marks)
+        return integrate(self._integrand, upper, marks)
 
     def _integrand(self, t: Real) -> Real:
         """As written, until a difference such as 1 - exp(-z) has cancelled to nothing."""
