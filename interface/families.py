@@ -206,5 +206,7 @@ def _bundled(name: str) -> Model:
 def _from_module(module: ModuleType) -> Model:
     if not all(hasattr(module, field) for field in ("FORMAT", "SPEC", "PARAMETERS")):
         raise EntrofitError(f"{module.__name__} is not a family that `entrofit generate` wrote.")
-    # A module of another format still opens, through the spec that it carries.
-    return Model(module) if module.FORMAT == MODULE_FORMAT else from_text(module.SPEC)
+    # A module of another format opens through the spec that it carries. So does one that lacks its formula as
+    # written, since its kernels cannot be checked, and may rest on an identity that holds only near x = 1.
+    is_current = module.FORMAT == MODULE_FORMAT and hasattr(module, "WRITTEN_STEPS")
+    return Model(module) if is_current else from_text(module.SPEC)

@@ -17,6 +17,7 @@ from ..symbolic.derivation import Derivation, Law
 from ..symbolic.forms import Forms
 from ..symbolic.placing import on_the_envelope
 from ..symbolic.symmetry import LOG_FACTOR
+from ..symbolic.written import written_steps
 from . import integral_kernels, row_kernels
 from .captions import family_equations
 from .kernel import KernelBuilder
@@ -40,6 +41,10 @@ def model_context(derivation: Derivation) -> dict[str, object]:
     _integrals(builder, forms, derivation if failures is None else None, support, shown)
     if derivation.density_signs:
         row_kernels.density_sign(_standard(builder, support), derivation.density_signs, shown)
+    is_integrated = forms.integrates == "hazard" or (forms.integrates and derivation.several_peaks)
+    places = map(support.place, derivation.centres if is_integrated or derivation.density_signs else ())
+    if centres := [t for t in places if not t.has(sp.I, sp.zoo, sp.nan)]:
+        row_kernels.centres(builder, centres)
     if failures is not None:
         row_kernels.failing_share(builder, failures.log_share)
         view = replace(builder, prefix=FAILURES)
@@ -56,6 +61,7 @@ def model_context(derivation: Derivation) -> dict[str, object]:
     return {
         "kernels": builder.kernels,
         "orderings": orderings,
+        "written": written_steps(spec),
         "unbounded": derivation.is_unbounded,
         "hazard_scales": sp.Tuple(*derivation.proportional).has(LOG_FACTOR),
     }

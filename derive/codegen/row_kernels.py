@@ -157,6 +157,11 @@ def density_sign(builder: KernelBuilder, signs: Sequence[sp.Expr], shown: Equati
     builder.add("density_sign", summary, [shown["f(x)"]], "map", [least(signs[1:], signs[0])])
 
 
+def centres(builder: KernelBuilder, places: Sequence[sp.Expr]) -> None:
+    summary = "Each t, on the support's own line, at which a step or a narrow peak may lie. Some may be NaN."
+    builder.add("centres", summary, [], "once", places)
+
+
 def failing_share(builder: KernelBuilder, log_share: sp.Expr) -> None:
     for order in (0, 2):
         summary = "The log of the probability that a unit ever fails."

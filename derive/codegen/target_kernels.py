@@ -10,6 +10,7 @@ from ..expressions import functions as fn
 from ..expressions.parameter import Parameter
 from ..expressions.probes import Probes
 from ..specs.target import FORMS, TargetSpec, X
+from ..symbolic.probabilities import as_probability
 from ..symbolic.stable import Stabiliser
 from .captions import equation
 from .kernel import Kernel, KernelBuilder
@@ -26,6 +27,9 @@ _LOG_WEIGHT, _PLAIN_X, _LOG_X, _SIGN = sp.symbols("_log_weight _x _log_size_of_x
 _LOG_OF = dict(
     zip(FORMS.values(), (_LOG_PDF, _LOG_CDF, _LOG_SURVIVAL, _LOG_PDF - _LOG_SURVIVAL), strict=True)
 )
+_OTHER_TAIL = {FORMS["cdf"]: _LOG_SURVIVAL, FORMS["survival"]: _LOG_CDF}
+# Where the log of one tail is below minus this, the log of the other is taken from it.
+_TINY_TAIL = 15
 
 
 def target_context(spec: TargetSpec) -> dict[str, object]:
@@ -50,7 +54,12 @@ def target_context(spec: TargetSpec) -> dict[str, object]:
     parts = [
         (part.name, [str(a) if a.is_Symbol else float(a) for a in part.arguments]) for part in spec.parts
     ]
-    return {"kernels": kernels, "pieces": parts, "integrands": integrands}
+    return {
+        "kernels": kernels,
+        "pieces": parts,
+        "integrands": integrands,
+        "probability": as_probability(spec),
+    }
 
 
 def _integrand_kernels(
@@ -90,6 +99,10 @@ def _scaled(expr: sp.Expr) -> Scaled:
         return (_LOG_X, _SIGN) if expr == X else (_LOG_OF[expr], sp.S.One)
     if isinstance(expr, sp.exp):
         return _plain(expr.args[0]), sp.S.One
+    if isinstance(expr, sp.log) and expr.args[0] in _OTHER_TAIL:
+        # log(1 - p) is -p once p is so small that the family's own logarithm may have lost it.
+        own, other = _LOG_OF[expr.args[0]], _OTHER_TAIL[expr.args[0]]
+        return fn.Select(other + _TINY_TAIL, sp.log(-own), other + sp.exp(other) / 2), sp.S.NegativeOne
     if expr.is_Pow:
         (size, factor), power = _scaled(expr.base), _plain(expr.exp)
         return size * power, factor**power
@@ -101,9 +114,14 @@ def _scaled(expr: sp.Expr) -> Scaled:
     largest = sizes[0]
     for size in sizes[1:]:
         largest = fn.Select(size - largest, size, largest) if size != largest else largest
-    return largest, sp.Add(
-        *(sp.exp(size - largest) * factor for size, factor in zip(sizes, factors, strict=True))
-    )
+    if not expr.has(*_OTHER_TAIL):
+        return largest, sp.Add(*(sp.exp(size - largest) * c for size, c in zip(sizes, factors, strict=True)))
+    # Terms that tend to one size, as those of F - F^2 do, cancel exactly and leave their deviations from it.
+    precise = {_LOG_OF[tail]: _plain(sp.log(tail)) for tail in _OTHER_TAIL}
+    gaps = [size.xreplace(precise) - largest.xreplace(precise) for size in sizes]
+    limits = (fn.Select(gap + 1, c, 0) for gap, c in zip(gaps, factors, strict=True))
+    rests = (fn.Select(gap + 1, fn.Expm1(gap), sp.exp(gap)) * c for gap, c in zip(gaps, factors, strict=True))
+    return largest, fn.Bracket(sp.Add(*limits)) + fn.Bracket(sp.Add(*rests))
 
 
 def _plain(expr: sp.Expr) -> sp.Expr:
@@ -111,6 +129,9 @@ def _plain(expr: sp.Expr) -> sp.Expr:
         return _PLAIN_X
     if expr in _LOG_OF:
         return sp.exp(_LOG_OF[expr])
+    if isinstance(expr, sp.log) and expr.args[0] in _OTHER_TAIL:
+        other = _OTHER_TAIL[expr.args[0]]
+        return fn.Select(other + _TINY_TAIL, _LOG_OF[expr.args[0]], fn.Log1p(-sp.exp(other)))
     if isinstance(expr, sp.log) and expr.has(X, *FORMS.values()):
         size, factor = _scaled(expr.args[0])
         return size + sp.log(factor)

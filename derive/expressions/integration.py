@@ -44,7 +44,7 @@ def integrate(function: Callable[[Real], Real], upper: Real, centres: Sequence[R
 
 
 def _closing_in(value: Callable[[float], float], centre: float) -> Iterator[float]:
-    """Places ever nearer to a centre from both sides, for as long as the function changes much between them."""
+    """Places ever nearer to a centre from both sides, until the function is close to its value there."""
     for side in (-1, 1):
         for gap in 10.0 ** -np.arange(1, 12):
             if math.isclose(value(centre + side * gap), value(centre), rel_tol=0.3):

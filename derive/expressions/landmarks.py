@@ -26,7 +26,7 @@ Equation = tuple[sp.Expr, int]
 def at_landmarks(
     expr: sp.Expr, bases: Sequence[Point], ranges: Mapping[sp.Symbol, tuple[float, float]]
 ) -> list[Point]:
-    """Each base point, with one symbol of `ranges` at a time moved to either side of each of its landmarks."""
+    """Each base point, with one symbol of `ranges` at a time moved to either side of each landmark."""
     found: dict[tuple[int, sp.Symbol, str], list[Point]] = {}
     for symbol, (low, high) in ranges.items():
         for landmark in _landmarks(expr, symbol):
@@ -34,7 +34,9 @@ def at_landmarks(
                 value = evaluate(landmark, base)
                 sides = (value + side * _OFFSET * (abs(value) or 1) for side in (-1, 1))
                 if max(low, -_REMOTE) < value < min(high, _REMOTE):
-                    found[i, symbol, mp.nstr(value, 8)] = [{**base, symbol: v} for v in sides if low < v < high]
+                    found[i, symbol, mp.nstr(value, 8)] = [
+                        {**base, symbol: v} for v in sides if low < v < high
+                    ]
     return [point for points in found.values() for point in points]
 
 
@@ -43,7 +45,9 @@ def centres(expr: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr, ...]:
     outer = (node for node in sp.preorder_traversal(expr) if node.is_Function or node.is_Pow)
     sums = (inner for node in outer for inner in sp.preorder_traversal(node) if inner.is_Add)
     equations = [equation for total in dict.fromkeys(sums) for equation in _balances(total)]
-    return tuple(root for root in _roots(equations, x) if not (x.is_positive and root.is_nonpositive))
+    return tuple(
+        root for root in _roots([(x, 0), *equations], x) if not (x.is_positive and root.is_nonpositive)
+    )
 
 
 @cache

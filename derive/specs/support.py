@@ -32,7 +32,10 @@ def read_support(table: Table, parameters: tuple[Parameter, ...], symbols: Mappi
     if "where" in table:
         support = _cut(support, _inequality(toml.string(table, "where"), symbols), Probes(parameters))
     if not Probes(parameters, support).points:
-        raise SpecError(f"support: the lower end {support.low} must be below the upper end {support.high}.")
+        cure = " Declare each parameter in an interval where it is, such as [1000, inf]." * support.moves
+        raise SpecError(
+            f"support: the lower end {support.low} must be below the upper end {support.high}.{cure}"
+        )
     if not support.moves and support.high.is_finite and not support.low.is_finite:
         raise SpecError("support: a line that ends only on the right is not supported. Model -x instead.")
     return support

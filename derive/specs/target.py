@@ -8,7 +8,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from ...runtime.errors import SpecError, unknown
-from ..expressions.parameter import DOMAINS, Parameter
+from ..expressions.parameter import DOMAINS, Domain, Parameter
 from . import table as toml
 from .formula import FUNCTIONS, Reader, reading
 
@@ -33,6 +33,8 @@ class TargetSpec:
     constants: tuple[Parameter, ...]
     parts: dict[Part, Parameter]
     """The variable that stands for each in `target`."""
+    domains: dict[sp.Symbol, Domain]
+    """That of each parameter, and of each part's variable."""
     target: sp.Expr
     domain: str
     """That of its values, or "support"."""
@@ -54,19 +56,21 @@ def read_target(text: str) -> TargetSpec:
     for part in reader.parts:
         if not all(argument.is_number or argument in allowed for argument in part.arguments):
             raise SpecError(f"target: the arguments of {part.name} must be numbers.")
-    positive = {
-        p.symbol: sp.Dummy(positive=True) for part, p in reader.parts.items() if _is_positive(part, known)
-    }
+    domains: dict[sp.Symbol, Domain] = {p.symbol: _domain(part, known) for part, p in reader.parts.items()}
+    positive = {symbol: sp.Dummy(positive=True) for symbol, domain in domains.items() if domain != "real"}
+    domains |= {p.symbol: "unit" if p.ends == (0, 1) else p.domain for p in parameters}
     domain = toml.string(table, "domain", "positive" if target.xreplace(positive).is_positive else "real")
     if domain not in (*DOMAINS, "support"):
         raise SpecError(unknown("domain", domain, (*DOMAINS, "support")))
     return TargetSpec(
-        parameters, constants, reader.parts, target, domain, toml.flag(table, "of_failures", False)
+        parameters, constants, reader.parts, domains, target, domain, toml.flag(table, "of_failures", False)
     )
 
 
-def _is_positive(part: Part, known: toml.Table) -> bool:
-    return bool(known[part.name][0] != "real" if part.integrand is None else part.integrand.is_positive)
+def _domain(part: Part, known: toml.Table) -> str:
+    if part.integrand is None:
+        return str(known[part.name][0])
+    return "unit" if part.integrand == FORMS["pdf"] else "positive" if part.integrand.is_positive else "real"
 
 
 class _TargetReader(Reader):

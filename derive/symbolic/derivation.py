@@ -4,7 +4,9 @@ from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
+from ..expressions.landmarks import centres
 from ..expressions.probes import Probes
+from ..expressions.support import V
 from ..specs.composite import CompositeSpec
 from ..specs.model import ModelSpec
 from . import generators
@@ -45,6 +47,14 @@ class Law:
             or is_mixture(self.spec)
             or any(p.is_unbounded for p in self.parts)
         )
+
+    @property
+    def centres(self) -> tuple[sp.Expr, ...]:
+        """The values of x at which the formula, or that of a part, may have a step or a narrow peak."""
+        if not isinstance(spec := self.spec, CompositeSpec):
+            return centres(spec.forms[spec.defined_by], spec.support.x)
+        found = tuple(dict.fromkeys(x for part in self.parts for x in part.centres))
+        return found if spec.image is None else tuple(spec.image.forward.xreplace({V: x}) for x in found)
 
     @property
     def kernel_forms(self) -> Forms:

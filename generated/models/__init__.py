@@ -10,6 +10,7 @@ NAMES = (
     "burr_xii",
     "chen",
     "dagum",
+    "defective_gompertz",
     "exponential",
     "exponentiated_weibull",
     "flexible_weibull",
@@ -44,6 +45,7 @@ NAMES = (
     "pareto",
     "prentice",
     "rayleigh",
+    "smallest_extreme_value",
     "student_t",
     "weibull",
 )

@@ -46,6 +46,10 @@ SPEC = (
     "a = \"positive\"\n"
     "b = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "1, -1, exp 1, exp 2, BetaInc 5 6 0, Mul 4 7, Add 3 8"
 
 PARAMETERS = {
     "a": "positive",

@@ -43,6 +43,13 @@ SPEC = (
     "shape = \"positive\"\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = (
+    "1, -1, exp 1, Pow 5 4, exp 2, -1/2, Pow 7 8, 1/2, Pow 0 10, Mul 9 11, Pow 7 10, "
+    "Pow 0 8, Mul 4 13 14, Add 12 15, Mul 6 16, NormalCdf 17, Mul 4 18, Add 3 19"
+)
 
 PARAMETERS = {
     "shape": "positive",

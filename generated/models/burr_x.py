@@ -41,6 +41,13 @@ SPEC = (
     "shape = \"positive\"\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = (
+    "1, -1, exp 2, -2, Pow 5 6, 2, Pow 0 8, Mul 4 7 9, exp 10, Mul 4 11, Add 3 12, ex"
+    "p 1, Pow 13 14, Mul 4 15, Add 3 16"
+)
 
 PARAMETERS = {
     "shape": "positive",

@@ -46,6 +46,13 @@ SPEC = (
     "k = \"positive\"\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = (
+    "1, exp 3, -1, Pow 5 6, Mul 0 7, exp 1, Pow 8 9, Add 4 10, exp 2, Mul 6 12, Pow 1"
+    "1 13"
+)
 
 PARAMETERS = {
     "c": "positive",

@@ -39,6 +39,10 @@ SPEC = (
     "beta = \"positive\"\n"
     "lam = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "exp 2, 1, -1, exp 1, Pow 0 6, exp 7, Mul 5 8, Add 4 9, Mul 3 10, exp 11"
 
 PARAMETERS = {
     "beta": "positive",

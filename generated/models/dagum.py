@@ -48,6 +48,13 @@ SPEC = (
     "k = \"positive\"\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = (
+    "1, -1, exp 3, Pow 6 5, Mul 0 7, exp 1, Mul 5 9, Pow 8 10, Add 4 11, exp 2, Mul 5"
+    " 13, Pow 12 14, Mul 5 15, Add 4 16"
+)
 
 PARAMETERS = {
     "c": "positive",

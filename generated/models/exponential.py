@@ -38,6 +38,10 @@ SPEC = (
     "[parameters]\n"
     "rate = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "-1, exp 1, Mul 2 3 0, exp 4"
 
 PARAMETERS = {
     "rate": "positive",

@@ -41,6 +41,13 @@ SPEC = (
     "c = \"positive\"\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = (
+    "1, -1, exp 3, Pow 6 5, Mul 0 7, exp 2, Pow 8 9, Mul 5 10, exp 11, Mul 5 12, Add "
+    "4 13, exp 1, Pow 14 15, Mul 5 16, Add 4 17"
+)
 
 PARAMETERS = {
     "a": "positive",

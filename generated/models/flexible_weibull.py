@@ -43,6 +43,10 @@ SPEC = (
     "a = \"positive\"\n"
     "b = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "-1, exp 1, Mul 4 0, exp 2, Pow 0 3, Mul 3 6 7, Add 5 8, exp 9, Mul 3 10, exp 11"
 
 PARAMETERS = {
     "a": "positive",

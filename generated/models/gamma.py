@@ -46,6 +46,10 @@ SPEC = (
     "shape = \"positive\"\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "1, -1, exp 1, exp 2, Pow 6 4, Mul 0 7, GammaP 5 8, Mul 4 9, Add 3 10"
 
 PARAMETERS = {
     "shape": "positive",

@@ -43,6 +43,13 @@ SPEC = (
     "shape = \"positive\"\n"
     "rate = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = (
+    "1, -1, exp 2, Mul 4 5 0, exp 6, Mul 4 7, Add 3 8, exp 1, Pow 9 10, Mul 4 11, Add"
+    " 3 12"
+)
 
 PARAMETERS = {
     "shape": "positive",

@@ -48,6 +48,13 @@ SPEC = (
     "c = \"positive\"\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = (
+    "1, -1, exp 1, exp 3, Pow 7 5, Mul 0 8, exp 2, Pow 9 10, GammaP 6 11, Mul 5 12, A"
+    "dd 4 13"
+)
 
 PARAMETERS = {
     "a": "positive",

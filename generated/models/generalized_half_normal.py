@@ -60,6 +60,13 @@ SPEC = (
     "coordinates = { H = \"shannon\", W = \"1/alpha\" }\n"
     "constants = { H0 = 0 }\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = (
+    "1, -1, 1/2, 2, Pow 6 5, exp 2, Pow 8 4, Mul 0 9, exp 1, Pow 10 11, Mul 5 7 12, e"
+    "rf 13, Mul 4 14, Add 3 15"
+)
 
 PARAMETERS = {
     "alpha": "positive",

@@ -39,6 +39,10 @@ SPEC = (
     "beta = \"positive\"\n"
     "lam = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "1, -1, exp 2, Pow 0 4, Mul 4 5 6, exp 7, Mul 4 8, Add 3 9, exp 1, Pow 10 11"
 
 PARAMETERS = {
     "beta": "positive",

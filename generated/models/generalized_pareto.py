@@ -50,6 +50,10 @@ SPEC = (
     "shape = \"real\"\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "1, exp 2, -1, Pow 4 5, Mul 1 0 6, Add 3 7, Pow 1 5, Mul 5 9, Pow 8 10"
 
 PARAMETERS = {
     "shape": "real",

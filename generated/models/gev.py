@@ -55,6 +55,13 @@ SPEC = (
     "scale = \"positive\"\n"
     "shape = \"real\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = (
+    "1, -1, exp 2, Pow 6 5, Mul 5 1, Add 0 8, Mul 3 7 9, Add 4 10, Pow 3 5, Mul 5 12,"
+    " Pow 11 13, Mul 5 14, exp 15, Mul 5 16, Add 4 17"
+)
 
 PARAMETERS = {
     "mu": "real",

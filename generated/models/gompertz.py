@@ -40,6 +40,10 @@ SPEC = (
     "shape = \"positive\"\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "-1, exp 1, exp 2, Pow 5 3, Mul 0 6, exp 7, Add 3 8, Mul 3 4 9, exp 10"
 
 PARAMETERS = {
     "shape": "positive",

@@ -45,6 +45,13 @@ SPEC = (
     "scale = \"positive\"\n"
     "rate = [0, inf]\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = (
+    "-1, exp 3, Mul 4 5 0, exp 1, exp 2, Pow 8 4, Mul 0 9, exp 10, Add 4 11, Mul 4 7 "
+    "12, Add 6 13, exp 14"
+)
 
 PARAMETERS = {
     "shape": "positive",

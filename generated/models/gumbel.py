@@ -41,6 +41,13 @@ SPEC = (
     "mu = \"real\"\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = (
+    "1, -1, exp 2, Pow 5 4, Mul 4 0, Add 1 7, Mul 6 8, exp 9, Mul 4 10, exp 11, Mul 4"
+    " 12, Add 3 13"
+)
 
 PARAMETERS = {
     "mu": "real",

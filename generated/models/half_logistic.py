@@ -39,6 +39,10 @@ SPEC = (
     "[parameters]\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "2, 1, exp 1, -1, Pow 4 5, Mul 0 6, exp 7, Add 3 8, Pow 9 5, Mul 2 10"
 
 PARAMETERS = {
     "scale": "positive",

@@ -41,6 +41,10 @@ SPEC = (
     "[parameters]\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "1, -1, 1/2, 2, Pow 5 4, exp 1, Pow 7 3, Mul 4 0 6 8, erf 9, Mul 3 10, Add 2 11"
 
 PARAMETERS = {
     "scale": "positive",

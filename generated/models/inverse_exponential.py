@@ -39,6 +39,10 @@ SPEC = (
     "[parameters]\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "1, -1, exp 1, Pow 0 3, Mul 3 4 5, exp 6, Mul 3 7, Add 2 8"
 
 PARAMETERS = {
     "scale": "positive",

@@ -45,6 +45,14 @@ SPEC = (
     "mu = \"positive\"\n"
     "lam = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "pdf"
+WRITTEN_STEPS = (
+    "1/2, 2, Pow 4 3, 3.14159265358979323846264338327950288419716939937510582097494, "
+    "-1/2, Pow 6 7, exp 2, Pow 9 3, -3/2, Pow 0 11, -1, Pow 0 13, exp 1, Pow 15 13, M"
+    "ul 0 16, Add 13 17, Pow 18 4, Mul 7 9 14 19, exp 20, Mul 3 5 8 10 12 21"
+)
 
 PARAMETERS = {
     "mu": "positive",

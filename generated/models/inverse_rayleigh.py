@@ -39,6 +39,10 @@ SPEC = (
     "[parameters]\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "1, -1, exp 1, 2, Pow 4 5, -2, Pow 0 7, Mul 3 6 8, exp 9, Mul 3 10, Add 2 11"
 
 PARAMETERS = {
     "scale": "positive",

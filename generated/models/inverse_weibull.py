@@ -42,6 +42,10 @@ SPEC = (
     "beta = \"positive\"\n"
     "lam = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "1, -1, exp 2, exp 1, Mul 4 6, Pow 0 7, Mul 4 5 8, exp 9, Mul 4 10, Add 3 11"
 
 PARAMETERS = {
     "beta": "positive",

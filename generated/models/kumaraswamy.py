@@ -44,6 +44,10 @@ SPEC = (
     "a = \"positive\"\n"
     "b = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "1, -1, exp 1, Pow 0 5, Mul 4 6, Add 3 7, exp 2, Pow 8 9"
 
 PARAMETERS = {
     "a": "positive",

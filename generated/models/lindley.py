@@ -38,6 +38,10 @@ SPEC = (
     "[parameters]\n"
     "theta = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "1, exp 1, Add 2 3, -1, Pow 4 5, Mul 3 0 6, Add 2 7, Mul 5 3 0, exp 9, Mul 8 10"
 
 PARAMETERS = {
     "theta": "positive",

@@ -45,6 +45,10 @@ SPEC = (
     "shape = \"positive\"\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "1, exp 2, -1, Pow 4 5, Mul 0 6, exp 1, Pow 7 8, Add 3 9, Pow 10 5"
 
 PARAMETERS = {
     "shape": "positive",

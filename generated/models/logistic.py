@@ -43,6 +43,10 @@ SPEC = (
     "mu = \"real\"\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "1, exp 2, -1, Pow 4 5, Mul 5 1, Add 0 7, Mul 6 8, exp 9, Add 3 10, Pow 11 5"
 
 PARAMETERS = {
     "mu": "real",

@@ -41,6 +41,13 @@ SPEC = (
     "mu = \"real\"\n"
     "sigma = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = (
+    "1, -1, exp 2, Pow 5 4, Mul 4 1, log 0, Add 7 8, Mul 6 9, NormalCdf 10, Mul 4 11,"
+    " Add 3 12"
+)
 
 PARAMETERS = {
     "mu": "real",

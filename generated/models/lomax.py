@@ -44,6 +44,10 @@ SPEC = (
     "shape = \"positive\"\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "1, exp 2, -1, Pow 4 5, Mul 0 6, Add 3 7, exp 1, Mul 5 9, Pow 8 10"
 
 PARAMETERS = {
     "shape": "positive",

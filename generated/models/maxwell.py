@@ -42,6 +42,13 @@ SPEC = (
     "[parameters]\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = (
+    "1, -1, 3/2, 1/2, exp 1, -2, Pow 6 7, 2, Pow 0 9, Mul 5 8 10, GammaP 4 11, Mul 3 "
+    "12, Add 2 13"
+)
 
 PARAMETERS = {
     "scale": "positive",

@@ -45,6 +45,10 @@ SPEC = (
     "b = \"positive\"\n"
     "lam = [0, inf]\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "-1, exp 1, exp 2, Pow 0 6, exp 3, Mul 8 0, exp 9, Mul 4 5 7 10, exp 11"
 
 PARAMETERS = {
     "a": "positive",

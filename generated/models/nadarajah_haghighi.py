@@ -40,6 +40,10 @@ SPEC = (
     "alpha = \"positive\"\n"
     "lam = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "1, -1, exp 2, Mul 5 0, Add 3 6, exp 1, Pow 7 8, Mul 4 9, Add 3 10, exp 11"
 
 PARAMETERS = {
     "alpha": "positive",

@@ -48,6 +48,13 @@ SPEC = (
     "shape = \"positive\"\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = (
+    "1, -1, exp 1, exp 2, -2, Pow 6 7, 2, Pow 0 9, Mul 5 8 10, GammaP 5 11, Mul 4 12,"
+    " Add 3 13"
+)
 
 PARAMETERS = {
     "shape": "positive",

@@ -41,6 +41,10 @@ SPEC = (
     "mu = \"real\"\n"
     "sigma = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "1, -1, exp 2, Pow 5 4, Mul 4 1, Add 0 7, Mul 6 8, NormalCdf 9, Mul 4 10, Add 3 11"
 
 PARAMETERS = {
     "mu": "real",

@@ -51,6 +51,10 @@ SPEC = (
     "shape = \"positive\"\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "exp 2, -1, Pow 3 4, Mul 0 5, exp 1, Mul 4 7, Pow 6 8"
 
 PARAMETERS = {
     "shape": "positive",

@@ -48,6 +48,14 @@ SPEC = (
     "sigma = \"positive\"\n"
     "Q = \"real\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "pdf"
+WRITTEN_STEPS = (
+    "exp 2, -1, Pow 4 5, Pow 0 5, Abs 3, -2, Pow 3 9, Mul 9 10, Pow 8 11, gamma 10, P"
+    "ow 13 5, Mul 5 1, log 0, Add 15 16, Mul 3 6 17, exp 18, Mul 5 19, Add 20 18, Mul"
+    " 10 21, exp 22, Mul 6 7 12 14 8 23"
+)
 
 PARAMETERS = {
     "mu": "real",

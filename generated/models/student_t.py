@@ -47,6 +47,15 @@ SPEC = (
     "mu = \"real\"\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "pdf"
+WRITTEN_STEPS = (
+    "3.14159265358979323846264338327950288419716939937510582097494, -1/2, Pow 4 5, ex"
+    "p 1, Pow 7 5, exp 3, -1, Pow 9 10, 1, Pow 7 10, -2, Pow 9 14, Mul 10 2, Add 0 16"
+    ", 2, Pow 17 18, Mul 13 15 19, Add 12 20, Mul 5 7, Add 5 22, Pow 21 23, 1/2, Mul "
+    "25 7, gamma 26, Pow 27 10, Add 25 26, gamma 29, Mul 6 8 11 24 28 30"
+)
 
 PARAMETERS = {
     "df": "positive",

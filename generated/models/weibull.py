@@ -41,6 +41,10 @@ SPEC = (
     "shape = \"positive\"\n"
     "scale = \"positive\"\n"
 )
+# The spec's formula with no rewriting, against which a fit is checked. Values are numbered from 0, beginning with
+# x and the u's. Each step adds a number, or a function of earlier values.
+WRITTEN_FORM = "survival"
+WRITTEN_STEPS = "-1, exp 2, Pow 4 3, Mul 0 5, exp 1, Pow 6 7, Mul 3 8, exp 9"
 
 PARAMETERS = {
     "shape": "positive",

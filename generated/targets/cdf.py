@@ -24,6 +24,9 @@ SPEC = (
     "cumulative_hazard = [\"positive\", \"real\"]\n"
 )
 DOMAIN = "unit"
+# For a probability: whether it is one of survival or of failure, and whether it is monotone in its only part.
+EVENT = "failure"
+OF_ONE_PART = True
 OF_FAILURES = False
 HAS_PARAMETERS = False
 CONSTANTS = {"t": "real"}

@@ -20,6 +20,9 @@ SPEC = (
     "of_failures = true\n"
 )
 DOMAIN = "positive"
+# For a probability: whether it is one of survival or of failure, and whether it is monotone in its only part.
+EVENT = ""
+OF_ONE_PART = False
 OF_FAILURES = True
 HAS_PARAMETERS = False
 CONSTANTS = {}
@@ -29,7 +32,7 @@ PARTS = (
 )
 # The family's kernels that each integrand needs.
 INTEGRANDS = {
-    "part0": ["right"],
+    "part0": ["left", "right"],
 }
 
 # name: (shape, number of results, integrals that the runtime must supply)
@@ -60,12 +63,13 @@ def part0_size(theta, ts, uppers, weights, n, out):
 
         g = -survival*log(survival)
 
-    Operations: 4.
+    Operations: 7.
     """
+    u1 = theta[1]
     u2 = theta[2]
     log_weight = theta[3]
-    c0 = log_weight + log(select(-u2 > 0, -u2, u2)) + u2
-    out[0] = c0  # value
+    c0 = select(15.0 + u1 > 0, log(-u2), u1 + 0.5 * exp(u1))
+    out[0] = log_weight + c0 + u2  # value
 
 
 def part0_0(theta, ts, uppers, weights, n, out):
@@ -73,11 +77,13 @@ def part0_0(theta, ts, uppers, weights, n, out):
 
         g = -survival*log(survival)
 
-    Operations: 3.
+    Operations: 8.
     """
+    u1 = theta[1]
     u2 = theta[2]
     log_weight = theta[3]
-    out[0] = -exp(log_weight + u2) * u2  # value
+    c0 = select(15.0 + u1 > 0, log(-u2), u1 + 0.5 * exp(u1))
+    out[0] = exp(log_weight + c0 + u2)  # value
 
 
 def part0_2(theta, ts, uppers, weights, n, out):
@@ -85,23 +91,32 @@ def part0_2(theta, ts, uppers, weights, n, out):
 
         g = -survival*log(survival)
 
-    With derivatives in u to order 2. Operations: 5.
+    With derivatives in u to order 2. Operations: 25.
     """
+    u1 = theta[1]
     u2 = theta[2]
     log_weight = theta[3]
-    c0 = exp(log_weight + u2)
-    c1 = c0 * u2
-    c2 = c0 + c1
-    out[0] = -c1  # value
+    c0 = 15.0 + u1
+    c1 = exp(u1)
+    c2 = select(c0 > 0, log(-u2), u1 + 0.5 * c1)
+    c3 = exp(log_weight + c2 + u2)
+    c4 = select(c0 > 0, 0.0, 1.0 + 0.5 * c1)
+    c5 = c3 * c4
+    c6 = 1.0 / u2
+    c7 = 1.0 + select(c0 > 0, c6, 0.0)
+    c8 = c3 * c7
+    c9 = c3 * select(c0 > 0, 0.0, 0.5 * c1) + c4 * c5
+    c10 = c3 * select(c0 > 0, -c6 * c6, 0.0) + c7 * c8
+    out[0] = c3  # value
     out[1] = 0.0  # d0
-    out[2] = 0.0  # d1
-    out[3] = -c2  # d2
+    out[2] = c5  # d1
+    out[3] = c8  # d2
     out[4] = 0.0  # d00
     out[5] = 0.0  # d01
     out[6] = 0.0  # d02
-    out[7] = 0.0  # d11
-    out[8] = 0.0  # d12
-    out[9] = -(c0 + c2)  # d22
+    out[7] = c9  # d11
+    out[8] = c4 * c8  # d12
+    out[9] = c10  # d22
 
 
 def part0_moving_2(theta, ts, uppers, weights, n, out):
@@ -109,18 +124,31 @@ def part0_moving_2(theta, ts, uppers, weights, n, out):
 
         g = -survival*log(survival)
 
-    With derivatives in u to order 2. Operations: 5.
+    With derivatives in u to order 2. Operations: 25.
     """
+    u1 = theta[1]
     u2 = theta[2]
     u3 = theta[3]
-    c0 = exp(u2 + u3)
-    c1 = c0 * u2
-    c2 = c0 + c1
+    c0 = 15.0 + u1
+    c1 = exp(u1)
+    c2 = select(c0 > 0, log(-u2), u1 + 0.5 * c1)
+    c3 = exp(c2 + u2 + u3)
+    c4 = select(c0 > 0, 0.0, 1.0 + 0.5 * c1)
+    c5 = c3 * c4
+    c6 = 1.0 / u2
+    c7 = 1.0 + select(c0 > 0, c6, 0.0)
+    c8 = c3 * c7
+    c9 = c3 * select(c0 > 0, 0.0, 0.5 * c1) + c4 * c5
+    c10 = c3 * select(c0 > 0, -c6 * c6, 0.0) + c7 * c8
     for i in range(28):
         out[i] = 0.0
-    out[0] = -c1  # value
-    out[3] = -c2  # d2
-    out[4] = -c1  # d3
-    out[18] = -(c0 + c2)  # d22
-    out[19] = -c2  # d23
-    out[22] = -c1  # d33
+    out[0] = c3  # value
+    out[2] = c5  # d1
+    out[3] = c8  # d2
+    out[4] = c3  # d3
+    out[13] = c9  # d11
+    out[14] = c4 * c8  # d12
+    out[15] = c5  # d13
+    out[18] = c10  # d22
+    out[19] = c8  # d23
+    out[22] = c3  # d33

@@ -18,6 +18,9 @@ SPEC = (
     "of_failures = true\n"
 )
 DOMAIN = "real"
+# For a probability: whether it is one of survival or of failure, and whether it is monotone in its only part.
+EVENT = ""
+OF_ONE_PART = False
 OF_FAILURES = True
 HAS_PARAMETERS = False
 CONSTANTS = {}

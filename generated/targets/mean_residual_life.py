@@ -26,6 +26,9 @@ SPEC = (
     "survival = [\"unit\", \"real\"]\n"
 )
 DOMAIN = "positive"
+# For a probability: whether it is one of survival or of failure, and whether it is monotone in its only part.
+EVENT = ""
+OF_ONE_PART = False
 OF_FAILURES = True
 HAS_PARAMETERS = False
 CONSTANTS = {"t": "real"}

@@ -16,6 +16,9 @@ SPEC = (
     "quantile = [\"real\", \"unit\"]\n"
 )
 DOMAIN = "support"
+# For a probability: whether it is one of survival or of failure, and whether it is monotone in its only part.
+EVENT = ""
+OF_ONE_PART = False
 OF_FAILURES = False
 HAS_PARAMETERS = False
 CONSTANTS = {}

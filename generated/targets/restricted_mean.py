@@ -25,6 +25,9 @@ SPEC = (
     "survival = [\"unit\", \"real\"]\n"
 )
 DOMAIN = "support"
+# For a probability: whether it is one of survival or of failure, and whether it is monotone in its only part.
+EVENT = ""
+OF_ONE_PART = False
 OF_FAILURES = False
 HAS_PARAMETERS = False
 CONSTANTS = {"t": "real"}

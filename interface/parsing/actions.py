@@ -30,8 +30,6 @@ def left_sides(family: Family, formulas: Sequence[Formula]) -> list[str]:
 def acting_family(family: Family, formulas: Sequence[Formula]) -> tuple[Family, dict[str, int]]:
     """The family that holds the law of every row, and the place of each formula's variable in it."""
     lefts, own = left_sides(family, formulas), family.parameters
-    if "moved_2" not in family.kernels:  # a module that the first release wrote
-        family = family_of(derived_module("models", family.kernels.module.SPEC))
     added = {}
     for action in (action for action in ACTIONS if action in lefts and action not in own):
         if not _is_closed(family, action):

@@ -48,7 +48,10 @@ def formula_in_targets(family: Family, name: str, formula: str, parts: Mapping[s
     """The formula's words are the keys of `parts`."""
     from entrofit.runtime.targets.formulas import formula_target
 
-    domains = {word: "positive" if part.bounds[0] >= 0 else "real" for word, part in parts.items()}
+    domains = {
+        word: "real" if part.bounds[0] < 0 else "unit" if part.bounds[1] <= 1 else "positive"
+        for word, part in parts.items()
+    }
     signatures = "".join(f'{word} = ["{domain}"]\n' for word, domain in domains.items())
     module = derived_module("targets", f"target = {quoted(formula)}\n[targets]\n{signatures}")
     return formula_target(family, name, module, {}, lambda word, _: parts[word])

@@ -7,7 +7,7 @@ import numpy as np
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.estimation.batches import EstimateBatch
 from entrofit.runtime.estimation.fits import Fits
-from entrofit.runtime.numerics.scales import Bounds, constrain, unconstrain
+from entrofit.runtime.numerics.scales import BOUNDS, Bounds, constrain, unconstrain
 from entrofit.runtime.targets.target import Target
 
 
@@ -32,9 +32,26 @@ def standard_error(gradient: Floats, covariance: Floats) -> Floats:
     return np.asarray(size * np.sqrt((unit[:, :, None] * covariance * unit[:, None, :]).sum(axis=(1, 2))))
 
 
-def delta_interval(value: Floats, stderr: Floats, bounds: Bounds, level: float) -> tuple[Floats, Floats]:
-    """Symmetric on the scale that has no bounds, so that it stays within the target's."""
-    half = NormalDist().inv_cdf((1 + level) / 2) * stderr
+def delta_interval(
+    fits: Fits, target: Target, covariances: Floats, found: EstimateBatch, level: float
+) -> tuple[Floats, Floats]:
+    """Symmetric on a probability's own paper, and otherwise on the scale that has no bounds."""
+    z = NormalDist().inv_cdf((1 + level) / 2)
+    lower, upper = _on_the_unbounded_scale(found.value, z * found.stderr, target.bounds)
+    if target.paper is None or target.bounds != BOUNDS["unit"]:
+        return lower, upper
+    place, back = target.paper(fits.laws(2))
+    half = z * standard_error(place.gradient, covariances)
+    ends = np.sort([back(place.value + side * half) for side in (-1, 1)], axis=0)
+    # A probability that is certain, or rests on a boundary alone, has no place or no width on the paper.
+    is_placed = np.isfinite(ends.sum(axis=0) + found.stderr) & (half > 0)
+    return (
+        np.where(is_placed, np.minimum(ends[0], found.value), lower),
+        np.where(is_placed, np.maximum(ends[1], found.value), upper),
+    )
+
+
+def _on_the_unbounded_scale(value: Floats, half: Floats, bounds: Bounds) -> tuple[Floats, Floats]:
     centre, slope = unconstrain(value, bounds)
     lower, upper = (
         np.where(

@@ -51,13 +51,14 @@ class Frequentist:
     ) -> EstimateBatch:
         check_kinds(interval, information)
         fits, level = self._fits, two_sided_level(level, side)
-        found = delta_method(fits, target, fits.covariances if information == "observed" else self._expected)
+        covariances = fits.covariances if information == "observed" else self._expected
+        found = delta_method(fits, target, covariances)
         if interval is None:
             return found
         # A value that has underflowed has no standard error, and may still have a wide interval.
         is_fixed = not len(fits.likelihood.parameters.free)
         if interval == "delta" or is_fixed or found.problems.first:
-            both = delta_interval(found.value, found.stderr, target.bounds, level)
+            both = delta_interval(fits, target, covariances, found, level)
             found.lower, found.upper = kept_ends(*both, side, target.bounds)
             return found
         if interval == "profile":

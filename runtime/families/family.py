@@ -59,6 +59,7 @@ class Family:
     priors: Mapping[str, NamedPrior]
     on_line: bool
     """Whether the kernels' t is on the scale of x, and not of its log."""
+    is_bundled: bool
     unbounded: bool = False
     """Whether a likelihood may grow without bound, so that a fit is its best interior maximum."""
     orderings: tuple[Ordering, ...] = ()
@@ -79,7 +80,7 @@ def family_of(module: ModuleType) -> Family:
 
 @cache
 def _family(kernels: Kernels) -> Family:
-    """A module of the first release lacks the names that have a default here."""
+    """A module leaves out the names that have a default here, where that is their value."""
     module = kernels.module
     family = Family(
         name=module.NAME,
@@ -90,13 +91,14 @@ def _family(kernels: Kernels) -> Family:
         shifts=module.SHIFTS,
         scales=module.SCALES,
         follows=module.FOLLOWS,
-        several_peaks=getattr(module, "SEVERAL_PEAKS", True),
+        several_peaks=module.SEVERAL_PEAKS,
         may_be_invalid="density_sign" in kernels or f"{STANDARD}density_sign" in kernels,
         gamma_forms=module.GAMMA_FORMS,
         priors={name: NamedPrior(*prior) for name, prior in module.PRIORS.items()},
         on_line=module.SUPPORT[0] == -math.inf,
+        is_bundled=module.__name__.startswith("entrofit.generated."),
         unbounded=getattr(module, "UNBOUNDED", False),
-        hazard_scales=getattr(module, "HAZARD_SCALES", False),
+        hazard_scales=module.HAZARD_SCALES,
         orderings=tuple(
             Ordering(tuple(Part(*part) for part in parts), weights)
             for parts, weights in getattr(module, "ORDERINGS", ())

@@ -11,7 +11,9 @@ from entrofit.runtime.numerics.scales import bounds_of, constrain
 
 _PLACES = np.sinh(np.linspace(-6.5, 6.5, 261))
 _MOVES = np.sinh(np.linspace(-7, 7, 281))
-_FAR, _LEFT_OVER = 600.0, 1e-9
+_BESIDE = np.sinh(np.linspace(-16, 16, 33)) * 1e-7
+# Far out on a log scale and on the line, and the probability that may be left there.
+_FAR, _LEFT_OVER = (600.0, 1e30), 1e-9
 
 
 @np.errstate(all="ignore")
@@ -22,10 +24,16 @@ def is_distribution(laws: Laws) -> Flags:
     size, laws = len(laws), laws.members()
     tails, laws = (("log_cdf", -1), ("log_survival", 1))[: 1 if laws.family.failures else 2], laws.standard
     places = _PLACES * (np.exp(abs(_PLACES) / 20) if laws.family.on_line else 1)
-    signs = laws.values("density_sign", np.tile(places, (len(laws), 1)))
+    places = np.tile(places, (len(laws), 1))
+    if "centres" in laws.family.kernels.module.KERNELS:
+        centres = laws.results("centres")[:, :, None]
+        places = np.hstack([places, (centres + (1 + abs(centres)) * _BESIDE).reshape(len(laws), -1)])
+    signs = laws.values("density_sign", places)
     valid = ~(signs < -1e-12).any(axis=1) & ~np.isnan(signs).all(axis=1)
     for tail, side in tails:
-        near, far = laws.values(tail, np.tile([side * _FAR / 2, side * _FAR], (len(laws), 1))).T
+        near, far = laws.values(
+            tail, np.tile(side * _FAR[laws.family.on_line] * np.array([0.5, 1]), (len(laws), 1))
+        ).T
         valid &= ~((far > np.log(_LEFT_OVER)) & (abs(far - near) < _LEFT_OVER))
     return np.asarray(np.reshape(valid, (size, len(laws) // max(size, 1))).all(axis=1))
 

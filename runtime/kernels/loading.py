@@ -63,8 +63,8 @@ class Kernels:
         return self._tables[kinds, derivatives]
 
     def _full(self, name: str) -> str:
-        """All views share the family's own coordinates."""
-        return name if name == "coordinates" else self._prefix + name
+        """All views share the family's own coordinates and centres."""
+        return name if name in ("coordinates", "centres") else self._prefix + name
 
     def address(self, short: str) -> int:
         name = self._full(short)
@@ -93,8 +93,13 @@ class Kernels:
         record[calls.GUIDE] = self.address(f"{standard}rate")
         record[calls.INTEGRAND] = self.address(f"{standard}rate_{derivatives}")
         record[calls.PLACE] = self.address("place_0") if standard else 0
+        if "centres" in self.module.KERNELS:
+            record[calls.CENTRES], record[calls.CENTRE_COUNT] = (
+                self.address("centres"),
+                self["centres"][calls.RESULTS],
+            )
         integrates = self.module.FAILURES_INTEGRATES if FAILURES in self._prefix else self.module.INTEGRATES
-        kind = OF_SEVERAL_PEAKS if getattr(self.module, "SEVERAL_PEAKS", False) else 1
+        kind = OF_SEVERAL_PEAKS if self.module.SEVERAL_PEAKS else 1
         record[calls.IS_DENSITY] = kind * (integrates == "pdf")
         record[calls.ON_LINE] = getattr(self.module, "STANDARD_ON_LINE", self.module.SUPPORT[0] == -math.inf)
 

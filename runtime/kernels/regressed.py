@@ -60,7 +60,7 @@ def regressed(kernel: Ints, joint: Joint) -> list[int]:
     arrays = (kernel, joint.moved, joint.columns, joint.linear, joint.composition)
     addresses = [0 if array is None else array.ctypes.data for array in arrays]
     lengths = (joint.parameters, *joint.columns.shape, len(joint.composition), joint.size)
-    return [0, joint.results, _caller().address, *addresses, *lengths]
+    return [0, joint.results, _caller().address, *addresses, *lengths, *[0] * (RECORD_SIZE - 1 - _SIZE)]
 
 
 def probing_point(count: int) -> Floats:

@@ -33,21 +33,54 @@ _RULES = np.hstack([_lobatto(count) for count in (4, 8, 16, 32)])
 
 
 @compiled
-def _tail(record: Ints, theta: Floats, t: float, inputs: Floats) -> None:
-    """Fills the inputs for one end: the log of the scale, the side, and the scaled integral's jet."""
+def _next_centre(centres: Floats, t: float, side: float) -> float:
+    """The nearest one beyond t on a side, which is infinite if there is none."""
+    nearest = side * np.inf
+    for centre in centres:
+        if side * t < side * centre < side * nearest:
+            nearest = centre
+    return nearest
+
+
+@compiled
+def _beyond(record: Ints, theta: Floats, centres: Floats, t: float, side: float, jet: Floats) -> float:
+    """As `integrate`, on one side of t.
+
+    The rule resolves a feature of any width at the start of its domain. So each gap between two centres is
+    integrated in two halves, from its ends inwards.
+    """
     guide, integrand = np.zeros(calls.RECORD_SIZE, np.int64), np.zeros(calls.RECORD_SIZE, np.int64)
     guide[calls.ADDRESS], integrand[calls.ADDRESS] = record[calls.GUIDE], record[calls.INTEGRAND]
+    part, scale, way, length = np.empty(len(jet)), -np.inf, side, 0.0
+    for j in range(len(jet)):
+        jet[j] = 0.0
+    while length < np.inf:
+        following = _next_centre(centres, t, side) if way == side else t
+        length = abs(following - t) / 2 if way == side else length
+        domain = Domain(guide, theta, t, way, record[calls.ON_LINE] != 0, length)
+        peak = integrate(domain, integrand, len(theta) - 1, part)
+        if not peak < np.inf:
+            return peak
+        larger = max(scale, peak)
+        for j in range(len(jet)):
+            jet[j] = jet[j] * math.exp(scale - larger) + part[j] * math.exp(peak - larger)
+        scale, t, way = larger, following, -way
+    return scale
+
+
+@compiled
+def _tail(record: Ints, theta: Floats, centres: Floats, t: float, inputs: Floats) -> None:
+    """Fills the inputs for one end: the log of the scale, the side, and the scaled integral's jet."""
     jet = inputs[2 : 2 + record[calls.JET]]
     for side in (1.0, -1.0):
         if side < 0 or record[calls.IS_DENSITY]:
-            domain = Domain(guide, theta, t, side, record[calls.ON_LINE] != 0)
-            peak = integrate(domain, integrand, len(theta) - 1, jet)
+            peak = _beyond(record, theta, centres, t, side, jet)
             inputs[0], inputs[1] = peak if peak < np.inf else np.nan, side
             if peak + math.log(jet[0]) < -math.log(2):  # the smaller tail keeps the digits of both
                 break
     if record[calls.IS_DENSITY] == OF_SEVERAL_PEAKS:  # then the other tail must hold all the rest
-        rest, domain = np.empty(len(jet)), Domain(guide, theta, t, -inputs[1], record[calls.ON_LINE] != 0)
-        other = math.exp(integrate(domain, integrand, len(theta) - 1, rest)) * rest[0]
+        rest = np.empty(len(jet))
+        other = math.exp(_beyond(record, theta, centres, t, -inputs[1], rest)) * rest[0]
         if not abs(math.exp(inputs[0]) * jet[0] + other - 1) < 1e-7:
             inputs[0] = np.nan
 
@@ -80,17 +113,25 @@ def _tails(record: Ints, theta: Floats, ts: Floats) -> Floats:
     """The inputs for each place. Working inwards from both ends, each tail is the last one plus a piece."""
     size = 2 + record[calls.JET]
     found, work = np.full((len(ts), size), np.nan), np.zeros((4, max(size, 32)))
-    order, is_done = np.argsort(ts), np.zeros(len(ts), np.bool_)
+    order, is_done, centres = (
+        np.argsort(ts),
+        np.zeros(len(ts), np.bool_),
+        np.empty(record[calls.CENTRE_COUNT]),
+    )
+    if len(centres):
+        call(record[calls.CENTRES], (theta, centres, centres, centres, np.int64(0), centres))
     for side in (-1, 1):
         last = -1
         for i in order[::-side]:
             if is_done[i] or not abs(ts[i]) < np.inf:
                 continue
+            if last >= 0 and side * _next_centre(centres, ts[last], -1.0 * side) > side * ts[i]:
+                last = -1  # a fixed rule could step over a narrow peak
             if last >= 0:
                 for j in range(size):
                     found[i, j] = found[last, j]
             if last < 0 or not (ts[i] == ts[last] or _extend(record, theta, ts[last], ts[i], found[i], work)):
-                _tail(record, theta, ts[i], found[i])
+                _tail(record, theta, centres, ts[i], found[i])
             is_done[i] = True
             if found[i, 1] != side and side < 0:
                 break

@@ -21,7 +21,9 @@ from entrofit.runtime.numerics.jit import compiled, expanded
 # kernel. Only that routine reads the later fields. Other routines wrap a kernel in the same way.
 ADDRESS, RESULTS, TAILS, PER_ROW, COUNT, ENDS, JET, SLOT, GUIDE, INTEGRAND, IS_DENSITY, ON_LINE = range(12)
 # The kernel that gives the t of a support which moves, from that of a row.
-PLACE, RECORD_SIZE = 12, 13
+PLACE = 12
+# The kernel that gives the places at which an integral is split, if there is one, and how many it gives.
+CENTRES, CENTRE_COUNT, RECORD_SIZE = 13, 14, 15
 
 _DOUBLES = types.CPointer(types.float64)
 KERNEL = types.void(_DOUBLES, _DOUBLES, _DOUBLES, _DOUBLES, types.int64, _DOUBLES)

@@ -96,7 +96,7 @@ def _add_piece(
 @compiled
 def integrate_in_pieces(law: Law, domain: Domain, kernel: Ints, slot: int, out: Floats) -> float:
     """As `quadrature.integrate`."""
-    guide, theta, end, side, on_line = domain
+    guide, theta, end, side, on_line, _ = domain
     cuts, nodes, values = _cuts(law, end, side), np.empty((2, len(_NODES))), np.empty(len(_NODES))
     if len(cuts) < 2:
         return integrate(domain, kernel, slot, out) if side else np.nan
@@ -107,7 +107,9 @@ def integrate_in_pieces(law: Law, domain: Domain, kernel: Ints, slot: int, out: 
             peak = value if peak < value < np.inf else peak
     for k, outward in enumerate((-1.0, 1.0)):
         if side != -outward:
-            scales[k] = integrate(Domain(guide, theta, cuts[-k], outward, on_line), kernel, slot, parts[k])
+            scales[k] = integrate(
+                Domain(guide, theta, cuts[-k], outward, on_line, np.inf), kernel, slot, parts[k]
+            )
             if not scales[k] < np.inf:
                 return float(scales[k])
     peak = theta[slot] = max(peak, scales[0], scales[1])
@@ -140,6 +142,9 @@ def integrate_each_in_pieces(
     """As `quadrature.integrate_each`. `laws` has the inputs of the first two kernels."""
     peaks, out = np.empty(len(thetas)), np.ones((len(thetas), kernel[RESULTS]))
     for i in range(len(thetas)):
-        law, domain = Law(log_hazard, log_density, laws[i]), Domain(guide, thetas[i], ends[i], side, on_line)
+        law, domain = (
+            Law(log_hazard, log_density, laws[i]),
+            Domain(guide, thetas[i], ends[i], side, on_line, np.inf),
+        )
         peaks[i] = integrate_in_pieces(law, domain, kernel, slot, out[i])
     return peaks, out

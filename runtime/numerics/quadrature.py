@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from entrofit.runtime.arrays import Floats, Ints
-from entrofit.runtime.numerics import exp
+from entrofit.runtime.numerics import exp, softplus
 from entrofit.runtime.numerics.calls import RESULTS, run
 from entrofit.runtime.numerics.intrinsics import spend
-from entrofit.runtime.numerics.jit import compiled
+from entrofit.runtime.numerics.jit import compiled, expanded
 
 _NEGLIGIBLE = 40.0  # below the peak, in the log
 _FAINT = 26.0
@@ -23,7 +23,10 @@ _SCAN = np.sinh(np.arange(-32, 32) * 0.7)
 
 
 class Domain(NamedTuple):
-    """Where to integrate. A half line is itself stretched over a line, by t = end + side * exp(y)."""
+    """Where to integrate. A half line is itself stretched over a line, by t = end + side * exp(y).
+
+    An interval that starts at `end` is stretched by t = end + side / (exp(-y) + 1 / length).
+    """
 
     guide: Ints
     theta: Floats
@@ -32,6 +35,19 @@ class Domain(NamedTuple):
     """+1 for the half line above `end`, -1 for that below it, and 0 for the whole line."""
     on_line: bool
     """Whether t is x itself."""
+    length: float
+
+
+@expanded
+def _log_distance(domain: Domain, y: float) -> float:
+    """From `end`, to the place that y stands for."""
+    return y if domain.length == np.inf else y - softplus(y - math.log(domain.length))
+
+
+@expanded
+def _log_slope(domain: Domain, y: float) -> float:
+    """log dt/dy."""
+    return abs(domain.side) * (2 * _log_distance(domain, y) - y)
 
 
 @compiled
@@ -40,13 +56,13 @@ def _places(domain: Domain, ys: Floats) -> Floats:
     ts = ys.copy()
     if side:
         for i in range(len(ts)):
-            ts[i] = end + side * exp(ys[i])
+            ts[i] = end + side * exp(_log_distance(domain, ys[i]))
     return ts
 
 
 @compiled
 def _guide(domain: Domain, ys: Floats) -> Floats:
-    kernel, theta, _, side, on_line = domain
+    kernel, theta, on_line = domain.guide, domain.theta, domain.on_line
     ts, log_sizes = _places(domain, ys), np.empty(len(ys))
     run(kernel, theta, ts, ts, ts, len(ts), log_sizes)
     spend(len(ys) // 10)
@@ -55,7 +71,7 @@ def _guide(domain: Domain, ys: Floats) -> Floats:
     for i in range(len(ys)):
         # Overflow gives NaN, or +inf where a multiply and add are fused. Divergence shows before that.
         known = abs(ts[i]) < reach and log_sizes[i] < np.inf
-        log_sizes[i] = log_sizes[i] + abs(side) * ys[i] if known else -np.inf
+        log_sizes[i] = log_sizes[i] + _log_slope(domain, ys[i]) if known else -np.inf
     return log_sizes
 
 
@@ -107,7 +123,7 @@ def integrate(domain: Domain, kernel: Ints, slot: int, out: Floats) -> float:
     The kernel reads the peak from theta[slot]. It is infinite if the integral diverges, and NaN if
     the rule does not converge. The first integral must be positive: it sets the scale of the errors.
     """
-    theta, side = domain.theta, domain.side
+    theta = domain.theta
     place, width, peak = _peak(domain)
     if not abs(peak) < np.inf:
         return np.inf if peak > 0 else np.nan
@@ -127,7 +143,7 @@ def integrate(domain: Domain, kernel: Ints, slot: int, out: Floats) -> float:
         for i in range(count):
             grow = exp(shift + (first + i) * spacing)
             ys[i] = place + width * (grow - 1 / grow) / 2
-            weights[i] = step * width * (grow + 1 / grow) / 2 * exp(abs(side) * ys[i])
+            weights[i] = step * width * (grow + 1 / grow) / 2 * exp(_log_slope(domain, ys[i]))
         spend(count // 5)
         ts = _places(domain, ys)
         run(kernel, theta, ts, ts, weights, count, part)
@@ -149,5 +165,5 @@ def integrate_each(
     """The peak and the integrals for each row of `thetas`."""
     peaks, out = np.empty(len(thetas)), np.ones((len(thetas), kernel[RESULTS]))
     for i in range(len(thetas)):
-        peaks[i] = integrate(Domain(guide, thetas[i], ends[i], side, on_line), kernel, slot, out[i])
+        peaks[i] = integrate(Domain(guide, thetas[i], ends[i], side, on_line, np.inf), kernel, slot, out[i])
     return peaks, out

@@ -11,19 +11,31 @@ from entrofit.runtime.families.validity import is_distribution
 from entrofit.runtime.kernels.jets import Jet
 from entrofit.runtime.models.regression import RegressionLaws
 from entrofit.runtime.numerics.scales import BOUNDS
+from entrofit.runtime.targets.papers import Paper
 from entrofit.runtime.targets.stress_strength import stress_strength
 from entrofit.runtime.targets.target import Target
 
 
 def at_setting(target: Target, setting: Floats) -> Target:
     """`setting` has the value of each of the design's columns."""
-    return replace(target, function=lambda laws: _of_laws(laws, target.function, setting))
+
+    def paper(laws: Laws) -> Paper:
+        assert isinstance(laws, RegressionLaws) and target.paper is not None
+        placed, coordinates = laws.at(setting)
+        place, back = target.paper(placed)
+        return Paper(place.through(coordinates), back)
+
+    return replace(
+        target, function=lambda laws: _of_laws(laws, target.function, setting), paper=target.paper and paper
+    )
 
 
 def difference(first: Target, second: Target) -> Target:
     """Of one target at two settings."""
     width = first.bounds[1] - first.bounds[0]
-    return replace(first, function=lambda laws: first(laws) - second(laws), bounds=(-width, width))
+    return replace(
+        first, function=lambda laws: first(laws) - second(laws), bounds=(-width, width), paper=None
+    )
 
 
 def outlives(name: str, first: Floats, second: Floats) -> Target:

@@ -15,6 +15,7 @@ from entrofit.runtime.kernels.jets import Jet
 from entrofit.runtime.kernels.loading import Kernels, kernels_of
 from entrofit.runtime.numerics.calls import run_each
 from entrofit.runtime.numerics.scales import BOUNDS
+from entrofit.runtime.targets.papers import Paper, double_logarithm
 from entrofit.runtime.targets.target import Target
 
 Named = Callable[[str, Sequence[float]], Target]
@@ -41,9 +42,18 @@ def formula_target(
             *(laws.unconstrained() if module.HAS_PARAMETERS else ()),
             *(part(laws) for part in parts),
         ]
-        inputs = np.column_stack([*(jet.value for jet in variables), *map(laws.column, values)])
-        results = run_each(kernels["target"], inputs, laws.column(0.0))
-        return Jet.unpack(results, len(variables)).through(variables)
+        return formula(laws, *(jet.value for jet in variables)).through(variables)
+
+    def formula(laws: Laws, *variables: Floats) -> Jet:
+        inputs = np.column_stack([*variables, *map(laws.column, values)])
+        return Jet.unpack(run_each(kernels["target"], inputs, laws.column(0.0)), len(variables))
+
+    def paper(laws: Laws) -> Paper:
+        """A monotone function of one probability keeps that one's paper."""
+        if module.OF_ONE_PART and isinstance(part := parts[0], Target) and part.paper:
+            unused = laws.us.T if module.HAS_PARAMETERS else ()
+            return part.paper(laws).then(lambda ends: formula(laws, *unused, ends).value)
+        return double_logarithm(evaluate(laws), module.EVENT == "survival")
 
     bounds = family.support if module.DOMAIN == "support" else BOUNDS[module.DOMAIN]
     others = [part for part in parts if isinstance(part, Target)]
@@ -51,7 +61,7 @@ def formula_target(
         "an integral diverges" if module.INTEGRANDS else others[0].infinite if others else "it is infinite"
     )
     of_failures = (module.OF_FAILURES and family.failures is not None) or any(o.of_failures for o in others)
-    return Target(name, evaluate, bounds, infinite, of_failures)
+    return Target(name, evaluate, bounds, infinite, of_failures, paper if module.EVENT else None)
 
 
 def _integral(

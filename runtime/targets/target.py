@@ -11,7 +11,8 @@ from entrofit.runtime.families.family import Family
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.kernels.jets import Jet
 from entrofit.runtime.numerics.scales import BOUNDS, Bounds, Domain, bounds_of
-from entrofit.runtime.targets import entropies, lifetimes
+from entrofit.runtime.targets import entropies, lifetimes, papers
+from entrofit.runtime.targets.papers import Paper
 
 _REMOTE = (
     "it is past the range of floating point where the terms are 0; subtract a typical value within each term"
@@ -29,6 +30,8 @@ class Target:
     """What it means that a value is infinite."""
     of_failures: bool = False
     """Whether some units never fail, and it describes only those that do."""
+    paper: Callable[[Laws], Paper] | None = None
+    """For a probability, or what one is made from: the scale on which its delta interval is formed."""
 
     def __call__(self, laws: Laws) -> Jet:
         with np.errstate(all="ignore"):
@@ -51,6 +54,7 @@ class NamedTarget:
     exists: Callable[..., bool] = lambda *_: True
     """Takes the two ends of the support, and then the arguments."""
     of_failures: bool = False
+    paper: Callable[..., Paper] | None = None
 
     def of(self, family: Family, name: str, arguments: tuple[float, ...]) -> Target:
         low, high = family.support
@@ -67,6 +71,7 @@ class NamedTarget:
             bounds,
             infinite,
             is_defective and self.of_failures,
+            (lambda laws: paper(laws, *arguments)) if (paper := self.paper) else None,
         )
 
 
@@ -81,8 +86,10 @@ NAMED = {
         exists=lambda low, high, t: t < high,
         of_failures=True,
     ),
-    "survival": NamedTarget(lifetimes.survival, {"t": "real"}, "unit"),
-    "cumulative_hazard": NamedTarget(lifetimes.cumulative_hazard, {"t": "real"}, "positive"),
+    "survival": NamedTarget(lifetimes.survival, {"t": "real"}, "unit", paper=papers.of_survival),
+    "cumulative_hazard": NamedTarget(
+        lifetimes.cumulative_hazard, {"t": "real"}, "positive", paper=papers.of_cumulative_hazard
+    ),
     "hazard": NamedTarget(
         lifetimes.hazard, {"t": "real"}, "positive", exists=lambda low, high, t: low < t < high
     ),

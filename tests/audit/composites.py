@@ -85,10 +85,22 @@ def prentice(mu, sigma, q):
     )
 
 
+def defective_gompertz(shape, rate):
+    def log_cumulative(t):
+        return rate + t + log(special.exprel(shape * exp(t)))
+
+    def quantile(w):
+        z = shape * exp(w - rate)
+        return np.where(z > -1, w - rate + log(np.where(z == 0, 1.0, log1p(z) / z)), np.inf)
+
+    return of_hazard(log_cumulative, lambda t: rate + t + shape * exp(t), -rate)._replace(quantile=quantile)
+
+
 FURTHER_LAWS = {
     "beta": beta,
     "burr_x": lambda shape, scale: linear(mirrored(inverse_power_law(shape)), 2.0, scale),
     "dagum": lambda c, k, scale: linear(mirrored(burr(k)), exp(c), scale),
+    "defective_gompertz": defective_gompertz,
     "flexible_weibull": lambda a, b: mapped(
         SMALLEST,
         lambda t: exp(a + t) - exp(b - t),
@@ -110,6 +122,7 @@ FURTHER_LAWS = {
     "nakagami": lambda shape, scale: linear(log_gamma(exp(shape)), 2.0, scale - shape / 2),
     "pareto": lambda shape, scale: positive(stats.pareto(exp(shape), scale=exp(scale))),
     "prentice": prentice,
+    "smallest_extreme_value": lambda mu, scale: linear(SMALLEST, exp(-scale), mu),
     "student_t": lambda df, mu, scale: on_the_line(stats.t(exp(df), mu, exp(scale))),
 }
 

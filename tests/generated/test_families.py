@@ -34,6 +34,7 @@ COMPILED = ("weibull", "lognormal", "gamma", "generalized_half_normal", "log_log
 # At the usual values its hazard is all but constant, and no sample could tell its two parts apart.
 CHOSEN = {"gompertz_makeham": (-3.0, 0.5, -2.0)}
 KNOWN = {
+    "defective_gompertz": {"cumulative_hazard": "rate*expm1(shape*x)/shape"},
     "prentice": {"cdf": "gamma_p(1/Q^2, exp(Q*(log(x) - mu)/sigma)/Q^2)"},
     "student_t": {"cdf": "betainc(df/2, df/2, (1 + (x - mu)/sqrt((x - mu)^2 + df*scale^2))/2)"},
 }

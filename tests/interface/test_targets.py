@@ -1,11 +1,12 @@
 """Named targets, formulas of targets, integrals and one-sided bounds."""
 
 import json
+import math
 
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 import entrofit as ef
 from entrofit.cli import main
@@ -138,3 +139,19 @@ def test_a_value_that_underflows_still_has_its_profile_interval():
     inside = loglik > ef.fit("weibull", sample).loglik - 1.920729
     assert (found.value, found.lower) == (0, 0)
     assert found.upper == pytest.approx(np.exp(-np.exp(log_hazard[inside].min())), abs=1e-3)
+
+
+@pytest.mark.may_run_uncompiled
+@pytest.mark.parametrize(
+    ("model", "fixed", "integrand", "wanted"),
+    [
+        ("half_logistic", {"scale": 1.5}, "-cdf*log(cdf)", 1.5 * math.pi**2 / 12),
+        ("lomax", {"shape": 3, "scale": 2}, "cdf - cdf^2", 2 / 2 - 2 / 5),
+        ("lomax", {"shape": 1.2, "scale": 2}, "1 - cdf^2 - survival^2", 2 * (2 / 0.2 - 2 / 1.4)),
+        ("exponential", {"rate": 2}, "1 - cdf^2.5", (special.digamma(3.5) + np.euler_gamma) / 2),
+        ("logistic", {"mu": 3, "scale": 2}, "survival - survival^2", 2),
+    ],
+)
+def test_terms_that_cancel_in_a_tail_leave_an_integral_finite(model, fixed, integrand, wanted):
+    found = ef.fit(model, [1, 2, 3], fixed=fixed).estimate(f"integral({integrand})", None)
+    assert found.value == pytest.approx(wanted, rel=1e-8)

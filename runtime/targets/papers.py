@@ -1,0 +1,57 @@
+"""Probability paper: the scale on which the delta interval of a probability is formed.
+
+The paper of a law is z = Q(p), where Q is the law's own quantile function on the line. That is log(-log S)
+for the Weibull and the probit for the lognormal, up to a linear map. On the logit scale the upper end of
+a survival's interval would rise again with time.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from entrofit.runtime.arrays import Floats
+from entrofit.runtime.families.laws import Laws
+from entrofit.runtime.formats import LOG_CUMULATIVE_HAZARD, LOG_INTEGRAND
+from entrofit.runtime.kernels.jets import Jet
+from entrofit.runtime.targets.lifetimes import cumulative_hazard
+
+
+class Paper(NamedTuple):
+    place: Jet
+    """The target on that scale. Only its value and gradient count."""
+    back: Callable[[Floats], Floats]
+    """The monotone map from there to the target, for one place of each law."""
+
+    def then(self, function: Callable[[Floats], Floats]) -> "Paper":
+        """That of a monotone function of the target."""
+        return Paper(self.place, lambda places: function(self.back(places)))
+
+
+def of_survival(laws: Laws, time: float) -> Paper:
+    return of_cumulative_hazard(laws, time).then(lambda hazards: np.exp(-hazards))
+
+
+def of_cumulative_hazard(laws: Laws, time: float) -> Paper:
+    """A law has no paper on a plateau, between two parts or at a cured share, so it takes the Weibull's."""
+    log_hazard = cumulative_hazard(laws, time).log()
+    if laws.family.several_peaks or laws.family.failures is not None:
+        return Paper(log_hazard, np.exp)
+    own, t = laws.standard, laws.standard_place(time).value
+    # The slope of log H along the line is the density there, over S H.
+    log_slope = (
+        own.results(LOG_INTEGRAND, 0.0, 1.0, 0.0, 0.0, t=t)[:, 0]
+        + np.exp(log_hazard.value)
+        - log_hazard.value
+    )
+    place = (log_hazard - log_hazard.value) * np.exp(-log_slope) + t
+    return Paper(place, lambda ts: np.exp(own.values(LOG_CUMULATIVE_HAZARD, ts)))
+
+
+def double_logarithm(probability: Jet, is_survival: bool) -> Paper:
+    """The Weibull's paper, for a probability of surviving or else for one of failing."""
+    if is_survival:
+        return Paper((probability.log() * -1.0).log(), lambda places: np.exp(-np.exp(places)))
+    rest = 1 - probability.value
+    hazard = probability.apply(-np.log1p(-probability.value), 1 / rest, rest**-2)
+    return Paper(hazard.log(), lambda places: -np.expm1(-np.exp(places)))
