@@ -12,7 +12,7 @@ from entrofit.runtime.arrays import Floats
 BLUE, ORANGE, GREEN, PURPLE = "#0072b2", "#d55e00", "#009e73", "#cc79a7"
 INK = "#333333"
 
-_PERCENTS = np.array([50, 10, 90, 1, 99, 0.1, 99.9, 0.01, 99.99, 25, 75, 5, 95, 2])
+_PERCENTS = np.array([50, 10, 90, 1, 99, 0.1, 99.9, 0.01, 99.99, 25, 75, 5, 95, 2, 0.5, 0.2, 0.05])
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -34,6 +34,12 @@ def finish(ax: Axes, x: str, y: str, legend: str | None = "best") -> Axes:
     if legend:
         ax.legend(loc=legend, frameon=False, fontsize="small")  # type: ignore[call-overload]
     return ax
+
+
+def survival_limits(ax: Axes) -> tuple[float, float]:
+    """From 0 to 1, unless so few units fail that what is drawn would lie along the top."""
+    drop = 1 - float(ax.dataLim.ymin)
+    return (1 - 1.1 * drop, 1 + 0.02 * drop) if 0 < drop < 0.3 else (0, 1.02)
 
 
 def log_scale(ax: Axes, side: str, low: float, high: float) -> None:

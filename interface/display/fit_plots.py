@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from entrofit.display.axes import BLUE, INK, axes, finish, label_percents, log_scale, plain
+from entrofit.display.axes import BLUE, INK, axes, finish, label_percents, log_scale, plain, survival_limits
 from entrofit.display.observed import MOST_MARKS, MOST_STEPS, Observed, plotting_positions, spread
 from entrofit.display.stratum_plots import curves_by_setting, probability_by_setting
 from entrofit.display.views import FitView, RegressionView, checked
@@ -48,7 +48,7 @@ def survival(
     ax = _draw_fit(ax, fit, times, fit.distribution.sf(times), _band(fit, "survival", times, level), level)
     if observed:
         _draw_steps(ax, observed, fit, times[0])
-    ax.set(xlim=_limits(times), ylim=(0, 1.02))
+    ax.set(xlim=_limits(times), ylim=survival_limits(ax))
     return finish(ax, "time", "survival")
 
 
@@ -80,7 +80,9 @@ def probability(
     law, logged = fit.distribution, fit.model.support[0] >= 0
     line = (np.geomspace if logged else np.linspace)(times[0], times[-1], 60)
     band = _band(fit, "survival", line, level)
-    ax = _draw_fit(ax, fit, line, line, None if band is None else law.isf(band), level)
+    # Past a cured share the paper has no place, so the band runs off its top.
+    top = line[-1] + 10 * np.ptp(line)
+    ax = _draw_fit(ax, fit, line, line, None if band is None else np.minimum(law.isf(band), top), level)
     ys = law.ppf(failed)
     ax.plot(times, ys, "o", color=INK, markersize=3.5, alpha=0.8, label="sample")
     ends = np.array([min(times[0], ys[0]), max(times[-1], ys[-1])])
@@ -180,7 +182,7 @@ def _band(fit: FitView, target: str, times: Floats, level: float | None) -> Floa
     if level is None:
         return None
     estimates = [fit.estimate(f"{target}({time!r})", "delta", level) for time in times.tolist()]
-    # Far below the data the delta method's ends fly apart, and say nothing.
+    # Far below the data, and just past a threshold, the delta method's ends fly apart and say nothing.
     early = times < min(fit.sample.upper.min(), fit.distribution.ppf(0.01))
     return np.where(early, np.nan, np.array([(e.lower, e.upper) for e in estimates]).T)
 
@@ -220,8 +222,14 @@ def _bin_edges(curve: Curve, fit: FitView, start: float) -> Floats:
     start, failures = max(start, curve.window[0]), fit.sample.n - fit.sample.n_right_censored
     if not len(curve.ends) or curve.last <= start:
         return np.empty(0)
-    width = 2 * np.ptp(fit.distribution.ppf([0.25, 0.75])) / failures ** (1 / 3)  # Freedman and Diaconis
-    edges = np.linspace(start, curve.last, 1 + int(np.clip((curve.last - start) / width, 4, 60)))[1:]
+    # Freedman and Diaconis's rule, among the units that fail while the sample is watched.
+    first, last = fit.distribution.cdf([start, curve.last])
+    width = (
+        2
+        * np.ptp(fit.distribution.ppf(first + (last - first) * np.array([0.25, 0.75])))
+        / failures ** (1 / 3)
+    )
+    edges = np.linspace(start, curve.last, 1 + int(np.fmin(np.fmax((curve.last - start) / width, 4), 60)))[1:]
     following = np.searchsorted(curve.ends, edges).clip(max=len(curve.ends) - 1)
     cuts = (curve.starts[following] < edges) & (edges < curve.ends[following])
     return np.unique(np.append(start, np.where(cuts, curve.ends[following], edges)))

@@ -24,7 +24,8 @@ class Observed:
     @classmethod
     def of(cls, sample: Lifetimes, law: FrozenLaw) -> "Observed":
         curve = empirical_survival(sample)
-        return cls(curve, *law.sf(curve.window))
+        top, bottom = law.sf(curve.window)
+        return cls(curve, top, bottom if curve.window[1] < np.inf else 0.0)  # a cured share is no truncation
 
     def scale(self, survival: Floats) -> Floats:
         return self.bottom + (self.top - self.bottom) * survival

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 from matplotlib.axes import Axes
 
-from entrofit.display.axes import axes, finish, label_percents, log_scale, plain
+from entrofit.display.axes import axes, finish, label_percents, log_scale, plain, survival_limits
 from entrofit.display.observed import Observed, plotting_positions
 from entrofit.display.strata import Stratum, given_strata, interval_ends, observed_strata
 from entrofit.display.views import RegressionView
@@ -78,7 +78,7 @@ def curves_by_setting(
                 ax.step(corners, np.r_[steps, steps[-1]], where="post", color=stratum.colour, linewidth=0.9)
     if logged:
         log_scale(ax, "x", times[0], times[-1])
-    ax.set(xlim=(times[0], times[-1]), ylim=(0, 1.02 if kind == "survival" else None))
+    ax.set(xlim=(times[0], times[-1]), ylim=survival_limits(ax) if kind == "survival" else (0, None))
     return finish(ax, "time", kind)
 
 

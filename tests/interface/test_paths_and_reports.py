@@ -120,3 +120,12 @@ def test_a_report_that_cannot_be_written(tmp_path, name, options, message):
     with pytest.raises(ef.EntrofitError, match=message):
         ef.fit("exponential", tmp_path / "data.html").report(tmp_path / name, **options)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("data.html", PUMPS)]
+
+
+@pytest.mark.may_run_uncompiled
+@pytest.mark.parametrize("model", ["cure(weibull)", "defective_gompertz", "lognormal", "pareto"])
+def test_a_model_in_which_few_fail_has_a_report_with_its_density(tmp_path, model):
+    sample = ef.Sample.type1([3, 4, 4.5, 5, 5.5, 6, 7, 8, 9, 11], 40, 90)
+    ef.fit(model, sample).report(tmp_path / "fit.html")
+    assert "Left out. Density" not in (page := (tmp_path / "fit.html").read_text("utf-8"))
+    assert page.count("data:image/svg") >= 4

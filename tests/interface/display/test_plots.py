@@ -56,6 +56,14 @@ def test_a_truncated_sample_meets_the_fit_at_its_window(ax):
     )
 
 
+def test_a_cured_share_is_no_truncation_and_a_small_drop_fills_the_axes(ax):
+    sample = ef.Sample.type1([1, 2, 4, 5, 7, 11], 40, 200)
+    plots.survival(ef.fit("cure(weibull)", sample), ax=ax)
+    (steps,) = (line for line in ax.lines if line.get_label() == "Kaplan-Meier")
+    assert steps.get_ydata()[-1] == pytest.approx(0.97)
+    assert 0.9 < ax.get_ylim()[0] < 0.97
+
+
 def test_probability_paper(fit, ax):
     times, heights = line(plots.probability(fit, ax=ax), "sample")
     assert (times == np.sort(LIVES)).all()
