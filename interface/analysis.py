@@ -14,7 +14,7 @@ from entrofit.display.views import FitView, RegressionView
 from entrofit.distributions import Model, describe_model
 from entrofit.estimates import Estimate, flat_rows
 from entrofit.goodness import GoodnessOfFit
-from entrofit.likelihoods import likelihood_of
+from entrofit.likelihoods import fits_of, likelihood_of
 from entrofit.parsing.estimands import read_estimands
 from entrofit.parsing.parameters import free_names
 from entrofit.reading import Reading, plain_reading
@@ -22,7 +22,6 @@ from entrofit.results import Result
 from entrofit.runtime.bayes import credible
 from entrofit.runtime.errors import ConvergenceWarning, EntrofitError, NoMaximumError, unknown
 from entrofit.runtime.estimation import intervals
-from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.models.likelihood import Likelihood
 from entrofit.runtime.models.objectives import METHODS as FITS
 from entrofit.runtime.seeds import Seed
@@ -60,6 +59,7 @@ class Request:
     methods: Sequence[str] = ()
     intervals: Sequence[str] = ()
     fixed: Mapping[str, float] | None = None
+    maximum: str = "global"
     level: float = 0.95
     side: str = "both"
     information: str = "observed"
@@ -264,7 +264,7 @@ class _Analyst:
             options: dict[str, Any] = (
                 {**request.chain_options, "seed": request.seed} if method == "mcmc" else {}
             )
-            fits = Fits(self._unsolved)
+            fits = fits_of(self._unsolved, maximum=request.maximum)
             self.posteriors[method] = Posterior(self.model, self.sample, fits, request.prior, given, options)
         return self.posteriors[method]
 

@@ -194,7 +194,7 @@ class Distribution(FrozenLaw, Result):
 
     def _restore(self, fields: Fields) -> None:
         self._model, self._params = fields["model"], fields["params"]
-        self.core = restore_law(self._model, fields)
+        self.core = restore_law(self._model, fields) or self._model.at(**self._params).core
 
     def __repr__(self) -> str:
         return (
@@ -215,6 +215,9 @@ def store_law(law: Laws) -> Fields:
     }
 
 
-def restore_law(model: Model, fields: Fields) -> Laws:
+def restore_law(model: Model, fields: Fields) -> Laws | None:
+    """None if it was stored through a change of units or origin that the family does not have."""
+    if (fields["log_unit"] and not model.core.scales) or (fields["origin"] and not model.core.shifts):
+        return None
     units = Units(np.array([fields["origin"]], np.float64), np.array([fields["log_unit"]], np.float64))
     return Laws(model.core, np.array([fields["standardised"]]), units)

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, overload
 from numpy.typing import ArrayLike
 
 from entrofit import families
+from entrofit.cures import with_cures
 from entrofit.fits import Fit
-from entrofit.likelihoods import likelihood_of
+from entrofit.likelihoods import fits_of, likelihood_of
 from entrofit.regression import RegressionFit, fit_model
-from entrofit.runtime.errors import DataError
-from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.errors import DataError, NoMaximumError
 from entrofit.samples.sample import Sample
 
 if TYPE_CHECKING:
@@ -30,6 +30,7 @@ def fit(
     fixed: Mapping[str, float] | None = ...,
     method: str = ...,
     covariates: str | Sequence[str],
+    maximum: str = ...,
 ) -> RegressionFit: ...
 @overload
 def fit(
@@ -39,6 +40,7 @@ def fit(
     fixed: Mapping[str, float] | None = ...,
     method: str = ...,
     covariates: None = ...,
+    maximum: str = ...,
 ) -> Fit: ...
 def fit(
     model: families.ModelLike,
@@ -47,6 +49,7 @@ def fit(
     fixed: Mapping[str, float] | None = None,
     method: str = "mle",
     covariates: str | Sequence[str] | None = None,
+    maximum: str = "global",
 ) -> Fit:
     """Fit a family to a sample. No starting values are needed.
 
@@ -64,6 +67,9 @@ def fit(
         Formulas such as "scale ~ arrhenius(celsius) + lot". On the left is a parameter, `time` for
         accelerated failure time, or `hazard` for proportional hazards. A `Sample` must have kept the columns
         that they name.
+    maximum : {"global", "interior"}
+        With "interior" the fit is the best interior peak, with a warning, even where the likelihood is higher
+        at an edge of the family.
 
     Returns
     -------
@@ -74,7 +80,7 @@ def fit(
     Raises
     ------
     NoMaximumError
-        If the likelihood has no finite maximum. The message says why.
+        If the likelihood has no finite maximum. The message says why, and names requests that succeed.
     DataError
         If the sample cannot be used, or lies outside the family's support.
 
@@ -83,7 +89,11 @@ def fit(
     >>> round(fit("weibull", [3, 5, 8, 13], fixed={"shape": 1}).params["scale"], 6)
     7.25
     """
-    return fit_model(families.model(model), as_sample(sample, covariates), fixed, covariates, method)
+    chosen, data = families.model(model), as_sample(sample, covariates)
+    try:
+        return fit_model(chosen, data, fixed, covariates, method, maximum)
+    except NoMaximumError as error:
+        raise with_cures(error, chosen, data, fixed, covariates, method, maximum) from None
 
 
 def posterior(
@@ -143,7 +153,7 @@ def posterior(
 
     chosen, data = families.model(model), as_sample(sample, covariates)
     return Posterior(
-        chosen, data, Fits(likelihood_of(chosen, data, fixed, covariates)), prior, method, options
+        chosen, data, fits_of(likelihood_of(chosen, data, fixed, covariates)), prior, method, options
     )
 
 

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -14,7 +14,7 @@ from entrofit.display.summaries import describe_sample, fit_blocks
 from entrofit.distributions import Distribution, Model, describe_model, restore_law, store_law
 from entrofit.estimates import Estimate, Estimates, OneSetting, Several, joined, single_estimate
 from entrofit.goodness import GoodnessOfFit, Statistic
-from entrofit.likelihoods import formulas_of, likelihood_of
+from entrofit.likelihoods import fits_of, formulas_of, likelihood_of
 from entrofit.parsing.arrays import Values, as_array
 from entrofit.parsing.estimands import Estimand, read_estimands
 from entrofit.parsing.parameters import by_name, fixed_values, free_names, named_by, read_values
@@ -95,8 +95,8 @@ class Fit(Result):
 
     @property
     def maximum(self) -> str:
-        """The kind of maximum: "global", "interior" if the likelihood may be unbounded, or "boundary"."""
-        is_interior = (
+        """The kind of maximum: "global", "boundary", or "interior" if an edge may be higher."""
+        is_interior = self._is_below_an_edge or (
             self._fits.likelihood.family.unbounded and self.method == "mle" and len(self._parameters.free)
         )
         return "boundary" if self._fits.on_boundary.any() else "interior" if is_interior else "global"
@@ -191,8 +191,9 @@ class Fit(Result):
         """Estimate a function of the parameters, with its standard error and a confidence interval.
 
         The estimate is the target at the fitted parameters, and its standard error is always the delta
-        method's. The delta and bootstrap-t intervals are formed on the log scale for a positive target, and
-        on the logit scale for a probability, so they stay in range.
+        method's. The delta and bootstrap-t intervals are formed on a scale that has no bounds, such as the
+        log for a positive target, so they stay in range. The delta interval of a survival probability is
+        formed on the fitted law's own probability paper.
 
         Parameters
         ----------
@@ -312,7 +313,7 @@ class Fit(Result):
         likelihood = likelihood_of(
             self.model, self.sample, self.fixed, formulas_of(self._fits.likelihood), method
         )
-        return Fit(self.model, self.sample, Fits(likelihood, method).require())
+        return Fit(self.model, self.sample, fits_of(likelihood, method, self._asked).require())
 
     def goodness_of_fit(self, resamples: int = 2000, seed: Seed = 0, lags: int = 1) -> GoodnessOfFit:
         """Test the fit against the sample's own distribution, and the sample for independence.
@@ -448,7 +449,13 @@ class Fit(Result):
         lists = {"targets": targets, "intervals": intervals, "losses": losses, "methods": methods}
         single = {"level": level, "prior": prior, "goodness": goodness, "resamples": resamples, "seed": seed}
         write_report(
-            self, self.sample, self.method, path, lists, single | {"side": side, "at": at, "versus": versus}
+            self,
+            self.sample,
+            self.method,
+            self._asked,
+            path,
+            lists,
+            single | {"side": side, "at": at, "versus": versus},
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -498,6 +505,16 @@ class Fit(Result):
         )
 
     @property
+    def _asked(self) -> str:
+        """The `maximum` that was asked for."""
+        return "interior" if self._fits.interior else "global"
+
+    @property
+    def _is_below_an_edge(self) -> bool | None:
+        """None unless an interior peak was asked for."""
+        return None if self._fits.below_an_edge is None else bool(self._fits.below_an_edge[0])
+
+    @property
     def _places(self) -> dict[str, int]:
         """Of each name among the likelihood's parameters, in the order in which they are shown."""
         names = self._parameters.names
@@ -529,18 +546,23 @@ class Fit(Result):
 
     def _store(self) -> Fields:
         fields = {name: getattr(self, name) for name in ("model", "sample", "method", "fixed", "loglik")}
-        fields["covariates"] = formulas_of(self._fits.likelihood)
+        fields |= {"covariates": formulas_of(self._fits.likelihood), "below_an_edge": self._is_below_an_edge}
         return fields | store_law(self._fits.laws()) | {"covariance": self._fits.covariances[0].tolist()}
 
     def _restore(self, fields: Fields) -> None:
         model, sample, method = fields["model"], fields["sample"], fields["method"]
-        law = restore_law(model, fields)
-        likelihood = likelihood_of(
-            model, sample, fields["fixed"], fields.get("covariates"), method, law.units
-        )
-        fits = Fits.known(likelihood, method, law.us, np.array([fields["covariance"]]))
-        Fit.__init__(self, model, sample, fits)
-        self.loglik = fields["loglik"]
+        stated = partial(likelihood_of, model, sample, fields["fixed"], fields.get("covariates"), method)
+        law, covariances = restore_law(model, fields), np.array([fields["covariance"]])
+        if law is not None and len((likelihood := stated(law.units)).parameters) == law.us.shape[1]:
+            fits = Fits.known(likelihood, method, law.us, covariances, fields.get("below_an_edge"))
+            Fit.__init__(self, model, sample, fits)
+            if model.core.is_bundled or math.isclose(
+                self.loglik, fields["loglik"], rel_tol=1e-6, abs_tol=1e-6
+            ):
+                self.loglik = fields["loglik"]
+                return
+        # It was the fit of another model, through an identity that the spec does not have.
+        Fit.__init__(self, model, sample, fits_of(stated(), method).require())
 
     def __repr__(self) -> str:
         params = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())

@@ -8,6 +8,7 @@ from entrofit.distributions import Model
 from entrofit.parsing.designs import Coding, coding_of
 from entrofit.parsing.parameters import read_parameters, read_values
 from entrofit.parsing.terms import read_formulas
+from entrofit.parsing.written import check_as_written
 from entrofit.runtime.arrays import Flags
 from entrofit.runtime.errors import EntrofitError, NoMaximumError, unknown
 from entrofit.runtime.estimation.fits import Fits
@@ -17,6 +18,8 @@ from entrofit.runtime.models.likelihood import Likelihood
 from entrofit.runtime.models.objectives import METHODS
 from entrofit.runtime.models.plain import sample_likelihood
 from entrofit.samples.sample import Sample
+
+MAXIMA = ("global", "interior")
 
 _MOST_NAMED = 5
 
@@ -37,6 +40,17 @@ def likelihood_of(
     return regression_likelihood(
         coding.family, coding, read_values(coding, fixed or {}), sample, method, units
     )
+
+
+def fits_of(likelihood: Likelihood, method: str = "mle", maximum: object = "global") -> Fits:
+    """The fits to users' own samples, each held against the spec's formula."""
+    return check_as_written(Fits(likelihood, method, interior=wants_interior(maximum)))
+
+
+def wants_interior(maximum: object) -> bool:
+    if maximum not in MAXIMA:
+        raise EntrofitError(unknown("maximum", maximum, MAXIMA))
+    return maximum == "interior"
 
 
 def formulas_of(likelihood: Likelihood) -> tuple[str, ...] | None:

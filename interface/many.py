@@ -13,17 +13,17 @@ from entrofit import families
 from entrofit.display.blocks import Block, Row
 from entrofit.display.fit_tables import group_blocks
 from entrofit.distributions import Model, describe_model
-from entrofit.estimation import fit
 from entrofit.fits import out_of_range
 from entrofit.groups import Groups, as_groups
+from entrofit.likelihoods import fits_of
 from entrofit.parsing.parameters import read_parameters
 from entrofit.parsing.spelling import number
 from entrofit.parsing.targets import read_target
 from entrofit.reading import Reading, plain_reading
+from entrofit.regression import fit_model
 from entrofit.results import Result
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.errors import EntrofitError, unknown
-from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.estimation.intervals import Frequentist
 from entrofit.runtime.estimation.regularity import irregularities
 from entrofit.runtime.models.parameters import Parameters
@@ -196,7 +196,7 @@ def _columns(
     last: int,
 ) -> dict[str, Any]:
     """Of the groups from `first` up to `last`."""
-    fits = Fits(group_likelihood(model.core, parameters, groups.rows, groups.offsets[first : last + 1]))
+    fits = fits_of(group_likelihood(model.core, parameters, groups.rows, groups.offsets[first : last + 1]))
     natural, loglik, problems = fits.natural(), fits.loglik(), fits.problems()
     columns: dict[str, Any] = {}
     for name, values, stderr in zip(model.parameters, natural.values.T, natural.stderr.T, strict=True):
@@ -222,7 +222,7 @@ def _columns(
 def _refusal(model: Model, groups: Groups, index: int, fixed: Mapping[str, float]) -> str:
     """The message that the group gets alone."""
     try:
-        fit(model, groups.sample(index), fixed=fixed)
+        fit_model(model, groups.sample(index), fixed, None, "mle")
     except EntrofitError as error:
         return str(error)
     return "The search for a maximum failed. Fit this group alone."

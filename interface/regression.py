@@ -13,7 +13,7 @@ from entrofit.display.summaries import describe_sample, fit_blocks, term_blocks
 from entrofit.distributions import Distribution, Model, describe_model
 from entrofit.estimates import Estimates, joined
 from entrofit.fits import Fit
-from entrofit.likelihoods import likelihood_of, required
+from entrofit.likelihoods import fits_of, likelihood_of, required
 from entrofit.parsing.actions import ACTIONS
 from entrofit.parsing.cache import derived_module
 from entrofit.parsing.designs import Coding, coding_of
@@ -21,7 +21,6 @@ from entrofit.parsing.estimands import other_columns
 from entrofit.parsing.parameters import free_names
 from entrofit.parsing.settings import Setting, extrapolation, given_rows, read_setting
 from entrofit.runtime.errors import EntrofitError, ExtrapolationWarning
-from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.families.validity import is_distribution, valid_range
 from entrofit.runtime.models.regression import RegressionLaws
 from entrofit.runtime.models.residuals import cox_snell
@@ -232,10 +231,15 @@ class _NoSingleLawError(EntrofitError, AttributeError):
 
 
 def fit_model(
-    model: Model, sample: Sample, fixed: Mapping[str, float] | None, covariates: object, method: object
+    model: Model,
+    sample: Sample,
+    fixed: Mapping[str, float] | None,
+    covariates: object,
+    method: object,
+    maximum: object = "global",
 ) -> Fit:
     """A `RegressionFit` if there are covariates."""
     likelihood = likelihood_of(model, sample, fixed, covariates, method)
     return (Fit if likelihood.settings is None else RegressionFit)(
-        model, sample, required(Fits(likelihood, str(method)))
+        model, sample, required(fits_of(likelihood, str(method), maximum))
     )

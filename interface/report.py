@@ -49,6 +49,7 @@ def write_report(
     fit: Fitted,
     sample: Sample,
     method: str,
+    maximum: str,
     path: object,
     lists: Mapping[str, Any],
     single: Mapping[str, Any],
@@ -59,7 +60,11 @@ def write_report(
     source = sample.reading.source if sample.reading else ""
     check_output(Path(path), [source] if source else [], PAGES)
     given = {key: _names(key, value) for key, value in lists.items()} | dict(single)
-    asked: dict[str, Any] = given | {"methods": [method, *given["methods"]], "fixed": fit.fixed}
+    asked: dict[str, Any] = given | {
+        "methods": [method, *given["methods"]],
+        "fixed": fit.fixed,
+        "maximum": maximum,
+    }
     asked["covariates"] = formulas = getattr(fit, "covariates", ())
     request = Request(**asked, ask_prior='prior="jeffreys"', ask_method='methods="{}"')
     usual = vars(Request())
@@ -67,6 +72,7 @@ def write_report(
         f"{key}={value!r}" for key, value in given.items() if repr(value) not in ("[]", repr(usual[key]))
     ]
     call = f"fit = ef.fit({fit.model.name!r}, sample, fixed={fit.fixed!r}, method={method!r}"
+    call += "" if maximum == "global" else f", maximum={maximum!r}"
     call += f", covariates={list(formulas)!r})\n" if formulas else ")\n"
     call += f"fit.report({', '.join([repr(os.path.basename(path)), *changed])})"
     name = os.path.basename(source) if os.path.isfile(source) else f"{sample.n} units"

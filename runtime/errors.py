@@ -1,5 +1,6 @@
 """The errors that entrofit raises for bad input."""
 
+import math
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -22,6 +23,9 @@ class StudyError(EntrofitError):
 
 class NoMaximumError(EntrofitError):
     """The likelihood has no finite maximum."""
+
+    # The value to which the objective was seen to rise at an edge, if it is bounded and was followed there.
+    height = -math.inf
 
 
 class ImproperPosteriorError(EntrofitError):

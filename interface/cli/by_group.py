@@ -12,8 +12,8 @@ from entrofit.runtime.errors import EntrofitError
 if TYPE_CHECKING:
     from entrofit.many import FitTable
 
-_ONE_SAMPLE_ONLY = """priors losses methods intervals side information goodness resamples seed chains draws
-    burn_in thin report covariates drop_missing at versus"""
+_ONE_SAMPLE_ONLY = """priors losses methods intervals maximum side information goodness resamples seed chains
+    draws burn_in thin report covariates drop_missing at versus"""
 
 
 def fit_groups(

@@ -5,7 +5,6 @@ import os
 import re
 import shlex
 from collections.abc import Iterator, Sequence
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -76,6 +75,12 @@ if TYPE_CHECKING:
 )
 @click.option("--fixed", multiple=True, metavar="NAME=VALUE", help="Hold a parameter at a value.")
 @click.option(
+    "--maximum",
+    type=click.Choice(["global", "interior"]),
+    default="global",
+    help="interior takes the best interior peak, even where an edge is higher.",
+)
+@click.option(
     "--information",
     type=click.Choice(["observed", "expected"]),
     default="observed",
@@ -121,7 +126,7 @@ def fit(
           --prior "shape=gamma(1,1)" --prior "scale=gamma(0,0)" \\
           --method lindley --loss "linex(0.5)"
     """
-    from entrofit import families
+    from entrofit import estimation, families
     from entrofit.analysis import Request, analyse
     from entrofit.parsing.spelling import number
     from entrofit.regression import fit_model
@@ -145,8 +150,11 @@ def fit(
     request = Request(prior=_prior(priors), fixed=held, chain_options=chains, **options)
     with notices():
         family = families.model(model)
+        # Beside a prior a refused fit is only a missing row, so no cure is looked for.
+        fitter: Any = estimation.fit if request.prior is None else fit_model
+        asked = {"fixed": held, "covariates": request.covariates, "maximum": request.maximum}
         analysis = analyse(
-            family, sample, request, partial(fit_model, family, sample, held, request.covariates)
+            family, sample, request, lambda method: fitter(family, sample, method=method, **asked)
         )
         present(analysis, as_json, _files(analysis, data, outputs, report))
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import product
 from typing import Any, NamedTuple
 
+from entrofit.likelihoods import wants_interior
 from entrofit.parsing.losses import read_loss
 from entrofit.parsing.parameters import Named, read_name, read_values
 from entrofit.parsing.spelling import number
@@ -23,8 +24,9 @@ SHARED_KEYS = ("targets", "level", "fixed")
 
 _KEYS = ("name", "method", "interval", "prior", "loss", *SHARED_KEYS)
 _OPTIONS = {
-    "mle": ("side", "information", "resamples"),
-    "mps": ("side", "information", "resamples"),
+    "mle": ("side", "information", "resamples", "maximum"),
+    "mps": ("side", "information", "resamples", "maximum"),
+    "lindley": ("maximum",),
     "quadrature": ("side", "tolerance"),
     "conjugate": ("side",),
     "mcmc": ("side", "chains", "draws", "burn_in", "thin"),
@@ -72,6 +74,7 @@ def read_estimators(
     only(table, (*_KEYS, *_OPTIONS.get(method, ())))
     options = {key: _option(key, table[key]) for key in _OPTIONS.get(method, ()) if key in table}
     two_sided_level(shared["level"], options.get("side", "both"))
+    wants_interior(options.get("maximum", "global"))
     losses, kinds = _losses(table, method, read), _intervals(table, method)
     for loss, kind in product(losses, kinds):
         if method in FITS:

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from entrofit.likelihoods import wants_interior
 from entrofit.runtime.arrays import Ints
 from entrofit.runtime.bayes.methods import METHODS
 from entrofit.runtime.bayes.posterior import Posterior
@@ -48,7 +49,11 @@ class Replicates:
         return posterior.estimate(marginal, output.loss, estimator.interval, estimator.level, side)
 
     def _fits(self, output: Output, held: Hashable, method: str) -> Fits:
-        return self._once((held, method), lambda: Fits(self._likelihood(output, method), method))
+        interior = wants_interior(output.estimator.options.get("maximum", "global"))
+        return self._once(
+            (held, method, interior),
+            lambda: Fits(self._likelihood(output, method), method, interior=interior),
+        )
 
     def _likelihood(self, output: Output, method: str) -> Likelihood:
         return block_likelihood(
@@ -69,7 +74,7 @@ class Replicates:
         return METHODS[output.estimator.method](fits, prior, **options)
 
     def _options(self, output: Output) -> dict[str, Any]:
-        return dict(output.estimator.options)
+        return {key: value for key, value in output.estimator.options.items() if key != "maximum"}
 
     def _once(self, key: Hashable, work: Callable[[], Value]) -> Value:
         if key not in self._done:

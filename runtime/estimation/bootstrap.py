@@ -43,7 +43,7 @@ def resample(
             block = record(design.draw(sampler, rng, min(size, count - done)))
             causes = draw_causes(sampler.law, block, rng, masked_share(sample))
             likelihood = block_likelihood(sampler, parameters, block, fit.us, fit.method, causes, settings)
-            fits = Fits(likelihood, fit.method)
+            fits = Fits(likelihood, fit.method, interior=fit.interior)
         yield block, fits
 
 

@@ -10,9 +10,10 @@ from numpy.polynomial.chebyshev import chebpts2
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.models.likelihood import Likelihood
 from entrofit.runtime.numerics.jit import compiled
-from entrofit.runtime.samples.sorting import END, INTERVAL, LEFT, RIGHT, WEIGHT, T
+from entrofit.runtime.samples.sorting import END, INTERVAL, LEFT, RIGHT, UPPER, WEIGHT, T
 
-_KEPT_ROWS = 2000
+# A sample with more rows than this is searched through about _KEPT_ROWS of each kind.
+LARGE, _KEPT_ROWS = 20_000, 2000
 _BINS, _FEWEST_PAIRS = 160, 50
 # Nodes in each bin, and the fewer that check them. The gap that is allowed is a share of the sums' size.
 _NODES, _CHECKING_NODES, _GAP = 8, 6, 1e-12
@@ -22,17 +23,21 @@ _Bins = tuple[Floats, float, Floats]
 
 
 def condensed(one: Likelihood) -> Likelihood:
-    """A batch of one, with its rows binned where they can be, and otherwise thinned."""
+    """A batch of one, with its rows binned by value, or sampled if they have covariates.
+
+    Its fit is only a start, from which the caller must climb on the whole sample.
+    """
 
     def few(rows: Floats, kind: int) -> Floats:
-        # Binning needs a row to be one place and nothing more, and a law with no narrow part.
-        can_bin = kind < INTERVAL and one.settings is None and not one.family.unbounded
-        bins = _bins(rows, 3) if can_bin and rows[WEIGHT].min(initial=1) > 0 else None
+        if rows.shape[1] <= _KEPT_ROWS or kind > INTERVAL:
+            return rows[:, :_KEPT_ROWS]
+        if one.settings is not None:
+            return _sampled(rows)
+        # Equal bins need no sorting, but a row must be one place, and the law must have no narrow part.
+        is_smooth = kind < INTERVAL and not (one.family.unbounded or one.family.several_peaks)
+        bins = _bins(rows, 3) if is_smooth and rows[WEIGHT].min() > 0 else None
         part = _pairs(rows, bins) if bins else None
-        if part is None:
-            part = rows[:, :: 1 + rows.shape[1] // _KEPT_ROWS].copy()
-            part[WEIGHT] *= rows.shape[1] / max(part.shape[1], 1)
-        return part
+        return _grouped(rows, [T, UPPER] if kind == INTERVAL else [T]) if part is None else part
 
     return _with_rows(one, few)
 
@@ -62,6 +67,29 @@ def _with_rows(one: Likelihood, replacement: Callable[[Floats, int], Floats]) ->
     found = copy(one)
     found.columns, found.starts = np.concatenate(parts, axis=1), starts
     return found
+
+
+def _sampled(rows: Floats) -> Floats:
+    """One row at random from each of equal runs. Every k-th row would be no sample if the rows alternate."""
+    shares = (np.arange(_KEPT_ROWS) + np.random.default_rng(0).random(_KEPT_ROWS)) / _KEPT_ROWS
+    part = rows.take((shares * rows.shape[1]).astype(np.int64), axis=1)
+    part[WEIGHT] *= rows.shape[1] / _KEPT_ROWS
+    return part
+
+
+def _grouped(rows: Floats, ends: list[int]) -> Floats:
+    """A row at the mean of each bin. Bins are narrow and hold few values each, so a rare part survives."""
+    keys, count = (rows[WEIGHT] > 0).astype(np.int64), int((_KEPT_ROWS / 2) ** (1 / len(ends)))
+    for places in rows[ends]:
+        distinct = np.unique(places)
+        cuts = np.union1d(distinct[:: 1 + len(distinct) // count], np.linspace(*distinct[[0, -1]], count))
+        keys = keys * (len(cuts) + 1) + np.searchsorted(cuts, places, "right")
+    groups = np.unique(keys, return_inverse=True)[1]
+    weights = np.bincount(groups, rows[WEIGHT])
+    means = [np.bincount(groups, places * rows[WEIGHT]) / weights for places in rows[ends]]
+    part = _as_rows(means[0], weights, rows)
+    part[ends] = means
+    return part
 
 
 def _pairs(rows: Floats, bins: _Bins) -> Floats | None:

@@ -7,8 +7,8 @@ import numpy as np
 from entrofit.runtime.arrays import Flags, Floats
 from entrofit.runtime.estimation.batches import Problems
 from entrofit.runtime.estimation.maxima import Maxima
-from entrofit.runtime.estimation.maximum import Outcome, maximise
-from entrofit.runtime.estimation.newton import CONVERGED
+from entrofit.runtime.estimation.maximum import Outcome, maximise, prefer_interior
+from entrofit.runtime.estimation.newton import CONVERGED, DRIFTED
 from entrofit.runtime.estimation.refusals import no_maximum
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.kernels.jets import Jet, layout
@@ -23,20 +23,41 @@ class Fits:
 
     _jets: WeakKeyDictionary[Target, Jet] | None = None
 
-    def __init__(self, likelihood: Likelihood, method: str = "mle", outcome: Outcome | None = None) -> None:
-        """`method` names the objective that `likelihood` holds."""
-        self.likelihood, self.method = likelihood, method
-        self._maxima, self._failures, self._third = outcome or maximise(likelihood)
+    below_an_edge: Flags | None = None
+    """If interior peaks were asked for: the samples whose likelihood is higher at an edge than at the fit."""
+
+    def __init__(
+        self,
+        likelihood: Likelihood,
+        method: str = "mle",
+        outcome: Outcome | None = None,
+        interior: bool = False,
+    ) -> None:
+        """`method` names the objective that `likelihood` holds. `interior` prefers a peak to an edge."""
+        self.likelihood, self.method, self.interior = likelihood, method, interior
+        outcome = outcome or maximise(likelihood)
+        if interior:
+            outcome, self.below_an_edge = prefer_interior(likelihood, outcome)
+        self._maxima, self._failures, self._third = outcome
         _, self.maximum, self.us, self.covariances = self._maxima
         if self._failures:
             self.maximum[self.failed] = self.covariances[self.failed] = np.nan
             self.us = np.where(self.failed[:, None], np.nan, self.us)
 
     @staticmethod
-    def known(likelihood: Likelihood, method: str, us: Floats, covariances: Floats) -> "Fits":
+    def known(
+        likelihood: Likelihood,
+        method: str,
+        us: Floats,
+        covariances: Floats,
+        below_an_edge: bool | None = None,
+    ) -> "Fits":
         """From maxima that were found before, as a stored fit holds them."""
         maxima = Maxima(np.full(len(us), CONVERGED), likelihood.jets(us, 0)[:, 0], us, covariances)
-        return Fits(likelihood, method, (maxima, 0, None))
+        fits = Fits(likelihood, method, (maxima, 0, None))
+        if below_an_edge is not None:
+            fits.interior, fits.below_an_edge = True, np.full(len(us), below_an_edge)
+        return fits
 
     def __len__(self) -> int:
         return len(self.us)
@@ -61,7 +82,12 @@ class Fits:
     def require(self) -> "Fits":
         """For a batch of one: the fit, or the error that says why there is none."""
         if self._failures:
-            raise no_maximum(self.likelihood, self._maxima.status[0], self._maxima.us[0], self.method)
+            error = no_maximum(self.likelihood, self._maxima.status[0], self._maxima.us[0], self.method)
+            if self._maxima.status[0] == DRIFTED and not self.likelihood.has_spikes:
+                error.height = self.likelihood.in_data_units(
+                    self.likelihood.jets(self._maxima.us, 0)[:, 0]
+                ).item()
+            raise error
         return self
 
     def loglik(self) -> Floats:
@@ -73,7 +99,7 @@ class Fits:
 
     def by_likelihood(self) -> "Fits":
         """The maximum-likelihood fit to the same sample."""
-        return self if self.method == "mle" else Fits(self._ordinary())
+        return self if self.method == "mle" else Fits(self._ordinary(), interior=self.interior)
 
     def _ordinary(self) -> Likelihood:
         likelihood = self.likelihood

@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from entrofit.runtime.arrays import Floats
+from entrofit.runtime.estimation.condensing import LARGE, condensed
 from entrofit.runtime.estimation.maxima import Maxima
 from entrofit.runtime.estimation.newton import CONVERGED, DRIFTED, UNDEFINED, buffer_for
 from entrofit.runtime.estimation.search import climb_to_peaks
@@ -30,6 +31,8 @@ _STARTS_PER_PARAMETER = 4
 _FEW_UNITS, _NARROW = 7.0, 0.2
 # Such a hump gives way to another maximum, unless it is higher by more than this.
 _BY_CHANCE = 7.0
+# Binned rows stand for a sample if they give the height of each leading peak to within this.
+_BINNING_ERROR = 1.0
 
 
 def _peaks(found: Maxima) -> list[int]:
@@ -48,6 +51,35 @@ def climbs(one: Likelihood, starts: Floats, steps: int) -> Maxima:
 
 def interior_maximum(one: Likelihood, start: Floats, is_near: bool) -> Maxima:
     """One climb: that to the best maximum, or the highest if none reached a maximum."""
+    is_large = one.starts[0, 0, CERTAIN] - one.starts[0, 0, EXACT] > LARGE
+    found = None
+    if is_large and one.family.standard is None and one.settings is None:
+        found = _confirmed(one, _explored(condensed(one), start, is_near))
+    found = found or _explored(one, start, is_near)
+    if not (peaks := _peaks(found)):
+        return found.row(int(np.where(found.status == UNDEFINED, -np.inf, found.loglik).argmax()))
+    if one.family.several_peaks and len(peaks) > 1:
+        rivals = (i for i in peaks if found.loglik[i] > found.loglik[peaks[0]] - _BY_CHANCE)
+        peaks = [next((i for i in rivals if not is_spurious(one, found.us[i])), peaks[0])]
+    best = found.row(peaks[0])
+    ordered = in_order(one.laws(best.us), one.parameters.orderings)
+    return best if (ordered == best.us).all() else climbs(one, ordered, _SHORT)
+
+
+def _confirmed(one: Likelihood, binned: Maxima) -> Maxima | None:
+    """The leading climbs on binned rows, carried on with all rows. None if the bins have misled them."""
+    peaks = _peaks(binned)
+    leading = [
+        i for i in peaks if binned.loglik[i] > binned.loglik[peaks[0]] - _BY_CHANCE - 2 * _BINNING_ERROR
+    ]
+    leading = leading or [int(binned.loglik.argmax())]
+    found = climbs(one, binned.us[leading], _SHORT)
+    is_alike = abs(found.loglik - binned.loglik[leading]) < _BINNING_ERROR
+    return found if is_alike.all() and found.status[0] == binned.status[leading[0]] else None
+
+
+def _explored(one: Likelihood, start: Floats, is_near: bool) -> Maxima:
+    """Climbs from as many starts as the family needs."""
     centres = _inside(one, start)
     found = climbs(one, np.vstack([start, centres]) if is_near else centres, _SHORT)
     is_settled = (found.status[is_near:][:2] == CONVERGED).sum() == 2 and len(_peaks(found)) == 1
@@ -58,14 +90,7 @@ def interior_maximum(one: Likelihood, start: Floats, is_near: bool) -> Maxima:
         starts = found.us[found.status == DRIFTED][:6]
         starts = np.vstack([starts, _scattered(one, centres, 1)]) if one.family.several_peaks else starts[:3]
         found = found.joined(_while_they_gain(one, starts))
-    if not (peaks := _peaks(found)):
-        return found.row(int(np.where(found.status == UNDEFINED, -np.inf, found.loglik).argmax()))
-    if one.family.several_peaks and len(peaks) > 1:
-        rivals = (i for i in peaks if found.loglik[i] > found.loglik[peaks[0]] - _BY_CHANCE)
-        peaks = [next((i for i in rivals if not is_spurious(one, found.us[i])), peaks[0])]
-    best = found.row(peaks[0])
-    ordered = in_order(one.laws(best.us), one.parameters.orderings)
-    return best if (ordered == best.us).all() else climbs(one, ordered, _SHORT)
+    return found
 
 
 def _while_they_gain(one: Likelihood, starts: Floats) -> Maxima:
@@ -125,7 +150,7 @@ def _scattered(one: Likelihood, centres: Floats, round_: int) -> Floats:
     if not is_mixed:
         return us
     first, exact, last = one.starts[0, 0, [EXACT, RIGHT, CERTAIN]]
-    times = np.sort(_at_the_centre(one, rough[0], slice(first, exact if exact > first + 1 else last)))
+    times = np.unique(_at_the_centre(one, rough[0], slice(first, exact if exact > first + 1 else last)))
     places = times[(shares * len(times)).astype(np.int64)]
     for i in moving:
         centred, nothing = us[:, :count].copy(), np.zeros(len(us))
@@ -156,10 +181,11 @@ def is_spurious(one: Likelihood, u: Floats, even_apart: bool = False) -> bool:
     first, exact, last = one.starts[0, 0, [EXACT, RIGHT, CERTAIN]]
     order = np.argsort(ts := _at_the_centre(one, u, slice(first, exact)))
     ts, counts = ts[order], one.columns[WEIGHT, first:last]
-    if len(ts) < 2 * _FEW_UNITS:
+    failed_by = np.cumsum(counts[: exact - first][order].clip(0))
+    if not len(ts) or failed_by[-1] < 2 * _FEW_UNITS:
         return False
     law, n = Laws(one.family, u[None, : len(one.family.parameters)]), counts[counts > 0].sum()
-    reach = _NARROW * (ts[3 * len(ts) // 4] - ts[len(ts) // 4])
+    reach = _NARROW * np.ptp(ts[np.searchsorted(failed_by, failed_by[-1] * np.array([0.25, 0.75]), "right")])
     places = np.array([ts, ts - reach, ts + reach])
     here, before, after = np.exp(law.values(LOG_INTEGRAND, places, 0.0, 1.0, 0.0, 0.0))
     beside = np.maximum(before, after)

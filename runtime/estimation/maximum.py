@@ -15,12 +15,12 @@ A likelihood that may be unbounded goes to `interior.py` instead. Last, `boundar
 
 import numpy as np
 
-from entrofit.runtime.arrays import Floats, Ints
+from entrofit.runtime.arrays import Flags, Floats, Ints
 from entrofit.runtime.estimation import polish
 from entrofit.runtime.estimation.boundary import boundary_maximum
-from entrofit.runtime.estimation.condensing import at_nodes, condensed, nodes_suffice
+from entrofit.runtime.estimation.condensing import LARGE, at_nodes, condensed, nodes_suffice
 from entrofit.runtime.estimation.confined import confined_maximum
-from entrofit.runtime.estimation.interior import climbs, interior_maximum
+from entrofit.runtime.estimation.interior import interior_maximum
 from entrofit.runtime.estimation.maxima import Maxima
 from entrofit.runtime.estimation.newton import (
     CONVERGED,
@@ -49,8 +49,6 @@ from entrofit.runtime.samples.sorting import CERTAIN, END, EXACT, LEFT, OUTSIDE,
 FAR, NEAR, UNRIVALLED = 0, -1, -2
 NO_FAILURES, UNUSABLE, NO_DISTRIBUTION, SPIKE_AT_AN_END = range(UNDEFINED + 1, UNDEFINED + 5)
 
-_LARGE = 20_000
-
 
 # The maxima; how many samples have none; and the log-likelihood's jets to third order, if polishing left any.
 Outcome = tuple[Maxima, int, Floats | None]
@@ -68,7 +66,7 @@ def maximise(likelihood: Likelihood, start: Floats | None = None, pilot: bool = 
         maxima.status[:] = NEAR
         if axes == len(free):
             unsettled, jets = _polish(likelihood, maxima, polish.LAST_STEP_FOR_THIRD)
-    elif pilot and likelihood.columns.shape[1] > _LARGE and _pilot(likelihood, maxima) and axes == len(free):
+    elif pilot and likelihood.columns.shape[1] > LARGE and _pilot(likelihood, maxima) and axes == len(free):
         if likelihood.family.kernels.has_costly_tails and likelihood.settings is None:
             _polish_at_nodes(likelihood, maxima)
         unsettled, _ = _polish(likelihood, maxima, polish.LAST_STEP)
@@ -91,17 +89,33 @@ def maximise(likelihood: Likelihood, start: Floats | None = None, pilot: bool = 
     return maxima, unsettled, jets
 
 
+def prefer_interior(likelihood: Likelihood, outcome: Outcome) -> tuple[Outcome, Flags]:
+    """Gives its best interior peak to each sample whose likelihood is highest at an edge, and says which."""
+    (maxima, _, jets), free = outcome, likelihood.parameters.free
+    is_at_edge = (maxima.status == DRIFTED) | (maxima.status >= NO_DISTRIBUTION)
+    is_at_edge |= (maxima.status == CONVERGED) & (maxima.covariances[:, free, free] == 0).any(axis=1)
+    is_below = np.zeros(len(likelihood), np.bool_)
+    for i in np.flatnonzero(is_at_edge).tolist():
+        one, start = likelihood.select(np.array([i])), maxima.us[i].copy()
+        start[free] = likelihood.start()[i, free]
+        found = interior_maximum(one, start, one.near is not None)
+        laws = one.laws(found.us)
+        if (
+            found.status[0] == CONVERGED
+            and is_distribution(laws)[0]
+            and not piles_up(laws, one.moved_ends)[0]
+        ):
+            _keep(maxima, i, found)
+            is_below[i], jets = True, None
+    return (maxima, int(np.count_nonzero(maxima.status != CONVERGED)), jets), is_below
+
+
 def _interior(likelihood: Likelihood, maxima: Maxima) -> int:
     for i in range(len(likelihood)):
         one = likelihood.select(np.array([i])) if len(likelihood) > 1 else likelihood
         maxima.status[i] = _obstacle_of(one.starts[0], len(one.parameters.free))
         if not maxima.status[i]:
-            is_large = (
-                one.starts[0, 0, CERTAIN] - one.starts[0, 0, EXACT] > _LARGE and one.family.standard is None
-            )
-            part = condensed(one) if is_large else one
-            found = interior_maximum(part, maxima.us[i], one.near is not None)
-            _keep(maxima, i, climbs(one, found.us, MAX_STEPS) if is_large else found)
+            _keep(maxima, i, interior_maximum(one, maxima.us[i], one.near is not None))
     return int(np.count_nonzero(maxima.status != CONVERGED))
 
 
@@ -134,7 +148,7 @@ def _review(likelihood: Likelihood, maxima: Maxima) -> None:
 def _pilot(likelihood: Likelihood, maxima: Maxima) -> bool:
     """Starts each large sample from the fit to a few rows like it. Says whether any has then no rival."""
     sizes = (likelihood.starts[:, :, CERTAIN] - likelihood.starts[:, :, EXACT]).sum(axis=1)
-    for sample in np.flatnonzero(sizes > _LARGE):
+    for sample in np.flatnonzero(sizes > LARGE):
         part = condensed(likelihood.select(np.array([sample])))
         pilot, _, _ = maximise(part, maxima.us[[sample]], pilot=False)
         if pilot.status[0] == CONVERGED:

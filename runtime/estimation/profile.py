@@ -51,7 +51,7 @@ def profile_loglik(fit: Fits, held: Mapping[str, Floats]) -> Floats:
     start = parameters.start(points, likelihood.units)
     if not len(parameters.free):  # there is nothing to maximise over
         return likelihood.in_data_units(likelihood.jets(start, 0)[:, 0])
-    return Fits(likelihood, outcome=maximise(likelihood, start)).loglik()
+    return Fits(likelihood, outcome=maximise(likelihood, start), interior=fit.interior).loglik()
 
 
 class _Path:

@@ -43,7 +43,8 @@ class Ratios:
     def _without(self, names: frozenset[str]) -> float:
         if names not in self._logliks:
             smaller = with_fixed(self._fit.likelihood, dict.fromkeys(names, 0.0))
-            self._logliks[names] = Fits(smaller, outcome=self._with_the_same_labels(smaller)).loglik().item()
+            fit = Fits(smaller, outcome=self._with_the_same_labels(smaller), interior=self._fit.interior)
+            self._logliks[names] = fit.loglik().item()
         return self._logliks[names]
 
     def _with_the_same_labels(self, smaller: Likelihood) -> Outcome | None:

@@ -34,7 +34,7 @@ def no_maximum(likelihood: Likelihood, status: int, u: Floats, method: str) -> N
     if isinstance(likelihood, Regression):
         if reason := _of_regression(likelihood, u):
             return NoMaximumError(reason)
-    elif names := redundant(likelihood.family, likelihood.parameters):
+    elif names := redundant(likelihood):
         return NoMaximumError(
             f"{likelihood.family.name} has a redundant parameter: {', '.join(names)} can change together and "
             f"leave the law as it is, so no data can tell them apart. "
@@ -109,11 +109,8 @@ def _no_interior_maximum(likelihood: Likelihood, u: Floats, method: str) -> str:
         cause = "it keeps rising as the support's end closes in on the nearest failure"
     else:
         cause = f"it keeps rising, or stays flat, as {_drift(likelihood, u)}"
-    objective, cure = "product of spacings" if method == "mps" else "likelihood", _CURE
-    if method != "mps" and likelihood.has_spikes and likelihood.settings is None:
-        cure = 'The product of spacings is bounded, so try method="mps" (--method mps). '
-        cure += _CURE.replace("Fix", "Or fix")
-    return f"The {objective} of {likelihood.family.name} has no interior maximum: {cause}. {cure}"
+    objective = "product of spacings" if method == "mps" else "likelihood"
+    return f"The {objective} of {likelihood.family.name} has no interior maximum: {cause}. {_CURE}"
 
 
 def _without_effect(likelihood: Likelihood) -> str:

@@ -14,6 +14,8 @@ _THEORY = "so the usual theory behind standard errors, intervals and expansions 
 def irregularities(fits: Fits) -> Problems:
     """The first reason for each fit of a batch."""
     found, family, parameters = Problems(len(fits)), fits.likelihood.family, fits.likelihood.parameters
+    if fits.below_an_edge is not None:
+        found.add(fits.below_an_edge, f"the likelihood is higher at an edge of the family, {_THEORY}")
     if not (family.unbounded or parameters.closed_ends):
         return found
     for i in parameters.free:

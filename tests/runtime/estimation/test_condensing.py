@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import entrofit as ef
-from entrofit.runtime.estimation import maximum
+from entrofit.runtime.estimation import condensing, maximum
 
 SIZE = 45_000
 
@@ -72,3 +72,30 @@ def test_each_group_of_a_batch_has_its_own_fit(verdicts):
     assert verdicts == [True, False]
     alone = [ef.fit("gamma", sample).params["shape"] for sample in samples]
     assert fits.params["shape"] == pytest.approx(alone, rel=1e-10)
+
+
+def two_lognormals(early, late):
+    """Two parts so far apart that each is fitted alone, and the log-likelihood of that fit."""
+    size, logs = len(early) + len(late), (np.log(early), np.log(late))
+    parts = (stats.norm.logpdf(y, y.mean(), y.std()) - y + np.log(len(y) / size) for y in logs)
+    return logs[0].mean(), sum(part.sum() for part in parts)
+
+
+@pytest.mark.parametrize(("rare", "order"), [(12_000, "alternating"), (15, "random"), (15, "falling")])
+def test_a_large_mixture_does_not_depend_on_the_order_of_its_rows(rare, order):
+    rng = np.random.default_rng(rare)
+    early, late = rng.lognormal(-3, 0.2, rare), rng.lognormal(3, 0.4, 24_000 - rare)
+    times = np.append(late, early)
+    times = {"alternating": times.reshape(2, -1).T.ravel(), "random": rng.permutation(times)}.get(
+        order, times
+    )
+    fit = ef.fit("mixture(lognormal, lognormal)", times)
+    assert (fit.params["part1.mu"], fit.loglik) == pytest.approx(two_lognormals(early, late), abs=1e-6)
+
+
+def test_bins_that_mislead_a_mixture_are_not_trusted(monkeypatch):
+    monkeypatch.setattr(condensing, "_grouped", lambda rows, _: rows[:, :2000].copy())
+    rng = np.random.default_rng(0)
+    early, late = rng.lognormal(-3, 0.2, 10_000), rng.lognormal(3, 0.4, 11_000)
+    fit = ef.fit("mixture(lognormal, lognormal)", np.append(late, early))
+    assert (fit.params["part1.mu"], fit.loglik) == pytest.approx(two_lognormals(early, late), abs=1e-6)
