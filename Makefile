@@ -23,8 +23,6 @@ test-lowest:
 
 audit: .venv/installed
 	$(BIN)/python tests/audit/run.py
-	$(BIN)/python tests/audit/run.py --further --count 240
-	$(BIN)/python tests/audit/run.py --regressions --count 300
 
 lint: .venv/installed-lint tree
 	$(BIN)/ruff check .

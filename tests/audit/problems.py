@@ -21,7 +21,7 @@ TARGETS = ("shannon", "shannon", "shannon", "renyi", "quantile", "survival", "ha
 FURTHER_TARGETS = ("variance", "cdf", "extropy", "mean_residual_life", "restricted_mean")
 FURTHER_TARGETS += ("cumulative_residual_entropy",)
 # The reference would take many minutes to integrate under these laws at each point of a grid.
-SLOW = ("beta", "gamma", "maxwell", "nakagami", "prentice", "student_t")
+SLOW = ("beta", "gamma", "maxwell", "nakagami", "own", "prentice", "student_t")
 
 # The power of the unit of time that each parameter carries, in the families that have none in a mean of logs.
 UNITS = {"scale": 1, "rate": -1, "theta": 1, "generalized_inverse_exponential.lam": 1, "lindley.theta": -1}
@@ -99,8 +99,14 @@ def references(is_further):
 def draw(seed, reference=None, questions=QUESTIONS):
     rng, choices = np.random.default_rng(seed), [reference] if reference else references(seed >= FURTHER)
     reference, question = choices[seed % len(choices)], str(rng.choice(questions))
-    model, generator = ef.model(reference.name), getattr(reference, "generator", None)
-    if seed < FURTHER:
+    is_own = hasattr(reference, "truth")
+    model, generator = (
+        reference.model if is_own else ef.model(reference.name),
+        getattr(reference, "generator", None),
+    )
+    if is_own:
+        truth = reference.truth(rng)
+    elif seed < FURTHER:
         truth = _truth(model, rng, 6.0 if question == "law" else 3.0 if rng.random() < 0.15 else 1.6)
     else:
         truth = further_truth(model, reference, rng)

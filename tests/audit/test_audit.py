@@ -1,9 +1,11 @@
 """The audit's reference is the specs' own formulas, and a slice of the audit finds nothing."""
 
 import numpy as np
+import own_specs
 import pytest
+import relations
 from composites import FURTHER_LAWS
-from judging import WRONG, WRONGLY, judge
+from judging import RIGHT, WRONG, WRONGLY, judge
 from judging_regressions import judge as judge_regression
 from laws import LAWS
 from oracle import Oracle
@@ -15,6 +17,13 @@ from regressions import references as with_covariates
 import entrofit as ef
 
 pytestmark = pytest.mark.may_run_uncompiled
+
+
+def check(findings, least_right):
+    """A slice would pass if every problem were unsettled, so some must be right."""
+    findings = list(findings)
+    assert [words for _, outcome, words in findings if outcome in (WRONG, WRONGLY)] == []
+    assert sum(outcome == RIGHT for _, outcome, _ in findings) >= least_right
 
 
 def test_every_family_is_audited():
@@ -39,14 +48,14 @@ def test_the_reference_is_the_specs_formula(name):
 def test_a_slice_of_the_audit(name):
     """A few families, so that little has to be compiled."""
     seeds = range(sorted(LAWS).index(name), 16 * len(LAWS), len(LAWS))
-    assert [words for _, outcome, words in map(judge, seeds) if outcome in (WRONG, WRONGLY)] == []
+    check(map(judge, seeds), 10)
 
 
 @pytest.mark.parametrize("name", ["shifted(weibull)", "cure(weibull)", "generalized_pareto"])
 def test_a_slice_of_the_further_audit(name):
     names = [reference.name for reference in references(True)]
     seeds = range(FURTHER + (names.index(name) - FURTHER) % len(names), FURTHER + 4 * len(names), len(names))
-    assert [words for _, outcome, words in map(judge, seeds) if outcome in (WRONG, WRONGLY)] == []
+    check(map(judge, seeds), 2)
 
 
 @pytest.mark.parametrize("name", ["weibull", "lognormal", "shifted(weibull)"])
@@ -55,7 +64,18 @@ def test_a_slice_of_the_regressions(name):
     seeds = range(
         REGRESSIONS + (names.index(name) - REGRESSIONS) % len(names), REGRESSIONS + 3 * len(names), len(names)
     )
-    assert [words for _, outcome, words in map(judge_regression, seeds) if outcome in (WRONG, WRONGLY)] == []
+    check(map(judge_regression, seeds), 2)
+
+
+def test_a_slice_of_the_own_specs():
+    check(map(own_specs.judge, [own_specs.OWN_SPECS + seed for seed in (2, 3, 4, 7)]), 4)
+
+
+def test_a_slice_of_the_relations():
+    laws = [law for law in relations.LAWS if law[0] in ("weibull", "mixture(lognormal, lognormal)")]
+    findings = [relations.judge(seed, laws, (260, 20_100)) for seed in range(18)]
+    assert {question for question, _, _ in findings} == set(relations.QUESTIONS)
+    check(findings, 18)
 
 
 @pytest.mark.filterwarnings("ignore::entrofit.ConvergenceWarning")
