@@ -21,26 +21,21 @@ from entrofit.runtime.numerics.machine_cache import enable_cache, is_cached
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"fastmath": {"contract"}, "error_model": "numpy"}
-_NUMERICS = Path(__file__).parent
-_RUNTIME = _NUMERICS.parent
+_RUNTIME = Path(__file__).parents[1]
 _IS_DISABLED = mode.never = bool(numba.config.DISABLE_JIT)
 
 
 @cache
-def _fingerprint(folder: Path) -> str:
-    """A hash of the files in and below a folder that hold or serve compiled code."""
-    sources = (path.read_bytes() for path in sorted(folder.rglob("*.py")))
-    return hashlib.sha256(
-        b"".join(text for text in sources if b"numba" in text or b".jit " in text)
-    ).hexdigest()[:8]
+def _fingerprint() -> str:
+    """A hash of the whole runtime, since a helper or a constant from any of its files may be compiled in."""
+    sources = (path.read_bytes() for path in sorted(_RUNTIME.rglob("*.py"), key=str))
+    return hashlib.sha256(b"".join(sources)).hexdigest()[:8]
 
 
 def _name_for_cache(function: Callable[..., Any], origin: str = "") -> None:
     # Numba notices a change to a function's own file, but not to the helpers it inlines. Its cache
     # is keyed on the qualified name, so the name carries a hash of their source.
-    file = Path(function.__code__.co_filename)
-    is_driver = file.is_relative_to(_RUNTIME) and file.parent != _NUMERICS
-    function.__qualname__ = f"{function.__name__}_{_fingerprint(_RUNTIME if is_driver else _NUMERICS)}"
+    function.__qualname__ = f"{function.__name__}_{_fingerprint()}"
     if origin:
         function.__qualname__ += f"_{hashlib.sha256(origin.encode(errors='replace')).hexdigest()[:8]}"
 

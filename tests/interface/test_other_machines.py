@@ -4,6 +4,7 @@ import errno
 import importlib
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -101,6 +102,22 @@ def test_damaged_machine_code_is_compiled_again(tmp_path, suffix, damage):
     (path,) = (tmp_path / "cache").rglob(f"square*{suffix}")
     path.write_bytes(damage(path.read_bytes()))
     assert [run(), run()] == [([b"49", b"0"], b""), ([b"49", b"1"], b"")]
+
+
+def test_a_change_to_a_constant_of_the_runtime_reaches_machine_code(tmp_path):
+    """An upgrade leaves the old machine code behind. The constant's file has no compiled function."""
+    root = Path(__file__).parents[2]
+    for folder, copy in (("interface", "entrofit"), ("runtime", "entrofit/runtime")):
+        shutil.copytree(root / folder, tmp_path / copy, ignore=shutil.ignore_patterns("__pycache__"))
+    script = "from entrofit.runtime.formats import FACTOR\n" + SQUARE.replace("x * x", "FACTOR * x")
+    (tmp_path / "square.py").write_text(script)
+
+    def run(factor=None):
+        with open(tmp_path / "entrofit" / "runtime" / "formats.py", "a") as file:
+            file.write(f"FACTOR = {factor}\n" if factor else "")
+        return python(tmp_path / "square.py", NUMBA_CACHE_DIR=tmp_path / "cache").stdout.split()
+
+    assert [run(2), run(), run(3)] == [[b"14", b"0"], [b"14", b"1"], [b"21", b"0"]]
 
 
 @on_posix
