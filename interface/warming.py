@@ -63,7 +63,7 @@ def warm(
                 progress(done, len(parts))
     finally:
         pool.shutdown(kill_workers=True)
-    if not is_cached(getattr(run_each, "dispatcher")):  # noqa: B009
+    if is_cached(getattr(run_each, "dispatcher")) is False:  # noqa: B009
         raise EntrofitError("The machine code could not be kept. Set NUMBA_CACHE_DIR to a writable folder.")
 
 

@@ -5,24 +5,25 @@ Only `contract` is allowed: the other fast-math flags break infinities, NaN and 
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.ccallback import CFunc
+from numba.extending import overload
 
 from entrofit.runtime.execution.drivers import driver, for_each_row
 from entrofit.runtime.execution.plain import as_python, stand_in
 from entrofit.runtime.execution.policy import mode
 from entrofit.runtime.execution.routines import Compilable
-from entrofit.runtime.numerics.machine_cache import enable_cache, is_cached
+from entrofit.runtime.numerics.machine_cache import RENAMED, improve_cache, is_cached, known_options
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"fastmath": {"contract"}, "error_model": "numpy"}
 _RUNTIME = Path(__file__).parents[1]
-_IS_DISABLED = mode.never = bool(numba.config.DISABLE_JIT)
+mode.never = bool(numba.config.DISABLE_JIT)
 
 
 @cache
@@ -40,17 +41,27 @@ def _name_for_cache(function: Callable[..., Any], origin: str = "") -> None:
         function.__qualname__ += f"_{hashlib.sha256(origin.encode(errors='replace')).hexdigest()[:8]}"
 
 
-def _jit(function: Callable[..., Any], **options: Any) -> Any:
+def _with_cache(decorator: Callable[..., Any], function: Callable[..., Any], **options: Any) -> Any:
+    with suppress(RuntimeError, OSError):  # no cache folder is writable
+        return decorator(cache=True, **_OPTIONS, **options)(function)
+    return decorator(**_OPTIONS, **options)(function)
+
+
+def _jit(function: Callable[..., Any], **options: bool) -> Any:
     _name_for_cache(function)
-    jitted = numba.njit(no_cfunc_wrapper=True, **_OPTIONS, **options)(function)
-    return jitted if _IS_DISABLED else enable_cache(jitted)
+    private = {name: options.pop(name) for name in ("no_cpython_wrapper", "_nrt") if name in options}
+    options |= known_options(no_cfunc_wrapper=True, **private)
+    return improve_cache(_with_cache(numba.njit, function, **options))
 
 
-def _for_python(function: Function, is_scalar: bool = False, **options: Any) -> Function:
+def _for_python(function: Function, is_scalar: bool = False, **options: bool) -> Function:
     jitted = _jit(function, nogil=True, **options)
-    found = driver(function, jitted, partial(is_cached, jitted), is_scalar)
+    found = driver(function, jitted, lambda: bool(is_cached(jitted)), is_scalar)
     found.py_func, found.dispatcher = function, jitted
-    found._numba_type_ = getattr(jitted, "_numba_type_", None)  # compiled callers go straight to its code
+    if hasattr(jitted, "_numba_type_"):  # compiled callers then go straight to its code
+        found._numba_type_ = jitted._numba_type_  # noqa: SLF001
+    else:
+        overload(found, strict=False)(lambda *_: lambda *arguments: jitted(*arguments))
     return cast(Function, found)
 
 
@@ -97,12 +108,18 @@ def callback(function: Callable[..., None], signature: Any, origin: str = "") ->
     Numba would then keep the old code for the new file.
     """
     _name_for_cache(function, origin)
-    c_function = enable_cache(
-        CFunc(function, (signature.args, signature.return_type), locals={}, options=dict(_OPTIONS))
-    )
+    try:  # the public `cfunc` compiles at once, so it cannot say beforehand whether it has cached code
+        from numba.core.ccallback import CFunc
+
+        c_function = CFunc(function, (signature.args, signature.return_type), {}, dict(_OPTIONS))
+        with suppress(RuntimeError, OSError):  # no cache folder is writable
+            c_function.enable_caching()
+        compile_in_place = improve_cache(c_function).compile
+    except RENAMED:
+        return Compilable(function, partial(_with_cache, partial(numba.cfunc, signature), function), False)
 
     def compile() -> Any:
-        c_function.compile()
+        compile_in_place()
         return c_function
 
-    return Compilable(function, compile, not mode.never and is_cached(c_function))
+    return Compilable(function, compile, not mode.never and bool(is_cached(c_function)))

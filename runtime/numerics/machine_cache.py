@@ -5,6 +5,8 @@ An entry that is damaged is compiled again, and one that cannot be written is no
 Numba imports every implementation it has, and SciPy with them, before it reads its cache. That is a third
 of a short run, and cached code needs only the memory allocator. Skipping it relies on more of Numba's
 internals, so it is done only for the releases on which it has been tested.
+
+Every private name of Numba's is looked up before it is relied on. If one has gone, the stock cache serves.
 """
 
 import pickle
@@ -13,61 +15,92 @@ from contextlib import suppress
 from typing import Any
 
 import numba
-from numba.core import caching, serialize
-from numba.core.registry import cpu_target
+
+RENAMED = (AttributeError, ImportError, TypeError)
+"""What a private name raises once Numba has moved it, or has changed its arguments."""
 
 _STARTS_LIGHT = numba.__version__.startswith("0.68.")
 
 
-class _CheckedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
+class _CheckedFiles:
     """Damaged machine code would crash the process, so each entry has a checksum.
 
     It also holds its key, since two processes that save at once can give two entries the same file.
     """
 
+    def __init__(self, files: Any) -> None:
+        from numba.core.serialize import dumps
+
+        self._files, self._dumps = files, dumps
+        self._save, self._load, self._flush = files.save, files.load, files.flush
+
     def save(self, key: Any, data: Any) -> None:
-        body = serialize.dumps((key, data))
+        body = self._dumps((key, data))
         try:
-            super().save(key, (zlib.crc32(body), body))
+            self._save(key, (zlib.crc32(body), body))
         except Exception:  # the index may be damaged, and unpickling it can raise anything
-            self.flush()
-            super().save(key, (zlib.crc32(body), body))
+            self._flush()
+            self._save(key, (zlib.crc32(body), body))
 
     def load(self, key: Any) -> Any:
         with suppress(Exception):
-            checksum, body = super().load(key)
+            checksum, body = self._load(key)
             if zlib.crc32(body) == checksum:
                 own_key, data = pickle.loads(body)
                 return data if own_key == key else None
         return None
 
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._files, name)
 
-class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        if not _STARTS_LIGHT:
-            return super().load_overload(sig, target_context)
-        from numba.core.runtime import rtsys
 
-        rtsys.initialize(target_context)
-        return self._load_overload(sig, target_context)
+def _replace_load_and_save(cache: Any) -> None:
+    stock_load, stock_save = cache.load_overload, cache.save_overload
 
-    def save_overload(self, sig: Any, data: Any) -> None:
+    def load(signature: Any, context: Any) -> Any:
+        with suppress(*RENAMED):
+            from numba.core.runtime import rtsys
+
+            rtsys.initialize(context)
+            return cache._load_overload(signature, context)  # noqa: SLF001
+        return stock_load(signature, context)
+
+    def save(*arguments: Any) -> None:
         with suppress(OSError):
-            super().save_overload(sig, data)
+            stock_save(*arguments)
+
+    cache.load_overload, cache.save_overload = load if _STARTS_LIGHT else stock_load, save
 
 
-def enable_cache(function: Any) -> Any:
+def improve_cache(function: Any) -> Any:
     """For a dispatcher or a C function, before its first compilation."""
-    with suppress(RuntimeError, OSError):  # no cache folder is writable
-        function.enable_caching()
+    with suppress(*RENAMED):
         cache = function._cache  # noqa: SLF001
-        cache.__class__, cache._cache_file.__class__ = _Cache, _CheckedFiles  # noqa: SLF001
+        cache._cache_file = _CheckedFiles(cache._cache_file)  # noqa: SLF001
+        _replace_load_and_save(cache)
     return function
 
 
-def is_cached(function: Any) -> bool:
-    """Whether it has machine code for this processor."""
-    with suppress(Exception):  # there may be no cache, or a damaged index
-        keys = function._cache._cache_file._load_index()  # noqa: SLF001
-        return any(key[1] == cpu_target.target_context.codegen().magic_tuple() for key in keys)
+def is_cached(function: Any) -> bool | None:
+    """Whether it has machine code for this processor, or None if Numba's cache cannot be asked."""
+    try:
+        from numba.core.registry import cpu_target
+
+        cache, processor = function._cache, cpu_target.target_context.codegen().magic_tuple()  # noqa: SLF001
+        if not cache.cache_path:
+            return False
+        read_index = cache._cache_file._load_index  # noqa: SLF001
+    except RENAMED:
+        return None
+    with suppress(Exception):  # the index may be damaged
+        return any(key[1] == processor for key in read_index())
     return False
+
+
+def known_options(**options: bool) -> dict[str, bool]:
+    """Those of some private options that Numba still has. They only save time."""
+    with suppress(*RENAMED):
+        from numba.core.registry import cpu_target
+
+        return {name: value for name, value in options.items() if hasattr(cpu_target.options, name)}
+    return {}

@@ -29,6 +29,41 @@ def square(x):
 
 print(machine_code(square)(7), sum(square.dispatcher.stats.cache_hits.values()))
 """
+LATER_NUMBA = r"""
+import re, sys
+from importlib.machinery import SourceFileLoader
+
+def get_code(loader, name, stock=SourceFileLoader.get_code):
+    source = loader.get_source(name) if name.startswith("numba") else ""
+    renamed = re.sub(rf"\b({sys.argv[1]})\b", r"\1_2", source)
+    return stock(loader, name) if renamed == source else compile(renamed, loader.path, "exec")
+
+SourceFileLoader.get_code = get_code
+import numpy as np, entrofit as ef
+from entrofit.runtime.execution.policy import machine_code
+from entrofit.runtime.numerics import calls
+from entrofit.runtime.numerics.jit import allocation_free, callback, compiled, internal
+
+@internal
+def double(x):
+    return 2 * x
+
+@allocation_free
+def quadruple(x):
+    return double(double(x))
+
+@compiled
+def octuple(x):
+    return double(quadruple(x))
+
+def kernel(theta, ts, uppers, weights, n, out):
+    out[0] = octuple(theta[0])
+
+rate, out = ef.fit("exponential", [1, 2, 3]).params["rate"], np.ones(1)
+with machine_code:
+    callback(kernel, calls.KERNEL).run(out, out, out, out, 1, out)
+    print(round(rate, 9), out[0], octuple(1.0), sum(octuple.dispatcher.stats.cache_hits.values()))
+"""
 FULL_DISK = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))\n"
 on_posix = pytest.mark.skipif(os.name != "posix", reason="needs resource limits and /dev/full")
 
@@ -118,6 +153,22 @@ def test_a_change_to_a_constant_of_the_runtime_reaches_machine_code(tmp_path):
         return python(tmp_path / "square.py", NUMBA_CACHE_DIR=tmp_path / "cache").stdout.split()
 
     assert [run(2), run(), run(3)] == [[b"14", b"0"], [b"14", b"1"], [b"21", b"0"]]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "_cache|_nrt|no_cfunc_wrapper|no_cpython_wrapper|_numba_type_|enable_caching",
+        "_cache_file|CFunc|cpu_target",
+        "_load_overload|_load_index|FunctionCache|IndexDataCacheFile",
+    ],
+)
+def test_a_release_of_numba_that_renames_private_names(tmp_path, names):
+    """The names are changed throughout Numba's source as it is imported. The second run loads its code."""
+    (tmp_path / "later.py").write_text(LATER_NUMBA)
+    for loads in (b"0", b"1"):
+        done = python(tmp_path / "later.py", names, NUMBA_CACHE_DIR=tmp_path / "cache")
+        assert done.stdout.split() == [b"0.5", b"8.0", b"8.0", loads], done.stderr.decode()
 
 
 @on_posix
