@@ -16,6 +16,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, Self
 
+from ..runtime.undisturbed import undisturbed
+
 _PULSE_SECONDS = 0.1
 # A worker that is deep in one step of arithmetic cannot report its time, so silence has a limit on the clock.
 _SILENCE_SECONDS = 120
@@ -25,6 +27,7 @@ _SENDING = threading.Lock()
 class Worker:
     """The caller's side. `module` is run as a program, and uses `receive`, `timed` and `send`."""
 
+    @undisturbed()  # a child forked now would keep the pipes open, and this thread would wait for it
     def __init__(self, module: str) -> None:
         paths = [path for path in sys.path if path and isinstance(path, str)]  # imports skip the rest too
         self._process = subprocess.Popen(

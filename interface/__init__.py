@@ -8,7 +8,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from entrofit import aliases
+from entrofit import aliases, process
 from entrofit.runtime.errors import (
     ConvergenceWarning,
     DataError,
@@ -138,6 +138,7 @@ _HOMES = {
 }
 
 aliases.install()
+process.install()
 for _name in set(__all__) & set(globals()):  # the errors
     public(globals()[_name])
 

@@ -13,8 +13,8 @@ import pytest
 import entrofit as ef
 
 ROOT = Path(__file__).parents[1]
-# These name a module by a string: public names, aliases, generated modules, and files to hash.
-MAY_IMPORT_BY_NAME = {"__init__.py", "aliases.py", "parsing/bundled.py", "version.py"}
+# These name a module by a string: public names, aliases, generated modules, late imports and files to hash.
+MAY_IMPORT_BY_NAME = {"__init__.py", "aliases.py", "parsing/bundled.py", "process.py", "version.py"}
 RUNTIME_LIBRARIES = {"entrofit", "numpy", "numba", "llvmlite", "scipy", "arviz_stats"}
 
 

@@ -23,6 +23,16 @@ _log = logging.getLogger("entrofit")
 _lock = threading.Lock()
 
 
+def _renew_lock() -> None:
+    """A forked child has no other thread, and derives again what one of them had not finished."""
+    global _lock
+    _lock = threading.Lock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_renew_lock)
+
+
 def derived_module(kind: str, text: str) -> ModuleType:
     """The module of a spec: bundled, cached, or derived now."""
     first_line = text.partition("\n")[0].removeprefix("name = ").strip('"')

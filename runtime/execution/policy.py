@@ -12,6 +12,8 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
+from entrofit.runtime.undisturbed import between_forks
+
 # A step is some 40 microseconds of Python: a kernel's call, an entry of an array that is passed in, or what
 # a loop declares with `intrinsics.spend`.
 KERNEL_BUDGET, DRIVER_BUDGET, _FIRST_COMPILATION = 8000, 60_000, 20_000
@@ -33,16 +35,16 @@ class Mode:
     """Steps that every function may take beyond its budget, until one has paid for starting the compiler."""
 
 
-mode, _lock, _current = Mode(), threading.Lock(), threading.local()
+mode, _current = Mode(), threading.local()
 
 
 class _MachineCode(ContextDecorator):
     def __enter__(self) -> None:
-        with _lock:
+        with between_forks:
             mode.at_once += 1
 
     def __exit__(self, *_: object) -> None:
-        with _lock:
+        with between_forks:
             mode.at_once -= 1
 
 

@@ -17,6 +17,7 @@ import numpy as np
 from entrofit.runtime.execution.memory import Pointer, address_of
 from entrofit.runtime.execution.plain import as_python
 from entrofit.runtime.execution.policy import DRIVER_BUDGET, KERNEL_BUDGET, Account, mode
+from entrofit.runtime.undisturbed import undisturbed
 
 _ROWS_A_STEP = 200
 _ROUTINES: WeakValueDictionary[int, "Routine"] = WeakValueDictionary()
@@ -82,7 +83,7 @@ class Compilable(Routine):
             self.open_to_machine_code()
 
     def compile(self) -> None:
-        with _COMPILING:
+        with undisturbed(), _COMPILING:
             if self._machine_code is None:
                 self._compiled = self._compile()
                 self._cell[0] = self._compiled.address

@@ -18,6 +18,7 @@ from entrofit.runtime.execution.plain import as_python, stand_in
 from entrofit.runtime.execution.policy import mode
 from entrofit.runtime.execution.routines import Compilable
 from entrofit.runtime.numerics.machine_cache import RENAMED, improve_cache, is_cached, known_options
+from entrofit.runtime.undisturbed import undisturbed
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -56,6 +57,8 @@ def _jit(function: Callable[..., Any], **options: bool) -> Any:
 
 def _for_python(function: Function, is_scalar: bool = False, **options: bool) -> Function:
     jitted = _jit(function, nogil=True, **options)
+    with suppress(*RENAMED):
+        jitted.compile = undisturbed()(jitted.compile)
     found = driver(function, jitted, lambda: bool(is_cached(jitted)), is_scalar)
     found.py_func, found.dispatcher = function, jitted
     if hasattr(jitted, "_numba_type_"):  # compiled callers then go straight to its code

@@ -16,6 +16,8 @@ from typing import Any
 
 import numba
 
+from entrofit.runtime.undisturbed import undisturbed
+
 RENAMED = (AttributeError, ImportError, TypeError)
 """What a private name raises once Numba has moved it, or has changed its arguments."""
 
@@ -81,6 +83,7 @@ def improve_cache(function: Any) -> Any:
     return function
 
 
+@undisturbed()  # asking for the processor takes LLVM's lock
 def is_cached(function: Any) -> bool | None:
     """Whether it has machine code for this processor, or None if Numba's cache cannot be asked."""
     try:
