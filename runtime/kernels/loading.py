@@ -12,6 +12,7 @@ from entrofit.runtime.formats import FAILURES, STANDARD
 from entrofit.runtime.kernels.jets import jet_size
 from entrofit.runtime.numerics import calls
 from entrofit.runtime.numerics.jit import callback
+from entrofit.runtime.undisturbed import undisturbed
 
 # The kinds of row that have a likelihood kernel. A set of them is a bit for each, in this order.
 KINDS = ("exact", "right", "left", "interval")
@@ -48,7 +49,7 @@ class Kernels:
     def __getitem__(self, name: str) -> Ints:
         """The record by which compiled code calls the kernel."""
         if name not in self._records:
-            with _LOCK:
+            with undisturbed(), _LOCK:
                 self._records[name] = self._record(name)
         return self._records[name]
 
