@@ -44,12 +44,17 @@ class ConvergenceWarning(UserWarning):
     """Markov chains have failed a diagnostic."""
 
 
+def abridged(text: str) -> str:
+    """A user's text, short enough to quote in a message."""
+    return text if len(text) <= 200 else f"{text[:100]}...{text[-40:]}"
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """The message for a name that is not among the known ones, with the nearest of them."""
     names = list(known)
-    nearest = get_close_matches(str(name).lower(), names, n=1, cutoff=0.5)
+    nearest = get_close_matches(abridged(str(name)).lower(), names, n=1, cutoff=0.5)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
-    return f"Unknown {kind} {name!r}.{hint} Choose from: {', '.join(names)}."
+    return f"Unknown {kind} {abridged(repr(name))}.{hint} Choose from: {', '.join(names)}."
 
 
 def first_sentence(error: Exception) -> str:

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -10,11 +11,12 @@ from pathlib import Path
 from entrofit.parsing.files import read_text
 from entrofit.parsing.spelling import split_arguments
 from entrofit.parsing.writing import quoted
-from entrofit.runtime.errors import EntrofitError, unknown
+from entrofit.runtime.errors import EntrofitError, SpecError, abridged, unknown
 
 _CALL = re.compile(r"\s*(\w+|.+?\.toml)\s*\((.*)\)\s*", re.DOTALL | re.IGNORECASE)
 _LABELLED = re.compile(r"([^=(),]+?)\s*=\s*(.*)", re.DOTALL)
 _MAX_DEPTH = 8
+_MAX_FAMILIES = 12  # each has a parameter, and the derivation allows twelve of those
 
 
 @cache
@@ -30,6 +32,38 @@ def generator_spec(name: str, folder: Path) -> str:
     if name not in bundled_generators():
         raise EntrofitError(unknown("generator", name, bundled_generators()))
     return bundled_generators()[name]
+
+
+def check_size(parts: Sequence[str]) -> None:
+    """Refuse, from the specs of its parts, a composite that is too large, before any time is spent on it."""
+    for _ in range(_MAX_DEPTH):
+        _check_count(len(parts))
+        if not any(map(_parts_of, parts)):
+            return
+        parts = [inner for part in parts for inner in _parts_of(part) or [part]]
+    raise _too_deep()
+
+
+def _parts_of(spec: str) -> list[str]:
+    """Empty for a family that is no composite. The derivation says what is wrong with a faulty spec."""
+    import tomllib
+
+    with suppress(ValueError, RecursionError, KeyError, TypeError):
+        if spec.startswith("generator = "):
+            return list(map(str, tomllib.loads(spec)["parts"]))
+    return []
+
+
+def _check_count(families: int) -> None:
+    if families > _MAX_FAMILIES:
+        raise SpecError(
+            f"This composite has {families:,} families or more, and the limit is {_MAX_FAMILIES} parameters "
+            "in all. Use fewer parts."
+        )
+
+
+def _too_deep() -> SpecError:
+    return SpecError(f"A composite may be nested at most {_MAX_DEPTH} deep. Apply fewer generators.")
 
 
 def composite_spec(generator: str, parts: Sequence[str], causes: Sequence[str]) -> str:
@@ -48,14 +82,18 @@ def spelled_spec(text: str, folder: Path, plain: Callable[[str], str], depth: in
         return plain(text)
     found = _CALL.fullmatch(text)
     arguments = split_arguments(found[2]) if found else None
-    if not found or arguments is None or not all(arguments) or depth > _MAX_DEPTH:
+    if not found or arguments is None or not all(arguments):
         if text.lower().endswith(".toml"):
             return plain(text)
         raise EntrofitError(
-            f"{text!r} is not a family. Write a composite as cure(weibull) or mixture(weibull, lognormal), "
-            f"nested at most {_MAX_DEPTH} deep."
+            f"{abridged(text)!r} is not a family. Write a composite as cure(weibull) or "
+            "mixture(weibull, lognormal)."
         )
+    if depth == _MAX_DEPTH:
+        raise _too_deep()
+    _check_count(len(arguments))
     generator, labelled = generator_spec(found[1], folder), list(map(_LABELLED.fullmatch, arguments))
     names = [each[2] if each else argument for each, argument in zip(labelled, arguments, strict=True)]
     parts = [spelled_spec(name, folder, plain, depth + 1) for name in names]
+    check_size(parts)
     return composite_spec(generator, parts, [each[1] for each in labelled if each])

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 from entrofit.derive.specs.typography import plain
 from entrofit.runtime.arguments import in_domain
-from entrofit.runtime.errors import EntrofitError
+from entrofit.runtime.errors import EntrofitError, abridged
 
 _CALL = re.compile(r"\s*([A-Za-z_]\w*(?:\.[A-Za-z]\w*)*)\s*(?:\((.*)\))?\s*", re.DOTALL)
 _FRACTION = re.compile(r"(?<![\w.)])\((\d+/\d+)\)")
+_MAX_DEPTH = 50
 
 
 def _ascii(text: str) -> str:
@@ -25,16 +27,17 @@ def split(text: str) -> tuple[str, list[str]] | None:
 
 def split_arguments(text: str) -> list[str] | None:
     """What lies between the commas that are outside all brackets. None if the brackets do not match."""
-    arguments, depth = [""], 0
-    for character in text:
-        depth += (character == "(") - (character == ")")
+    ends, depth = [-1], 0
+    for mark in re.finditer("[(),]", text):
+        depth += (mark[0] == "(") - (mark[0] == ")")
         if depth < 0:
             return None
-        if character == "," and depth == 0:
-            arguments.append("")
-        else:
-            arguments[-1] += character
-    return None if depth else [argument.strip() for argument in arguments] if text.strip() else []
+        if depth >= _MAX_DEPTH:
+            raise EntrofitError(f"Brackets may be nested at most {_MAX_DEPTH} deep. Write this more simply.")
+        if mark[0] == "," and depth == 0:
+            ends.append(mark.start())
+    arguments = [text[before + 1 : after].strip() for before, after in pairwise([*ends, len(text)])]
+    return None if depth else arguments if text.strip() else []
 
 
 def number(value: object, what: str, domain: str | tuple[float, float] = "real") -> float:
@@ -43,7 +46,7 @@ def number(value: object, what: str, domain: str | tuple[float, float] = "real")
         above, _, below = _ascii(value).partition("/") if isinstance(value, str) else (value, "", "")
         result = float(above) / float(below or 1)  # type: ignore[arg-type]
     except (TypeError, ValueError, ArithmeticError):
-        raise EntrofitError(f"{what} must be a number, not {value!r}.") from None
+        raise EntrofitError(f"{what} must be a number, not {abridged(repr(value))}.") from None
     return in_domain(result, what, domain, value)
 
 
