@@ -11,7 +11,13 @@ from types import ModuleType
 from entrofit.distributions import Model
 from entrofit.parsing.bundled import bundled_module, bundled_names
 from entrofit.parsing.cache import derived_module
-from entrofit.parsing.composites import bundled_generators, composite_spec, generator_spec, spelled_spec
+from entrofit.parsing.composites import (
+    bundled_generators,
+    check_size,
+    composite_spec,
+    generator_spec,
+    spelled_spec,
+)
 from entrofit.parsing.files import read_text
 from entrofit.parsing.writing import formula_text, parameters_table, quoted
 from entrofit.runtime.errors import EntrofitError, SpecError
@@ -122,7 +128,7 @@ def compose(generator: str | os.PathLike[str], /, *parts: ModelLike, **causes: M
     """
     if not isinstance(generator, str | os.PathLike):
         raise EntrofitError(f"A generator is a name or a spec's path, not {generator!r}.")
-    specs = [model(part).spec for part in (*parts, *causes.values())]
+    check_size(specs := [_spec_of(part) for part in (*parts, *causes.values())])
     return from_text(composite_spec(generator_spec(os.fspath(generator), Path()), specs, list(causes)))
 
 
@@ -169,16 +175,24 @@ def define_model(
     return from_text("\n".join(lines) + "\n" + parameters_table(parameters))
 
 
-def spelled(text: str, folder: Path) -> Model:
-    """A name, a path within `folder`, or a composite of those."""
+def _spec_of(part: ModelLike) -> str:
+    """A composite that is only a part of another need not be derived."""
+    return _spelled_spec(part, Path()) if isinstance(part, str) and "(" in part else model(part).spec
 
+
+def _spelled_spec(text: str, folder: Path) -> str:
     def plain(name: str) -> str:
         is_file = name.lower().endswith(".toml") or (
             not name.isidentifier() and os.path.exists(folder / name)
         )
         return read_text(folder / name if folder.parts else name) if is_file else _bundled(name).spec
 
-    spec = spelled_spec(text, folder, plain)
+    return spelled_spec(text, folder, plain)
+
+
+def spelled(text: str, folder: Path) -> Model:
+    """A name, a path within `folder`, or a composite of those."""
+    spec = _spelled_spec(text, folder)
     try:
         return from_text(spec)
     except SpecError as error:
