@@ -39,7 +39,9 @@ def _attempt(account: Account, source: Any, arguments: tuple[Any, ...]) -> Done 
     if not account.can_afford(1 + sum(array.size for array in arrays)):
         return None
     kept = [(array, array.copy()) for array in arrays if array.flags.writeable]
-    if done := account.attempt(as_python(source), arguments):
+    # Python's own floats raise an error where NumPy's, like machine code, overflow to infinity.
+    boxed = tuple(np.float64(each) if type(each) is float else each for each in arguments)
+    if done := account.attempt(as_python(source), boxed):
         return done
     for array, copy in kept:
         array[...] = copy

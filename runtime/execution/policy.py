@@ -88,14 +88,17 @@ class Account:
         return False
 
     def attempt(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Done | None:
-        """None if the budget runs out on the way, or if Python refuses what machine code allows."""
+        """None if the budget runs out on the way, or on a division by zero, which machine code can do.
+
+        Any other error is a fault, which machine code would hide, since it checks no bounds.
+        """
         outer, _current.account = getattr(_current, "account", None), self
         try:
             if outer:
                 return Done(function(*arguments))
             with np.errstate(all="ignore"):
                 return Done(function(*arguments))
-        except (_OverBudgetError, ArithmeticError, IndexError, TypeError, ValueError):
+        except (_OverBudgetError, ZeroDivisionError):
             if mode.never:
                 raise
             self._left = mode.grace = 0

@@ -62,7 +62,7 @@ def _for_python(function: Function, is_scalar: bool = False, **options: bool) ->
     found = driver(function, jitted, lambda: bool(is_cached(jitted)), is_scalar)
     found.py_func, found.dispatcher = function, jitted
     if hasattr(jitted, "_numba_type_"):  # compiled callers then go straight to its code
-        found._numba_type_ = jitted._numba_type_  # noqa: SLF001
+        found._numba_type_ = jitted._numba_type_
     else:
         overload(found, strict=False)(lambda *_: lambda *arguments: jitted(*arguments))
     return cast(Function, found)

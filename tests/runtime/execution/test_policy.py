@@ -108,8 +108,23 @@ def test_an_attempt_that_runs_too_long_leaves_its_arrays_as_they_were():
     assert found(record_of(routine), counts, 10**6) == [3.0, 0.0]
 
 
-def test_what_python_refuses_is_left_to_machine_code():
-    assert driver(lambda x: 1 / x, lambda x: np.inf, lambda: False)(0.0) == np.inf
+@pytest.mark.parametrize("source", [lambda x: 1 / x, lambda x: 1 / int(x), lambda x: (x + 1e200) ** 2])
+def test_an_infinity_is_no_fault(source):
+    assert driver(source, lambda x: np.inf, lambda: False)(0.0) == np.inf
+
+
+@pytest.mark.parametrize(
+    ("source", "error"),
+    [
+        (lambda x: x[len(x)], IndexError),
+        (lambda x: len(x[0]), TypeError),
+        (lambda x: x[int(x[0] * np.nan)], ValueError),
+        (lambda x: x[int(x[0] * np.inf)], OverflowError),
+    ],
+)
+def test_a_fault_is_not_run_again_as_machine_code(source, error):
+    with pytest.raises(error):
+        driver(source, lambda x: 1006.0, lambda: False)(np.array([1.0, 2.0, 3.0]))
 
 
 def test_a_kernel_is_compiled_under_a_driver_that_already_has_its_record():
