@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from entrofit.estimation import as_sample, options_belong_to
+from entrofit.parsing.arrays import refuse_mask
 from entrofit.reading import Reading
 from entrofit.runtime.arrays import Ints
 from entrofit.runtime.errors import DataError
@@ -84,6 +85,8 @@ def _rows_of(entry: Sample | DataError, family: Family) -> tuple[Rows, tuple[int
 
 
 def _from_arrays(data: Any, by: ArrayLike | None, flags: Mapping[str, Any]) -> Groups:
+    for name, values in {"data": data, "by": by, **flags}.items():
+        refuse_mask(name, values)
     shape = _shape(data)
     if len(shape) != (2 if by is None else 1) or any(
         _shape(other) != shape for other in (by, *flags.values()) if other is not None

@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from entrofit.parsing.arrays import refuse_mask
 from entrofit.parsing.categories import level_name, place_of_level
 from entrofit.parsing.columns import matching
 from entrofit.parsing.designs import Coding
@@ -33,7 +35,7 @@ def given_rows(at: object) -> tuple[list[Given], bool]:
             f'A setting is a mapping such as {{"celsius": 50}}, or a frame of them, not {at!r}.'
         )
     pairs = frame.items() if hasattr(frame, "items") else ((name, frame[name]) for name in frame.columns)
-    cells = {str(name): np.asarray(value, object) for name, value in pairs}
+    cells = {str(name): _cells(name, value) for name, value in pairs}
     sizes = {len(column) for column in cells.values() if column.ndim}
     if len(sizes) > 1 or 0 in sizes or any(column.ndim > 1 for column in cells.values()):
         raise EntrofitError(
@@ -41,6 +43,11 @@ def given_rows(at: object) -> tuple[list[Given], bool]:
         )
     rows = range(max(sizes, default=1))
     return [{name: c[i] if c.ndim else c.item() for name, c in cells.items()} for i in rows], bool(sizes)
+
+
+def _cells(name: object, values: object) -> NDArray[Any]:
+    refuse_mask(f"The covariate {name}", values)
+    return np.asarray(values, object)
 
 
 def read_setting(
@@ -76,6 +83,7 @@ def read_setting(
 
 
 def _value(coding: Coding, name: str, value: object) -> float | str:
+    refuse_mask(f"The covariate {name}", value)
     if name not in coding.levels:
         return number(value, f"The covariate {name}")
     level = coding.levels[name][place_of_level(name, coding.levels[name], value)]

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from entrofit.derive.specs.typography import plain
+from entrofit.parsing.arrays import refuse_mask
 from entrofit.runtime.arguments import in_domain
 from entrofit.runtime.errors import EntrofitError, abridged
 
@@ -42,6 +43,7 @@ def split_arguments(text: str) -> list[str] | None:
 
 def number(value: object, what: str, domain: str | tuple[float, float] = "real") -> float:
     """A number, or text such as 0.5 or 1/2, checked against its domain."""
+    refuse_mask(what, value)
     try:
         above, _, below = _ascii(value).partition("/") if isinstance(value, str) else (value, "", "")
         result = float(above) / float(below or 1)  # type: ignore[arg-type]

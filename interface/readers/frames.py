@@ -13,7 +13,7 @@ from entrofit.readers.table import TEXT, Column, Table, show
 from entrofit.runtime.errors import DataError
 
 _SOURCE = "The data frame"
-_NULLS = ("NAType", "NaTType", "NoneType")
+_NULLS = ("MaskedConstant", "NAType", "NaTType", "NoneType")
 
 
 def is_frame(data: object) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from entrofit.parsing.arrays import has_mask
 from entrofit.parsing.categories import level_name
 from entrofit.runtime.arrays import Flags, Floats, Labels
 from entrofit.runtime.errors import DataError
@@ -144,9 +145,11 @@ def _same_length(name: str, length: int, rows: int) -> None:
         )
 
 
-def causes(given: ArrayLike, has_failed: Flags) -> Labels:
+def causes(given: Any, has_failed: Flags) -> Labels:
     """One label for each row, from one for each row or for each that has failed."""
     values = np.asarray(given, object)
+    if has_mask(given) and values.ndim == 1:
+        values = np.where(list(map(has_mask, given)), np.array(None), values)
     if values.ndim != 1 or len(values) not in (len(has_failed), has_failed.sum()):
         raise DataError(
             f"Give a cause for each of the sample's {len(has_failed)} rows, or for the {has_failed.sum()} "

@@ -8,6 +8,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from entrofit.parsing.arrays import has_mask
 from entrofit.runtime.arrays import Floats
 from entrofit.runtime.errors import DataError
 from entrofit.runtime.samples.errors import EntryError
@@ -19,6 +20,9 @@ def as_vector(name: str, values: ArrayLike) -> NDArray[np.generic]:
     """The values as a one-dimensional array of any type, which may share the caller's memory."""
     if type(values) is np.ndarray and values.ndim == 1:
         return values
+    if has_mask(values) and np.iterable(values):  # np.asarray would expose whatever lies under the mask
+        index = list(map(has_mask, values)).index(True)
+        raise EntryError(name, index, "is masked. Drop that row, or fill in its value.")
     try:
         array = np.asarray(values)
     except (TypeError, ValueError) as error:
@@ -27,7 +31,6 @@ def as_vector(name: str, values: ArrayLike) -> NDArray[np.generic]:
         raise DataError(f"{name} is {reprlib.repr(values)}, not a sequence. Pass a list or an array.")
     if array.ndim > 1:
         raise DataError(f"{name} has shape {array.shape}, but must be one-dimensional. Pass one column.")
-    _refuse_masked(name, values)
     # One string in a list turns every entry into text, which would hide the culprit's position.
     return np.asarray(values, dtype=object) if array.dtype.kind in "USc" else array
 
@@ -56,14 +59,6 @@ def as_number(name: str, value: object) -> float:
     if number is None or math.isnan(number):
         raise DataError(f"{name} is {reprlib.repr(value)}. Pass a single real number.")
     return number
-
-
-def _refuse_masked(name: str, values: object) -> None:
-    # np.asarray drops the mask and exposes whatever lies under it.
-    if isinstance(values, np.ndarray) and values.dtype.names is None:
-        mask = np.ma.getmaskarray(values)
-        if mask.any():
-            raise EntryError(name, int(mask.argmax()), "is masked. Drop that row, or fill in its value.")
 
 
 def _entry(name: str, index: int, value: object, booleans: bool) -> float:

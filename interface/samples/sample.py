@@ -379,8 +379,8 @@ class Sample(Lifetimes, Result):
         Parameters
         ----------
         causes : array_like
-            A label for each row of the sample. Empty text, None or NaN marks a failure whose cause is not
-            known. The label of a right-censored row is ignored, and those rows may be left out.
+            A label for each row of the sample. Empty text, None, NaN or a mask marks a failure whose cause is
+            not known. The label of a right-censored row is ignored, and those rows may be left out.
 
         Returns
         -------
