@@ -98,7 +98,9 @@ class Posterior(Result):
         prior: object,
         method: str | None,
         options: Mapping[str, Any],
+        beside_spacings: bool = False,
     ) -> None:
+        self._beside_spacings = beside_spacings
         self._compute(model, sample, fits, prior, method, options)
         if self.diagnostics and self.diagnostics.problem:
             warnings.warn(self.diagnostics.problem, ConvergenceWarning, stacklevel=3)
@@ -213,7 +215,9 @@ class Posterior(Result):
         >>> ef.posterior("exponential", [1, 2, 5], "jeffreys", "lindley").by().method
         'quadrature'
         """
-        return Posterior(self.model, self.sample, self.core.fits, self._given_prior, method, options)
+        return Posterior(
+            self.model, self.sample, self.core.fits, self._given_prior, method, options, self._beside_spacings
+        )
 
     @_needs_chains
     def draws(self, target: str, *, at: OneSetting | None = None, versus: OneSetting | None = None) -> Floats:
@@ -344,6 +348,10 @@ class Posterior(Result):
                 if found.problems.first
                 else self.core.warning or _caution(found.stderr.item(), found.error) or self._fallback
             )
+        if self._beside_spacings:
+            warning = joined(
+                warning, "this posterior rests on the likelihood, and not on the product of spacings"
+            )
         return single_estimate(
             found, estimand, kind, level, side, warning, method=self.method, loss=loss.name
         )
@@ -386,6 +394,7 @@ class Posterior(Result):
             "sample": self.sample,
             "method": self.method,
             "fallback": self._fallback,
+            "beside_spacings": self._beside_spacings,
             "covariates": formulas_of(self.core.likelihood),
             **given,
         }
@@ -395,6 +404,7 @@ class Posterior(Result):
         fits = Fits(likelihood_of(model, sample, fields["fixed"], fields.get("covariates")))
         self._compute(model, sample, fits, fields["prior"], fields["method"], deepcopy(fields["options"]))
         self._fallback = fields.get("fallback")
+        self._beside_spacings = fields.get("beside_spacings", False)
 
     def __repr__(self) -> str:
         return (
