@@ -265,7 +265,9 @@ class _Analyst:
                 {**request.chain_options, "seed": request.seed} if method == "mcmc" else {}
             )
             fits = fits_of(self._unsolved, maximum=request.maximum)
-            self.posteriors[method] = Posterior(self.model, self.sample, fits, request.prior, given, options)
+            self.posteriors[method] = Posterior(
+                self.model, self.sample, fits, request.prior, given, options, "mps" in self.fit_methods
+            )
         return self.posteriors[method]
 
     def _classical(

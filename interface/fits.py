@@ -364,6 +364,8 @@ class Fit(Result):
     ) -> "Posterior":
         """Find the posterior of the same model on the same sample.
 
+        It rests on the likelihood, even if this fit is by spacings. Its estimates then warn of that.
+
         Parameters
         ----------
         prior : str or mapping
@@ -386,7 +388,8 @@ class Fit(Result):
         """
         from entrofit.posteriors import Posterior
 
-        return Posterior(self.model, self.sample, self._fits.by_likelihood(), prior, method, options)
+        fits = self._fits.by_likelihood()
+        return Posterior(self.model, self.sample, fits, prior, method, options, self.method == "mps")
 
     def report(
         self,
