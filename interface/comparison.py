@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from entrofit import families
 from entrofit.display.blocks import Block, Row
 from entrofit.display.fit_tables import comparison_blocks
@@ -92,6 +94,7 @@ class Comparison(Result):
         return f"<Comparison of {len(self.rows)} families on {self.sample.n} units; {ranking}>"
 
 
+@np.errstate(all="ignore")
 def compare(
     sample: SampleLike,
     models: Iterable[families.ModelLike] | None = None,

@@ -19,10 +19,10 @@ from entrofit.runtime.families.sampling import Sampler
 from entrofit.runtime.seeds import Seed, generator
 from entrofit.runtime.targets import entropies, lifetimes
 
-_quietly = np.errstate(all="ignore")
-
 
 class FrozenLaw:
+    """`Distribution` is also a `Result`, which runs these with NumPy's floating-point errors off."""
+
     core: Laws
 
     def support(self) -> tuple[float, float]:
@@ -50,7 +50,6 @@ class FrozenLaw:
         """
         return np.exp(self.logpdf(x))
 
-    @_quietly
     def logpdf(self, x: ArrayLike) -> Values:
         """Give the log of the density, which keeps its digits where the density underflows.
 
@@ -86,7 +85,6 @@ class FrozenLaw:
         """
         return np.exp(self.logcdf(x))
 
-    @_quietly
     def logcdf(self, x: ArrayLike) -> Values:
         """Give the log of the distribution function, which keeps its digits in both tails.
 
@@ -117,7 +115,6 @@ class FrozenLaw:
         """
         return np.exp(self.logsf(x))
 
-    @_quietly
     def logsf(self, x: ArrayLike) -> Values:
         """Give the log of the survival function, which is minus the cumulative hazard.
 
@@ -139,7 +136,6 @@ class FrozenLaw:
         """
         return self._map("log_survival", as_array(x), 0.0, -np.inf)[()]
 
-    @_quietly
     def hazard(self, x: ArrayLike) -> Values:
         """Give the failure rate.
 
@@ -161,7 +157,6 @@ class FrozenLaw:
             rates[far] = lifetimes.hazard(laws, times[far]).value
         return rates[()]
 
-    @_quietly
     def ppf(self, q: ArrayLike) -> Values:
         """Give quantiles, by inverting `cdf`.
 
@@ -183,7 +178,6 @@ class FrozenLaw:
         """
         return self._at_cumulative_hazard(np.asarray(-np.log1p(-as_array(q))))
 
-    @_quietly
     def isf(self, q: ArrayLike) -> Values:
         """Give upper quantiles, by inverting `sf`.
 
@@ -255,7 +249,6 @@ class FrozenLaw:
         tail = (1 - shares) / 2
         return self.ppf(tail), self.isf(tail)
 
-    @_quietly
     def mean(self) -> float:
         """Give the mean life.
 
@@ -266,7 +259,6 @@ class FrozenLaw:
         """
         return float(lifetimes.mean(self.core).value[0])
 
-    @_quietly
     def var(self) -> float:
         """Give the variance of the life.
 
@@ -287,7 +279,6 @@ class FrozenLaw:
         """
         return float(self.var() ** 0.5)
 
-    @_quietly
     def moment(self, order: int) -> float:
         """Give a moment about zero.
 
@@ -309,7 +300,6 @@ class FrozenLaw:
         """
         return float(lifetimes.moment(self.core, whole_number(order, "The order", 0, 100), 0.0)[0])
 
-    @_quietly
     def stats(self, moments: str = "mv") -> Values:
         """Give any of the mean, variance, skewness and excess kurtosis.
 
@@ -339,7 +329,6 @@ class FrozenLaw:
         chosen = tuple(value for letter, value in found.items() if letter in moments)
         return chosen if len(chosen) > 1 else chosen[0]
 
-    @_quietly
     def entropy(self, order: float = 1) -> float:
         """Give Shannon's differential entropy, or Renyi's.
 
@@ -369,7 +358,6 @@ class FrozenLaw:
             raise EntrofitError(f"The entropy's integral did not converge for {self!r}.")
         return value
 
-    @_quietly
     def expected_information(self) -> Floats:
         """Give Fisher's information in one complete observation.
 
@@ -419,7 +407,6 @@ class FrozenLaw:
         near, further = self.core.standard.values("log_pdf", np.array([far, 2 * far]))
         return float(near if abs(further - near) < 1e-9 else np.inf if further > near else -np.inf)
 
-    @_quietly
     def _at_cumulative_hazard(self, hazards: Floats) -> Values:
         t, inside = np.array(np.log(hazards)), (hazards > 0) & (hazards < np.inf)
         t[inside] = Sampler(self.core).at_hazard(hazards[inside])

@@ -120,6 +120,7 @@ class FitTable(Result):
         return f"<FitTable of {self.model.name} for {len(self)} groups, {problems} with a problem>"
 
 
+@np.errstate(all="ignore")
 def fit_many(
     model: families.ModelLike,
     data: Any,

@@ -53,7 +53,7 @@ def _needs_chains(method: Method) -> Method:
                 raise _NoChainsError(
                     f'{method.__name__} needs Markov chains. Make the posterior with method="mcmc".'
                 )
-            return method.__get__(posterior, owner)
+            return np.errstate(all="ignore")(method).__get__(posterior, owner)
 
     return cast(Method, update_wrapper(cast(Any, Guarded()), method))
 
@@ -103,7 +103,7 @@ class Posterior(Result):
         self._beside_spacings = beside_spacings
         self._compute(model, sample, fits, prior, method, options)
         if self.diagnostics and self.diagnostics.problem:
-            warnings.warn(self.diagnostics.problem, ConvergenceWarning, stacklevel=3)
+            warnings.warn(self.diagnostics.problem, ConvergenceWarning, stacklevel=4)
 
     @overload
     def estimate(

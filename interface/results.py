@@ -1,6 +1,9 @@
 """What every result offers. A result says what it shows, and `display` sets that for each medium."""
 
+from inspect import isfunction
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from entrofit.display import exports
 from entrofit.display.blocks import Block, Row
@@ -22,6 +25,17 @@ class Result(Stored):
     """
 
     __slots__ = ()
+
+    def __init_subclass__(cls) -> None:
+        """Every public method runs with NumPy's floating-point errors off, whatever the user has set.
+
+        Constructors and properties are too quick to pay for that, so any that needs it asks for itself.
+        """
+        members = {name: member for kind in reversed(cls.__mro__) for name, member in vars(kind).items()}
+        for name, method in members.items():
+            is_public = not name.startswith("_") or name in ("_repr_html_", "__rich__", "__setstate__")
+            if is_public and isfunction(method) and not hasattr(method, "__wrapped__"):
+                setattr(cls, name, np.errstate(all="ignore")(method))
 
     def to_dict(self) -> dict[str, Any]:
         """Give the result as plain values.

@@ -7,6 +7,8 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from entrofit.distributions import Distribution
 from entrofit.parsing.removals import removals
 from entrofit.parsing.schemes import read_experiment
@@ -240,6 +242,7 @@ def first_failure(
 
 
 @machine_code
+@np.errstate(all="ignore")
 def _draw(distribution: object, seed: Seed, scheme: str, **settings: object) -> Sample:
     if not isinstance(distribution, Distribution):
         raise EntrofitError(

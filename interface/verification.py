@@ -8,6 +8,8 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from entrofit.manuscripts import Options, is_manuscript, read_file
 from entrofit.parsing.composites import spelled_spec
 from entrofit.parsing.files import read_text
@@ -27,6 +29,7 @@ _STATISTICS = ("kolmogorov_smirnov", "anderson_darling", "cramer_von_mises", "lj
 _PARTS = ("value", "stderr", "lower", "upper")
 
 
+@np.errstate(all="ignore")
 def verify(
     *claims: str | os.PathLike[str],
     model: str | os.PathLike[str] | None = None,

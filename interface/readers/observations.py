@@ -63,7 +63,7 @@ class Observations:
         self._check_summary()
         self._reading = self._record(group)
         for doubt in self._reading.doubts:
-            warnings.warn(f"{table.source}: {doubt}", DataWarning, stacklevel=3)
+            warnings.warn(f"{table.source}: {doubt}", DataWarning, stacklevel=4)
 
     def sample(self, rows: Ints | slice = slice(None)) -> Sample:
         reading, is_missing = self._reading, self._covariates.is_missing[rows]

@@ -32,6 +32,7 @@ class Frame(Protocol):
 Source = str | os.PathLike[str] | IO[Any] | Frame | dict[str, Any]
 
 
+@np.errstate(all="ignore")
 def read_sample(path: Source, **options: Unpack[Options]) -> Sample:
     r"""Reads a sample from a text file, a workbook or a data frame.
 
@@ -128,6 +129,7 @@ def read_sample(path: Source, **options: Unpack[Options]) -> Sample:
     return Observations(_table(path, options), options).sample()
 
 
+@np.errstate(all="ignore")
 def read_groups(source: Source, by: str | int, **options: Unpack[Options]) -> dict[str, Sample | DataError]:
     """Reads one sample for each value of a column.
 

@@ -44,7 +44,7 @@ def as_floats(name: str, values: ArrayLike, *, booleans: bool = False) -> Floats
     if kind in "iu" or (booleans and kind == "b"):
         return array.astype(np.float64)
     if kind == "f":
-        with np.errstate(over="ignore"):
+        with np.errstate(all="ignore"):
             return array.astype(np.float64)
     if kind in "mM":
         raise DataError(f"{name} holds dates or time spans. Convert them to numbers, such as days on test.")
