@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from entrofit import families
@@ -42,6 +43,7 @@ def fit(
     covariates: None = ...,
     maximum: str = ...,
 ) -> Fit: ...
+@np.errstate(all="ignore")
 def fit(
     model: families.ModelLike,
     sample: SampleLike,
@@ -96,6 +98,7 @@ def fit(
         raise with_cures(error, chosen, data, fixed, covariates, method, maximum) from None
 
 
+@np.errstate(all="ignore")
 def posterior(
     model: families.ModelLike,
     sample: SampleLike,

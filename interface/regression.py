@@ -104,7 +104,7 @@ class RegressionFit(Fit):
         settings = [read_setting(self._coding, row, others) for row in rows]
         outside = (extrapolation(self._coding, self._laws.coefficients, each) for each in settings)
         if first := next(filter(None, outside), None):
-            warnings.warn(f"{first[0].upper()}{first[1:]}.", ExtrapolationWarning, stacklevel=2)
+            warnings.warn(f"{first[0].upper()}{first[1:]}.", ExtrapolationWarning, stacklevel=3)
         laws = list(map(self._distribution, settings))
         return laws if is_table else laws[0]
 

@@ -13,6 +13,7 @@ from entrofit.runtime.samples.curves import Curve
 _PADDING = 1e-6  # keeps times off the ends of the support
 
 
+@np.errstate(all="ignore")
 def survival(
     fit: FitView, *, level: float | None = 0.95, data: bool = True, at: object = None, ax: Axes | None = None
 ) -> Axes:
@@ -52,6 +53,7 @@ def survival(
     return finish(ax, "time", "survival")
 
 
+@np.errstate(all="ignore")
 def probability(
     fit: FitView, *, level: float | None = 0.95, at: object = None, ax: Axes | None = None
 ) -> Axes:
@@ -94,6 +96,7 @@ def probability(
     return finish(ax, "time", "failed (%)", "upper left")
 
 
+@np.errstate(all="ignore")
 def density(fit: FitView, *, data: bool = True, at: object = None, ax: Axes | None = None) -> Axes:
     """Plot the fitted density over a histogram that allows for censoring.
 
@@ -131,6 +134,7 @@ def density(fit: FitView, *, data: bool = True, at: object = None, ax: Axes | No
     return finish(ax, "time", "density")
 
 
+@np.errstate(all="ignore")
 def hazard(fit: FitView, *, level: float | None = 0.95, at: object = None, ax: Axes | None = None) -> Axes:
     """Plot the fitted failure rate.
 

@@ -18,6 +18,7 @@ _MANY_ROWS = 20_000
 _REACHES = (3.5, 4.5, 6.0, 9.0, 14.0)  # in standard errors
 
 
+@np.errstate(all="ignore")
 def likelihood(fit: FitView, parameters: Sequence[str] | None = None, *, ax: Axes | None = None) -> Axes:
     """Plot likelihood-ratio confidence regions of two parameters, or the likelihood of one.
 

@@ -23,6 +23,7 @@ _MOST_DRAWS = 5000
 _INTERVALS = {"hpd": "HPD", "equal_tailed": "equal-tailed"}
 
 
+@np.errstate(all="ignore")
 def posterior(
     posterior: PosteriorView,
     target: str = "shannon",
@@ -115,6 +116,7 @@ def _read(posterior: PosteriorView, target: str, at: object, versus: object) -> 
     return read_estimand(posterior.core.likelihood, target, at, versus).target
 
 
+@np.errstate(all="ignore")
 def trace(
     posterior: PosteriorView,
     target: str = "shannon",
@@ -149,6 +151,7 @@ def trace(
     return finish(ax, "draw", target, None)
 
 
+@np.errstate(all="ignore")
 def autocorrelation(
     posterior: PosteriorView,
     target: str = "shannon",

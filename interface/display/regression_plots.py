@@ -22,6 +22,7 @@ from entrofit.runtime.samples.curves import empirical_survival
 _MOST_POINTS = 1500
 
 
+@np.errstate(all="ignore")
 def life_stress(
     fit: RegressionView,
     stress: str | None = None,
@@ -105,6 +106,7 @@ def life_stress(
     return ax
 
 
+@np.errstate(all="ignore")
 def residuals(fit: RegressionView, *, ax: Axes | None = None) -> Axes:
     """Plot the Cox-Snell residuals' own cumulative hazard, which is the diagonal if the model holds.
 

@@ -6,6 +6,8 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from entrofit.studies.cell import Cell
 from entrofit.studies.checkpoint import Checkpoint
 from entrofit.studies.cluster import dask_pool
@@ -23,6 +25,7 @@ from entrofit.workers import worker_count
 Progress = Callable[[int, int], None]
 
 
+@np.errstate(all="ignore")
 def simulate(
     study: StudyLike,
     workers: int | None = None,
