@@ -395,13 +395,15 @@ class Posterior(Result):
             "method": self.method,
             "fallback": self._fallback,
             "beside_spacings": self._beside_spacings,
+            "interior": self.core.fits.interior,
             "covariates": formulas_of(self.core.likelihood),
             **given,
         }
 
     def _restore(self, fields: Fields) -> None:
         model, sample = fields["model"], fields["sample"]
-        fits = Fits(likelihood_of(model, sample, fields["fixed"], fields.get("covariates")))
+        likelihood = likelihood_of(model, sample, fields["fixed"], fields.get("covariates"))
+        fits = Fits(likelihood, interior=fields.get("interior", False))
         self._compute(model, sample, fits, fields["prior"], fields["method"], deepcopy(fields["options"]))
         self._fallback = fields.get("fallback")
         self._beside_spacings = fields.get("beside_spacings", False)

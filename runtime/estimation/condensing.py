@@ -72,7 +72,7 @@ def _with_rows(one: Likelihood, replacement: Callable[[Floats, int], Floats]) ->
 def _sampled(rows: Floats) -> Floats:
     """One row at random from each of equal runs. Every k-th row would be no sample if the rows alternate."""
     shares = (np.arange(_KEPT_ROWS) + np.random.default_rng(0).random(_KEPT_ROWS)) / _KEPT_ROWS
-    part = rows.take((shares * rows.shape[1]).astype(np.int64), axis=1)
+    part: Floats = rows.take((shares * rows.shape[1]).astype(np.int64), axis=1)
     part[WEIGHT] *= rows.shape[1] / _KEPT_ROWS
     return part
 
@@ -82,10 +82,12 @@ def _grouped(rows: Floats, ends: list[int]) -> Floats:
     keys, count = (rows[WEIGHT] > 0).astype(np.int64), int((_KEPT_ROWS / 2) ** (1 / len(ends)))
     for places in rows[ends]:
         distinct = np.unique(places)
-        cuts = np.union1d(distinct[:: 1 + len(distinct) // count], np.linspace(*distinct[[0, -1]], count))
+        cuts = np.union1d(
+            distinct[:: 1 + len(distinct) // count], np.linspace(distinct[0], distinct[-1], count)
+        )
         keys = keys * (len(cuts) + 1) + np.searchsorted(cuts, places, "right")
     groups = np.unique(keys, return_inverse=True)[1]
-    weights = np.bincount(groups, rows[WEIGHT])
+    weights = np.asarray(np.bincount(groups, rows[WEIGHT]), np.float64)
     means = [np.bincount(groups, places * rows[WEIGHT]) / weights for places in rows[ends]]
     part = _as_rows(means[0], weights, rows)
     part[ends] = means

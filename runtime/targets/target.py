@@ -63,7 +63,7 @@ class NamedTarget:
                 f"{name} needs a time inside ({low:g}, {high:g}), the support of {family.name}."
             )
         bounds = BOUNDS[self.domain] if self.domain else family.support
-        is_defective = family.failures is not None
+        is_defective, paper = family.failures is not None, self.paper
         infinite = _NEVER if is_defective and self.function is lifetimes.quantile else self.infinite
         return Target(
             name,
@@ -71,7 +71,7 @@ class NamedTarget:
             bounds,
             infinite,
             is_defective and self.of_failures,
-            (lambda laws: paper(laws, *arguments)) if (paper := self.paper) else None,
+            None if paper is None else lambda laws: paper(laws, *arguments),
         )
 
 
