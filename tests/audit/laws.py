@@ -136,13 +136,23 @@ def mapped(law, forward, log_slope, back):
 
 
 def by_bisection(log_pdf, tails, centre):
+    """The bracket widens until it holds the quantile, which is NaN if it never does."""
+
+    def is_past(t, w):
+        log_cdf, log_survival = tails(t)
+        return np.where(w < 0, ~(log_cdf <= below(w)), ~(log_survival > -exp(w)))
+
     def quantile(w):
         low, high = centre + 0 * w - 200, centre + 0 * w + 60
+        for widening in 200 * 2.0 ** np.arange(12):
+            is_below, is_above = is_past(low, w), ~is_past(high, w)
+            if not (is_below | is_above).any():
+                break
+            low, high = low - widening * is_below, high + widening * is_above
         for _ in range(56):
-            log_cdf, log_survival = tails(middle := (low + high) / 2)
-            is_past = np.where(w < 0, ~(log_cdf <= below(w)), ~(log_survival > -exp(w)))
-            low, high = np.where(is_past, low, middle), np.where(is_past, middle, high)
-        return middle
+            is_high = is_past(middle := (low + high) / 2, w)
+            low, high = np.where(is_high, low, middle), np.where(is_high, middle, high)
+        return np.where(is_below | is_above, np.nan, middle)
 
     return Standard(log_pdf, tails, quantile)
 
