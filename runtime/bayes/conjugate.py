@@ -9,7 +9,7 @@ from entrofit.runtime.arrays import Flags, Floats
 from entrofit.runtime.bayes.density import Density
 from entrofit.runtime.bayes.grid import Grid
 from entrofit.runtime.bayes.marginal import Marginal, Transform
-from entrofit.runtime.bayes.posterior import Posterior
+from entrofit.runtime.bayes.posterior import Posterior, exact_method
 from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.bayes.quadrature import GridMarginal
 from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError
@@ -51,15 +51,17 @@ class Conjugate(Posterior):
 def gamma_prior(likelihood: Likelihood, prior: Prior, kinds: int) -> tuple[float, float]:
     """The prior's shape and rate, if the posterior is gamma for these kinds of row."""
     family, free = likelihood.family, likelihood.parameters.free_names
-    forms = family.gamma_forms
+    forms, present = family.gamma_forms, [kind for bit, kind in enumerate(KINDS) if kinds >> bit & 1]
     if likelihood.settings is not None:
         raise EntrofitError("A model with covariates has no conjugate posterior. Use the default method.")
     if len(free) != 1 or (name := free[0]) not in forms:
-        cure = f"Fix every parameter but {' or '.join(forms)}" if forms else 'Use method="quadrature"'
+        cure = f"Use {exact_method(likelihood)}"
+        if names := [each for each in forms if set(present) <= set(forms[each])]:
+            cure = f"Fix every parameter but {' or '.join(names)}, and give that one a gamma prior"
         raise EntrofitError(
             f"The likelihood of {family.name} does not have gamma form in one free parameter. {cure}."
         )
-    if others := [kind for bit, kind in enumerate(KINDS) if kinds >> bit & 1 and kind not in forms[name]]:
+    if others := [kind for kind in present if kind not in forms[name]]:
         raise EntrofitError(
             f"With {others[0]} censored or truncated rows the likelihood of {family.name} does not have "
             f'gamma form in {name}. Use method="quadrature".'

@@ -19,18 +19,25 @@ from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError
 from entrofit.runtime.estimation.boundary import has_cliff
 from entrofit.runtime.estimation.fits import Fits
+from entrofit.runtime.estimation.redundancy import moved_coefficients
 from entrofit.runtime.execution.memory import array_at
 from entrofit.runtime.execution.routines import Routine
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.families.ordering import order_kernel
 from entrofit.runtime.families.units import rescale_each
 from entrofit.runtime.models.likelihood import Likelihood
+from entrofit.runtime.models.regression import Regression
 from entrofit.runtime.models.sums import Sums
 from entrofit.runtime.models.walls import against, walls_of
 from entrofit.runtime.numerics import calls
-from entrofit.runtime.numerics.scales import EDGE, Bounds
+from entrofit.runtime.numerics.scales import BOUNDS, EDGE, Bounds, constrain
 
 _SCATTERED = 1000
+# A log density that falls by less than FLAT, from FAR to twice that in the log of a parameter, is level.
+# Further out, rounding can pass for a rise.
+FAR, FLAT = 12.0, 1e-3
+# A refusal names the coordinates that move by this share of the greatest move.
+_MOVED = 0.25
 
 Steps = tuple[Floats, Floats, int]
 
@@ -167,14 +174,49 @@ class Density:
     def mode(self) -> Mode:
         return self.peaks[0]
 
-    def no_peak(self) -> EntrofitError:
+    def no_peak(self, sample: int = 0) -> EntrofitError:
         if self.prior.proper:
-            return EntrofitError(
-                "The posterior has no peak that floating point can resolve. Use the fit itself."
+            cure = "Use a firmer prior" if self._fits.failed[sample] else "Use the fit itself"
+            return EntrofitError(f"The posterior has no peak that floating point can resolve. {cure}.")
+        steps = FAR * np.vstack([np.eye(self.size), -np.eye(self.size)])
+        start = self._coordinates.start[self._coordinates.free]
+        far, furthest = self(start + steps, sample), self(start + 2 * steps, sample)
+        if not (is_level := furthest > far - FLAT).any():
+            return self._improper("it has no peak")
+        # Of several such ends, the one to name is that which suits the data best.
+        logliks = far - self.prior.log_density(self.likelihood.laws(self.working(start + steps)))
+        step = steps[is_level][np.fmax(logliks[is_level], -np.inf).argmax()]
+        return self.unending(start + 2 * step, step)
+
+    def unending(self, v: Floats, step: Floats) -> ImproperPosteriorError:
+        """The refusal for a posterior whose mass does not die away along a step that ends at v.
+
+        The end to blame is the one that lies away from the data. A search that began far out on a plateau
+        may have stepped along it towards them.
+        """
+        likelihood, free = self.likelihood, self._coordinates.free
+        if step @ (v - self._coordinates.start[free]) < 0:
+            step = -step
+        us = self.working(np.array([v - step, v]))
+        if isinstance(likelihood, Regression):
+            moved = moved_coefficients(likelihood, us[1], us[1] - us[0])
+        else:
+            moved = free[abs(step) > _MOVED * abs(step).max()].tolist()
+        before, after = likelihood.laws(us).unconstrained_values()
+        limits, ends = _limits(likelihood, self.prior), []
+        for i in moved or [free[abs(step).argmax()]]:
+            # Against a prior's bound a parameter has stopped moving, though its coordinate has not.
+            rise = after[i] - before[i] or step[free == i].item()
+            end = constrain(
+                np.array(limits.get(i, BOUNDS["real"])[int(rise > 0)]), likelihood.parameters.bounds(i)
             )
+            ends.append(f"{likelihood.parameters.names[i]} tends to {end:g}")
+        return self._improper(f"its mass does not die away as {' and '.join(ends)}")
+
+    def _improper(self, cause: str) -> ImproperPosteriorError:
         return ImproperPosteriorError(
-            f"The posterior under the prior {self.prior.name} is improper: it has no peak, and does not "
-            "die away towards the edge of the parameter space. Use a proper prior, or fix a parameter."
+            f"The posterior under the prior {self.prior.name} is improper: {cause}. "
+            "Use a proper prior for each parameter."
         )
 
     def plausible_points(self, depth: float) -> Floats:

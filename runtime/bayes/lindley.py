@@ -12,9 +12,9 @@ from entrofit.runtime.bayes import propriety
 from entrofit.runtime.bayes.density import Density
 from entrofit.runtime.bayes.marginal import NEIGHBOURHOOD, Marginal, Transform
 from entrofit.runtime.bayes.peaks import misplaced, shares
-from entrofit.runtime.bayes.posterior import Posterior
+from entrofit.runtime.bayes.posterior import Posterior, exact_method
 from entrofit.runtime.bayes.priors import Prior
-from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError
+from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError, NoMaximumError, first_sentence
 from entrofit.runtime.estimation.batches import Problems
 from entrofit.runtime.estimation.delta import standard_error
 from entrofit.runtime.estimation.fits import Fits
@@ -57,7 +57,13 @@ class Lindley(Posterior):
         return misplaced(shares(peaks)[squares > _FAR**2].sum(), "the maximum-likelihood estimate")
 
     def require(self) -> Posterior:
-        self.fits.require()
+        try:
+            self.fits.require()
+        except NoMaximumError as error:
+            raise NoMaximumError(
+                f"{first_sentence(error)}. Lindley's expansion is about that maximum, so use "
+                f"{exact_method(self.likelihood)} with a proper prior."
+            ) from None
         return super().require()
 
     def problems(self) -> Problems:

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from entrofit.runtime.bayes.conjugate import Conjugate
 from entrofit.runtime.bayes.lindley import Lindley
 from entrofit.runtime.bayes.mcmc import Mcmc
-from entrofit.runtime.bayes.posterior import Posterior
-from entrofit.runtime.bayes.quadrature import MAX_PARAMETERS, Quadrature
+from entrofit.runtime.bayes.posterior import MAX_GRID_PARAMETERS, Posterior
+from entrofit.runtime.bayes.quadrature import Quadrature
 from entrofit.runtime.bayes.tierney_kadane import TierneyKadane
 from entrofit.runtime.errors import EntrofitError, unknown
 
@@ -17,7 +17,7 @@ METHODS: dict[str, type[Posterior]] = {
 
 
 def default_method(free: int) -> str:
-    return Quadrature.method if free <= MAX_PARAMETERS else Mcmc.method
+    return Quadrature.method if free <= MAX_GRID_PARAMETERS else Mcmc.method
 
 
 def posterior_method(name: object, options: Iterable[str]) -> type[Posterior]:

@@ -14,7 +14,16 @@ from entrofit.runtime.errors import EntrofitError, first_sentence, unknown
 from entrofit.runtime.estimation.batches import EstimateBatch, Problems
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.estimation.sides import kept_ends, two_sided_level
+from entrofit.runtime.models.likelihood import Likelihood
 from entrofit.runtime.targets.target import Target
+
+MAX_GRID_PARAMETERS = 3
+
+
+def exact_method(likelihood: Likelihood) -> str:
+    """How a user asks for an exact method that takes this many free parameters."""
+    is_small = len(likelihood.parameters.free) <= MAX_GRID_PARAMETERS
+    return 'method="quadrature"' if is_small else 'method="mcmc"'
 
 
 class Posterior(ABC):
@@ -68,7 +77,8 @@ class Posterior(ABC):
             raise EntrofitError(unknown("credible interval", interval, credible.KINDS))
         if not self.exact:
             raise EntrofitError(
-                f'{self.method} approximates means only. For a credible interval, use method="quadrature".'
+                f"{self.method} approximates means only. For a credible interval, use "
+                f"{exact_method(self.likelihood)}."
             )
         return interval
 

@@ -10,14 +10,13 @@ from functools import cache
 import numpy as np
 
 from entrofit.runtime.arrays import Floats
-from entrofit.runtime.bayes.density import Density
+from entrofit.runtime.bayes.density import FAR, FLAT, Density
 from entrofit.runtime.bayes.sections import first_section, section
-from entrofit.runtime.errors import EntrofitError, ImproperPosteriorError
+from entrofit.runtime.errors import EntrofitError
 
 _NEGLIGIBLE = math.log(1e-12)
-# Further out than this, in the log of a parameter, rounding can pass for a rise.
-_RADII = np.array([12.0, 24.0])
-_FLAT, _GROWTH = 1e-3, 1.7
+_RADII = np.array([FAR, 2 * FAR])
+_GROWTH, _FURTHEST = 1.7, 1e6
 
 
 @cache
@@ -46,8 +45,8 @@ def far_field_refusals(density: Density) -> dict[int, EntrofitError]:
     (points, peaks, _), offsets = density.modes, _far_points(density.size)
     values = density((points[:, None] + offsets).reshape(-1, density.size)).reshape(len(points), 2, -1)
     far, furthest = (values - peaks[:, None, None]).swapaxes(0, 1)
-    rising = (furthest > _NEGLIGIBLE) & (furthest > far - _FLAT)
-    refusals = {sample: density.no_peak() for sample in np.isnan(peaks).nonzero()[0].tolist()}
+    rising = (furthest > _NEGLIGIBLE) & (furthest > far - FLAT)
+    refusals = {sample: density.no_peak(sample) for sample in np.isnan(peaks).nonzero()[0].tolist()}
     for sample in rising.any(axis=1).nonzero()[0].tolist():
         directions = offsets[len(offsets) // 2 :][rising[sample]]
         # A ray that only crosses a funnel, or another peak, is lower again further out.
@@ -55,8 +54,7 @@ def far_field_refusals(density: Density) -> dict[int, EntrofitError]:
         for direction in directions[~(np.isfinite(beyond) & (beyond < furthest[sample, rising[sample]] - 1))][
             :1
         ]:
-            axis = int(np.argmax(abs(direction)))
-            refusals[sample] = _improper(density, axis, direction[axis])
+            refusals[sample] = density.unending(points[sample] + direction, direction)
     return refusals
 
 
@@ -66,11 +64,10 @@ def check_ridges(density: Density) -> None:
         return
     for axis in range(density.axes):
         for side in (-1.0, 1.0):
-            if not _dies_away(density, axis, side):
-                raise _improper(density, axis, side)
+            _check_ridge(density, axis, side)
 
 
-def _dies_away(density: Density, axis: int, side: float) -> bool:
+def _check_ridge(density: Density, axis: int, side: float) -> None:
     mode = density.mode
     peak, slope, spread = first_section(mode, axis)
     last, reached, distance, fall = peak, 0.0, 3 * spread, 0.0
@@ -78,27 +75,20 @@ def _dies_away(density: Density, axis: int, side: float) -> bool:
     # A rise may only lead to another peak, and a location can have one at any distance.
     is_location = np.isinf(density.likelihood.parameters.bounds(density.likelihood.parameters.free[axis])[0])
     furthest = max(side * (other.point[axis] - mode.point[axis]) for other in density.peaks)
-    clear = np.inf if is_location else _RADII[0] + furthest
-    while distance < 1e6:
+    clear = np.inf if is_location else FAR + furthest
+    while distance < _FURTHEST:
         start = last.point + side * slope * (distance - reached)
         found = section(density, axis, mode.point[axis] + side * distance, start, last.root)
         if found is None:
-            return True  # the ridge is lost, which proves nothing; the grid or the chains may yet object
+            return  # the ridge is lost, which proves nothing; the grid or the chains may yet object
         if (mass := found.log_mass) - top < _NEGLIGIBLE:
-            return True
-        if reached > clear and mass > last_mass - _FLAT:
-            return False
+            return
+        if reached > clear and mass > last_mass - FLAT:
+            break
         slope = side * (found.point - last.point) / (distance - reached)
         last, reached, distance, fall = found, distance, distance * _GROWTH, last_mass - mass
         last_mass = mass
     # A location's tail may fall as a power, which integrates if it is steeper than 1/distance.
-    return fall > 1.5 * math.log(_GROWTH)
-
-
-def _improper(density: Density, axis: int, side: float) -> ImproperPosteriorError:
-    parameters = density.likelihood.parameters
-    name, end = parameters.free_names[axis], parameters.bounds(parameters.free[axis])[int(side > 0)]
-    return ImproperPosteriorError(
-        f"The posterior under the prior {density.prior.name} is improper: its mass does not die away as "
-        f"{name} tends to {end:g}. Use a proper prior, or fix a parameter."
-    )
+    if distance < _FURTHEST or not fall > 1.5 * math.log(_GROWTH):
+        point = np.insert(last.point, axis, mode.point[axis] + side * reached)
+        raise density.unending(point, side * np.insert(slope, axis, 1.0))

@@ -12,14 +12,12 @@ from entrofit.runtime.bayes.grid import Grid, Patch
 from entrofit.runtime.bayes.histogram import cumulative, resolved
 from entrofit.runtime.bayes.marginal import Marginal, Transform
 from entrofit.runtime.bayes.nodes import NodeMarginal
-from entrofit.runtime.bayes.posterior import Posterior
+from entrofit.runtime.bayes.posterior import MAX_GRID_PARAMETERS, Posterior
 from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.errors import EntrofitError
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.numerics.scales import Bounds, constrain, unconstrain
 from entrofit.runtime.targets.target import Target
-
-MAX_PARAMETERS = 3
 
 _STAIRS = 2e-3  # in probability
 _LEVELS = 1 / (1 + np.exp(-np.linspace(-16, 16, 3201)))
@@ -141,9 +139,9 @@ class Quadrature(Posterior):
 
     def __init__(self, fits: Fits, prior: Prior, *, tolerance: float | None = None) -> None:
         super().__init__(fits, prior)
-        if len(self.likelihood.parameters.free) > MAX_PARAMETERS:
+        if len(self.likelihood.parameters.free) > MAX_GRID_PARAMETERS:
             raise EntrofitError(
-                f'Quadrature takes up to {MAX_PARAMETERS} free parameters. Use method="mcmc".'
+                f'Quadrature takes up to {MAX_GRID_PARAMETERS} free parameters. Use method="mcmc".'
             )
         self._grid = Grid(Density(fits, prior), tolerance)
 

@@ -14,7 +14,7 @@ from entrofit.runtime.bayes.density import Density
 from entrofit.runtime.bayes.marginal import IDENTITY, NEIGHBOURHOOD, Marginal, Transform
 from entrofit.runtime.bayes.modes import Mode
 from entrofit.runtime.bayes.peaks import misplaced, shares
-from entrofit.runtime.bayes.posterior import Posterior
+from entrofit.runtime.bayes.posterior import Posterior, exact_method
 from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.errors import EntrofitError
 from entrofit.runtime.estimation.batches import Problems
@@ -95,7 +95,9 @@ class TierneyKadane(Posterior):
         propriety.check(self._density)
         mode = _exact_mode(self._density, self._density.mode)
         if mode is None:
-            raise EntrofitError('The posterior has no smooth peak to expand about. Use method="quadrature".')
+            raise EntrofitError(
+                f"The posterior has no smooth peak to expand about. Use {exact_method(self.likelihood)}."
+            )
         self._mode = mode
 
     def marginal(self, target: Target) -> Marginal:
