@@ -30,6 +30,7 @@ from entrofit.runtime.bayes.grid import NoGridError
 from entrofit.runtime.bayes.losses import Loss
 from entrofit.runtime.bayes.mcmc import Mcmc
 from entrofit.runtime.bayes.methods import default_method, posterior_method
+from entrofit.runtime.bayes.posterior import MATERIAL
 from entrofit.runtime.errors import ConvergenceWarning, EntrofitError
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.estimation.sides import two_sided_level
@@ -37,9 +38,6 @@ from entrofit.samples.sample import Sample
 from entrofit.stored import Fields, public
 
 Method = TypeVar("Method", bound=Callable[..., Any])
-
-# A numerical error, or a distance from the exact value, gets a warning past this many standard deviations.
-_MATERIAL = 0.1
 
 
 class _NoChainsError(EntrofitError, AttributeError):
@@ -343,11 +341,8 @@ class Posterior(Result):
     ) -> Estimate:
         with np.errstate(all="ignore"):
             found = self.core.estimate(self.core.marginal(estimand.target), loss, kind, level, side)
-            warning = (
-                None
-                if found.problems.first
-                else self.core.warning or _caution(found.stderr.item(), found.error) or self._fallback
-            )
+            caution = joined(found.warning, _caution(found.stderr.item(), found.error))
+            warning = None if found.problems.first else joined(self.core.warning, caution, self._fallback)
         if self._beside_spacings:
             warning = joined(
                 warning, "this posterior rests on the likelihood, and not on the product of spacings"
@@ -427,7 +422,7 @@ def _settled(options: Mapping[str, Any]) -> dict[str, Any]:
 def _caution(stderr: float, error: float) -> str | None:
     if math.isnan(stderr):
         return "the posterior standard deviation is infinite"
-    if error > _MATERIAL * stderr > 0:
+    if error > MATERIAL * stderr > 0:
         return f"the numerical error is {error / stderr:.2g} posterior standard deviations"
     return None
 
@@ -456,5 +451,5 @@ def beside_exact(
         estimate,
         exact=exact.value,
         distance=distance,
-        warning=joined(far if abs(distance) > _MATERIAL else None, estimate.warning),
+        warning=joined(far if abs(distance) > MATERIAL else None, estimate.warning),
     )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from entrofit.runtime.arrays import Flags, Floats
-from entrofit.runtime.estimation.batches import Problems
+from entrofit.runtime.estimation.batches import EstimateBatch, Problems
 from entrofit.runtime.targets.target import Target
 
 # An approximation sees only the neighbourhood of its centre: this many standard deviations of it.
@@ -70,3 +70,6 @@ class Marginal(ABC):
 
     def error(self, changes: Floats) -> float:
         return float(abs(changes).max()) if len(changes) else np.nan
+
+    def review(self, found: EstimateBatch, decide: Callable[["Marginal"], float]) -> None:  # noqa: B027
+        """Adds any reservation to a single estimate. `decide` gives that estimate from another marginal."""

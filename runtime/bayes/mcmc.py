@@ -1,7 +1,8 @@
 """The posterior by Markov chain Monte Carlo."""
 
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,31 +14,64 @@ from entrofit.runtime.bayes.density import Density
 from entrofit.runtime.bayes.diagnostics import diagnose
 from entrofit.runtime.bayes.grid import Grid, NoGridError
 from entrofit.runtime.bayes.marginal import Marginal, Transform
-from entrofit.runtime.bayes.modes import Mode
 from entrofit.runtime.bayes.nodes import NodeMarginal, Weights
-from entrofit.runtime.bayes.posterior import Posterior
+from entrofit.runtime.bayes.posterior import MAX_GRID_PARAMETERS, Posterior
 from entrofit.runtime.bayes.priors import Prior
-from entrofit.runtime.estimation.batches import Problems
+from entrofit.runtime.bayes.quadrature import GridMarginal
+from entrofit.runtime.bayes.tails import Stage, follow_tails
+from entrofit.runtime.estimation.batches import EstimateBatch, Problems
 from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.execution.policy import machine_code
-from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.seeds import Seed, generator
 from entrofit.runtime.targets.target import Target
 
 MAX_DRAWS = 10_000_000
+REMOTE_TAIL = "a tail that the draws seldom reach"
 
-_TAIL_POINTS = 20_000
 _BATCHES = 20
+# The parameters' tails overlap the target's, so they count only where they are less probable than this.
+_REMOTE = 1e-6
+# A tail begins where it holds this many of the draws, or this share of them if that is fewer.
+_TAIL_DRAWS, _TAIL_SHARE = 100, 0.05
+# The tails may move an estimate by this many Monte Carlo errors, and a standard deviation by this share.
+_ERRORS_MOVED, _SHARE_MOVED = 1.0, 0.1
 
 
-class _Draws(Marginal):
-    """Draws never reach the far tails, so weighted points that do say which means exist."""
+class _Average(Marginal):
+    """Plain averages over some values of the target."""
+
+    def __init__(self, target: Target, values: Floats, centre: Floats) -> None:
+        self.target, self._values, self.centre = target, values, centre
+
+    def reaches_zero(self) -> Flags:
+        return np.array([self._values.min() <= 0 <= self._values.max()])
+
+    def mean(self, transform: Transform, origin: Floats, unit: Floats) -> Floats:
+        return np.atleast_1d(np.mean(transform((self._values - origin) / unit)[0]))
+
+
+class _Completed(_Average):
+    """The draws, with their two tails replaced by those of weighted points that reach further."""
+
+    def __init__(self, values: Floats, tails: NodeMarginal) -> None:
+        share = min(_TAIL_DRAWS / values.size, _TAIL_SHARE)
+        low, high = np.quantile(values, [share, 1 - share])
+        super().__init__(tails.target, values.clip(low, high), tails.centre)
+        self._tails, self._clipped = tails, tails.clipped(low, high)
+
+    def mean(self, transform: Transform, origin: Floats, unit: Floats) -> Floats:
+        excess = self._tails.mean(transform, origin, unit) - self._clipped.mean(transform, origin, unit)
+        return super().mean(transform, origin, unit) + excess
+
+
+class _Draws(_Average):
+    """Draws never reach the far tails. Weighted points that do say which means exist, and which they miss."""
 
     undefined = NodeMarginal.undefined
 
-    def __init__(self, target: Target, values: Floats, tails: NodeMarginal) -> None:
-        self.target, self._values, self._tails = target, values, tails
-        self.centre = tails.centre
+    def __init__(self, values: Floats, tails: NodeMarginal) -> None:
+        super().__init__(tails.target, values, tails.centre)
+        self._tails = tails
 
     def check(self, problems: Problems) -> None:
         self._tails.check(problems)
@@ -45,24 +79,36 @@ class _Draws(Marginal):
             problems.add(True, f"in {lost.sum()} of the draws {self.target.fault(self._values[lost][0])}")
 
     def reaches_zero(self) -> Flags:
-        return self._tails.reaches_zero()
+        return self._tails.reaches_zero() | super().reaches_zero()
 
     def mean(self, transform: Transform, origin: Floats, unit: Floats) -> Floats:
-        return np.asarray(
-            np.mean(transform((self._values - origin) / unit)[0])
-            + 0 * self._tails.mean(transform, origin, unit)
-        )
+        exists = np.isfinite(self._tails.mean(transform, origin, unit))
+        return np.where(exists, super().mean(transform, origin, unit), np.nan)
 
     def quantiles(self, ps: Floats) -> Floats:
         return np.quantile(self._values, ps, method="inverted_cdf")[None]
 
     def coarser(self) -> list[Marginal]:
         batches = np.array_split(self._values.ravel(), _BATCHES)
-        return [_Draws(self.target, batch, self._tails) for batch in batches]
+        return [_Average(self.target, batch, self.centre) for batch in batches]
 
     def error(self, changes: Floats) -> float:
         """The Monte Carlo standard error, by batch means."""
         return float(changes.std(ddof=1) / np.sqrt(len(changes)))
+
+    def review(self, found: EstimateBatch, decide: Callable[[Marginal], float]) -> None:
+        """Warns if the tails move the estimate or the standard deviation, and adds the first to `error`."""
+        completed = _Completed(self._values, self._tails)
+        value, deviation = decide(completed), completed.deviation().item()
+        move, rounding = abs(value - found.value.item()), 1e-12 * abs(value)
+        if not move <= _ERRORS_MOVED * found.error + rounding:
+            found.error = float(np.hypot(found.error, move))
+            found.warning = f"the estimate rests on {REMOTE_TAIL}, and with that tail it is about {value:.5g}"
+        elif abs(deviation - found.stderr.item()) > _SHARE_MOVED * deviation + rounding:
+            found.warning = (
+                f"the posterior standard deviation rests on {REMOTE_TAIL}, and with that tail it is about "
+                f"{deviation:.2g}"
+            )
 
 
 class Mcmc(Posterior):
@@ -93,6 +139,7 @@ class Mcmc(Posterior):
         with machine_code:
             propriety.check(self._density)
             self._chains = run_chains(self._density, generator(seed), chains, draws, burn_in, thin)
+        self._vs = self._chains.vs.reshape(chains * draws, -1)
         self._laws = self.likelihood.laws(self._chains.us.reshape(chains * draws, -1))
         parameters, coordinates = self.likelihood.parameters, self._laws.unconstrained_values()
         named = {parameters.names[i]: coordinates[:, i].reshape(chains, draws) for i in parameters.free}
@@ -107,39 +154,37 @@ class Mcmc(Posterior):
         return target(self._laws).value.reshape(self._chains.us.shape[:2])
 
     def _missed_a_peak(self) -> bool:
-        draws = self._chains.vs.reshape(-1, self._density.size)
-        low, high = draws.min(axis=0), draws.max(axis=0)
+        low, high = self._vs.min(axis=0), self._vs.max(axis=0)
         rivals = self._density.plausible_points(depth=5)
         return bool((abs(rivals - (low + high) / 2) > high - low).any())
 
     def marginal(self, target: Target) -> Marginal:
-        laws, ranked = self._tails
-        return _Draws(target, self.draws(target), NodeMarginal(target, target(laws).value, ranked))
+        values = self.draws(target)
+        if self._grid is not None:
+            return _Draws(values, GridMarginal(target, self._grid))
+        tails = self._simulated_tails(target)
+        tails.centre = np.quantile(values, [0.5], method="inverted_cdf")
+        return _Draws(values, tails)
 
     @cached_property
-    def _tails(self) -> tuple[Laws, Weights]:
-        """A grid where that is cheap, and otherwise an importance sample that is wider than the draws."""
-        if self._density.size <= 2:
+    def _grid(self) -> Grid | None:
+        if self._density.size <= MAX_GRID_PARAMETERS:
             with suppress(NoGridError):
-                grid = Grid(self._density, 1e-2)
-                return grid.laws, grid.ranked
-        points, proposal = self._wide_sample()
-        log_densities, us = self._density.evaluate(points)
-        weights = np.exp(log_densities - proposal - np.max(log_densities - proposal))
-        kept = weights > 1e-18
-        ranked, order = Weights.ranked(weights[kept] / weights.sum())
-        return self.likelihood.laws(us[kept][order]), ranked
+                return Grid(self._density)
+        return None
 
-    def _wide_sample(self) -> tuple[Floats, Floats]:
-        """Points from normal laws about each peak's draws, and the log of their density, less a constant."""
-        draws, rng = self._chains.vs.reshape(-1, self._density.size), np.random.default_rng(0)
-        peaks, laws = self._density.peaks, []
-        nearest = np.argmin([peak.distances(draws) for peak in peaks], axis=0)
-        for peak, own in ((peak, draws[nearest == i]) for i, peak in enumerate(peaks)):
-            if len(own) > 20 * self._density.size or len(peaks) == 1:
-                root = np.linalg.cholesky(np.atleast_2d(np.cov(own.T)) + 1e-6 * peak.root @ peak.root.T)
-                peak = Mode(own.mean(axis=0), 0.0, root)
-            laws += [Mode(peak.point, 0.0, width * peak.root) for width in (1.0, 2.0, 4.0, 8.0)]
-        shape = (_TAIL_POINTS // len(laws), self._density.size)
-        points = np.vstack([law.point + rng.standard_normal(shape) @ law.root.T for law in laws])
-        return points, np.logaddexp.reduce([-(law.distances(points) ** 2) / 2 - law.log_mass for law in laws])
+    def _simulated_tails(self, target: Target) -> NodeMarginal:
+        """Weighted points from the bulk, from the target's tails, and from the parameters' far tails."""
+        stages = follow_tails(self._density, self._vs, lambda us: target(self.likelihood.laws(us)).value)
+        stages += self._remote_stages
+        weights = np.concatenate([np.full(len(us), probability / len(us)) for us, probability in stages])
+        ranked, order = Weights.ranked(weights / weights.sum())
+        laws = self.likelihood.laws(np.vstack([stage.us for stage in stages])[order])
+        return NodeMarginal(target, target(laws).value, ranked)
+
+    @cached_property
+    def _remote_stages(self) -> list[Stage]:
+        """A target may be infinite where a shape is extreme, though its own tails lead elsewhere."""
+        axes = self.likelihood.parameters.free[: self._density.axes]
+        tails = (follow_tails(self._density, self._vs, partial(np.take, indices=i, axis=1)) for i in axes)
+        return [stage for stages in tails for stage in stages if stage.probability < _REMOTE]

@@ -46,6 +46,9 @@ class NodeMarginal(Marginal):
         if len(finite) < len(values) and ranked.weights[np.isnan(values)].sum() < _UNSEEN:
             self._values = np.where(np.isnan(values), self.centre, values)
 
+    def clipped(self, low: float, high: float) -> "NodeMarginal":
+        return NodeMarginal(self.target, self._values.clip(low, high), self._ranked)
+
     def check(self, problems: Problems) -> None:
         values = self._values[: self._ranked.wide]
         if (lost := ~np.isfinite(values)).any():

@@ -18,6 +18,8 @@ from entrofit.runtime.models.likelihood import Likelihood
 from entrofit.runtime.targets.target import Target
 
 MAX_GRID_PARAMETERS = 3
+# A numerical error, or a distance from the exact value, matters past this many standard deviations.
+MATERIAL = 0.1
 
 
 def exact_method(likelihood: Likelihood) -> str:
@@ -98,8 +100,14 @@ class Posterior(ABC):
             missing if problems.flags.all() else loss.decide(marginal, mle, problems), stderr, problems
         )
         if len(self.fits) == 1 and not problems.first:
-            others = np.array([loss.decide(rough, mle, Problems(1)).item() for rough in marginal.coarser()])
-            found.error = marginal.error(others - found.value)
+
+            def decide(other: Marginal) -> float:
+                return float(loss.decide(other, mle, Problems(1)).item())
+
+            found.error = marginal.error(
+                np.array([decide(each) for each in marginal.coarser()]) - found.value
+            )
+            marginal.review(found, decide)
         if interval:
             kind = (
                 interval if side == "both" else credible.KINDS[0]
