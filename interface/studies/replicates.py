@@ -7,8 +7,9 @@ import numpy as np
 
 from entrofit.likelihoods import wants_interior
 from entrofit.runtime.arrays import Ints
+from entrofit.runtime.bayes.mcmc import REMOTE_TAIL
 from entrofit.runtime.bayes.methods import METHODS
-from entrofit.runtime.bayes.posterior import Posterior
+from entrofit.runtime.bayes.posterior import MATERIAL, Posterior
 from entrofit.runtime.bayes.priors import Prior
 from entrofit.runtime.errors import EntrofitError, first_sentence
 from entrofit.runtime.estimation.batches import EstimateBatch, Problems
@@ -92,7 +93,11 @@ class Replicate(Replicates):
 
     def estimate(self, output: Output) -> EstimateBatch:
         try:
-            return super().estimate(output)
+            found = super().estimate(output)
+            is_doubted = output.estimator.method == "mcmc" and found.warning
+            if is_doubted and not found.error <= MATERIAL * found.stderr.item():
+                raise EntrofitError(f"the estimate rests on {REMOTE_TAIL}")
+            return found
         except EntrofitError as error:
             problems, missing = Problems(1), np.full(1, np.nan)
             problems.add(True, first_sentence(error))
