@@ -16,6 +16,7 @@ from entrofit.runtime.errors import EntrofitError
 
 _NEGLIGIBLE = math.log(1e-12)
 _RADII = np.array([FAR, 2 * FAR])
+_LOCATION_REACH = 8.0  # in units of the last radius
 _GROWTH, _FURTHEST = 1.7, 1e6
 
 
@@ -49,13 +50,21 @@ def far_field_refusals(density: Density) -> dict[int, EntrofitError]:
     refusals = {sample: density.no_peak(sample) for sample in np.isnan(peaks).nonzero()[0].tolist()}
     for sample in rising.any(axis=1).nonzero()[0].tolist():
         directions = offsets[len(offsets) // 2 :][rising[sample]]
-        # A ray that only crosses a funnel, or another peak, is lower again further out.
-        beyond = density(points[sample] + 2 * directions, sample) - peaks[sample]
-        for direction in directions[~(np.isfinite(beyond) & (beyond < furthest[sample, rising[sample]] - 1))][
-            :1
-        ]:
+        # A ray that only crosses a funnel, or another peak, is lower again further out. Along a location the
+        # funnel is further off, since the scale must grow to meet the ray.
+        is_location = [[_is_location(density, axis)] for axis in abs(directions).argmax(axis=1)]
+        further = np.vstack([2 * directions, np.where(is_location, _LOCATION_REACH, 2.0) * directions])
+        beyond = (density(points[sample] + further, sample) - peaks[sample]).reshape(2, -1)
+        is_lower = (np.isfinite(beyond) & (beyond < furthest[sample, rising[sample]] - 1)).any(axis=0)
+        if not is_lower.all():
+            direction = directions[is_lower.argmin()]
             refusals[sample] = density.unending(points[sample] + direction, direction)
     return refusals
+
+
+def _is_location(density: Density, axis: int) -> bool:
+    parameters = density.likelihood.parameters
+    return math.isinf(parameters.bounds(parameters.free[axis])[0])
 
 
 def check_ridges(density: Density) -> None:
@@ -73,9 +82,8 @@ def _check_ridge(density: Density, axis: int, side: float) -> None:
     last, reached, distance, fall = peak, 0.0, 3 * spread, 0.0
     top = last_mass = peak.log_mass
     # A rise may only lead to another peak, and a location can have one at any distance.
-    is_location = np.isinf(density.likelihood.parameters.bounds(density.likelihood.parameters.free[axis])[0])
     furthest = max(side * (other.point[axis] - mode.point[axis]) for other in density.peaks)
-    clear = np.inf if is_location else FAR + furthest
+    clear = np.inf if _is_location(density, axis) else FAR + furthest
     while distance < _FURTHEST:
         start = last.point + side * slope * (distance - reached)
         found = section(density, axis, mode.point[axis] + side * distance, start, last.root)

@@ -87,3 +87,15 @@ def test_the_fit_is_not_offered_where_there_is_none():
         ef.posterior("normal", [1, 1, 1], {"mu": "normal(0, 1)", "sigma": "gamma(1, 1)"})
     cured = ef.posterior("normal", [1, 1, 1], {"mu": "normal(1, 1)", "sigma": "lognormal(0, 1)"})
     assert cured.estimate("mu").value == pytest.approx(1, abs=1e-4)
+
+
+def test_a_ray_that_crosses_a_locations_funnel_is_no_sign_of_an_improper_posterior():
+    """Seven units failed between inspections, so the likelihood falls as sigma^-7."""
+    ends, counts = np.array([-np.inf, 2.2659, 2.8709, 3.8636, 4.701, np.inf]), np.array([8, 0, 6, 1, 5])
+    sample = ef.Sample.intervals(np.repeat(ends[:-1], counts), np.repeat(ends[1:], counts))
+    places, sigmas = np.meshgrid(np.linspace(-3, 3, 301), np.geomspace(0.2, 1000, 301))
+    mus = 3 + places * sigmas
+    cells = np.diff(stats.norm.cdf(ends, mus[..., None], sigmas[..., None]))
+    weights = np.prod(cells**counts, axis=-1)  # the prior, 1/sigma^2, cancels this grid's Jacobian
+    found = ef.posterior("normal", sample, "jeffreys").estimate("mu")
+    assert found.value == pytest.approx(np.average(mus, weights=weights), rel=1e-4)
