@@ -88,11 +88,12 @@ class Loss:
             problems.add(keeps_sign & (mean * value < 0), marginal.undefined)
         found = self.module.rule(means, *self.constants)
         nudged = self.module.rule([means[0] * (1 + 1e-15), *means[1:]], *self.constants)
-        noise = unit * abs(nudged - found)
-        if (noise > 1e-9 * abs(centre)).any():
+        estimate, noise = origin + unit * found, unit * abs(nudged - found)
+        allowed = 1e-9 * np.fmax(abs(centre), abs(estimate))
+        if (noise > allowed).any():
             reason = "the loss's constant is so small for this target that the rule is lost in rounding"
-            problems.add(noise > np.fmax(1e-9 * abs(centre), 1e-4 * marginal.deviation()), reason)
-        return np.asarray(origin + unit * found)
+            problems.add(noise > np.fmax(allowed, 1e-4 * marginal.deviation()), reason)
+        return np.asarray(estimate)
 
     def _by_root(self, marginal: Marginal, mle: Floats | None, problems: Problems) -> Floats:
         zero, one = np.zeros_like(marginal.centre), np.ones_like(marginal.centre)

@@ -99,3 +99,12 @@ def test_a_ray_that_crosses_a_locations_funnel_is_no_sign_of_an_improper_posteri
     weights = np.prod(cells**counts, axis=-1)  # the prior, 1/sigma^2, cancels this grid's Jacobian
     found = ef.posterior("normal", sample, "jeffreys").estimate("mu")
     assert found.value == pytest.approx(np.average(mus, weights=weights), rel=1e-4)
+
+
+def test_a_small_linex_constant_is_not_refused_where_the_estimate_is_far_above_the_mode():
+    """With no failures the mean life is nearly its prior's, which has no usable standard deviation."""
+    logs = np.linspace(-10, 100, 20001)
+    weights = np.exp(-(logs**2) / 200 - 5 * np.exp(-logs))
+    wanted = -np.log(np.average(np.exp(-1e-9 * np.exp(logs)), weights=weights)) / 1e-9
+    posterior = ef.posterior("exponential", ef.Sample.type1([], 1, 5), "lognormal(0, 10)")
+    assert posterior.estimate("mean", "linex(1e-9)").value == pytest.approx(wanted, rel=1e-3)
