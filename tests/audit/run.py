@@ -7,7 +7,9 @@ or if 1% of those on the usual families were refused wrongly.
 import argparse
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
+import chains
 import judging
 import judging_regressions
 import own_specs
@@ -23,6 +25,8 @@ PARTS = {
     "regressions": (judging_regressions.judge, REGRESSIONS, 300),
     "specs": (own_specs.judge, own_specs.OWN_SPECS, 120),
     "relations": (relations.judge, relations.RELATIONS, 400),
+    "chains": (chains.judge, 0, 200),
+    "tails": (partial(chains.judge, has_grid=False), 1000, 40),
 }
 
 

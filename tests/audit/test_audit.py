@@ -54,7 +54,7 @@ def test_a_slice_of_the_audit(name):
 @pytest.mark.parametrize("name", ["shifted(weibull)", "cure(weibull)", "generalized_pareto"])
 def test_a_slice_of_the_further_audit(name):
     names = [reference.name for reference in references(True)]
-    seeds = range(FURTHER + (names.index(name) - FURTHER) % len(names), FURTHER + 4 * len(names), len(names))
+    seeds = range(FURTHER + (names.index(name) - FURTHER) % len(names), FURTHER + 8 * len(names), len(names))
     check(map(judge, seeds), 2)
 
 
@@ -73,9 +73,9 @@ def test_a_slice_of_the_own_specs():
 
 def test_a_slice_of_the_relations():
     laws = [law for law in relations.LAWS if law[0] in ("weibull", "mixture(lognormal, lognormal)")]
-    findings = [relations.judge(seed, laws, (260, 20_100)) for seed in range(18)]
+    findings = [relations.judge(seed, laws, (260, 20_100)) for seed in range(24)]
     assert {question for question, _, _ in findings} == set(relations.QUESTIONS)
-    check(findings, 18)
+    check(findings, 24)
 
 
 @pytest.mark.filterwarnings("ignore::entrofit.ConvergenceWarning")

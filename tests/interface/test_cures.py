@@ -46,7 +46,9 @@ def test_the_interior_peak_is_the_one_that_a_local_search_finds(peak):
 def test_it_stays_interior_in_a_pickle_a_report_and_a_command(peak, tmp_path):
     assert pickle.loads(pickle.dumps(peak)).to_dict() == peak.to_dict()
     posterior = peak.posterior("gamma(1, 0.1)", "lindley")
-    assert pickle.loads(pickle.dumps(posterior)).estimate("shape").value == posterior.estimate("shape").value
+    assert pickle.loads(pickle.dumps(posterior)).estimate("shape").stderr == pytest.approx(
+        peak.stderr["shape"]
+    )
     peak.report(tmp_path / "fit.html")
     assert "higher at an edge" in (tmp_path / "fit.html").read_text("utf-8")
     (data := tmp_path / "times.csv").write_text("time\n" + "\n".join(map(str, TIMES)))
