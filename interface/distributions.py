@@ -194,7 +194,8 @@ class Distribution(FrozenLaw, Result):
 
     def _restore(self, fields: Fields) -> None:
         self._model, self._params = fields["model"], fields["params"]
-        self.core = restore_law(self._model, fields) or self._model.at(**self._params).core
+        law = restore_law(self._model, fields)
+        self.core = law if law.family.can_take(law.units) else self._model.at(**self._params).core
 
     def __repr__(self) -> str:
         return (
@@ -215,9 +216,6 @@ def store_law(law: Laws) -> Fields:
     }
 
 
-def restore_law(model: Model, fields: Fields) -> Laws | None:
-    """None if it was stored through a change of units or origin that the family does not have."""
-    if (fields["log_unit"] and not model.core.scales) or (fields["origin"] and not model.core.shifts):
-        return None
+def restore_law(model: Model, fields: Fields) -> Laws:
     units = Units(np.array([fields["origin"]], np.float64), np.array([fields["log_unit"]], np.float64))
     return Laws(model.core, np.array([fields["standardised"]]), units)

@@ -556,16 +556,17 @@ class Fit(Result):
         model, sample, method = fields["model"], fields["sample"], fields["method"]
         stated = partial(likelihood_of, model, sample, fields["fixed"], fields.get("covariates"), method)
         law, covariances = restore_law(model, fields), np.array([fields["covariance"]])
-        if law is not None and len((likelihood := stated(law.units)).parameters) == law.us.shape[1]:
-            fits = Fits.known(likelihood, method, law.us, covariances, fields.get("below_an_edge"))
-            Fit.__init__(self, model, sample, fits)
-            if model.core.is_bundled or math.isclose(
-                self.loglik, fields["loglik"], rel_tol=1e-6, abs_tol=1e-6
-            ):
+        likelihood, is_below = stated(law.units), fields.get("below_an_edge")
+        if likelihood.family.can_take(law.units) and len(likelihood.parameters) == law.us.shape[1]:
+            Fit.__init__(self, model, sample, Fits.known(likelihood, method, law.us, covariances, is_below))
+            is_same = math.isclose(self.loglik, fields["loglik"], rel_tol=1e-6, abs_tol=1e-6)
+            if is_same or model.core.is_bundled:
                 self.loglik = fields["loglik"]
                 return
         # It was the fit of another model, through an identity that the spec does not have.
-        Fit.__init__(self, model, sample, fits_of(stated(), method).require())
+        Fit.__init__(
+            self, model, sample, fits_of(stated(), method, "interior" if is_below else "global").require()
+        )
 
     def __repr__(self) -> str:
         params = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())

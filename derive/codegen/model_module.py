@@ -10,6 +10,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from ...runtime.formats import CAUSE, FAILURES, STANDARD
+from ..expressions.numeric import evaluate, mp
 from ..expressions.support import Support
 from ..specs.composite import CompositeSpec
 from ..specs.generator import G1, G2, S1, S2, GeneratorSpec
@@ -43,7 +44,7 @@ def model_context(derivation: Derivation) -> dict[str, object]:
         row_kernels.density_sign(_standard(builder, support), derivation.density_signs, shown)
     is_integrated = forms.integrates == "hazard" or (forms.integrates and derivation.several_peaks)
     places = map(support.place, derivation.centres if is_integrated or derivation.density_signs else ())
-    if centres := [t for t in places if not t.has(sp.I, sp.zoo, sp.nan)]:
+    if centres := [t for t in places if all(map(_is_real, sp.preorder_traversal(t)))]:
         row_kernels.centres(builder, centres)
     if failures is not None:
         row_kernels.failing_share(builder, failures.log_share)
@@ -65,6 +66,11 @@ def model_context(derivation: Derivation) -> dict[str, object]:
         "unbounded": derivation.is_unbounded,
         "hazard_scales": sp.Tuple(*derivation.proportional).has(LOG_FACTOR),
     }
+
+
+def _is_real(node: sp.Expr) -> bool:
+    """False for a constant that has no finite real value."""
+    return not node.is_number or bool(mp.isfinite(evaluate(node, {})))
 
 
 def _standard(builder: KernelBuilder, support: Support) -> KernelBuilder:

@@ -60,9 +60,8 @@ def _check(one: Likelihood, us: Floats) -> None:
         laws = replace(fitted, us=us.repeat(len(ts), axis=0))
     log_pdf, log_survival = laws.values("log_pdf", ts) - laws.log_unit, laws.values("log_survival", ts)
     derived = {"density": log_pdf, "survival": log_survival, "hazard": log_pdf - log_survival}
-    for i, (x, u) in enumerate(
-        zip(laws.times(ts).tolist(), laws.unconstrained_values().tolist(), strict=True)
-    ):
+    points = zip(laws.times(ts).tolist(), laws.unconstrained_values().tolist(), strict=True)
+    for i, (x, u) in enumerate(points):
         for name, written in _logs(laws.family, x, u) if np.isfinite(log_pdf[i]) else ():
             excess = abs(derived[name][i] - written) - _TOLERANCE * (1 + abs(written))
             if excess > 0 and excess > _rounding_error(laws.family, x, u, name):

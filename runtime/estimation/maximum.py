@@ -100,11 +100,7 @@ def prefer_interior(likelihood: Likelihood, outcome: Outcome) -> tuple[Outcome, 
         start[free] = likelihood.start()[i, free]
         found = interior_maximum(one, start, one.near is not None)
         laws = one.laws(found.us)
-        if (
-            found.status[0] == CONVERGED
-            and is_distribution(laws)[0]
-            and not piles_up(laws, one.moved_ends)[0]
-        ):
+        if ((found.status == CONVERGED) & is_distribution(laws) & ~piles_up(laws, one.moved_ends))[0]:
             _keep(maxima, i, found)
             is_below[i], jets = True, None
     return (maxima, int(np.count_nonzero(maxima.status != CONVERGED)), jets), is_below

@@ -7,6 +7,7 @@ from functools import cache
 from types import ModuleType
 from typing import NamedTuple
 
+from entrofit.runtime.families.units import Units
 from entrofit.runtime.formats import CAUSE, FAILURES, STANDARD
 from entrofit.runtime.kernels.loading import Kernels, kernels_of
 from entrofit.runtime.numerics.scales import Domain
@@ -71,6 +72,10 @@ class Family:
     """Whether it is closed under a factor on the hazard."""
     causes: Mapping[str, "Family"] | None = None
     """By label. Each one's density is that of a failure from that cause."""
+
+    def can_take(self, units: Units) -> bool:
+        """Whether its parameters follow such a change. A stored result may rest on one that they do not."""
+        return (self.scales or not units.log_unit.any()) and (self.shifts or not units.origin.any())
 
 
 def family_of(module: ModuleType) -> Family:

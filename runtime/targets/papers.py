@@ -16,6 +16,9 @@ from entrofit.runtime.formats import LOG_CUMULATIVE_HAZARD, LOG_INTEGRAND
 from entrofit.runtime.kernels.jets import Jet
 from entrofit.runtime.targets.lifetimes import cumulative_hazard
 
+# Beyond this log cumulative hazard, log f and log S cancel in the paper's slope, so the Weibull's is used.
+_REMOTE = 20.0
+
 
 class Paper(NamedTuple):
     place: Jet
@@ -38,14 +41,14 @@ def of_cumulative_hazard(laws: Laws, time: float) -> Paper:
     if laws.family.several_peaks or laws.family.failures is not None:
         return Paper(log_hazard, np.exp)
     own, t = laws.standard, laws.standard_place(time).value
-    # The slope of log H along the line is the density there, over S H.
-    log_slope = (
-        own.results(LOG_INTEGRAND, 0.0, 1.0, 0.0, 0.0, t=t)[:, 0]
-        + np.exp(log_hazard.value)
-        - log_hazard.value
-    )
+    log_density = own.results(LOG_INTEGRAND, 0.0, 1.0, 0.0, 0.0, t=t)[:, 0]
+    log_slope = log_density + np.exp(log_hazard.value) - log_hazard.value  # d log H / dt = f / (S H)
     place = (log_hazard - log_hazard.value) * np.exp(-log_slope) + t
-    return Paper(place, lambda ts: np.exp(own.values(LOG_CUMULATIVE_HAZARD, ts)))
+    is_near = log_hazard.value < _REMOTE
+    return Paper(
+        place.where(is_near, log_hazard),
+        lambda places: np.exp(np.where(is_near, own.values(LOG_CUMULATIVE_HAZARD, places), places)),
+    )
 
 
 def double_logarithm(probability: Jet, is_survival: bool) -> Paper:

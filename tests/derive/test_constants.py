@@ -114,6 +114,12 @@ def test_a_step_in_a_hazard_leaves_its_integrals_finite():
     assert fit.estimate("cumulative_residual_entropy", None).value == pytest.approx(wanted, rel=1e-8)
 
 
+def test_a_centre_that_is_no_real_number_is_left_out():
+    law = own(hazard="a + b/(1 + (x/1000)^-5)^2").at(a=1e-3, b=1e-2)
+    wanted = integrate.quad(lambda x: 1e-3 + 1e-2 / (1 + (x / 1000) ** -5) ** 2, 0, 1500)[0]
+    assert law.logsf(1500) == pytest.approx(-wanted, rel=1e-9)
+
+
 def test_a_density_with_a_remote_part():
     pdf = "(b*exp(-(x - 1e6)^2/(2*a^2))/a + exp(-x^2/2)) / (sqrt(2*pi)*(1 + b))"
     x = np.array([0, 5e5, 1e6 + 2])

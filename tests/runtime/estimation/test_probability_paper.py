@@ -51,7 +51,7 @@ def test_it_is_symmetric_in_the_standardised_time(name, t):
     assert ends(fit.estimate(f"cdf({t})")) == pytest.approx(law.cdf(zs), rel=1e-7, abs=0)
 
 
-@pytest.mark.parametrize("name", ["weibull", "lognormal", "gamma", "normal", "inverse_gaussian"])
+@pytest.mark.parametrize("name", ["weibull", "lognormal", "gamma", "normal", "smallest_extreme_value"])
 def test_neither_end_rises_with_time(name):
     found = ef.fit(name, TIMES).estimate([f"survival({t})" for t in np.geomspace(1, 5000, 25)])
     assert (np.diff(list(map(ends, found)), axis=0) <= 0).all()
