@@ -11,6 +11,7 @@ import sympy as sp
 
 from ...runtime.formats import CAUSE, FAILURES, STANDARD
 from ..expressions.numeric import evaluate, mp
+from ..expressions.probes import Probes
 from ..expressions.support import Support
 from ..specs.composite import CompositeSpec
 from ..specs.generator import G1, G2, S1, S2, GeneratorSpec
@@ -44,7 +45,7 @@ def model_context(derivation: Derivation) -> dict[str, object]:
         row_kernels.density_sign(_standard(builder, support), derivation.density_signs, shown)
     is_integrated = forms.integrates == "hazard" or (forms.integrates and derivation.several_peaks)
     places = map(support.place, derivation.centres if is_integrated or derivation.density_signs else ())
-    if centres := [t for t in places if all(map(_is_real, sp.preorder_traversal(t)))]:
+    if centres := [t for t in places if _can_be_real(t, Probes(spec.parameters, support))]:
         row_kernels.centres(builder, centres)
     if failures is not None:
         row_kernels.failing_share(builder, failures.log_share)
@@ -68,9 +69,8 @@ def model_context(derivation: Derivation) -> dict[str, object]:
     }
 
 
-def _is_real(node: sp.Expr) -> bool:
-    """False for a constant that has no finite real value."""
-    return not node.is_number or bool(mp.isfinite(evaluate(node, {})))
+def _can_be_real(expr: sp.Expr, probes: Probes) -> bool:
+    return any(mp.isfinite(evaluate(expr, point)) for point in probes.points + probes.landmarks(expr))
 
 
 def _standard(builder: KernelBuilder, support: Support) -> KernelBuilder:

@@ -24,11 +24,13 @@ def objective_rows(rows: Rows, window: Window | None, method: str, family: Famil
 def sample_rows(sample: Lifetimes, family: Family, method: str = "mle") -> Rows:
     if method == "mps":
         _check_spacings(sample)
-    elif sample.truncation is None:
-        return Rows(sample.lower, sample.upper, sample.weights)
-    return objective_rows(
-        Rows(sample.lower, sample.upper, sample.counts), sample_window(sample, family), method, family
-    )
+    rows = Rows(sample.lower, sample.upper, sample.weights)
+    if method == "mps" or sample.truncation is not None:
+        rows = objective_rows(
+            rows._replace(weights=sample.counts), sample_window(sample, family), method, family
+        )
+    # Which of a mixture's chance peaks a climb reaches can turn on the last digits of a sum.
+    return rows.merged() if family.unbounded and family.several_peaks and family.causes is None else rows
 
 
 def sample_window(sample: Lifetimes, family: Family) -> Window | None:

@@ -29,6 +29,14 @@ class Rows(NamedTuple):
             column.setflags(write=False)
         return flat
 
+    def merged(self) -> "Rows":
+        """One sample's distinct rows in order, with their total weights. Equal data give equal digits."""
+        order = np.lexsort((self.upper, self.lower))
+        lower, upper = self.lower[order], self.upper[order]
+        firsts = np.flatnonzero(np.append(True, (lower[1:] != lower[:-1]) | (upper[1:] != upper[:-1])))
+        weights = np.add.reduceat(self.weights[order] if self.weights.size else np.ones(len(order)), firsts)
+        return Rows(lower[firsts], upper[firsts], weights.astype(np.float64)).flattened()
+
 
 def ones(shape: tuple[int, ...]) -> Floats:
     """The weights of a block with one unit in each row. They take no memory."""

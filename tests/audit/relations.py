@@ -68,13 +68,15 @@ class Case:
     time: float
     rng: np.random.Generator
 
-    def answer(self, unit=1.0):
+    def answer(self, unit=1.0, takes_boundary=True):
         """The log-likelihood, a survival probability and its standard error, or None for a refusal."""
         data = self.data
         scaled = replace(data, lower=data.lower * unit, upper=data.upper * unit, entry=data.entry * unit)
         try:
             fit = ef.fit(self.model, scaled.sample(), covariates=self.covariates)
         except ef.NoMaximumError:
+            return None
+        if fit.maximum == "boundary" and not takes_boundary:
             return None
         found = fit.estimate(f"survival({self.time * unit!r})", at={"lot": "A"} if self.covariates else None)
         medians = [fit.params[name] for name in ("part1.mu", "part2.mu") if name in fit.params]
@@ -116,11 +118,17 @@ def cold_or_compiled(case):
 
 
 def alone_or_in_a_regression(case):
-    """With a coefficient for each parameter in each lot, the lots share nothing."""
+    """With a coefficient for each parameter in each lot, the lots share nothing.
+
+    A lot whose maximum is on a boundary would need an infinite coefficient, so it counts as refused.
+    """
     first, second = (
-        replace(case, data=case.data[case.data.lot == lot], covariates=None).answer() for lot in "AB"
+        replace(case, data=case.data[case.data.lot == lot], covariates=None).answer(takes_boundary=False)
+        for lot in "AB"
     )
-    joint = replace(case, covariates=[f"{name} ~ lot" for name in case.model.parameters]).answer()
+    joint = replace(case, covariates=[f"{name} ~ lot" for name in case.model.parameters]).answer(
+        takes_boundary=False
+    )
     return first and second and (first[0] + second[0], *first[1:]), joint
 
 
@@ -138,7 +146,8 @@ def draw(law, n, scheme, rng):
     limits, entry = law.ppf(top * rng.uniform(0.3, 1, n)), np.full(n, -np.inf)
     lower, upper = times, times
     if scheme == "left":
-        lower, upper = np.where(times < law.ppf(top / 5), -np.inf, times), np.maximum(times, law.ppf(top / 5))
+        first = law.ppf(top / 5 * min(1, 2 * law.params.get("weight", 1)))  # it must not hide a whole part
+        lower, upper = np.where(times < first, -np.inf, times), np.maximum(times, first)
     elif scheme == "intervals":
         width = np.ptp(law.ppf([top / 4, top / 2])) * rng.uniform(0.05, 0.3, n)
         lower = times - width * rng.random(n)

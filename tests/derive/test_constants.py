@@ -115,7 +115,7 @@ def test_a_step_in_a_hazard_leaves_its_integrals_finite():
 
 
 def test_a_centre_that_is_no_real_number_is_left_out():
-    law = own(hazard="a + b/(1 + (x/1000)^-5)^2").at(a=1e-3, b=1e-2)
+    law = own(hazard="a + 0.01/(1 + (x/1000)^-b)^2").at(a=1e-3, b=5)
     wanted = integrate.quad(lambda x: 1e-3 + 1e-2 / (1 + (x / 1000) ** -5) ** 2, 0, 1500)[0]
     assert law.logsf(1500) == pytest.approx(-wanted, rel=1e-9)
 

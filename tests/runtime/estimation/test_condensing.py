@@ -93,6 +93,14 @@ def test_a_large_mixture_does_not_depend_on_the_order_of_its_rows(rare, order):
     assert (fit.params["part1.mu"], fit.loglik) == pytest.approx(two_lognormals(early, late), abs=1e-6)
 
 
+def test_even_a_chance_peak_does_not_depend_on_order_or_on_counts():
+    rng = np.random.default_rng(0)
+    times, counts = rng.lognormal(2, 0.4, 300), rng.integers(1, 4, 300)
+    samples = ef.Sample(times, counts), ef.Sample(rng.permutation(np.repeat(times, counts)))
+    first, second = (ef.fit("mixture(lognormal, lognormal)", sample) for sample in samples)
+    assert first.params == second.params
+
+
 def test_bins_that_mislead_a_mixture_are_not_trusted(monkeypatch):
     monkeypatch.setattr(condensing, "_grouped", lambda rows, _: rows[:, :2000].copy())
     rng = np.random.default_rng(0)
