@@ -15,6 +15,8 @@ from .stable import Stabiliser
 
 _MAX_TERMS = 8
 _FAR = 10**12
+# With a larger log, the constant factor of a closed form underflows while its other factor overflows.
+_LARGEST_LOG = 500
 
 
 def _positive_terms(expr: sp.Expr, probes: Probes) -> list[sp.Expr]:
@@ -77,5 +79,5 @@ def _antiderivatives(term: sp.Expr, probes: Probes) -> Iterator[sp.Expr]:
         slope = sp.factor_terms(slopes.get(candidate) or candidate.diff(T))
         if probes.sign(slope) and _tends_to(candidate, -_FAR, 0, probes):
             ratio = linear_terms(log_term - stabiliser.log(slope))
-            if set(ratio) <= {1}:
+            if set(ratio) <= {1} and abs(ratio.get(1, sp.S.Zero).as_coeff_Add()[0]) < _LARGEST_LOG:
                 yield probes.sign(slope) * sp.exp(ratio.get(1, 0)) * candidate

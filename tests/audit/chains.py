@@ -58,12 +58,24 @@ def compare(problem):
             refusals.append(f"{method}: {error}")
     if refusals:
         return [_refusal(posteriors, reference, " ".join(refusals))]
+    for posterior in posteriors:  # every loss reads the same marginal, which may be slow to make
+        posterior.core.marginal = _once(posterior.core.marginal)
     squared = [posterior.estimate(problem.spelling) for posterior in posteriors]
     findings = [_deviations(*squared, reference)]
     for loss, rule in losses(squared[1], problem.rng).items():
         estimates = [posterior.estimate(problem.spelling, loss, None) for posterior in posteriors]
         findings.append(_estimates(*estimates, reference, rule))
     return findings
+
+
+def _once(function):
+    kept = []
+
+    def first_result(target):
+        kept.extend([] if kept else [function(target)])
+        return kept[0]
+
+    return first_result
 
 
 def losses(exact, rng):

@@ -114,6 +114,11 @@ def test_a_step_in_a_hazard_leaves_its_integrals_finite():
     assert fit.estimate("cumulative_residual_entropy", None).value == pytest.approx(wanted, rel=1e-8)
 
 
+def test_a_hazard_whose_closed_integral_would_overflow():
+    law = own(hazard="a + b*exp((x - 35)/0.04)/0.04").at(a=0.01, b=2)
+    assert law.logsf([30, 35]) == pytest.approx([-0.3, -2.35], rel=1e-9)
+
+
 def test_a_centre_that_is_no_real_number_is_left_out():
     law = own(hazard="a + 0.01/(1 + (x/1000)^-b)^2").at(a=1e-3, b=5)
     wanted = integrate.quad(lambda x: 1e-3 + 1e-2 / (1 + (x / 1000) ** -5) ** 2, 0, 1500)[0]
