@@ -7,6 +7,8 @@ meet a density which underflows. `runtime/kernels/integrands.py` joins it to a f
 import sympy as sp
 
 from ..expressions import functions as fn
+from ..expressions.landmarks import centres
+from ..expressions.numeric import evaluate
 from ..expressions.parameter import Parameter
 from ..expressions.probes import Probes
 from ..specs.target import FORMS, TargetSpec, X
@@ -82,6 +84,10 @@ def _integrand_kernels(
     value = sp.exp(_LOG_WEIGHT + size, evaluate=False) * factor
     for order in (0, 2):
         builder.add(f"{name}_{order}", "g times exp(log_weight).", shown, "once", [value], order, inputs)
+    for word, variable in (("x", X), ("cdf", cdf), ("survival", survival)):
+        if found := _narrow_peaks(integrand, variable, spec):
+            summary = f"Each value of {word} at which g may have a narrow peak."
+            builder.add(f"{name}_centres_{word}", summary, shown, "once", found, 0, inputs)
     # Where the support moves, so do x and dx/dt. The inputs are the same, and three more are variables.
     moving = KernelBuilder(
         [*builder.parameters, *(Parameter(s.name, "real") for s in inputs[:3])], builder.kernels
@@ -89,6 +95,23 @@ def _integrand_kernels(
     summary = "The same, with log_weight, x and the log of its size as the last variables."
     moving.add(f"{name}_moving_2", summary, shown, "once", [value], 2, inputs[3:])
     return builder.kernels, [kind for kind, log in _LOGS.items() if value.has(log.symbol)]
+
+
+def _narrow_peaks(integrand: sp.Expr, variable: sp.Symbol, spec: TargetSpec) -> list[sp.Expr]:
+    """A polynomial has none, and nor has a function whose centre is an end of the variable's range."""
+    nodes = (n for n in sp.preorder_traversal(integrand) if n.is_Function or (n.is_Pow and n.exp.is_negative))
+    found = dict.fromkeys(centre for node in nodes for centre in centres(node, variable))
+    probes, low, high = (
+        Probes((*spec.parameters, *spec.constants)),
+        *((-1e300, 1e300) if variable == X else (0, 1)),
+    )
+    return [
+        centre
+        for centre in found
+        if centre != 0
+        and not centre.has(X, *FORMS.values())
+        and any(low < evaluate(centre, point) < high for point in probes.points)
+    ]
 
 
 def _scaled(expr: sp.Expr) -> Scaled:

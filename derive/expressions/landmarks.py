@@ -20,7 +20,9 @@ _ORDINARY = 4
 _OFFSET = mp.mpf(10) ** -9
 _REMOTE = 1e12
 
-Equation = tuple[sp.Expr, int]
+WAVES = (sp.sin, sp.cos, sp.tan, sp.cot)
+
+Equation = tuple[sp.Expr, int | sp.Rational]
 
 
 def at_landmarks(
@@ -67,6 +69,8 @@ def _equations(node: sp.Expr) -> Iterator[Equation]:
     """A product or a function's argument is 1 in size, a power's logarithm is, or a sum is balanced."""
     if node.is_Add:
         yield from _balances(node)
+    if isinstance(node, WAVES):  # at each quarter of a turn
+        yield from ((node.args[0], sp.Rational(11 * k, 7)) for k in range(-4, 5))
     parts = [node.exp * sp.log(node.base)] if node.is_Pow else node.args if node.is_Function else [node]
     yield from ((part, side) for part in parts for side in (-1, 1))
 
@@ -80,6 +84,6 @@ def _balances(total: sp.Expr) -> Iterator[Equation]:
 
 
 def _roots(equations: Sequence[Equation], symbol: sp.Symbol) -> list[sp.Expr]:
-    roots = (solve(part, symbol, sp.Integer(value)) for part, value in equations if part.has(symbol))
+    roots = (solve(part, symbol, sp.S(value)) for part, value in equations if part.has(symbol))
     unreal = (sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo)
     return list(dict.fromkeys(root for root in roots if root is not None and not root.has(*unreal)))

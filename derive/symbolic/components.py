@@ -6,12 +6,11 @@ from itertools import combinations
 import sympy as sp
 
 from ..expressions import functions as fn
+from ..expressions.landmarks import WAVES
 from ..expressions.support import T
 from ..specs.model import ModelSpec
 from .forms import Forms
 from .grouping import distribute
-
-_WAVES = (sp.sin, sp.cos, sp.tan, sp.cot)
 
 
 def may_have_several_peaks(forms: Forms) -> bool:
@@ -21,7 +20,7 @@ def may_have_several_peaks(forms: Forms) -> bool:
         term.as_independent(T, as_Add=False) for term in sp.Add.make_args(sp.expand_mul(log_form, deep=False))
     )
     sums = (f for weight, f in terms if isinstance(f, fn.Softplus | sp.log) and not weight.is_negative)
-    return any(wave.has(T) for wave in log_form.atoms(*_WAVES)) or any(map(_is_mixed, sums))
+    return any(wave.has(T) for wave in log_form.atoms(*WAVES)) or any(map(_is_mixed, sums))
 
 
 def is_mixture(spec: ModelSpec) -> bool:

@@ -18,7 +18,7 @@ DENSITIES = sp.symbols("_g1 _g2", positive=True)
 
 _NESTED = (
     "that would need one numerical integral inside another, which is not supported. "
-    "Choose a baseline whose distribution function has a closed form."
+    "Choose a baseline whose distribution function has a closed form, or add that form to its spec as a hint."
 )
 
 

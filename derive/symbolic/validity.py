@@ -141,7 +141,7 @@ class _Family:
             total = self._integral(mp.inf)
             if not (abs(total - 1) <= _TOLERANCE or (total < 1 and 1 not in self._sides)):
                 yield f"the density integrates to {_show(total)}, not 1. Check its constant and the support."
-        elif not mp.isfinite(self._integral(0)):
+        elif not any(mp.isfinite(self._integral(t)) for t in (0, -25)):  # it may have overflowed by t = 0
             yield f"its integral from x = {self.support.low} is infinite, so every unit would fail at once."
         elif 1 in self._sides and (total := self._integral(mp.inf)) < 30:
             yield f"it integrates to {_show(total)}, not infinity, so some units would never fail. {_DEFECT}"

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from statistics import NormalDist
 from typing import Any, NamedTuple
+from warnings import catch_warnings
 
 import numpy as np
 
@@ -75,3 +76,14 @@ def _geweke(draws: Floats) -> float:
         error = _standard_error(late[None]) * math.sqrt(1 + len(late) / len(early))
         scores.append((early.mean() - late.mean()) / error if error else math.inf)
     return float(max(scores, key=abs))
+
+
+def pareto_shape(values: Floats) -> float:
+    """The k of a generalized Pareto law fitted to the heavier tail of some chains, shape (chains, draws)."""
+    from arviz_stats.base import array_stats
+
+    if not 0 < np.ptp(values) < np.inf:
+        return 0.0
+    with catch_warnings(action="ignore"):
+        shape = array_stats.pareto_khat(values / abs(values).max(), chain_axis=0, draw_axis=1, tail="both")
+    return float(shape) if np.isfinite(shape) else 0.0

@@ -11,7 +11,7 @@ from entrofit.runtime.arrays import Flags, Floats
 from entrofit.runtime.bayes import propriety
 from entrofit.runtime.bayes.chains import run_chains
 from entrofit.runtime.bayes.density import Density
-from entrofit.runtime.bayes.diagnostics import diagnose
+from entrofit.runtime.bayes.diagnostics import diagnose, pareto_shape
 from entrofit.runtime.bayes.grid import Grid, NoGridError
 from entrofit.runtime.bayes.marginal import Marginal, Transform
 from entrofit.runtime.bayes.nodes import NodeMarginal, Weights
@@ -35,6 +35,8 @@ _REMOTE = 1e-6
 _TAIL_DRAWS, _TAIL_SHARE = 100, 0.05
 # The tails may move an estimate by this many Monte Carlo errors, and a standard deviation by this share.
 _ERRORS_MOVED, _SHARE_MOVED = 1.0, 0.1
+# A tail of Pareto shape k has a mean if k < 1, and a variance if k < 1/2. An estimate of k is good to about 0.1.
+_NO_MEAN, _NO_VARIANCE = 0.85, 0.45
 
 
 class _Average(Marginal):
@@ -64,14 +66,31 @@ class _Completed(_Average):
         return super().mean(transform, origin, unit) + excess
 
 
+class _Averaged(_Average):
+    """Keeps the values that a rule has averaged, so that their tails can be judged."""
+
+    def __init__(self, target: Target, values: Floats, centre: Floats) -> None:
+        super().__init__(target, values, centre)
+        self._seen: dict[object, Floats] = {}
+
+    def mean(self, transform: Transform, origin: Floats, unit: Floats) -> Floats:
+        self._seen[transform.function] = seen = transform((self._values - origin) / unit)[0]
+        return np.atleast_1d(np.mean(seen))
+
+    def tail_shape(self) -> float:
+        """The largest Pareto shape among those averaged since the last call."""
+        seen, self._seen = self._seen, {}
+        return max(map(pareto_shape, seen.values()), default=0.0)
+
+
 class _Draws(_Average):
     """Draws never reach the far tails. Weighted points that do say which means exist, and which they miss."""
 
     undefined = NodeMarginal.undefined
 
-    def __init__(self, values: Floats, tails: NodeMarginal) -> None:
+    def __init__(self, values: Floats, tails: NodeMarginal, is_simulated: bool = False) -> None:
         super().__init__(tails.target, values, tails.centre)
-        self._tails = tails
+        self._tails, self._is_simulated = tails, is_simulated
 
     def check(self, problems: Problems) -> None:
         self._tails.check(problems)
@@ -109,6 +128,23 @@ class _Draws(_Average):
                 f"the posterior standard deviation rests on {REMOTE_TAIL}, and with that tail it is about "
                 f"{deviation:.2g}"
             )
+        if self._is_simulated:
+            self._review_shapes(found, decide)
+
+    def _review_shapes(self, found: EstimateBatch, decide: Callable[[Marginal], float]) -> None:
+        """Simulated tails can lose a funnel. The draws' own tails then show it, by their Pareto shape k."""
+        averaged = _Averaged(self.target, self._values, self.centre)
+        averaged.deviation()
+        if averaged.tail_shape() > _NO_MEAN:
+            found.stderr = np.full(1, np.nan)
+        decide(averaged)
+        if (shape := averaged.tail_shape()) > _NO_MEAN:
+            found.value, found.error = np.full(1, np.nan), np.nan
+            found.problems.add(
+                True, f"the draws' tail is too heavy for a mean that the rule needs (Pareto k = {shape:.2f})"
+            )
+        elif shape > _NO_VARIANCE:
+            found.warning = f"the estimate rests on a heavy tail (Pareto k = {shape:.2f}), so its mean may not exist and its error may be too small"
 
 
 class Mcmc(Posterior):
@@ -164,7 +200,7 @@ class Mcmc(Posterior):
             return _Draws(values, GridMarginal(target, self._grid))
         tails = self._simulated_tails(target)
         tails.centre = np.quantile(values, [0.5], method="inverted_cdf")
-        return _Draws(values, tails)
+        return _Draws(values, tails, is_simulated=True)
 
     @cached_property
     def _grid(self) -> Grid | None:

@@ -10,6 +10,8 @@ from entrofit.runtime.estimation.fits import Fits
 from entrofit.runtime.numerics.scales import BOUNDS, Bounds, constrain, unconstrain
 from entrofit.runtime.targets.target import Target
 
+_PROFILE = 'use interval="profile"'
+
 
 def delta_method(fits: Fits, target: Target, covariances: Floats) -> EstimateBatch:
     """The target at each maximum, with its standard error."""
@@ -35,16 +37,29 @@ def standard_error(gradient: Floats, covariance: Floats) -> Floats:
 def delta_interval(
     fits: Fits, target: Target, covariances: Floats, found: EstimateBatch, level: float
 ) -> tuple[Floats, Floats]:
-    """Symmetric on a probability's own paper, and otherwise on the scale that has no bounds."""
+    """Symmetric on a probability's own paper, and otherwise on the scale that has no bounds.
+
+    A single fit's `found` gets a warning where the interval widens faster than the probability moves.
+    """
     z = NormalDist().inv_cdf((1 + level) / 2)
     lower, upper = _on_the_unbounded_scale(found.value, z * found.stderr, target.bounds)
     if target.paper is None or target.bounds != BOUNDS["unit"]:
         return lower, upper
-    place, back = target.paper(fits.laws(2))
+    place, back, later = target.paper(fits.laws(2))
     half = z * standard_error(place.gradient, covariances)
     ends = np.sort([back(place.value + side * half) for side in (-1, 1)], axis=0)
     # A probability that is certain, or rests on a boundary alone, has no place or no width on the paper.
     is_placed = np.isfinite(ends.sum(axis=0) + found.stderr) & (half > 0)
+    if len(fits) == 1 and later and is_placed.item():
+        moved = later()
+        if abs(z * standard_error(moved.gradient, covariances) - half) > moved.value - place.value > 0:
+            found.warning = f"an end of the delta interval moves the wrong way with time here; {_PROFILE}"
+    elif (
+        len(fits) == 1 and fits.likelihood.family.standard and found.stderr.item() == 0 and covariances.any()
+    ):
+        found.warning = (
+            f"the time is outside the fitted support, where the delta interval has no width; {_PROFILE}"
+        )
     return (
         np.where(is_placed, np.minimum(ends[0], found.value), lower),
         np.where(is_placed, np.maximum(ends[1], found.value), upper),

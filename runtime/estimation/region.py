@@ -28,6 +28,8 @@ _NOISE = 1e-6
 # A profile that is still in the region this far from the maximum has no end.
 _OPEN, _FURTHEST = 10.0, 1e4
 _STARTS, _RESTARTS = 3, 12
+# Far along a ridge, a rise of less than this share of the target's range there is rounding, and no trend.
+_LEAST_SHARE = 1e-3
 
 
 class _Ridge(NamedTuple):
@@ -305,7 +307,7 @@ def _limit(ridge: _Ridge, values: Floats, least_rise: float) -> float:
         return best
     distances = ridge.distances[known]
     earlier, later = np.diff(np.interp(distances[-1] / np.array([4, 2, 1]), distances, values[known]))
-    if not later > least_rise or not earlier > 0:
+    if not later > max(least_rise, _LEAST_SHARE * np.ptp(values[known])) or not earlier > 0:
         return best
     # The rise over each doubling of the distance is taken to shrink as it last did (Aitken's extrapolation).
     return max(best, values[known][-1] + later**2 / (earlier - later)) if later < 0.85 * earlier else np.inf

@@ -13,7 +13,7 @@ from entrofit.runtime.formats import INTEGRAND_SUMS, LOG_CUMULATIVE_HAZARD, LOG_
 from entrofit.runtime.kernels.jets import Jet, jet_size
 from entrofit.runtime.numerics.calls import TAILS, run_each, run_map
 from entrofit.runtime.numerics.interpolation import interpolated
-from entrofit.runtime.numerics.pieces import integrate_each_in_pieces
+from entrofit.runtime.numerics.pieces import FAR_CUTS, closing_in, integrate_each_in_pieces
 from entrofit.runtime.numerics.quadrature import integrate_each
 from entrofit.runtime.numerics.roots import find_many_roots, find_roots
 from entrofit.runtime.numerics.scales import EDGE, Bounds, Domain, bounds_of
@@ -158,11 +158,20 @@ class Laws:
         )
 
     def integrate(
-        self, guide: Ints, kernel: Ints, constants: Sequence[Floats | float], end: End, side: float
+        self,
+        guide: Ints,
+        kernel: Ints,
+        constants: Sequence[Floats | float],
+        end: End,
+        side: float,
+        centres: Floats | None = None,
     ) -> tuple[Floats, Floats]:
-        """The same for any kernel and its guide. The first of their constants is a place for the scale."""
+        """The same for any kernel and its guide. The first of their constants is a place for the scale.
+
+        `centres` has, for each law, any places at which the integrand may have a narrow peak that f has not.
+        """
         if isinstance(end, Jet):
-            return self._to_a_moving_end(guide, kernel, constants, end, side)
+            return self._to_a_moving_end(guide, kernel, constants, end, side, centres)
         on_line, kernels = self.family.on_line, self.family.kernels
         inputs, ends, count = self.inputs(*constants), self.column(end), self.us.shape[1]
 
@@ -171,6 +180,7 @@ class Laws:
                 kernels[LOG_CUMULATIVE_HAZARD],
                 kernels[LOG_INTEGRAND],
                 self.inputs(0.0, 1.0, 0.0, 0.0)[rows],
+                (np.empty((len(self), 0)) if centres is None else closing_in(centres))[rows],
             )
             return integrate_each_in_pieces(
                 *law, guide, kernel, inputs[rows], count, ends[rows], side, on_line
@@ -183,8 +193,15 @@ class Laws:
             )
             return np.column_stack([peaks + np.log(sums[:, 0]), sums[:, 1:] / sums[:, :1]])
 
-        if self.family.several_peaks:
-            return in_pieces(slice(None))
+        if self.family.several_peaks or centres is not None:
+            peaks, sums = in_pieces(slice(None))
+            if kernels[LOG_CUMULATIVE_HAZARD][TAILS] and self.family.failures is None:
+                # Where a tail could not be integrated, a part of the law may lie beyond the last piece.
+                for level in FAR_CUTS:
+                    peaks[
+                        np.isnan(find_roots(kernels[LOG_CUMULATIVE_HAZARD], self.us, self.column(level)))
+                    ] = np.nan
+            return peaks, sums
         # A joined integrand also sums its square, which follows the scale in another way.
         is_many = len(self) >= _MANY_LAWS and kernel[TAILS] == 0
         if is_many and (found := interpolated(smooth, np.column_stack([ends, inputs]))) is not None:
@@ -196,11 +213,17 @@ class Laws:
         return peaks, sums
 
     def _to_a_moving_end(
-        self, guide: Ints, kernel: Ints, constants: Sequence[Floats | float], end: Jet, side: float
+        self,
+        guide: Ints,
+        kernel: Ints,
+        constants: Sequence[Floats | float],
+        end: Jet,
+        side: float,
+        centres: Floats | None,
     ) -> tuple[Floats, Floats]:
         """By Leibniz's rule. The end is infinite where it lies outside the support."""
         is_inside, t = np.isfinite(end.value), np.nan_to_num(end.value, nan=np.nan, posinf=0, neginf=0)
-        peaks, sums = self.integrate(guide, kernel, constants, t, side)
+        peaks, sums = self.integrate(guide, kernel, constants, t, side, centres)
         if end.gradient.any():
             inputs, step = self.inputs(peaks, *constants[1:]), 1e-5 * (1 + abs(t))
             here, before, after = (run_each(kernel, inputs, t + k * step) for k in (0, -1, 1))
@@ -210,7 +233,7 @@ class Laws:
                 rest = (self.unpack(here[:, first:]) + way * (slope / 2)) * way * -side
                 sums[:, first : first + size] += rest.packed()
         if not is_inside.all():
-            whole_peaks, whole = self.integrate(guide, kernel, constants, 0.0, 0.0)
+            whole_peaks, whole = self.integrate(guide, kernel, constants, 0.0, 0.0, centres)
             is_whole, is_empty = side * end.value == -np.inf, side * end.value == np.inf
             peaks[is_whole], sums[is_whole] = whole_peaks[is_whole], whole[is_whole]
             peaks[is_empty], sums[is_empty] = 0.0, 0.0

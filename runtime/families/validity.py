@@ -7,11 +7,11 @@ import numpy as np
 from entrofit.runtime.arrays import Flags, Floats
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.families.units import OWN_UNITS
+from entrofit.runtime.numerics.pieces import closing_in
 from entrofit.runtime.numerics.scales import bounds_of, constrain
 
 _PLACES = np.sinh(np.linspace(-6.5, 6.5, 261))
 _MOVES = np.sinh(np.linspace(-7, 7, 281))
-_BESIDE = np.sinh(np.linspace(-16, 16, 33)) * 1e-7
 # Far out on a log scale and on the line, and the probability that may be left there.
 _FAR, _LEFT_OVER = (600.0, 1e30), 1e-9
 
@@ -26,8 +26,7 @@ def is_distribution(laws: Laws) -> Flags:
     places = _PLACES * (np.exp(abs(_PLACES) / 20) if laws.family.on_line else 1)
     places = np.tile(places, (len(laws), 1))
     if "centres" in laws.family.kernels.module.KERNELS:
-        centres = laws.results("centres")[:, :, None]
-        places = np.hstack([places, (centres + (1 + abs(centres)) * _BESIDE).reshape(len(laws), -1)])
+        places = np.hstack([places, closing_in(laws.results("centres"))])
     signs = laws.values("density_sign", places)
     valid = ~(signs < -1e-12).any(axis=1) & ~np.isnan(signs).all(axis=1)
     for tail, side in tails:

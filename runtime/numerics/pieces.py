@@ -17,6 +17,8 @@ from entrofit.runtime.numerics.roots import find_root
 
 # The log cumulative hazards at which the line is first cut.
 _CUTS = np.array([-36.0, -18.0, -8.0, -3.0, -1.0, 0.3, 1.3, 2.5, 3.6])
+FAR_CUTS = (-18.0, 2.5)
+_BESIDE = np.sinh(np.linspace(-16, 16, 33)) * 1e-7
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 _TOLERANCE, _MASS_TOLERANCE = 1e-10, 1e-6
 _MAX_PIECES, _DEPTH = 2000, 80
@@ -29,6 +31,14 @@ class Law(NamedTuple):
     log_density: Ints
     """That of t."""
     theta: Floats
+    marks: Floats
+    """Further places at which to cut, near which the integrand may have a narrow peak of its own."""
+
+
+def closing_in(centres: Floats) -> Floats:
+    """For each row of centres, places on both sides of each, at distances that shrink by equal factors."""
+    finite = np.where(np.isfinite(centres), centres, np.nan)[:, :, None]
+    return np.asarray(finite + (1 + abs(finite)) * _BESIDE).reshape(len(centres), -1)
 
 
 @compiled
@@ -53,12 +63,15 @@ def _holds_its_mass(law: Law, low: float, high: float, nodes: Floats, values: Fl
 
 @compiled
 def _cuts(law: Law, end: float, side: float) -> Floats:
-    cuts, cell, count = np.empty(len(_CUTS) + 1), np.empty(2), int(side > 0)
+    cuts, cell, count = np.empty(len(law.marks) + len(_CUTS) + 1), np.empty(2), int(side > 0)
     cuts[0] = end
-    for log_hazard in _CUTS:
-        t = find_root(law.log_hazard, law.theta, log_hazard, cell)
+    for k in range(-len(law.marks), len(_CUTS)):
+        t = law.marks[k] if k < 0 else find_root(law.log_hazard, law.theta, _CUTS[k], cell)
         if t == t and not side * (t - end) < 0:
-            cuts[count], count = t, count + 1
+            at, count = count, count + 1
+            while at and cuts[at - 1] > t:
+                cuts[at], at = cuts[at - 1], at - 1
+            cuts[at] = t
     if side < 0:
         cuts[count] = end
     return cuts[: count + (side < 0)]
@@ -131,6 +144,7 @@ def integrate_each_in_pieces(
     log_hazard: Ints,
     log_density: Ints,
     laws: Floats,
+    marks: Floats,
     guide: Ints,
     kernel: Ints,
     thetas: Floats,
@@ -139,11 +153,11 @@ def integrate_each_in_pieces(
     side: float,
     on_line: bool,
 ) -> tuple[Floats, Floats]:
-    """As `quadrature.integrate_each`. `laws` has the inputs of the first two kernels."""
+    """As `quadrature.integrate_each`. `laws` has the inputs of the first two kernels, and `marks` each law's."""
     peaks, out = np.empty(len(thetas)), np.ones((len(thetas), kernel[RESULTS]))
     for i in range(len(thetas)):
         law, domain = (
-            Law(log_hazard, log_density, laws[i]),
+            Law(log_hazard, log_density, laws[i], marks[i]),
             Domain(guide, thetas[i], ends[i], side, on_line, np.inf),
         )
         peaks[i] = integrate_in_pieces(law, domain, kernel, slot, out[i])

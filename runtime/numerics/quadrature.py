@@ -131,6 +131,12 @@ def integrate(domain: Domain, kernel: Ints, slot: int, out: Floats) -> float:
         -math.asinh(_extent(domain, place, -width, peak)),
         math.asinh(_extent(domain, place, width, peak)),
     )
+    if domain.length < np.inf:  # each end may have a peak of its own, with a deep valley between them
+        middle = math.log(domain.length) - place
+        low, high = (
+            math.asinh(min(middle - _NEGLIGIBLE, -_FAINT) / width),
+            math.asinh(max(middle + _FAINT, _FAINT) / width),
+        )
     if high - low == np.inf:
         return np.inf
     theta[slot] = peak

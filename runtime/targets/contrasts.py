@@ -22,8 +22,10 @@ def at_setting(target: Target, setting: Floats) -> Target:
     def paper(laws: Laws) -> Paper:
         assert isinstance(laws, RegressionLaws) and target.paper is not None
         placed, coordinates = laws.at(setting)
-        place, back = target.paper(placed)
-        return Paper(place.through(coordinates), back)
+        place, back, later = target.paper(placed)
+        return Paper(
+            place.through(coordinates), back, None if later is None else lambda: later().through(coordinates)
+        )
 
     return replace(
         target, function=lambda laws: _of_laws(laws, target.function, setting), paper=target.paper and paper

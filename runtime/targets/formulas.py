@@ -10,7 +10,7 @@ from entrofit.runtime.arrays import Floats, Ints
 from entrofit.runtime.families.family import Family
 from entrofit.runtime.families.laws import Laws
 from entrofit.runtime.families.units import OWN_UNITS
-from entrofit.runtime.kernels.integrands import joined
+from entrofit.runtime.kernels.integrands import FORMS, joined
 from entrofit.runtime.kernels.jets import Jet
 from entrofit.runtime.kernels.loading import Kernels, kernels_of
 from entrofit.runtime.numerics.calls import run_each
@@ -71,11 +71,29 @@ def _integral(
     placed = laws.in_units(OWN_UNITS)
     end, own, family = placed.standard_place(time) if side else 0.0, placed.standard, placed.standard.family
     guide, sums = (joined(family.kernels, kernels, name, order) for order in (None, laws.derivatives))
-    peak, results = own.integrate(guide, sums, (0.0, *family.support, *constants), end, side)
+    peak, results = own.integrate(
+        guide, sums, (0.0, *family.support, *constants), end, side, _centres(kernels, name, constants, placed)
+    )
     found = own.unpack(results[:, 1:]) * np.exp(peak)
     if (diverges := peak == np.inf).any():
         found = found.where(~diverges, found.constant(np.inf * _far_sign(own, guide, sums, constants, side)))
     return found.through(laws.unconstrained())
+
+
+def _centres(kernels: Kernels, name: str, constants: list[float], laws: Laws) -> Floats | None:
+    """The places at which an integrand may have a narrow peak, on the support's own line. None if it has none."""
+    # The kernels' other inputs come before the parameters and before the constants, and are not used.
+    us = laws.us if kernels.module.HAS_PARAMETERS else laws.us[:, :0]
+    inputs = np.column_stack(
+        [np.zeros((len(laws), len(FORMS))), us, np.zeros((len(laws), 4)), *map(laws.column, constants)]
+    )
+    places = []
+    for word in (word for word in ("x", "cdf", "survival") if f"{name}_centres_{word}" in kernels):
+        for value in run_each(kernels[f"{name}_centres_{word}"], inputs, laws.column(0.0)).T:
+            hazard = -np.log1p(-value) if word == "cdf" else -np.log(value)
+            t = laws.to_line(value) if word == "x" else laws.at_log_hazard(np.log(hazard))
+            places.append(laws.results("place_0", t=t)[:, 0] if laws.family.standard else t)
+    return np.column_stack(places) if np.isfinite(places).any() else None
 
 
 def _far_sign(own: Laws, guide: Ints, sums: Ints, constants: list[float], side: float) -> Floats:

@@ -18,6 +18,8 @@ from entrofit.runtime.targets.lifetimes import cumulative_hazard
 
 # Beyond this log cumulative hazard, log f and log S cancel in the paper's slope, so the Weibull's is used.
 _REMOTE = 20.0
+# Below minus this it equals log F, which does not underflow as the cumulative hazard itself does.
+_EARLY = 40.0
 
 
 class Paper(NamedTuple):
@@ -25,10 +27,12 @@ class Paper(NamedTuple):
     """The target on that scale. Only its value and gradient count."""
     back: Callable[[Floats], Floats]
     """The monotone map from there to the target, for one place of each law."""
+    later: Callable[[], Jet] | None = None
+    """For a single law, the place that a slightly later time has."""
 
     def then(self, function: Callable[[Floats], Floats]) -> "Paper":
         """That of a monotone function of the target."""
-        return Paper(self.place, lambda places: function(self.back(places)))
+        return self._replace(back=lambda places: function(self.back(places)))
 
 
 def of_survival(laws: Laws, time: float) -> Paper:
@@ -38,6 +42,10 @@ def of_survival(laws: Laws, time: float) -> Paper:
 def of_cumulative_hazard(laws: Laws, time: float) -> Paper:
     """A law has no paper on a plateau, between two parts or at a cured share, so it takes the Weibull's."""
     log_hazard = cumulative_hazard(laws, time).log()
+    if (is_early := log_hazard.value < -_EARLY).any() and np.isfinite(
+        t := laws.to_line(laws.column(time))
+    ).all():
+        log_hazard = laws.jet("left", t=t).where(is_early, log_hazard)
     if laws.family.several_peaks or laws.family.failures is not None:
         return Paper(log_hazard, np.exp)
     own, t = laws.standard, laws.standard_place(time).value
@@ -48,6 +56,7 @@ def of_cumulative_hazard(laws: Laws, time: float) -> Paper:
     return Paper(
         place.where(is_near, log_hazard),
         lambda places: np.exp(np.where(is_near, own.values(LOG_CUMULATIVE_HAZARD, places), places)),
+        lambda: of_cumulative_hazard(laws, own.times(t + 0.01 * np.exp(-log_slope)).item()).place,
     )
 
 

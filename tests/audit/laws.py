@@ -45,7 +45,10 @@ def log_gamma_tails(a, w):
     z = exp(w)
     lower, upper = special.gammainc(a, z), special.gammaincc(a, z)
     series = a * w - z - special.gammaln(a + 1) - log1p(-np.minimum(z / (a + 1), 0.99))
-    remote = (a - 1) * w - z - special.gammaln(a) - log1p(-np.minimum((a - 1) / z, 0.99))
+    fraction = 0.0  # Legendre's continued fraction, which settles at once where the tail underflows
+    for k in range(8, 0, -1):
+        fraction = k * (a - k) / (z + 2 * k + 1 - a + fraction)
+    remote = a * w - z - special.gammaln(a) - log(z + 1 - a + fraction)
     log_lower = np.where((lower > 1e-290) & (w > -600), log(lower), series)
     return log_lower, np.where(w < -600, log1mexp(series), np.where(upper > 1e-290, log(upper), remote))
 
