@@ -502,7 +502,7 @@ class Fit(Result):
         return single_estimate(found, estimand, kind, level, side, warning, method=self.method)
 
     def _by_name(self, row: Floats) -> dict[str, float]:
-        found = dict(zip(self._parameters.names, row.tolist()[0], strict=True))
+        found = dict(zip(self._parameters.names, row.tolist()[0]))  # noqa: B905  # a keyword slows each fit
         return (
             found if self._fits.likelihood.settings is None else {name: found[name] for name in self._places}
         )

@@ -44,7 +44,7 @@ def likelihood_of(
 
 def fits_of(likelihood: Likelihood, method: str = "mle", maximum: object = "global") -> Fits:
     """The fits to users' own samples, each held against the spec's formula."""
-    return check_as_written(Fits(likelihood, method, interior=wants_interior(maximum)))
+    return check_as_written(Fits(likelihood, method, None, wants_interior(maximum)))
 
 
 def wants_interior(maximum: object) -> bool:

@@ -25,25 +25,26 @@ _ROWS = 7
 _TOLERANCE, _LAST_DIGITS = 1e-4, 1e-12
 # A sum that is this small beside its terms has too few digits left to judge by.
 _CANCELLED = 1e-22
-# A check serves later fits whose working coordinates and log unit round to the same multiples of 1/_CELLS.
-_CELLS, _MOST_KEPT = 4, 100_000
+# A check serves later fits whose working coordinates and log unit round to the same multiples of _CELL.
+_CELL, _MOST_KEPT = 0.25, 100_000
 
 _passed: set[tuple[object, ...]] = set()
 
 
 def check_as_written(fits: Fits) -> Fits:
     """The same fits, or a SpecError if the kernels of one disagree with the formula."""
-    family, summaries = fits.likelihood.family, fits.likelihood.summaries
-    if family.is_bundled:
+    likelihood = fits.likelihood
+    if (family := likelihood.family).is_bundled:
         return fits
     for i, u in enumerate(fits.us.tolist()):
-        origin, log_unit, _ = summaries.item(i)
-        point = (*u[: len(family.parameters)], log_unit, math.asinh(origin))
-        if math.isnan(point[0]) or (cell := (family, *[value * _CELLS // 1 for value in point])) in _passed:
-            continue
-        _check(fits.likelihood.select(np.array([i])), fits.us[[i]])
-        if len(_passed) < _MOST_KEPT:
-            _passed.add(cell)
+        origin, log_unit, _ = likelihood.summaries.item(i)
+        cell: Any = (family, log_unit // _CELL, origin and math.asinh(origin) // _CELL)
+        for value in u[: len(family.parameters)]:
+            cell += (value // _CELL,)
+        if cell not in _passed and not math.isnan(u[0]):
+            _check(likelihood.select(np.array([i])), fits.us[[i]])
+            if len(_passed) < _MOST_KEPT:
+                _passed.add(cell)
     return fits
 
 

@@ -35,7 +35,7 @@ _REMOTE = 1e-6
 _TAIL_DRAWS, _TAIL_SHARE = 100, 0.05
 # The tails may move an estimate by this many Monte Carlo errors, and a standard deviation by this share.
 _ERRORS_MOVED, _SHARE_MOVED = 1.0, 0.1
-# A tail of Pareto shape k has a mean if k < 1, and a variance if k < 1/2. An estimate of k is good to about 0.1.
+# A tail of Pareto shape k has a mean if k < 1, and a variance if k < 1/2. An estimate of k errs by about 0.1.
 _NO_MEAN, _NO_VARIANCE = 0.85, 0.45
 
 
@@ -144,7 +144,10 @@ class _Draws(_Average):
                 True, f"the draws' tail is too heavy for a mean that the rule needs (Pareto k = {shape:.2f})"
             )
         elif shape > _NO_VARIANCE:
-            found.warning = f"the estimate rests on a heavy tail (Pareto k = {shape:.2f}), so its mean may not exist and its error may be too small"
+            found.warning = (
+                f"the estimate rests on a heavy tail (Pareto k = {shape:.2f}), so its mean may not exist "
+                "and its error may be too small"
+            )
 
 
 class Mcmc(Posterior):

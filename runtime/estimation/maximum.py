@@ -56,21 +56,22 @@ Outcome = tuple[Maxima, int, Floats | None]
 
 def maximise(likelihood: Likelihood, start: Floats | None = None, pilot: bool = True) -> Outcome:
     """`start` replaces the likelihood's own. The jets of a sample that was not polished are NaN."""
+    family, parameters = likelihood.family, likelihood.parameters
     us = likelihood.start() if start is None else start
-    free, axes, (size, count) = likelihood.parameters.free, len(likelihood.parameters.axes), us.shape
+    free, axes, (size, count) = parameters.free, len(parameters.axes), us.shape
     maxima = Maxima(np.zeros(size, np.int64), np.empty(size), us, np.zeros((size, count, count)))
     jets, unsettled = None, size
-    if likelihood.family.unbounded:
+    if family.unbounded:
         unsettled = _interior(likelihood, maxima)
     elif likelihood.near is not None:
         maxima.status[:] = NEAR
         if axes == len(free):
             unsettled, jets = _polish(likelihood, maxima, polish.LAST_STEP_FOR_THIRD)
     elif pilot and likelihood.columns.shape[1] > LARGE and _pilot(likelihood, maxima) and axes == len(free):
-        if likelihood.family.kernels.has_costly_tails and likelihood.settings is None:
+        if family.kernels.has_costly_tails and likelihood.settings is None:
             _polish_at_nodes(likelihood, maxima)
         unsettled, _ = _polish(likelihood, maxima, polish.LAST_STEP)
-    if unsettled and not likelihood.family.unbounded:
+    if unsettled and not family.unbounded:
         sums = likelihood.sums(2)
         buffer = buffer_for(count, len(free), sums.size)
         unsettled = _climb_each(*sums, *maxima, free, axes, buffer)
@@ -78,12 +79,10 @@ def maximise(likelihood: Likelihood, start: Floats | None = None, pilot: bool = 
         if (maxima.status <= FAR).any():
             _search_each(sums, maxima, free, axes, buffer)
         unsettled = int(np.count_nonzero(maxima.status != CONVERGED))
-    if likelihood.family.standard or (
-        likelihood.parameters.closed_ends and (unsettled or likelihood.family.unbounded)
-    ):
+    if family.standard or (parameters.closed_ends and (unsettled or family.unbounded)):
         _try_boundaries(likelihood, maxima)
         unsettled, jets = int(np.count_nonzero(maxima.status != CONVERGED)), None
-    if likelihood.family.may_be_invalid or likelihood.moved_ends:
+    if family.may_be_invalid or likelihood.moved_ends:
         _review(likelihood, maxima)
         unsettled, jets = int(np.count_nonzero(maxima.status != CONVERGED)), None
     return maxima, unsettled, jets

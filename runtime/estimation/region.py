@@ -303,6 +303,8 @@ def _roots(hessians: Floats, us: Floats) -> Floats:
 def _limit(ridge: _Ridge, values: Floats, least_rise: float) -> float:
     """The greatest of the values along a ridge, or their limit if they still rise and it has no end."""
     known, best = values > -np.inf, float(values.max())
+    # What follows a gap is what rounding has left of a target that has underflowed or failed.
+    known &= np.cumsum(~known) == np.count_nonzero(~known[: known.argmax()])
     if not ridge.is_open or best == np.inf or not known.any() or ridge.distances[known][-1] < _OPEN:
         return best
     distances = ridge.distances[known]
@@ -310,4 +312,6 @@ def _limit(ridge: _Ridge, values: Floats, least_rise: float) -> float:
     if not later > max(least_rise, _LEAST_SHARE * np.ptp(values[known])) or not earlier > 0:
         return best
     # The rise over each doubling of the distance is taken to shrink as it last did (Aitken's extrapolation).
-    return max(best, values[known][-1] + later**2 / (earlier - later)) if later < 0.85 * earlier else np.inf
+    if later < 0.85 * earlier:
+        return float(max(best, values[known][-1] + later**2 / (earlier - later)))
+    return np.inf if values[known][-1] + later >= best else best

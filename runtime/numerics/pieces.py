@@ -153,7 +153,7 @@ def integrate_each_in_pieces(
     side: float,
     on_line: bool,
 ) -> tuple[Floats, Floats]:
-    """As `quadrature.integrate_each`. `laws` has the inputs of the first two kernels, and `marks` each law's."""
+    """As `quadrature.integrate_each`. `laws` and `marks` have a row for each `Law`."""
     peaks, out = np.empty(len(thetas)), np.ones((len(thetas), kernel[RESULTS]))
     for i in range(len(thetas)):
         law, domain = (

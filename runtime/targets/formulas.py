@@ -81,7 +81,7 @@ def _integral(
 
 
 def _centres(kernels: Kernels, name: str, constants: list[float], laws: Laws) -> Floats | None:
-    """The places at which an integrand may have a narrow peak, on the support's own line. None if it has none."""
+    """The places, on the support's own line, at which an integrand may have a narrow peak, if any."""
     # The kernels' other inputs come before the parameters and before the constants, and are not used.
     us = laws.us if kernels.module.HAS_PARAMETERS else laws.us[:, :0]
     inputs = np.column_stack(

@@ -181,6 +181,11 @@ def profile(problem):
         tolerance = 2e-3 * min(abs(wanted - estimate.value), scale_of(problem, wanted)) + 1e-9 * abs(
             estimate.value
         )
+        if side * (got - wanted) > tolerance:  # a row of the grid may have missed a narrow ridge
+            climbed = maxima.furthest(
+                free.loglik, lambda vs, s=side: s * free.target(vs), v, found.loglik - DROP
+            )
+            wanted = side * np.fmax(side * wanted, climbed)
         finding = compared("an end", got, wanted, tolerance)
         # The reference saw only a part of such a region, so it can only show an end to be too near.
         is_unseen = (finding[0] == WRONG and side * (got - wanted) > 0) and (

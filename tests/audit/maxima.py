@@ -53,6 +53,13 @@ def has_no_end(loglik, u, cut):
     return any(distance > 15 and height > cut for distance, height in profiles(loglik, u))
 
 
+def furthest(loglik, target, u, cut):
+    """The greatest value of a target that a climb from u finds while the likelihood stays above `cut`."""
+    room, size = {"type": "ineq", "fun": lambda v: float(loglik(v)) - cut}, abs(float(target(u))) or 1.0
+    v = minimize(lambda v: -float(target(v)) / size, u, method="SLSQP", constraints=room, tol=1e-12).x
+    return float(target(v)) if loglik(v) > cut - 1e-6 else -np.inf
+
+
 def covariance(loglik, u, root):
     """A root of it, by central differences along the columns of ever better guesses."""
     for _ in range(4):

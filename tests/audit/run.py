@@ -51,7 +51,7 @@ def run(part, options):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all")
-    parser.add_argument("--first", type=int, default=9_000_000, help="the first problem's seed")
+    parser.add_argument("--first", type=int, default=10_000_000, help="the first problem's seed")
     parser.add_argument("--count", type=int, help="the number of problems in each part")
     parser.add_argument("--workers", type=int, help="by default, one for each core")
     parser.add_argument("--unsettled", action="store_true", help="print those too")

@@ -115,8 +115,14 @@ def _in_rows(sections, target, cut, outers):
     # An edge that the function does not reach is one past which it has no value.
     is_cut_short |= (sections.function(outers[:, None], inside) > cut + 1e-3).any(axis=1)
     is_cut_short |= values.max(axis=1) == -np.inf
+
+    def in_region(places):
+        """A row may leave the region between its two ends."""
+        is_in = sections.function(outers[:, None], places) > cut - 1e-6
+        return np.where(is_in, target(outers[:, None], places), np.nan)
+
     nodes = np.linspace(*inside.T, 13, axis=1)
-    found = first = target(outers[:, None], nodes)
+    found = first = in_region(nodes)
     for side in (-1, 1):  # an extreme may lie between the nodes
         places, heights = nodes, first
         for _ in range(3):
@@ -124,5 +130,5 @@ def _in_rows(sections, target, cut, outers):
             places = np.linspace(
                 *(places[np.arange(len(nodes)), best + step] for step in (-1, 1)), 13, axis=1
             )
-            found = np.hstack([found, heights := target(outers[:, None], places)])
+            found = np.hstack([found, heights := in_region(places)])
     return outers, np.where(values.max(axis=1, keepdims=True) > cut, found, np.nan), is_cut_short

@@ -1,8 +1,9 @@
-"""The reference's quantiles are right however far they lie from where its search begins."""
+"""The reference is right far from where its searches begin, and where a tail underflows."""
 
 import mpmath
 import numpy as np
 import pytest
+from laws import log_gamma_tails
 from reference import Reference
 
 
@@ -16,3 +17,9 @@ def test_the_entropy_of_an_inverse_gaussian_whose_bulk_is_far_below_its_mean(log
     )
     found = Reference("inverse_gaussian", (0, np.inf)).target("shannon", None, [9.0, log_lam])
     assert found == pytest.approx(float(wanted), rel=1e-7)
+
+
+@np.errstate(all="ignore")
+def test_an_upper_gamma_tail_that_underflows():
+    wanted = mpmath.log(mpmath.gammainc(900, 3000, regularized=True))
+    assert log_gamma_tails(900.0, np.log(3000.0))[1] == pytest.approx(float(wanted), rel=1e-12)

@@ -119,6 +119,18 @@ def test_a_hazard_whose_closed_integral_would_overflow():
     assert law.logsf([30, 35]) == pytest.approx([-0.3, -2.35], rel=1e-9)
 
 
+def test_a_slow_wave_changes_sign():
+    law = from_text(spec("own", "a", hazard="a*(2 + sin(x/24))")).at(a=0.004)
+    x = np.array([10, 100, 700])
+    assert law.logsf(x) == pytest.approx(-0.004 * (2 * x + 24 * (1 - np.cos(x / 24))), rel=1e-9)
+
+
+def test_a_part_that_the_tails_cannot_reach_is_never_left_out_of_a_mean():
+    pdf = "0.99*exp(-x/a)/a + 0.01*exp(-((x - 50000)/100)^2/2)/(100*sqrt(2*pi))"
+    found = ef.fit(from_text(spec("own", "a", pdf=pdf)), [50, 150], fixed={"a": 100}).estimate("mean", None)
+    assert found.problem or found.value == pytest.approx(599)
+
+
 def test_a_centre_that_is_no_real_number_is_left_out():
     law = own(hazard="a + 0.01/(1 + (x/1000)^-b)^2").at(a=1e-3, b=5)
     wanted = integrate.quad(lambda x: 1e-3 + 1e-2 / (1 + (x / 1000) ** -5) ** 2, 0, 1500)[0]

@@ -155,3 +155,16 @@ def test_a_value_that_underflows_still_has_its_profile_interval():
 def test_terms_that_cancel_in_a_tail_leave_an_integral_finite(model, fixed, integrand, wanted):
     found = ef.fit(model, [1, 2, 3], fixed=fixed).estimate(f"integral({integrand})", None)
     assert found.value == pytest.approx(wanted, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("integrand", "wanted"),
+    [
+        ("pdf + exp(-((x - 50000)/1000)^2)", 1 + 1000 * math.sqrt(math.pi)),
+        ("pdf + exp(-(x - 5*scale)^2)", 1 + math.sqrt(math.pi)),
+        ("pdf*(1 + 1000*exp(-((cdf - 0.3)/0.0001)^2))", 1 + 0.1 * math.sqrt(math.pi)),
+    ],
+)
+def test_a_narrow_peak_of_the_integrand_itself(integrand, wanted):
+    found = ef.fit("weibull", [500, 800, 1000, 1300, 1700]).estimate(f"integral({integrand})", None)
+    assert found.value == pytest.approx(wanted, rel=1e-7)

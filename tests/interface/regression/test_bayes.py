@@ -129,3 +129,15 @@ def test_a_level_with_no_failures_needs_a_proper_prior():
 def test_what_a_regression_cannot_take(prior, method, message):
     with pytest.raises(ef.EntrofitError, match=message):
         ef.posterior("exponential", frame(), prior, method, covariates="rate ~ x")
+
+
+def test_a_funnel_that_leaves_no_mean_is_seen_in_the_draws():
+    """With two degrees of freedom, sigma^2 is inverse gamma of shape 1, and has no mean."""
+    data = {"time": [12, 30, 25, 70, 41, 95], "a": range(1, 7), "b": [0, 1] * 3, "c": [3, 1, 4, 1, 5, 9]}
+    posterior = ef.posterior(
+        "lognormal", data, {"mu": "flat", "sigma": "gamma(0, 0)"}, covariates="mu ~ a + b + c"
+    )
+    assert posterior.estimate("sigma^3").problem
+    square, log = posterior.estimate(["sigma^2", "log(sigma)"])
+    assert square.problem or "heavy tail" in square.warning
+    assert log.problem is None and "heavy" not in (log.warning or "")

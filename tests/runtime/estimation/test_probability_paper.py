@@ -94,3 +94,17 @@ def test_only_a_probability_is_confined(formula, is_probability):
     found = ef.fit("weibull", TIMES).estimate(formula)
     assert 0 < found.lower < found.value < found.upper
     assert (found.upper <= 1) == is_probability
+
+
+def test_an_end_that_rises_with_time_is_warned_of():
+    fit = ef.fit("gev", 100 * np.random.default_rng(2).weibull(2, 25))
+    near, far, further, outside = fit.estimate([f"survival({t})" for t in (100, 220, 230, 500)])
+    assert near.warning is None
+    assert further.upper > far.upper and "wrong way" in far.warning
+    assert outside.upper == 0 and "outside the fitted support" in outside.warning
+
+
+def test_a_probability_that_underflows_keeps_its_interval():
+    fit = ef.fit("weibull", [1, 2, 3, 5])
+    zs = on_paper(fit, lambda shape, scale: shape * np.log(1e-170 / scale))
+    assert fit.estimate("cdf(1e-170)").upper == pytest.approx(np.exp(zs[1]), rel=1e-7, abs=0)

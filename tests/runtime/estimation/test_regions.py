@@ -45,3 +45,13 @@ def test_a_mean_that_is_infinite_inside_the_region_has_no_upper_end():
     found = ef.fit("log_logistic", stats.fisk(1.15).ppf(SHARES)).estimate("mean", "profile")
     assert np.isfinite([found.value, found.lower]).all()
     assert (found.upper, found.problem) == (np.inf, None)
+
+
+@pytest.mark.may_run_uncompiled
+@pytest.mark.parametrize(("model", "seed", "t"), [("generalized_gamma", 2, 200), ("prentice", 15, 300)])
+def test_rounding_far_along_a_ridge_is_no_trend(model, seed, t):
+    """The target underflows or levels off along the ridge to the family's limit, so its bound is not 1."""
+    fit = ef.fit(model, 100 * np.random.default_rng(seed).weibull(2, 25))
+    upper = fit.estimate(f"survival({t})", "profile").upper
+    assert upper < 0.1
+    assert upper == pytest.approx(1 - fit.estimate(f"cdf({t})", "profile").lower, rel=1e-3)
