@@ -8,7 +8,7 @@ import sympy as sp
 
 from ..expressions import functions as fn
 from ..expressions.landmarks import centres
-from ..expressions.numeric import evaluate
+from ..expressions.numeric import evaluate, mp
 from ..expressions.parameter import Parameter
 from ..expressions.probes import Probes
 from ..specs.target import FORMS, TargetSpec, X
@@ -101,10 +101,8 @@ def _narrow_peaks(integrand: sp.Expr, variable: sp.Symbol, spec: TargetSpec) -> 
     """A polynomial has none, and nor has a function whose centre is an end of the variable's range."""
     nodes = (n for n in sp.preorder_traversal(integrand) if n.is_Function or (n.is_Pow and n.exp.is_negative))
     found = dict.fromkeys(centre for node in nodes for centre in centres(node, variable))
-    probes, low, high = (
-        Probes((*spec.parameters, *spec.constants)),
-        *((-1e300, 1e300) if variable == X else (0, 1)),
-    )
+    probes = Probes((*spec.parameters, *spec.constants))
+    low, high = (-mp.inf, mp.inf) if variable == X else (0, 1)
     return [
         centre
         for centre in found

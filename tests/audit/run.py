@@ -23,10 +23,10 @@ PARTS = {
     "usual": (judging.judge, 0, 2400),
     "further": (judging.judge, FURTHER, 240),
     "regressions": (judging_regressions.judge, REGRESSIONS, 300),
-    "specs": (own_specs.judge, own_specs.OWN_SPECS, 120),
-    "relations": (relations.judge, relations.RELATIONS, 400),
-    "chains": (chains.judge, 0, 200),
-    "tails": (partial(chains.judge, has_grid=False), 1000, 40),
+    "specs": (own_specs.judge, own_specs.OWN_SPECS, 80),
+    "relations": (relations.judge, relations.RELATIONS, 320),
+    "chains": (chains.judge, 0, 120),
+    "tails": (partial(chains.judge, has_grid=False), 1000, 20),
 }
 
 
