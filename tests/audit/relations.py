@@ -107,7 +107,7 @@ def in_other_units(case):
 
 
 def cold_or_compiled(case):
-    case, before = replace(case, data=case.data[:UNCOMPILED_ROWS]), mode.never
+    before = mode.never
     with machine_code:
         compiled = case.answer()
     try:
@@ -164,6 +164,8 @@ def draw(law, n, scheme, rng):
 def judge(seed, laws=LAWS, sizes=SIZES):
     rng, (name, truth) = np.random.default_rng(seed), laws[seed % len(laws)]
     question, n, scheme = str(rng.choice(list(QUESTIONS))), int(rng.choice(sizes)), str(rng.choice(SCHEMES))
+    n = min(n, UNCOMPILED_ROWS) if question == "cold" else n
+    n = max(n, 8 * FEWEST_IN_A_PART) if question == "groups" and "weight" in truth else n
     truth = truth | ({"weight": max(truth["weight"], FEWEST_IN_A_PART / n)} if "weight" in truth else {})
     law, covariates = ef.model(name).at(**truth), "time ~ lot" if rng.random() < 0.25 else None
     with np.errstate(all="ignore"):

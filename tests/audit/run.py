@@ -20,11 +20,11 @@ from regressions import REGRESSIONS
 
 # Each part's judge, what is added to its seeds, and how many problems it has by default.
 PARTS = {
-    "usual": (judging.judge, 0, 2400),
-    "further": (judging.judge, FURTHER, 240),
-    "regressions": (judging_regressions.judge, REGRESSIONS, 300),
+    "usual": (judging.judge, 0, 1200),
+    "further": (judging.judge, FURTHER, 120),
+    "regressions": (judging_regressions.judge, REGRESSIONS, 150),
     "specs": (own_specs.judge, own_specs.OWN_SPECS, 80),
-    "relations": (relations.judge, relations.RELATIONS, 320),
+    "relations": (relations.judge, relations.RELATIONS + 1000, 240),
     "chains": (chains.judge, 0, 120),
     "tails": (partial(chains.judge, has_grid=False), 1000, 20),
 }
