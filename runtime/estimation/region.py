@@ -30,6 +30,8 @@ _OPEN, _FURTHEST = 10.0, 1e4
 _STARTS, _RESTARTS = 3, 12
 # Far along a ridge, a rise of less than this share of the target's range there is rounding, and no trend.
 _LEAST_SHARE = 1e-3
+# A target has levelled off if it is the same, but for rounding, at this many points of a ridge.
+_LEVEL_POINTS = 6
 
 
 class _Ridge(NamedTuple):
@@ -120,6 +122,7 @@ class Region:
         ]
         points = [self._beside(ridge, target) for ridge in ridges]
         values = [self._values(target, each.reshape(-1, len(self._u))).reshape(3, -1) for each in points]
+        values = list(map(_before_overflow, values))
         # Where a part of a mixture has no weight its parameters run away, and small rises are no trend.
         ends, least = [], 0.5 if self._shuns_humps else 1e-5
         for side in (-1.0, 1.0):
@@ -298,6 +301,13 @@ def _roots(hessians: Floats, us: Floats) -> Floats:
     curvatures, axes = np.linalg.eigh(np.nan_to_num(hessians, posinf=0, neginf=0))
     longest = 1 + (abs(axes) * abs(us)[:, :, None]).sum(axis=1) / 4
     return np.asarray(axes * np.minimum(1 / np.sqrt(abs(curvatures)), longest)[:, None])
+
+
+def _before_overflow(values: Floats) -> Floats:
+    """A target that has levelled off along a ridge, and then jumps to infinity, has only overflowed there."""
+    last = np.count_nonzero(np.logical_and.accumulate(np.isfinite(values[0])))
+    is_level = last > _LEVEL_POINTS and np.ptp(values[0, last - _LEVEL_POINTS : last]) < _NOISE
+    return np.where(np.isinf(values) & (np.arange(values.shape[1]) >= last - 1) & is_level, np.nan, values)
 
 
 def _limit(ridge: _Ridge, values: Floats, least_rise: float) -> float:
