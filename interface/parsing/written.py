@@ -99,6 +99,8 @@ def _value(steps: str, x: Any, u: Sequence[float]) -> Any:
     values = [mp.mpf(value) for value in (x, *u)]
     for name, *places in map(str.split, steps.split(",")):
         arguments = [values[int(place)] for place in places]
+        if name == "log" and abs(arguments[0] - 1) < _CANCELLED:  # the 1 has swallowed what was added to it
+            arguments = [mp.nan]
         values.append(
             _sum(arguments) if name == "Add" else apply(name, arguments) if places else mp.mpf(name)
         )

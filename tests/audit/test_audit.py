@@ -9,7 +9,7 @@ from judging import RIGHT, WRONG, WRONGLY, judge
 from judging_regressions import judge as judge_regression
 from laws import LAWS
 from oracle import Oracle
-from problems import FURTHER, references
+from problems import FURTHER, draw, references
 from reference import Reference
 from regressions import REGRESSIONS
 from regressions import references as with_covariates
@@ -82,3 +82,10 @@ def test_a_slice_of_the_relations():
 def test_chains_on_an_endless_ridge_say_that_they_have_not_converged():
     """A Gumbel law under delayed entry, whose location has a prior 1e8 times as wide as the data."""
     assert "have not converged" in judge(6_001_091)[2]
+
+
+@np.errstate(all="ignore")
+def test_an_overflow_at_the_end_of_a_level_ridge_is_no_bound():
+    """The reference's upper end is 0.99928, and the scale overflows on the ridge to a = 0."""
+    problem = draw(FURTHER + 10_000_066)
+    assert 0.99928 < ef.fit(problem.model, problem.sample).estimate(problem.spelling, "profile").upper < 1

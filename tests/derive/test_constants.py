@@ -195,3 +195,11 @@ def test_the_formula_as_written_is_the_familys_density(name):
     known = {"density": law.logpdf(x), "survival": law.logsf(x), "hazard": math.log(law.hazard(x))}
     logs = dict(written._logs(model.core, x, u))
     assert logs and logs == pytest.approx({form: known[form] for form in logs}, rel=1e-9)
+
+
+@pytest.mark.may_run_uncompiled
+def test_a_formula_that_loses_its_digits_beside_one_is_no_judge():
+    """At the first time the baseline's cdf is about 1e-249, so its log survival is 0 in 60 digits."""
+    times = stats.invweibull(2, scale=2.7).ppf((np.arange(30) + 0.5) / 30)
+    fit = ef.fit("gamma(inverse_rayleigh)", times)
+    assert fit.loglik >= stats.invweibull(2, scale=np.mean(times**-2) ** -0.5).logpdf(times).sum()
