@@ -38,9 +38,9 @@ def check_size(parts: Sequence[str]) -> None:
     """Refuse, from the specs of its parts, a composite that is too large, before any time is spent on it."""
     for _ in range(_MAX_DEPTH):
         _check_count(len(parts))
-        if not any(map(_parts_of, parts)):
+        if not any(nested := list(map(_parts_of, parts))):
             return
-        parts = [inner for part in parts for inner in _parts_of(part) or [part]]
+        parts = [each for part, inner in zip(parts, nested, strict=True) for each in inner or [part]]
     raise _too_deep()
 
 

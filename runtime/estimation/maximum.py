@@ -93,10 +93,10 @@ def prefer_interior(likelihood: Likelihood, outcome: Outcome) -> tuple[Outcome, 
     (maxima, _, jets), free = outcome, likelihood.parameters.free
     is_at_edge = (maxima.status == DRIFTED) | (maxima.status >= NO_DISTRIBUTION)
     is_at_edge |= (maxima.status == CONVERGED) & (maxima.covariances[:, free, free] == 0).any(axis=1)
-    is_below = np.zeros(len(likelihood), np.bool_)
+    is_below, starts = np.zeros(len(likelihood), np.bool_), likelihood.start()
     for i in np.flatnonzero(is_at_edge).tolist():
         one, start = likelihood.select(np.array([i])), maxima.us[i].copy()
-        start[free] = likelihood.start()[i, free]
+        start[free] = starts[i, free]
         found = interior_maximum(one, start, one.near is not None)
         laws = one.laws(found.us)
         if ((found.status == CONVERGED) & is_distribution(laws) & ~piles_up(laws, one.moved_ends))[0]:
